@@ -1,0 +1,1 @@
+"""One steering law per file."""

@@ -1,0 +1,25 @@
+"""Small scalar helpers; numpy's own are many times slower on single numbers."""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+
+GRAVITY = 9.81
+
+
+def wrap(angle: float) -> float:
+    """The same angle within ±π."""
+    return math.remainder(angle, math.tau)
+
+
+def clip(value: float, low: float, high: float) -> float:
+    return low if value < low else high if value > high else value
+
+
+def limit(value: float, bound: float) -> float:
+    """`value` held within ±`bound`."""
+    return -bound if value < -bound else bound if value > bound else value

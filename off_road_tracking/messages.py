@@ -1,0 +1,250 @@
+"""What the stages hand to each other.
+
+Units are SI and radians, but for latitude and longitude. Times are seconds on the host's clock, at
+the moment of measurement. Left is positive; yaw is counter-clockwise from east.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from off_road_tracking.maths import Array
+
+State: TypeAlias = Literal["idle", "aligning", "tracking", "degraded", "stopped", "finished"]
+DRIVING_STATES = ("aligning", "tracking", "degraded")
+
+
+@dataclass(frozen=True, slots=True)
+class Fix:
+    """The main antenna's position. Only its spread tells RTK fixed from float, as on `gnss/fix`."""
+
+    t: float
+    latitude: float
+    longitude: float
+    altitude: float
+    sigma: float  # per horizontal axis
+
+
+@dataclass(frozen=True, slots=True)
+class GroundVelocity:
+    """The main antenna's velocity."""
+
+    t: float
+    east: float
+    north: float
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    """The body's yaw, from two antennas."""
+
+    t: float
+    yaw: float
+
+
+@dataclass(frozen=True, slots=True)
+class Imu:
+    """In the vehicle's frame; the rate is about the body's z axis. None is "not measured"."""
+
+    t: float
+    yaw_rate: float | None
+    roll: float | None = None
+    pitch: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ReceiverImu(Imu):
+    """Attitude and yaw rate from the receiver, which stand in while no IMU gives them."""
+
+
+@dataclass(frozen=True, slots=True)
+class Odometry:
+    """Wheel speed, signed along the body, and steering encoders. None is "not measured"."""
+
+    t: float
+    speed: float | None
+    steer_front: float | None
+    steer_rear: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class LeaderFix:
+    """The leader's controlled point, or its antenna where `leader.antenna` is set."""
+
+    t: float
+    latitude: float
+    longitude: float
+    speed: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Command:
+    t: float
+    speed: float
+    steer_front: float
+    steer_rear: float
+    state: State = "idle"  # a driver that cannot brake releases the steering outside DRIVING_STATES
+
+
+@dataclass(frozen=True, slots=True)
+class Slip:
+    """An observer's estimate; None where that observer has none.
+
+    The sideslip angles are those of the kinematic model on the *measured* steering angles, in either
+    direction of travel: an axle moves along δ + β.
+    """
+
+    beta_front: float = 0.0
+    beta_rear: float = 0.0
+    beta: float = 0.0  # at the centre of gravity
+    stiffness_front: float | None = None
+    stiffness_rear: float | None = None
+    steer_offset: float | None = None  # true front angle less the measured one
+    steer_offset_rear: float | None = None
+    grip: float | None = None  # friction coefficient
+
+
+@dataclass(frozen=True, slots=True)
+class Spreads:
+    """Standard deviations of the `ekf` estimates; those of stiffness and grip are relative."""
+
+    beta_front: float
+    beta_rear: float
+    stiffness_front: float
+    stiffness_rear: float
+    grip: float
+    steer_offset: float
+    gyro_bias: float
+    speed_scale: float
+
+
+@dataclass(frozen=True, slots=True)
+class Pose:
+    """The controlled point in `map` at `t`, and how far it can be trusted."""
+
+    t: float
+    x: float
+    y: float
+    heading: float
+    speed: float  # signed, along the body
+    lateral_speed: float = 0.0  # of the controlled point, across the body
+    yaw_rate: float = 0.0
+    roll: float = 0.0
+    pitch: float = 0.0
+    steer_front: float = 0.0  # measured, or modelled from the commands where there is no encoder
+    steer_rear: float = 0.0
+    heading_known: bool = True  # until then x and y are the antenna's
+    fix_time: float = 0.0  # of the last fix that was used
+    fix_sigma: float = 0.0  # of the last fix that arrived
+    fix_problem: str = ""  # why it is dead reckoning; empty while it is not
+    gyro_bias: float = 0.0
+    speed_scale: float = 1.0  # measured over true
+    slip: Slip | None = None  # from the `ekf`, which estimates it together with the pose
+    spreads: Spreads | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Preview:
+    """The present section around the vehicle, against distance of travel from its projection.
+
+    It reaches a wheelbase and more behind, and ahead past both the braking distance and 4 s of travel.
+    Beyond the section's ends it repeats their values.
+    """
+
+    distance: Array  # evenly spaced and increasing
+    curvature: Array  # in the frame of `Match`
+    speed: Array  # the path's own speeds, positive; `speed.cruise` where it has none
+
+    def curvature_at(self, distance: float) -> float:
+        return float(np.interp(distance, self.distance, self.curvature))
+
+
+@dataclass(frozen=True, slots=True)
+class LeaderGap:
+    """The leader, carried forward to the time of the pose."""
+
+    distance: float  # along the trail, between controlled points
+    speed: float
+    acceleration: float
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    """The pose seen from the path.
+
+    The frame points the way the nose should: in a reverse section that is against the travel. So one
+    model serves both directions with a signed speed, and the ideal steering is always atan(L·curvature).
+    """
+
+    s: float  # distance along the whole path; it grows in reverse sections too
+    lateral_error: float  # from the path itself, whatever `steering.lateral_offset` is
+    heading_error: float
+    front_error: float  # of the front axle's middle, from the path itself
+    curvature: float
+    preview: Preview
+    remaining: float  # to the section's end, negative past it
+    direction: int = 1  # −1 in a reverse section
+    section: int = 0
+    last_section: bool = True
+    leader: LeaderGap | None = None
+    problem: str = ""  # why the vehicle must not drive on this match, such as a silent leader
+
+
+@dataclass(frozen=True, slots=True)
+class Situation:
+    """All that is known in one cycle. Each stage fills in its part and hands it on."""
+
+    pose: Pose
+    match: Match | None = None  # None while there is no path or trail
+    slip: Slip | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Status:
+    """The controller's account of itself; a value not estimated is None."""
+
+    t: float = 0.0
+    state: State = "idle"
+    reason: str = ""
+    x: float | None = None
+    y: float | None = None
+    heading: float | None = None
+    speed: float | None = None
+    s: float | None = None
+    lateral_error: float | None = None
+    front_error: float | None = None
+    heading_error: float | None = None
+    beta_front: float | None = None
+    beta_rear: float | None = None
+    stiffness_front: float | None = None
+    stiffness_rear: float | None = None
+    grip: float | None = None
+    steer_offset: float | None = None
+    gyro_bias: float | None = None
+    speed_scale: float | None = None
+    spreads: Spreads | None = None
+    actuator_delay: float | None = None
+    actuator_settling_time: float | None = None
+    leader_distance: float | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Truth:
+    """What a simulator knows of its vehicle: the true controlled point, against the true path."""
+
+    t: float
+    x: float
+    y: float
+    heading: float
+    speed: float
+    distance: float  # along the true path
+    lateral_error: float  # from the line to hold, so less `steering.lateral_offset`
+    front_error: float
+    beta_front: float
+    beta_rear: float
+
+
+Measurement: TypeAlias = Fix | GroundVelocity | Heading | Imu | Odometry

@@ -1,0 +1,1 @@
+"""Models of the vehicle and its servo, shared by the estimators and the laws."""

@@ -1,0 +1,93 @@
+"""The steering servo: dead time, then a second-order lag with a rate limit."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from off_road_tracking.config import Config
+from off_road_tracking.maths import Array, limit
+
+# ω·t at which a step response stays within 5 %, by damping ratio.
+SETTLING_PHASE = {0.7: 2.900, 0.85: 3.738, 1.0: 4.744, 1.5: 8.256, 3.0: 17.635}
+
+
+@dataclass(frozen=True)
+class Servo:
+    """δ̈ = ω²·(u(t − delay) − δ) − 2ζω·δ̇, with |δ̇| ≤ max_rate."""
+
+    delay: float
+    settling_time: float
+    max_rate: float
+    damping: float = 1.0
+
+    @classmethod
+    def stated(cls, config: Config) -> "Servo":
+        return cls(config.actuator.delay, config.actuator.settling_time, config.actuator.max_rate)
+
+    @property
+    def frequency(self) -> float:
+        return SETTLING_PHASE[self.damping] / self.settling_time
+
+    @property
+    def lag(self) -> float:
+        """How long the angle trails a ramp, dead time included."""
+        return self.delay + 2 * self.damping / self.frequency
+
+    def transition(self, dt: float) -> Array:
+        """The matrix that carries (δ − u, δ̇) over `dt` while u holds and the rate is not limited."""
+        return np.array(_transition(self.frequency, self.damping, dt)).reshape(2, 2)
+
+    def advance(self, angle: float, rate: float, target: float, dt: float) -> tuple[float, float]:
+        """Angle and rate after `dt` towards a `target` that has already passed the dead time."""
+        a, b, c, d = _transition(self.frequency, self.damping, dt)
+        error = angle - target
+        step = limit((a - 1) * error + b * rate, self.max_rate * dt)
+        return angle + step, limit(c * error + d * rate, self.max_rate)
+
+
+@lru_cache(maxsize=256)
+def _transition(frequency: float, damping: float, dt: float) -> tuple[float, float, float, float]:
+    decay = damping * frequency
+    split = frequency * math.sqrt(abs(1 - damping**2))
+    if damping > 1:
+        slow, fast = math.exp((split - decay) * dt), math.exp(-(split + decay) * dt)
+        even, odd = (slow + fast) / 2, (slow - fast) / (2 * split)
+    else:
+        fade = math.exp(-decay * dt)
+        even, odd = fade * math.cos(split * dt), fade * (math.sin(split * dt) / split if split else dt)
+    return even + decay * odd, odd, -(frequency**2) * odd, even - decay * odd
+
+
+class ModelledAxle:
+    """Where the commands sent so far put an axle, by the model alone."""
+
+    def __init__(self, t: float, angle: float = 0.0) -> None:
+        self.t = t
+        self.angle = angle
+        self.rate = 0.0
+        self.target = angle
+        self.pending: deque[tuple[float, float]] = deque(maxlen=256)  # sent, and still in the dead time
+
+    def command(self, t: float, angle: float) -> None:
+        if angle != (self.pending[-1][1] if self.pending else self.target):
+            self.pending.append((t, angle))
+
+    def advance(self, t: float, servo: Servo) -> None:
+        while self.pending and self.pending[0][0] + servo.delay <= t:
+            sent, target = self.pending.popleft()
+            self._run_to(sent + servo.delay, servo)
+            self.target = target
+        self._run_to(t, servo)
+
+    def copy(self) -> "ModelledAxle":
+        twin = ModelledAxle(self.t, self.angle)
+        twin.rate, twin.target, twin.pending = self.rate, self.target, self.pending.copy()
+        return twin
+
+    def _run_to(self, t: float, servo: Servo) -> None:
+        if t > self.t:
+            self.angle, self.rate = servo.advance(self.angle, self.rate, self.target, round(t - self.t, 6))
+            self.t = t
