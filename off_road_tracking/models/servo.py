@@ -11,7 +11,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.maths import Array, limit
 
 # ω·t at which a step response stays within 5 %, by damping ratio.
-SETTLING_PHASE = {0.7: 2.900, 0.85: 3.738, 1.0: 4.744, 1.5: 8.256, 3.0: 17.635}
+SETTLING_PHASE = {0.7: 2.900, 0.85: 3.683, 1.0: 4.744, 1.5: 8.256, 3.0: 17.635}
 
 
 @dataclass(frozen=True)
