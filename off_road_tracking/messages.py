@@ -132,12 +132,15 @@ class Pose:
     yaw_rate: float = 0.0
     roll: float = 0.0
     pitch: float = 0.0
+    gravity_x: float = 0.0  # the downhill pull, in `map`, free of the rocking of rough ground
+    gravity_y: float = 0.0
     steer_front: float = 0.0  # measured, or modelled from the commands where there is no encoder
     steer_rear: float = 0.0
     heading_known: bool = True  # until then x and y are the antenna's
     fix_time: float = 0.0  # of the last fix that was used
     fix_sigma: float = 0.0  # of the last fix that arrived
     fix_problem: str = ""  # why it is dead reckoning; empty while it is not
+    fault: str = ""  # why the vehicle must stop now, such as stale feedback
     gyro_bias: float = 0.0
     speed_scale: float = 1.0  # measured over true
     slip: Slip | None = None  # from the `ekf`, which estimates it together with the pose
