@@ -12,6 +12,12 @@ class GnssSettings:
         (0.0, 0.0, 1.6), "The main antenna from the controlled point: forward, left, up.", "m", (-15.0, 15.0)
     )
     latency: float = setting(0.05, "Age of a fix on arrival.", "s", (0.0, 1.0))
+    heading_offset: float = setting(
+        0.0,
+        "Direction from the main antenna to the second, to the left of straight ahead.",
+        "rad",
+        (-6.3, 6.3),
+    )
     assumed_sigma: float = setting(
         0.0,
         "Standard deviation of a fix that arrives with no covariance; 0 refuses such fixes.",

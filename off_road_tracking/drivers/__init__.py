@@ -1,0 +1,1 @@
+"""Receivers and actuators, spoken to without ROS."""

@@ -1,0 +1,159 @@
+"""The `gnss` stage: NMEA bytes in, stamped measurements out."""
+
+import math
+from collections import Counter
+
+from off_road_tracking.config import Config
+from off_road_tracking.drivers.attitude import READERS, Attitude
+from off_road_tracking.drivers.epochs import EpochClock
+from off_road_tracking.drivers.sentences import Sentence, SentenceReader
+from off_road_tracking.maths import wrap
+from off_road_tracking.messages import Fix, GroundVelocity, Heading, Measurement, ReceiverImu
+
+KNOT = 1852 / 3600
+RTK_FIXED = 4
+POSITION_KINDS = ("GGA", "PANDA", "PAOGI")
+
+# GGA quality: its name, its sigma, and the least sigma that GST may claim for it. Receivers are
+# optimistic about float solutions, which must never pass for fixed ones.
+_QUALITIES = {
+    1: ("standalone", 2.0, 0.5),
+    2: ("differential", 0.7, 0.3),
+    4: ("RTK fixed", 0.012, 0.01),
+    5: ("RTK float", 0.3, 0.2),
+    6: ("dead reckoning", 10.0, 10.0),
+    9: ("SBAS", 0.7, 0.3),
+}
+_OTHER_QUALITY = ("not a satellite fix", 10.0, 10.0)
+_GST_LIFE = 2.5  # s
+_AT_REST = 0.1  # m/s; below it receivers may leave the course empty
+_SAME_EPOCH = 0.004  # s
+
+
+def quality_name(quality: int) -> str:
+    return _QUALITIES.get(quality, _OTHER_QUALITY)[0] if quality else "no fix"
+
+
+class NmeaDecoder:
+    """Each measurement is handed out as soon as its sentence ends, and once per epoch."""
+
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.reader = SentenceReader()
+        self.by_quality: Counter[int] = Counter()  # epochs with a position
+        self.quality = 0
+        self.position_sentence: Sentence | None = None  # the last, with or without a fix
+        self._restart()
+
+    def _restart(self) -> None:
+        self.clock = EpochClock()
+        self._t = -math.inf
+        self._handed_out: dict[str, float] = {}
+        self._last_fix: tuple[float | None, tuple[float, float], int] | None = None
+        self._gst = (-math.inf, 0, 0.0)  # arrival, the quality it describes, sigma
+        self._imu_bearing = (-math.inf, 0.0)
+
+    def feed(self, t: float, data: bytes) -> list[Measurement]:
+        """`data` is any chunk of the stream, which arrived at `t`."""
+        if not math.isfinite(t):
+            return []
+        if t < self._t - 1.0:
+            self._restart()
+        self._t = t
+        measurements: list[Measurement] = []
+        for sentence in self.reader.feed(data):
+            kind = sentence.kind
+            if kind == "GST":
+                self._note_spread(t, sentence)
+                continue
+            stamp = self._stamp(t, sentence)
+            if kind in POSITION_KINDS:
+                measurements += self._fix(t, stamp, sentence)
+            if kind in ("RMC", "VTG"):
+                measurements += self._velocity(stamp, sentence)
+            elif kind == "PANDA":
+                measurements += self._attitude(stamp, self._panda(stamp, sentence))
+            elif kind in READERS:
+                measurements += self._attitude(stamp, READERS[kind](sentence))
+        return measurements
+
+    def _stamp(self, t: float, sentence: Sentence) -> float:
+        latency, utc = self.config.gnss.latency, sentence.utc()
+        if utc is None:
+            due = t if sentence.kind in POSITION_KINDS else self.clock.untimed(t, sentence.kind)
+        elif sentence.kind == "RMC" or sentence.kind in POSITION_KINDS:
+            due = self.clock.epoch(t, utc, latency)
+        else:
+            due = self.clock.timed(t, utc)
+        return min(due - latency, t)
+
+    def _is_new(self, what: str, stamp: float) -> bool:
+        """False for what another sentence of the epoch has already told."""
+        if abs(stamp - self._handed_out.get(what, -math.inf)) < _SAME_EPOCH:
+            return False
+        self._handed_out[what] = stamp
+        return True
+
+    def _note_spread(self, t: float, sentence: Sentence) -> None:
+        north, east = sentence.number("stdLat"), sentence.number("stdLong")
+        if north is not None and east is not None:
+            self._gst = (t, self.quality, math.hypot(north, east) / math.sqrt(2))
+
+    def _fix(self, t: float, stamp: float, sentence: Sentence) -> list[Fix]:
+        position, quality = sentence.position(), int(sentence.number("quality", 9) or 0)
+        self.position_sentence = sentence
+        self.quality = quality if position and quality > 0 else 0
+        if not position or not self.quality:
+            return []
+        identity = (sentence.utc(), position, quality)
+        if identity == self._last_fix and identity[0] is not None:
+            return []  # a second talker, or a receiver that is stuck
+        self._last_fix = identity
+        self.by_quality[quality] += 1
+        _, sigma, least = _QUALITIES.get(quality, _OTHER_QUALITY)
+        gst_time, gst_quality, gst_sigma = self._gst
+        if t - gst_time < _GST_LIFE and gst_quality == quality and gst_sigma > 0:
+            sigma = max(gst_sigma, least)
+        above_ellipsoid = (sentence.number("alt") or 0.0) + (sentence.number("sep") or 0.0)
+        return [Fix(stamp, *position, above_ellipsoid, sigma)]
+
+    def _velocity(self, stamp: float, sentence: Sentence) -> list[GroundVelocity]:
+        if sentence.fields.get("status") == "V" or sentence.fields.get("posMode") in ("N", "E", "M"):
+            return []
+        if sentence.kind == "RMC":
+            speed, unit, course = sentence.number("spd", 1000), KNOT, sentence.angle("cog")
+        else:
+            speed, unit, course = sentence.number("sogk", 2000), 1 / 3.6, sentence.angle("cogt")
+            if speed is None:
+                speed, unit = sentence.number("sogn", 1000), KNOT
+        if speed is None or speed < 0 or (course is None and speed * unit > _AT_REST):
+            return []
+        if not self._is_new("velocity", stamp):
+            return []
+        if course is None:
+            return [GroundVelocity(stamp, 0.0, 0.0)]
+        return [GroundVelocity(stamp, speed * unit * math.sin(course), speed * unit * math.cos(course))]
+
+    def _panda(self, stamp: float, sentence: Sentence) -> Attitude:
+        """Its angles are tenths of a degree, and its heading is an IMU's, of which only changes count."""
+        bearing, roll, pitch = (sentence.angle(name, 3600.0) for name in ("heading", "roll", "pitch"))
+        if bearing is None:  # 65535 with no IMU
+            return Attitude()
+        last_stamp, last_bearing = self._imu_bearing
+        self._imu_bearing = (stamp, bearing / 10)
+        step = stamp - last_stamp
+        rate = wrap(bearing / 10 - last_bearing) / step if _SAME_EPOCH < step < 0.5 else None
+        return Attitude(
+            None, None if roll is None else roll / 10, None if pitch is None else pitch / 10, rate
+        )
+
+    def _attitude(self, stamp: float, attitude: Attitude) -> list[Measurement]:
+        offset = self.config.gnss.heading_offset
+        measurements: list[Measurement] = []
+        if attitude.bearing is not None and self._is_new("heading", stamp):
+            measurements.append(Heading(stamp, wrap(math.pi / 2 - attitude.bearing - offset)))
+        roll, pitch = attitude.roll_and_pitch(offset)
+        rate = None if attitude.clockwise_rate is None else -attitude.clockwise_rate
+        if (rate, roll, pitch) != (None, None, None):
+            measurements.append(ReceiverImu(stamp, rate, roll, pitch))
+        return measurements

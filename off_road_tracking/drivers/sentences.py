@@ -1,0 +1,117 @@
+"""Finds NMEA sentences in a byte stream and names their fields.
+
+The layouts and the checksum are pynmeagps's. Values are converted here, and only when asked for: that is
+several times cheaper than its parser, and one odd field does not cost the whole sentence.
+"""
+
+import math
+import re
+from collections import Counter
+
+from pynmeagps import NMEA_PAYLOADS_GET, NMEA_PAYLOADS_GET_PROP, calc_checksum
+
+MAX_LENGTH = 400  # the standard says 82, which RTK receivers exceed
+
+_SENTENCE = re.compile(rb"\$([A-Z][^$*\x00-\x1f\x7f-\xff]{3,%d})\*([0-9A-Fa-f]{2})" % MAX_LENGTH)
+_TIME = re.compile(r"([01]\d|2[0-3])([0-5]\d)((?:[0-5]\d|60)(?:\.\d*)?)")
+# The minutes are the two digits before the point, however many the degrees have.
+_DEGREES_MINUTES = re.compile(r"(\d{1,3})([0-5]\d\.\d+)")
+
+_AGOPENGPS = (
+    *("time", "lat", "NS", "lon", "EW", "quality", "numSV", "HDOP", "alt", "diffAge"),
+    *("knots", "heading", "roll", "pitch", "yawRate"),
+)
+_LAYOUTS = {
+    **{kind: NMEA_PAYLOADS_GET[kind] for kind in ("GGA", "RMC", "VTG", "GST", "HDT", "THS", "ROT", "HPR")},
+    "PASHR": NMEA_PAYLOADS_GET_PROP["ASHR"],
+    "PSSN,HRP": tuple(NMEA_PAYLOADS_GET_PROP["SSNHRP"])[1:],
+    "PANDA": _AGOPENGPS,
+    "PAOGI": _AGOPENGPS,
+}
+_MAX_KINDS = 100
+
+
+class Sentence:
+    """A field that is absent, empty or malformed reads as None."""
+
+    __slots__ = ("fields", "kind", "text")
+
+    def __init__(self, kind: str, text: str, fields: dict[str, str]) -> None:
+        self.kind = kind
+        self.text = text  # between the $ and the *
+        self.fields = fields
+
+    def number(self, name: str, bound: float = 1e6) -> float | None:
+        try:
+            value = float(self.fields[name])
+        except (KeyError, ValueError):
+            return None
+        return value if abs(value) <= bound else None
+
+    def angle(self, name: str, bound: float = 360.0) -> float | None:
+        degrees = self.number(name, bound)
+        return None if degrees is None else math.radians(degrees)
+
+    def utc(self) -> float | None:
+        """Seconds since midnight."""
+        fields = self.fields
+        match = _TIME.fullmatch(fields.get("time") or fields.get("utctime") or fields.get("utc", ""))
+        return int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3]) if match else None
+
+    def position(self) -> tuple[float, float] | None:
+        latitude = self._coordinate("lat", "NS", 90.0)
+        longitude = self._coordinate("lon", "EW", 180.0)
+        # Some receivers send zeros for "unknown".
+        if latitude is None or longitude is None or latitude == longitude == 0:
+            return None
+        return latitude, longitude
+
+    def _coordinate(self, name: str, hemispheres: str, bound: float) -> float | None:
+        match = _DEGREES_MINUTES.fullmatch(self.fields.get(name, ""))
+        hemisphere = self.fields.get(hemispheres)
+        if not match or hemisphere not in tuple(hemispheres):
+            return None
+        degrees = int(match[1]) + float(match[2]) / 60
+        if degrees > bound:
+            return None
+        return degrees if hemisphere == hemispheres[0] else -degrees
+
+
+class SentenceReader:
+    """Takes any chunks, skips binary frames, and holds at most one unfinished sentence."""
+
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()  # of every kind with a good checksum, understood or not
+        self.bad_checksums = 0
+        self._unfinished = b""
+
+    def feed(self, data: bytes) -> list[Sentence]:
+        """The understood sentences that `data` completes."""
+        stream = self._unfinished + data
+        sentences = []
+        end = 0
+        for match in _SENTENCE.finditer(stream):
+            end = match.end()
+            text = match[1].decode("ascii")
+            if calc_checksum(text) != match[2].decode("ascii").upper():
+                self.bad_checksums += 1
+                continue
+            kind, values = _split(text)
+            if kind in self.counts or kind in _LAYOUTS or len(self.counts) < _MAX_KINDS:
+                self.counts[kind] += 1
+            if kind in _LAYOUTS:
+                sentences.append(Sentence(kind, text, dict(zip(_LAYOUTS[kind], values, strict=False))))
+        start = stream.rfind(b"$", max(end, len(stream) - MAX_LENGTH - 4))
+        self._unfinished = stream[start:] if start >= 0 else b""
+        return sentences
+
+    def drop_unfinished(self) -> None:
+        self._unfinished = b""
+
+
+def _split(text: str) -> tuple[str, list[str]]:
+    """The kind, without its talker, and the values. A second antenna's GGAH stays a kind of its own."""
+    address, *values = text.split(",")
+    if address in ("PSSN", "PASHR") and values and values[0].isalpha():
+        return f"{address},{values[0]}", values[1:]
+    return address if address.startswith("P") else address[2:], values
