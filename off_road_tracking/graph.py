@@ -1,0 +1,86 @@
+"""The one description of the ROS graph, which the launch files, `up` and `demo` all start from."""
+
+import json
+import os
+import re
+import secrets
+import sys
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from off_road_tracking.config import SETTINGS, Config
+from off_road_tracking.config.setting import Value
+from off_road_tracking.errors import InputError
+
+ROBOT = ("gnss", "localization", "path", "observer", "controller", "actuator")
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    """One process: the module `off_road_tracking.nodes.NAME`."""
+
+    name: str
+    namespace: str = ""
+    parameters: Mapping[str, Value] = field(default_factory=dict)
+    remappings: Mapping[str, str] = field(default_factory=dict)
+    arguments: Sequence[str] = ()
+
+    @property
+    def label(self) -> str:
+        return f"{self.namespace}/{self.name}".lstrip("/")
+
+    def command(self) -> list[str]:
+        words = [sys.executable, "-m", f"off_road_tracking.nodes.{self.name}", *self.arguments]
+        words += ["--ros-args", "-r", f"__ns:=/{self.namespace}"]
+        for name, value in self.parameters.items():
+            # JSON is YAML, and its quotes keep a port such as "1" from becoming a number.
+            words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+        for old, new in self.remappings.items():
+            words += ["-r", f"{old}:={new}"]
+        return words
+
+
+def describe(
+    config: Config,
+    names: Sequence[str] = ROBOT,
+    *,
+    namespace: str = "",
+    sim_time: bool = False,
+    leader: str = "",
+    record: str = "",
+    arguments: Mapping[str, Sequence[str]] | None = None,
+) -> list[NodeSpec]:
+    """The nodes `names`, all with the same settings.
+
+    `leader` is the namespace of a robot to follow, `record` the folder of a bag to write, and
+    `arguments` a node's own command line. A `simulator` among the names feeds `gnss` its NMEA.
+    """
+    namespace = _checked(namespace)
+    arguments = dict(arguments or {})
+    if "simulator" in names:
+        link = os.path.join(tempfile.gettempdir(), f"off_road_tracking_gnss_{secrets.token_hex(4)}")
+        config = config.updated({"gnss.port": link, "actuator.driver": "topic"})
+    if record:
+        if os.path.lexists(record):
+            raise InputError(f"{record}: exists already; name a new folder for the bag")
+        names = [*names, "recorder"]
+        arguments["recorder"] = [os.path.abspath(record)]
+    if config.path.file:
+        config = config.updated({"path.file": os.path.abspath(config.path.file)})
+    parameters = {name: value for name, value in config.as_dict().items() if value != SETTINGS[name].default}
+    if sim_time:
+        parameters["use_sim_time"] = True
+    remappings = {}
+    if leader:
+        remappings = {f"leader/{part}": f"/{_checked(leader)}/vehicle/{part}" for part in ("fix", "velocity")}
+    return [NodeSpec(name, namespace, parameters, remappings, arguments.get(name, ())) for name in names]
+
+
+def _checked(namespace: str) -> str:
+    bare = namespace.strip("/")
+    if bare and not re.fullmatch(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", bare, re.ASCII):
+        raise InputError(
+            f"{namespace}: a namespace is letters, digits and underscores, and starts with no digit"
+        )
+    return bare

@@ -1,0 +1,41 @@
+"""The situation as it passes from node to node: one message, so no stage mixes two cycles."""
+
+import base64
+import dataclasses
+import json
+from typing import Any
+
+import numpy as np
+
+from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.messages import LeaderGap, Match, Pose, Preview, Situation, Slip, Spreads
+from off_road_tracking.wire.fields import Fields, Message
+
+_KINDS = {
+    kind.__name__: kind for kind in (Situation, Pose, Match, Preview, LeaderGap, Slip, Spreads, LocalFrame)
+}
+
+
+def encode_situation(situation: Situation, frame: LocalFrame) -> Fields:
+    """`frame` is the one that the pose is in."""
+    return {"data": json.dumps([situation, frame], default=_plain, separators=(",", ":"))}
+
+
+def decode_situation(message: Message) -> tuple[Situation, LocalFrame]:
+    situation, frame = json.loads(message.data, object_hook=_restored)
+    return situation, frame
+
+
+def _plain(value: Any) -> object:
+    if isinstance(value, np.ndarray):
+        return {"array": base64.b64encode(value.astype("<f8").tobytes()).decode()}
+    if isinstance(value, np.generic):
+        return value.item()
+    return {type(value).__name__: [getattr(value, field.name) for field in dataclasses.fields(value)]}
+
+
+def _restored(plain: dict[str, Any]) -> object:
+    ((kind, content),) = plain.items()
+    if kind == "array":
+        return np.frombuffer(base64.b64decode(content), "<f8")
+    return _KINDS[kind](*(tuple(item) if isinstance(item, list) else item for item in content))

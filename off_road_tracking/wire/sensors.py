@@ -1,0 +1,196 @@
+"""Measurements and commands."""
+
+import math
+from typing import cast, get_args
+
+from transforms3d.euler import euler2mat, euler2quat
+from transforms3d.quaternions import qmult
+
+from off_road_tracking.config import Config
+from off_road_tracking.config.setting import Vector
+from off_road_tracking.localization.mounting import to_vehicle_frame
+from off_road_tracking.messages import (
+    Command,
+    Fix,
+    GroundVelocity,
+    Heading,
+    Imu,
+    LeaderFix,
+    Measurement,
+    Odometry,
+    ReceiverImu,
+    State,
+)
+from off_road_tracking.wire import topics
+from off_road_tracking.wire.fields import (
+    BODY_FRAME,
+    MAP_FRAME,
+    Fields,
+    Message,
+    diagonal,
+    header,
+    quaternion,
+    time_of,
+    vector,
+    yaw_of,
+)
+from off_road_tracking.wire.topics import Topic
+
+UNKNOWN_SIGMA = 100.0  # of a fix with no covariance: beyond any `safety.max_fix_sigma`
+
+_UPRIGHT = (0.0, 0.0, 0.0)
+_STATUS_FIX, _STATUS_GBAS_FIX, _SERVICE_GPS, _COVARIANCE_APPROXIMATED = 0, 2, 1, 1
+_RTK_SIGMA = 0.6
+_ABSENT = [-1.0] + [0.0] * 8  # the covariance by which an Imu message says "not measured"
+_LEADER_VELOCITY_LIFE = 0.3
+
+
+def encode_measurement(
+    measurement: Measurement, mounting: Vector = _UPRIGHT, prefix: str = ""
+) -> tuple[Topic, Fields]:
+    """The topic and fields. An `Imu` is turned into the frame of a device with this `mounting`."""
+    match measurement:
+        case Fix():
+            return topics.GNSS_FIX, encode_fix(measurement, f"{prefix}gnss_link")
+        case GroundVelocity():
+            return topics.GNSS_VELOCITY, encode_velocity(measurement, prefix)
+        case Heading(t, yaw):
+            return topics.GNSS_HEADING, {
+                "header": header(t, prefix + MAP_FRAME),
+                "quaternion": quaternion(yaw),
+            }
+        case ReceiverImu():
+            return topics.GNSS_IMU, _encode_imu(measurement, _UPRIGHT, prefix + BODY_FRAME)
+        case Imu():
+            return topics.IMU, _encode_imu(measurement, mounting, f"{prefix}imu_link")
+        case Odometry():
+            return topics.VEHICLE_STATE, _encode_joints(measurement)
+
+
+def decode_measurement(topic: Topic, message: Message, config: Config) -> Measurement | None:
+    """The reverse of `encode_measurement`; None for a fix without a position."""
+    t = time_of(message)
+    match topic:
+        case topics.GNSS_FIX:
+            return decode_fix(message, config.gnss.assumed_sigma)
+        case topics.GNSS_VELOCITY:
+            return GroundVelocity(t, message.twist.linear.x, message.twist.linear.y)
+        case topics.GNSS_HEADING:
+            return Heading(t, yaw_of(message.quaternion))
+        case topics.GNSS_IMU:
+            imu = decode_imu(message, _UPRIGHT)
+            return ReceiverImu(t, imu.yaw_rate, imu.roll, imu.pitch)
+        case topics.IMU:
+            return decode_imu(message, config.imu.mounting)
+        case topics.VEHICLE_STATE:
+            return decode_odometry(message)
+    raise ValueError(f"{topic.name} carries no measurement")
+
+
+def encode_fix(fix: Fix, frame_id: str = BODY_FRAME) -> Fields:
+    variance = fix.sigma**2
+    status = _STATUS_GBAS_FIX if fix.sigma < _RTK_SIGMA else _STATUS_FIX
+    return {
+        "header": header(fix.t, frame_id),
+        "status": {"status": status, "service": _SERVICE_GPS},
+        "latitude": fix.latitude,
+        "longitude": fix.longitude,
+        "altitude": fix.altitude,
+        "position_covariance": diagonal(variance, variance, 4 * variance),
+        "position_covariance_type": _COVARIANCE_APPROXIMATED,
+    }
+
+
+def decode_fix(message: Message, assumed_sigma: float = 0.0) -> Fix | None:
+    """None where the driver says that it has no position."""
+    latitude, longitude = message.latitude, message.longitude
+    # A message whose status was never set has −2 from Jazzy on, so only −1 means "no fix".
+    if message.status.status == -1 or latitude == longitude == 0:
+        return None
+    if not (abs(latitude) <= 90 and abs(longitude) <= 360):
+        return None
+    variance = float(max(message.position_covariance[0], message.position_covariance[4]))
+    sigma = min(math.sqrt(variance), UNKNOWN_SIGMA) if variance > 0 else assumed_sigma or UNKNOWN_SIGMA
+    altitude = message.altitude if math.isfinite(message.altitude) else 0.0  # NaN is "not available"
+    return Fix(time_of(message), latitude, longitude, altitude, sigma)
+
+
+def encode_velocity(velocity: GroundVelocity, prefix: str = "") -> Fields:
+    linear = vector(velocity.east, velocity.north)
+    return {"header": header(velocity.t, prefix + MAP_FRAME), "twist": {"linear": linear}}
+
+
+def _encode_imu(imu: Imu, mounting: Vector, frame_id: str) -> Fields:
+    fields: Fields = {"header": header(imu.t, frame_id), "linear_acceleration_covariance": _ABSENT}
+    if imu.yaw_rate is None:
+        fields["angular_velocity_covariance"] = _ABSENT
+    else:
+        fields["angular_velocity"] = vector(*(euler2mat(*mounting)[2] * imu.yaw_rate))
+    if imu.roll is None:
+        fields["orientation_covariance"] = _ABSENT
+    else:
+        attitude = qmult(euler2quat(imu.roll, imu.pitch or 0.0, 0.0), euler2quat(*mounting))
+        fields["orientation"] = dict(zip("wxyz", attitude, strict=True))
+    return fields
+
+
+def decode_imu(message: Message, mounting: Vector) -> Imu:
+    rate, q = message.angular_velocity, message.orientation
+    rates = None if message.angular_velocity_covariance[0] < 0 else (rate.x, rate.y, rate.z)
+    attitude = (q.w, q.x, q.y, q.z)
+    # Gyro-only drivers also leave the quaternion at its default, which is all zeros or the identity.
+    unset = not any(attitude[1:]) and (not q.w or (any(mounting) and not message.orientation_covariance[0]))
+    measured = message.orientation_covariance[0] >= 0 and not unset
+    return to_vehicle_frame(time_of(message), mounting, rates, attitude if measured else None)
+
+
+def _encode_joints(values: Odometry | Command, frame_id: str = "") -> Fields:
+    joints = {"front_steer": values.steer_front, "rear_steer": values.steer_rear, "drive": values.speed}
+    known = {name: value for name, value in joints.items() if value is not None}
+    return {
+        "header": header(values.t, frame_id),
+        "name": list(known),
+        "position": [0.0 if name == "drive" else value for name, value in known.items()],
+        "velocity": [value if name == "drive" else 0.0 for name, value in known.items()],
+    }
+
+
+def decode_odometry(message: Message) -> Odometry:
+    """Joints are found by name, in any order; one that is left out is not measured."""
+    positions = dict(zip(message.name, message.position.tolist(), strict=False))
+    velocities = dict(zip(message.name, message.velocity.tolist(), strict=False))
+    return Odometry(
+        time_of(message), velocities.get("drive"), positions.get("front_steer"), positions.get("rear_steer")
+    )
+
+
+def encode_command(command: Command) -> Fields:
+    return _encode_joints(command, command.state)
+
+
+def decode_command(message: Message) -> Command:
+    joints = decode_odometry(message)
+    state = message.header.frame_id if message.header.frame_id in get_args(State) else "idle"
+    return Command(
+        joints.t, joints.speed or 0.0, joints.steer_front or 0.0, joints.steer_rear or 0.0, cast(State, state)
+    )
+
+
+def encode_leader(leader: LeaderFix) -> list[tuple[Topic, Fields]]:
+    """In the order to send them. Only the size of a leader's velocity is read, so it is put on x."""
+    fix = encode_fix(Fix(leader.t, leader.latitude, leader.longitude, 0.0, 0.0))
+    if leader.speed is None:
+        return [(topics.LEADER_FIX, fix)]
+    velocity = encode_velocity(GroundVelocity(leader.t, leader.speed, 0.0))
+    return [(topics.LEADER_VELOCITY, velocity), (topics.LEADER_FIX, fix)]
+
+
+def decode_leader(fix_message: Message, last_velocity: Message | None) -> LeaderFix | None:
+    """A leader's fix, with the speed of the last `leader/velocity` message if that is recent."""
+    fix = decode_fix(fix_message)
+    if fix is None:
+        return None
+    speed = None
+    if last_velocity is not None and abs(time_of(last_velocity) - fix.t) < _LEADER_VELOCITY_LIFE:
+        speed = math.hypot(last_velocity.twist.linear.x, last_velocity.twist.linear.y)
+    return LeaderFix(fix.t, fix.latitude, fix.longitude, speed)

@@ -1,0 +1,84 @@
+"""Diagnostics, and the records that travel as diagnostics because plotting tools read those by name."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+from off_road_tracking.messages import Spreads, Status, Truth
+from off_road_tracking.wire.fields import Fields, Message, header, time_of
+
+OK, WARN, ERROR = 0, 1, 2
+
+_SPREAD = "spread_"
+
+
+def encode_diagnostics(t: float, name: str, level: int, text: str, values: Mapping[str, object]) -> Fields:
+    """Values that are None are left out."""
+    pairs = [{"key": key, "value": str(value)} for key, value in values.items() if value is not None]
+    status = {
+        "level": level,
+        "name": name,
+        "message": text,
+        "hardware_id": "off_road_tracking",
+        "values": pairs,
+    }
+    return {"header": header(t), "status": [status]}
+
+
+def decode_values(status: Message) -> dict[str, str]:
+    """The pairs of one `DiagnosticStatus`."""
+    return {pair.key: pair.value for pair in status.values}
+
+
+def status_values(status: Status) -> dict[str, object]:
+    values = _values(status)
+    spreads, warnings = values.pop("spreads"), values.pop("warnings")
+    if spreads is not None:
+        values.update({_SPREAD + name: value for name, value in _values(spreads).items()})
+    return {**values, "warnings": "\n".join(warnings) or None}
+
+
+def status_level(status: Status) -> int:
+    if status.state == "stopped":
+        return ERROR
+    return WARN if status.state == "degraded" or status.warnings else OK
+
+
+def status_text(status: Status) -> str:
+    return f"{status.state}: {status.reason}" if status.reason else status.state
+
+
+def encode_status(status: Status) -> Fields:
+    return encode_diagnostics(
+        status.t, "status", status_level(status), status_text(status), status_values(status)
+    )
+
+
+def decode_status(message: Message) -> Status:
+    """Names that this release does not know are passed over, so other releases' bags stay readable."""
+    pairs = decode_values(message.status[0])
+    words: dict[str, Any] = {name: pairs.pop(name) for name in ("state", "reason")}
+    words["warnings"] = tuple(pairs.pop("warnings", "").splitlines())
+    spreads = _numbers(Spreads, pairs, _SPREAD)
+    if len(spreads) == len(dataclasses.fields(Spreads)):
+        words["spreads"] = Spreads(**spreads)
+    return Status(time_of(message), **words, **_numbers(Status, pairs))
+
+
+def encode_truth(truth: Truth) -> Fields:
+    return encode_diagnostics(truth.t, "truth", OK, "", _values(truth))
+
+
+def decode_truth(message: Message) -> Truth:
+    return Truth(time_of(message), **_numbers(Truth, decode_values(message.status[0])))
+
+
+def _values(record: Any) -> dict[str, Any]:
+    return {
+        field.name: getattr(record, field.name) for field in dataclasses.fields(record) if field.name != "t"
+    }
+
+
+def _numbers(kind: type, pairs: Mapping[str, str], prefix: str = "") -> dict[str, Any]:
+    names = (field.name for field in dataclasses.fields(kind))
+    return {name: float(pairs[prefix + name]) for name in names if prefix + name in pairs}

@@ -1,0 +1,114 @@
+"""The name, type and durability of every topic and service. Names are relative to the robot's namespace."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Topic:
+    """Published reliably; a latched one also keeps its last message for late subscribers."""
+
+    name: str
+    type: str
+    description: str
+    latched: bool = False
+
+    def under(self, namespace: str = "") -> str:
+        """The absolute name."""
+        if self.name.startswith("/"):
+            return self.name
+        return "/" + f"{namespace.strip('/')}/{self.name}".lstrip("/")
+
+
+_FIX = "sensor_msgs/msg/NavSatFix"
+_IMU = "sensor_msgs/msg/Imu"
+_JOINTS = "sensor_msgs/msg/JointState"
+_TWIST = "geometry_msgs/msg/TwistStamped"
+_VECTOR = "geometry_msgs/msg/Vector3Stamped"
+_ODOMETRY = "nav_msgs/msg/Odometry"
+_PATH = "nav_msgs/msg/Path"
+_DIAGNOSTICS = "diagnostic_msgs/msg/DiagnosticArray"
+_STRING = "std_msgs/msg/String"
+
+GNSS_FIX = Topic("gnss/fix", _FIX, "The main antenna. The covariance tells RTK fixed from float.")
+GNSS_VELOCITY = Topic("gnss/velocity", _TWIST, "The main antenna's velocity, east-north-up. Optional.")
+GNSS_HEADING = Topic(
+    "gnss/heading", "geometry_msgs/msg/QuaternionStamped", "The body's yaw, from two antennas. Optional."
+)
+GNSS_IMU = Topic(
+    "gnss/imu", _IMU, "Attitude and yaw rate from the receiver, in the vehicle's frame. Optional."
+)
+IMU = Topic("imu/data", _IMU, "From any driver, in the frame that `imu.mounting` describes. Optional.")
+VEHICLE_STATE = Topic(
+    "vehicle/state",
+    _JOINTS,
+    "Measured: `front_steer` and `rear_steer` as positions, `drive` as m/s. Optional.",
+)
+LEADER_FIX = Topic("leader/fix", _FIX, "The vehicle ahead.")
+LEADER_VELOCITY = Topic("leader/velocity", _TWIST, "Its velocity, east-north-up. Optional.")
+PATH_SET = Topic("path/set", _PATH, "A new path in `map`, from any planner.")
+ESTOP = Topic("estop", "std_msgs/msg/Bool", "True stops at once, and blocks `engage` until false.")
+BASE_ODOMETRY = Topic(
+    "base/odom", _ODOMETRY, "Wheel odometry of a ros2_control base, in place of `vehicle/state`."
+)
+
+VEHICLE_COMMAND = Topic(
+    "vehicle/command", _JOINTS, "What the actuator sends, with the joints of `vehicle/state`."
+)
+BASE_COMMAND = Topic("cmd_vel", _TWIST, "The same as a speed and a yaw rate, for a ros2_control base.")
+CONTROLLER_COMMAND = Topic(
+    "controller/command", _JOINTS, "What the controller asks of the actuator; `frame_id` is its state."
+)
+ODOM = Topic("odom", _ODOMETRY, "The controlled point in `map`.")
+MAP_ORIGIN = Topic("map/origin", _FIX, "The origin of `map`.", latched=True)
+VEHICLE_FIX = Topic("vehicle/fix", _FIX, "The controlled point: what a follower reads as `leader/fix`.")
+VEHICLE_VELOCITY = Topic("vehicle/velocity", _TWIST, "Its velocity, east-north-up.")
+PATH = Topic("path", _PATH, "The path in use, or the leader's trail; thinned if very long.", latched=True)
+PATH_POINTS = Topic(
+    "path/points",
+    "std_msgs/msg/Float64MultiArray",
+    "The path's own points in full, for replay.",
+    latched=True,
+)
+FRENET = Topic("frenet", _VECTOR, "Distance along the path, lateral error and heading error.")
+SIDESLIP = Topic("sideslip", _VECTOR, "At the front axle, the rear axle and the centre of gravity.")
+STIFFNESS = Topic("stiffness", _VECTOR, "Front and rear cornering stiffness, from `mixed` and `ekf`.")
+STATUS = Topic("status", _DIAGNOSTICS, "State, reason and every field of `tracker.status`, each cycle.")
+SETTINGS = Topic("settings", _STRING, "The settings in force, as the text of a parameter file.", latched=True)
+DIAGNOSTICS = Topic("/diagnostics", _DIAGNOSTICS, "Each node's health, rates and ages, once a second.")
+PREDICTED_TRACK = Topic("predicted_track", _PATH, "Where the law expects the vehicle to go.")
+MARKERS = Topic("markers", "visualization_msgs/msg/MarkerArray", "The state as text, and the point aimed at.")
+JOINT_STATES = Topic("joint_states", _JOINTS, "Each wheel's joints, for the robot model.")
+TF = Topic("/tf", "tf2_msgs/msg/TFMessage", "`map` to `base_link`, where `tf2_msgs` is installed.")
+TRUTH = Topic("simulator/truth", _DIAGNOSTICS, "The simulated vehicle's true pose and errors.")
+CLOCK = Topic("/clock", "rosgraph_msgs/msg/Clock", "Simulated time, read when `use_sim_time` is true.")
+
+# These carry JSON between our own nodes, and may change from one release to the next.
+LOCATED = Topic("_chain/located", _STRING, "The situation with its pose.")
+MATCHED = Topic("_chain/matched", _STRING, "The situation with its match.")
+OBSERVED = Topic("_chain/observed", _STRING, "The situation with its sideslip.")
+FAULTS = Topic("_chain/faults", _STRING, "A node's reason why the vehicle must not drive.", latched=True)
+PEER_SETTINGS = Topic("_chain/settings", _STRING, "A node's settings, for the others to agree.", latched=True)
+
+SENSORS = (GNSS_FIX, GNSS_VELOCITY, GNSS_HEADING, GNSS_IMU, IMU, VEHICLE_STATE, LEADER_FIX, LEADER_VELOCITY)
+RECORDED = (
+    *SENSORS,
+    ESTOP,
+    VEHICLE_COMMAND,
+    ODOM,
+    MAP_ORIGIN,
+    PATH,
+    PATH_POINTS,
+    FRENET,
+    SIDESLIP,
+    STIFFNESS,
+    STATUS,
+    SETTINGS,
+    DIAGNOSTICS,
+    TRUTH,
+)
+
+# All are `std_srvs/Trigger`.
+ENGAGE = "engage"
+DISENGAGE = "disengage"
+START_TEACHING = "path/start_recording"
+STOP_TEACHING = "path/stop_recording"
