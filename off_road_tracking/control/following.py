@@ -1,0 +1,121 @@
+"""The speed that holds the distance to a leader."""
+
+import math
+
+from off_road_tracking.config import Config
+from off_road_tracking.maths import clip, limit
+from off_road_tracking.messages import LeaderGap, Match, Pose
+
+_SPEED_BANDWIDTH = 3.5  # 1/s, where the drive's lag allows it
+_MAX_SPEED_GAIN = 1.5
+_MAX_GAP_RATE = 1.2  # 1/s
+_CLOSING_SHARE = 0.3  # of the braking is spent on closing up; the rest is kept for the leader's own
+_CHANGE_SPEED = 1.0  # m/s and m/s², with which a new distance is taken up
+_CHANGE_ACCEL = 0.5
+_MAX_SHORTFALL = 0.25
+_AT_REST = 0.1  # m/s
+_PARK_WITHIN, _LEAVE_BEYOND = 0.02, 0.12  # m of gap error, behind a leader at rest
+
+
+class Following:
+    """Built anew at each engage. With the gap error ε = gap − d − h·ṡ, and the drive's lag τ:
+
+        w = v_leader − ḋ + K·ε                the speed wanted along the trail
+        u = w + τ·ẇ + k·(w − ṡ)               through the inverse of the lag
+        speed = α·u / cos γ                   from the trail to the vehicle
+
+    so that τ·ε̈ + (1 + k)·(ε̇ + K·ε) = 0, whatever the leader does. ẇ is the leader's acceleration.
+    """
+
+    def __init__(self) -> None:
+        self._distance: float | None = None  # d, on its way to the setting
+        self._distance_rate = 0.0
+        self._calmed: float | None = None
+        self._shortfall = 0.0  # the share of a command that is lost to wheel slip and a wrong wheel size
+        self._parked = True
+
+    def speed(self, config: Config, dt: float, pose: Pose, match: Match) -> float:
+        """The speed to command, never negative."""
+        leader = match.leader
+        if leader is None:
+            return 0.0
+        lag = config.actuator.speed_time_constant + dt / 2
+        speed_gain = clip(_SPEED_BANDWIDTH * lag - 1, 0.0, _MAX_SPEED_GAIN)
+        gap_rate = min(0.22 * (1 + speed_gain) / max(lag, 0.01), _MAX_GAP_RATE)
+
+        stretch = _stretch(pose, match, 0.0)
+        own_speed = pose.speed / stretch
+        distance, distance_accel = self._blended_distance(config, dt)
+        error = leader.distance - distance - config.leader.time_gap * own_speed
+        if self._stays_parked(leader, error):
+            self._calmed = 0.0
+            return 0.0
+
+        leader_speed, leader_accel = self._calmed_motion(config, dt, leader, own_speed)
+        closing = _closing_speed(error, gap_rate, _CLOSING_SHARE * config.speed.max_decel)
+        wanted = leader_speed - self._distance_rate + closing
+        along = wanted + lag * (leader_accel - distance_accel) + speed_gain * (wanted - own_speed)
+        along = min(along, _safe_speed(config, lag, match.remaining, leader))
+        command = along * _stretch(pose, match, lag * own_speed) * (1 + self._shortfall)
+
+        steady = abs(leader_speed - own_speed) < 0.15 and abs(leader_accel) < 0.3 and abs(error) < 1.0
+        if steady and 0 < command < config.speed.cruise:
+            learned = 0.3 * gap_rate * error * own_speed / (1 + own_speed**2) * dt
+            self._shortfall = limit(self._shortfall + learned, _MAX_SHORTFALL)
+        return max(command, 0.0)
+
+    def _blended_distance(self, config: Config, dt: float) -> tuple[float, float]:
+        """d and its second derivative: a new setting is taken up gently, not by braking hard."""
+        if self._distance is None:
+            self._distance = config.leader.distance
+        rate = limit(_closing_speed(config.leader.distance - self._distance, 1.0, 0.3), _CHANGE_SPEED)
+        accel = limit((rate - self._distance_rate) / max(dt, 0.25), _CHANGE_ACCEL)
+        self._distance_rate += accel * dt
+        self._distance += self._distance_rate * dt
+        return self._distance, accel
+
+    def _calmed_motion(
+        self, config: Config, dt: float, leader: LeaderGap, own_speed: float
+    ) -> tuple[float, float]:
+        """The leader's speed through 1/(1 + h·s), which keeps a gap of d + h·ṡ, and its derivative."""
+        time_gap = config.leader.time_gap
+        before = own_speed if self._calmed is None else self._calmed
+        if time_gap <= dt:
+            self._calmed = leader.speed
+            return leader.speed, leader.acceleration
+        self._calmed = before + (leader.speed - before) * dt / time_gap
+        return self._calmed, (leader.speed - self._calmed) / time_gap
+
+    def _stays_parked(self, leader: LeaderGap, error: float) -> bool:
+        """Behind a leader at rest, noise must not inch the vehicle forward: it cannot back up again."""
+        slack = _LEAVE_BEYOND if self._parked else _PARK_WITHIN
+        self._parked = leader.speed < _AT_REST and error < slack
+        return self._parked
+
+
+def _stretch(pose: Pose, match: Match, ahead: float) -> float:
+    """α / cos γ: the vehicle's speed for 1 m/s along the trail, with the curvature `ahead` metres on."""
+    alpha = 1 - match.preview.curvature_at(ahead) * match.lateral_error
+    drift = pose.lateral_speed / max(pose.speed, 0.5)
+    progress = math.cos(match.heading_error) - drift * math.sin(match.heading_error)
+    return clip(alpha, 0.2, 5.0) / max(progress, 0.7)
+
+
+def _closing_speed(error: float, rate: float, braking: float) -> float:
+    """rate·error, but from afar no more than `braking` takes off on the way."""
+    knee = braking / rate**2
+    if abs(error) <= knee:
+        return rate * error
+    return math.copysign(math.sqrt(braking * (2 * abs(error) - knee)), error)
+
+
+def _safe_speed(config: Config, lag: float, to_last_fix: float, leader: LeaderGap) -> float:
+    """The speed from which it still stops short of a leader that brakes as it would itself.
+
+    The farther the leader has gone unheard, the less its own braking distance is counted on.
+    """
+    braking = config.speed.max_decel
+    unheard = max(leader.distance - to_last_fix, 0.0)
+    rolls_on = max(leader.speed * lag + leader.speed**2 / (2 * braking) - unheard, 0.0)
+    room = to_last_fix + rolls_on - 0.75 * config.leader.nearest(config.vehicle.wheelbase)
+    return math.sqrt((braking * lag) ** 2 + 2 * braking * max(room, 0.0)) - braking * lag
