@@ -1,0 +1,1 @@
+"""The vehicle as links and joints, for RViz and the physics engines."""
