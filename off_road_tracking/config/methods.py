@@ -13,6 +13,23 @@ class ObserverSettings:
         choices=("none", "control_based", "lyapunov_path", "lyapunov", "mixed", "ekf"),
         live=True,
     )
+    slip_rate: float = setting(
+        0.0,
+        "How fast sideslip is learnt, in every observer but ekf; 0 derives it.",
+        "1/s",
+        (0.0, 20.0),
+        live=True,
+    )
+    state_gain: float = setting(
+        0.0,
+        "K of lyapunov and lyapunov_path: the pull of the measured pose; 0 derives it.",
+        "1/s",
+        (0.0, 100.0),
+        live=True,
+    )
+    stiffness_rate: float = setting(
+        0.0, "How fast mixed learns cornering stiffness; 0 derives it.", "1/s", (0.0, 20.0), live=True
+    )
 
 
 @dataclass(frozen=True)
@@ -28,4 +45,42 @@ class SteeringSettings:
     )
     identify_servo: bool = setting(
         True, "Learn the servo's dead time and settling time from command and encoder.", live=True
+    )
+    kd: float = setting(
+        0.0,
+        "Damping of adaptive and predictive: the error settles in about 9/kd metres; 0 derives it.",
+        "1/m",
+        (0.0, 5.0),
+        live=True,
+    )
+    kp: float = setting(
+        0.0, "Stiffness of adaptive and predictive; 0 takes kd²/4.", "1/m²", (0.0, 6.0), live=True
+    )
+    horizon: float = setting(
+        0.0, "How far predictive and two_axle look ahead; 0 derives it.", "s", (0.0, 3.0), live=True
+    )
+    k_front: float = setting(
+        0.0, "How fast two_axle closes the front axle's error; 0 derives it.", "1/m", (0.0, 5.0), live=True
+    )
+    k_rear: float = setting(
+        0.0, "How fast two_axle closes the rear axle's error; 0 derives it.", "1/m", (0.0, 5.0), live=True
+    )
+    prevent_lockup: bool = setting(
+        True, "In two_axle, hand what the leading axle cannot steer to the other one.", live=True
+    )
+    lookahead: float = setting(
+        0.0, "Distance to the goal of pure_pursuit; 0 derives it.", "m", (0.0, 30.0), live=True
+    )
+    heading_gain: float = setting(
+        0.0, "Steering per heading error in stanley; 0 derives it.", "×", (0.0, 5.0), live=True
+    )
+    cross_track_gain: float = setting(
+        0.0, "Pull towards the line in stanley; 0 derives it.", "1/s", (0.0, 10.0), live=True
+    )
+    integral_gain: float = setting(
+        0.0,
+        "Integral term of pure_pursuit and stanley; 0 derives it, 0.0001 all but turns it off.",
+        "1/m",
+        (0.0, 2.0),
+        live=True,
     )

@@ -1,0 +1,1 @@
+"""Sideslip observers, one per file."""

@@ -1,0 +1,66 @@
+"""The Lyapunov observers, in the absolute frame and in the path frame."""
+
+import math
+
+import numpy as np
+
+from off_road_tracking.config import Config
+from off_road_tracking.maths import Array
+from off_road_tracking.messages import Match, Pose, Slip
+from off_road_tracking.observers.kinematics import MAX_SLIP, Motion, MotionMeter, slip_rate, to_slip
+
+SUB_STEP = 0.025
+FULL_RATE_SPEED = 1.0  # below it, learning fades with the square of the speed
+STATE_GAIN_PER_RATE = 5.0  # damps the faster of the two modes at about 0.7
+
+
+class LyapunovObserver:
+    """With ξ = (X, Y, θ) and ξ̃ = measured − estimated:
+
+        dξ̂/dt = f(ξ, β̂) + K·ξ̃        dβ̂/dt = Kβ·Jᵀ·W·ξ̃        Kβ = rate·K / max(1, u²)
+
+    W weighs heading by L², which makes the rate the same on every wheelbase.
+    """
+
+    def __init__(self, initial: Slip) -> None:
+        self._beta = np.array((initial.beta_front, initial.beta_rear))
+        self._error: Array | None = None
+        self._meter = MotionMeter()
+
+    def update(self, config: Config, pose: Pose, match: Match | None) -> Slip:
+        motion = self._motion(config, pose, match)
+        if motion is None:
+            self._error = None
+        else:
+            self._learn(config, motion)
+        return to_slip(config, pose, self._beta)
+
+    def _motion(self, config: Config, pose: Pose, match: Match | None) -> Motion | None:
+        return self._meter.absolute(config, pose)
+
+    def _learn(self, config: Config, motion: Motion) -> None:
+        """Implicit Euler in sub-steps, which is stable for any gains."""
+        rate = slip_rate(config)
+        k = config.observer.state_gain or STATE_GAIN_PER_RATE * rate
+        k_beta = rate * k / max(FULL_RATE_SPEED, abs(motion.speed)) ** 2
+        weights = np.ones(len(motion.measured_rate))
+        weights[-1] = motion.wheelbase**2
+        error = np.zeros(len(weights)) if self._error is None else self._error
+        steps = math.ceil(motion.dt / SUB_STEP)
+        h = motion.dt / steps
+        for _ in range(steps):
+            f, jacobian = motion.model(self._beta)
+            error = (error + h * (motion.measured_rate - f)) / (1 + h * k)
+            gain = h * k_beta * jacobian.T * weights
+            response = h * jacobian / (1 + h * k)
+            change = np.linalg.solve(np.eye(2) + gain @ response, gain @ error)
+            error = error - response @ change
+            self._beta = np.clip(self._beta + change, -MAX_SLIP, MAX_SLIP)
+        self._error = error
+
+
+class LyapunovPathObserver(LyapunovObserver):
+    """The same on ξ = (y, θ̃)."""
+
+    def _motion(self, config: Config, pose: Pose, match: Match | None) -> Motion | None:
+        return self._meter.along_path(config, pose, match)

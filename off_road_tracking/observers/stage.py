@@ -1,0 +1,70 @@
+"""The observer stage: runs the chosen observer, and switches without a jump."""
+
+import math
+from collections.abc import Callable
+from typing import Protocol
+
+from off_road_tracking.config import Config
+from off_road_tracking.messages import Match, Pose, Slip
+from off_road_tracking.observers.control_based import ControlBasedObserver
+from off_road_tracking.observers.ekf import EkfObserver
+from off_road_tracking.observers.lyapunov import LyapunovObserver, LyapunovPathObserver
+from off_road_tracking.observers.mixed import MixedObserver
+
+RESET_AFTER = 1.0  # a jump back in time this long is another drive, as when a bag loops
+
+
+class Observer(Protocol):
+    def update(self, config: Config, pose: Pose, match: Match | None) -> Slip: ...
+
+
+class NoObserver:
+    """Rolling without sliding. Sideslip handed over by another observer fades within about a second."""
+
+    FADE_TIME = 0.5
+
+    def __init__(self, initial: Slip) -> None:
+        self._initial = initial
+        self._start: float | None = None
+
+    def update(self, config: Config, pose: Pose, match: Match | None) -> Slip:
+        self._start = pose.t if self._start is None else self._start
+        share = math.exp(-abs(pose.t - self._start) / self.FADE_TIME)
+        initial = self._initial
+        return Slip(share * initial.beta_front, share * initial.beta_rear, share * initial.beta)
+
+
+OBSERVERS: dict[str, Callable[[Slip], Observer]] = {
+    "none": NoObserver,
+    "control_based": ControlBasedObserver,
+    "lyapunov_path": LyapunovPathObserver,
+    "lyapunov": LyapunovObserver,
+    "mixed": MixedObserver,
+    "ekf": EkfObserver,
+}
+
+
+class ObserverStage:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self._restart(Slip())
+        self._t = -math.inf
+
+    def update(self, pose: Pose, match: Match | None) -> Slip:
+        if pose.t < self._t - RESET_AFTER:
+            self._restart(Slip())
+        elif self._kind != self.config.observer.kind:
+            self._restart(self._slip)
+        self._t = pose.t
+        slip = self._observer.update(self.config, pose, match)
+        if math.isfinite(slip.beta_front + slip.beta_rear + slip.beta):
+            self._slip = slip
+        else:
+            # The supervisor stops on this estimate; the next one must not inherit it.
+            self._restart(self._slip)
+        return slip
+
+    def _restart(self, slip: Slip) -> None:
+        self._kind = self.config.observer.kind
+        self._observer = OBSERVERS[self._kind](slip)
+        self._slip = slip
