@@ -1,13 +1,20 @@
 """Settings of the receiver, the IMU and the actuator."""
 
+import re
 from dataclasses import dataclass
 
 from off_road_tracking.config.setting import Vector, setting
+from off_road_tracking.errors import SettingError
+
+NTRIP_PASSWORD_VARIABLE = "NTRIP_PASSWORD"
+
+_COUNTS = (-2e9, 2e9)
 
 
 @dataclass(frozen=True)
 class GnssSettings:
-    port: str = setting("/dev/ttyACM0", "The receiver: a serial device or a URL.")
+    port: str = setting("/dev/ttyACM0", "The receiver: a serial device, tcp://HOST:PORT or udp://:PORT.")
+    baud: int = setting(115200, "Speed of the receiver's serial port.", "bit/s", (300, 4_000_000))
     antenna: Vector = setting(
         (0.0, 0.0, 1.6), "The main antenna from the controlled point: forward, left, up.", "m", (-15.0, 15.0)
     )
@@ -24,6 +31,19 @@ class GnssSettings:
         "m",
         (0.0, 50.0),
     )
+    ntrip: str = setting("", "RTK corrections: ntrip://USER@HOST:PORT/MOUNTPOINT, or ntrips:// for TLS.")
+    ntrip_password_file: str = setting(
+        "", f"A file that holds the caster's password; unset, ${NTRIP_PASSWORD_VARIABLE} does."
+    )
+
+    def __post_init__(self) -> None:
+        # Settings are published and recorded. The message must not repeat the value either.
+        for name, url in (("ntrip", self.ntrip), ("port", self.port)):
+            if re.search(r":.*@|[?&]pass", url.split("://", 1)[-1]):
+                raise SettingError(
+                    f"gnss.{name}: a password may not be in a setting; "
+                    f"put it in ${NTRIP_PASSWORD_VARIABLE} or in the file gnss.ntrip_password_file"
+                )
 
 
 @dataclass(frozen=True)
@@ -42,7 +62,24 @@ class ActuatorSettings:
     driver: str = setting(
         "topic", "How commands reach the vehicle.", choices=("topic", "roboteq", "agopengps")
     )
-    port: str = setting("", "The driver's serial device or URL.")
+    port: str = setting("", "The driver's serial device, tcp://HOST:PORT or udp://HOST:PORT.")
+    baud: int = setting(0, "Speed of that serial port; 0 is the protocol's usual.", "bit/s", (0, 4_000_000))
+    max_speed: float = setting(
+        20.0, "No command passes faster than this, whatever speed.cruise is.", "m/s", (0.05, 20.0)
+    )
+    twist: bool = setting(False, "topic: also command cmd_vel and read base/odom, for a ros2_control base.")
+    front_channel: int = setting(1, "roboteq: channel of the front axle.", "", (1, 3))
+    front_centre: float = setting(0.0, "roboteq: encoder count with the front straight.", "counts", _COUNTS)
+    front_scale: float = setting(
+        0.0, "roboteq: counts per radian to the left, signed; must be measured.", "counts/rad", _COUNTS
+    )
+    rear_channel: int = setting(3, "roboteq: channel of the rear axle, if it steers.", "", (1, 3))
+    rear_centre: float = setting(0.0, "roboteq: encoder count with the rear straight.", "counts", _COUNTS)
+    rear_scale: float = setting(0.0, "roboteq: as front_scale, for the rear axle.", "counts/rad", _COUNTS)
+    drive_channel: int = setting(2, "roboteq: channel of the drive.", "", (1, 3))
+    drive_scale: float = setting(
+        0.0, "roboteq: encoder rpm at 1 m/s forward, signed; must be measured.", "rpm·s/m", (-1e5, 1e5)
+    )
 
     @property
     def sets_speed(self) -> bool:

@@ -68,8 +68,8 @@ def _unicore_hpr(sentence: Sentence) -> Attitude:
 
 
 def _septentrio_hrp(sentence: Sentence) -> Attitude:
-    """Mode 0 has no attitude, and 1 and 3 have float ambiguities."""
-    if sentence.number("attmode") in (None, 0, 1, 3):
+    """The other modes are no attitude, float ambiguities, the course, and a coasting INS."""
+    if sentence.number("attmode") not in (2, 4, 6, 7):
         return Attitude()
     return Attitude(sentence.angle("hdg"), sentence.angle("roll", 180.0), sentence.angle("pitch", 90.0))
 

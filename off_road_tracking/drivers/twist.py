@@ -1,0 +1,19 @@
+"""Commands and feedback as speed and yaw rate, for a base that takes a twist. Only its front steers."""
+
+import math
+
+from off_road_tracking.config import Config
+from off_road_tracking.messages import Command, Odometry
+
+_SLOWEST = 0.3  # m/s; below it the yaw rate says too little of the steering angle
+
+
+def to_twist(config: Config, command: Command) -> tuple[float, float]:
+    """v and ω = v·tan δ / L, which the base's own controller turns back into δ."""
+    return command.speed, command.speed * math.tan(command.steer_front) / config.vehicle.wheelbase
+
+
+def from_twist(config: Config, t: float, speed: float, yaw_rate: float) -> Odometry:
+    """The inverse. The twist must come from wheel and steering encoders: a gyro's would hide the slip."""
+    steer = math.atan(config.vehicle.wheelbase * yaw_rate / speed) if abs(speed) >= _SLOWEST else None
+    return Odometry(t, speed, steer)
