@@ -1,0 +1,61 @@
+"""Measures the true vehicle against the true course."""
+
+import math
+
+from off_road_tracking.messages import Truth
+from off_road_tracking.sim.course import Course, Projector
+from off_road_tracking.sim.plant import Body
+from off_road_tracking.sim.scenario import Scenario
+
+_SLOWEST = 0.1  # below this, sideslip is not defined
+
+
+class Referee:
+    def __init__(self, scenario: Scenario) -> None:
+        self.lateral_offset = scenario.config.steering.lateral_offset
+        self._wheelbase = scenario.facts.vehicle.wheelbase
+        self._distance = scenario.run.along
+        self._leg = 0
+        self._before = 0.0  # the length of the legs already driven
+        for leg in scenario.course.legs[:-1]:
+            if self._distance > self._before + leg.length:
+                self._leg, self._before = self._leg + 1, self._before + leg.length
+        self.set_course(scenario.course)
+
+    def set_course(self, course: Course) -> None:
+        """Another course of the same legs, with the vehicle as far along it."""
+        self.course = course
+        leg, s = course.legs[self._leg], self._distance - self._before
+        self._rear, self._front = Projector(leg, s), Projector(leg, s + leg.direction * self._wheelbase)
+
+    def judge(self, t: float, body: Body, steer_front: float, steer_rear: float) -> Truth:
+        legs = self.course.legs
+        leg = legs[self._leg]
+        near_end = self._distance - self._before > leg.length - self._wheelbase
+        if self._leg + 1 < len(legs) and near_end and body.speed * legs[self._leg + 1].direction > 0.02:
+            self._leg, self._before = self._leg + 1, self._before + leg.length
+            self._distance = self._before
+            self.set_course(self.course)
+        s, lateral = self._rear.project(body.x, body.y)
+        self._distance = self._before + s
+        reach = self._wheelbase * math.cos(body.pitch)
+        _, front = self._front.project(
+            body.x + reach * math.cos(body.heading), body.y + reach * math.sin(body.heading)
+        )
+        beta_front = beta_rear = 0.0
+        if abs(body.speed) > _SLOWEST:
+            front_speed = body.lateral_speed + self._wheelbase * body.yaw_rate
+            beta_front = math.atan(front_speed / body.speed) - steer_front
+            beta_rear = math.atan(body.lateral_speed / body.speed) - steer_rear
+        return Truth(
+            t,
+            body.x,
+            body.y,
+            math.remainder(body.heading, math.tau),
+            body.speed,
+            self._distance,
+            lateral - self.lateral_offset,
+            front - self.lateral_offset,
+            beta_front,
+            beta_rear,
+        )

@@ -1,0 +1,118 @@
+"""A vehicle with its actuators and sensors: commands go in, readings and the truth come out."""
+
+import math
+import random
+from collections.abc import Callable
+from typing import Protocol, TypeAlias
+
+from off_road_tracking.messages import Command, Imu, LeaderFix, Odometry, Truth
+from off_road_tracking.sim.actuators import Actuators
+from off_road_tracking.sim.ground import Terrain
+from off_road_tracking.sim.plant import STEP, Body, PlantFactory, TyrePlant
+from off_road_tracking.sim.receiver import Epoch, Receiver
+from off_road_tracking.sim.referee import Referee
+from off_road_tracking.sim.scenario import Scenario
+
+Reading: TypeAlias = Epoch | Imu | Odometry | LeaderFix
+Arrival: TypeAlias = tuple[float, bytes | Imu | Odometry | LeaderFix]  # the bytes are NMEA
+Disturbance: TypeAlias = Callable[[Reading], Reading | None]  # alters a reading, or loses it
+
+_TICK = 1e-6  # absorbs the rounding of times that are multiples of the step
+
+
+class Leader(Protocol):
+    distance: float  # of its controlled point, along the course
+    finished: bool
+
+    def advance(self, t: float) -> list[tuple[float, LeaderFix]]:
+        """Moves on to `t`, and gives the messages sent meanwhile, each with its time of arrival."""
+
+
+class World:
+    """Its clock starts at 0 and moves in steps of 10 ms."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        seed: int = 0,
+        *,
+        plant: PlantFactory = TyrePlant,
+        leader: Leader | None = None,
+        disturb: Disturbance | None = None,
+    ) -> None:
+        self.scenario = scenario
+        self.t = 0.0
+        self.leader = leader
+        self.disturb = disturb
+        self.actuators = Actuators(scenario, STEP)
+        self.plant = plant(scenario, Terrain(scenario.ground, seed))
+        self.receiver = Receiver(scenario, seed)
+        self.referee = Referee(scenario)
+        self._gauss = random.Random(f"sensors {seed}").gauss
+        self._steps = 0
+        self._in_flight: list[Arrival] = []
+
+    def command(self, command: Command) -> None:
+        """It holds until the next one. Its `t` is on the world's clock, and starts the dead time."""
+        self.actuators.command(command)
+
+    def advance(self, t: float) -> list[Arrival]:
+        """Moves on to `t`, and gives what has reached the host since the last call, oldest first."""
+        while (self._steps + 1) * STEP <= t + _TICK:
+            self._step()
+        if self.leader:
+            for arrival, fix in self.leader.advance(self.t):
+                self._send(arrival, fix)
+        self._in_flight.sort(key=lambda arrival: arrival[0])
+        arrived = [arrival for arrival in self._in_flight if arrival[0] <= t + _TICK]
+        del self._in_flight[: len(arrived)]
+        return arrived
+
+    def truth(self) -> Truth:
+        """Ask at least every metre or so: it follows the vehicle's progress."""
+        return self.referee.judge(
+            self.t, self.plant.body, self.actuators.front.angle, self.actuators.rear.angle
+        )
+
+    def _step(self) -> None:
+        self._steps += 1
+        self.t = t = round(self._steps * STEP, 6)
+        actuators, sensors, before = self.actuators, self.scenario.sensors, self.plant.body
+        front, rear = actuators.front.angle, actuators.rear.angle
+        actuators.step(t)
+        self.plant.step(
+            actuators.speed, (front + actuators.front.angle) / 2, (rear + actuators.rear.angle) / 2
+        )
+        body = self.plant.body
+        if (sensors.gyro or sensors.attitude) and self._due(sensors.imu_rate):
+            self._send(t, self._imu(body))
+        if (sensors.wheel_speed or sensors.encoders) and self._due(sensors.odometry_rate):
+            self._send(t, self._odometry())
+        if self._due(sensors.fix_rate):
+            self._send(round(t + self.scenario.facts.gnss.latency, 6), self.receiver.measure(t, body, before))
+
+    def _due(self, rate: float) -> bool:
+        return int(self._steps * STEP * rate + _TICK) > int((self._steps - 1) * STEP * rate + _TICK)
+
+    def _send(self, arrival: float, reading: Reading) -> None:
+        sent = self.disturb(reading) if self.disturb else reading
+        if sent is not None:
+            self._in_flight.append((arrival, self.receiver.nmea(sent) if isinstance(sent, Epoch) else sent))
+
+    def _imu(self, body: Body) -> Imu:
+        sensors, gauss = self.scenario.sensors, self._gauss
+        rate = body.yaw_rate + math.radians(gauss(sensors.gyro_bias_deg, sensors.gyro_noise_deg))
+        noise = math.radians(sensors.attitude_noise_deg)
+        attitude = (gauss(body.roll, noise), gauss(body.pitch, noise)) if sensors.attitude else (None, None)
+        return Imu(self.t, rate if sensors.gyro else None, *attitude)
+
+    def _odometry(self) -> Odometry:
+        sensors, gauss, actuators = self.scenario.sensors, self._gauss, self.actuators
+        speed = front = rear = None
+        if sensors.wheel_speed:
+            speed = actuators.speed and gauss(actuators.speed * sensors.speed_scale, sensors.speed_noise)
+        if sensors.encoders:
+            noise = math.radians(sensors.encoder_noise_deg)
+            front = gauss(actuators.front.encoder, noise)
+            rear = gauss(actuators.rear.encoder, noise) if self.scenario.facts.vehicle.steers_rear else 0.0
+        return Odometry(self.t, speed, front, rear)
