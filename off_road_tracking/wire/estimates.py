@@ -1,7 +1,6 @@
 """What the stages publish of the pose, the path and the ground."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,7 +23,7 @@ from off_road_tracking.wire.sensors import encode_fix
 
 _UNKNOWN_VARIANCE = 1e6
 _ANGLE_VARIANCE = math.radians(0.5) ** 2
-_MOST_POSES = 5000  # a pose takes tens of microseconds to build, and the path node must not stall
+MOST_POSES = 3000  # a pose takes tens of microseconds to build, and the path node must not stall
 
 
 def encode_odom(pose: Pose, prefix: str = "") -> Fields:
@@ -91,8 +90,8 @@ def encode_stiffness(t: float, slip: Slip) -> Fields | None:
 
 def encode_path(t: float, points: Array, prefix: str = "") -> Fields:
     """`points` are rows of x, y and the nose's yaw; without the third column the nose follows the points."""
-    if len(points) > _MOST_POSES:
-        points = points[np.linspace(0, len(points) - 1, _MOST_POSES).round().astype(int)]
+    if len(points) > MOST_POSES:
+        points = points[np.linspace(0, len(points) - 1, MOST_POSES).round().astype(int)]
     if points.shape[1] == 2:
         steps = np.gradient(points, axis=0) if len(points) > 1 else points * 0
         points = np.column_stack([points, np.arctan2(steps[:, 1], steps[:, 0])])
@@ -114,18 +113,3 @@ def decode_path(message: Message) -> Array:
     """Rows of x, y and yaw."""
     poses = (stamped.pose for stamped in message.poses)
     return np.array([(p.position.x, p.position.y, yaw_of(p.orientation)) for p in poses]).reshape(-1, 3)
-
-
-def encode_table(columns: dict[str, Sequence[float] | Array]) -> Fields:
-    """Named columns of one length, as a `Float64MultiArray`."""
-    data = np.column_stack(list(columns.values())).astype(float)
-    dimensions = [
-        {"label": "row", "size": len(data), "stride": data.size},
-        {"label": ",".join(columns), "size": len(columns), "stride": len(columns)},
-    ]
-    return {"layout": {"dim": dimensions}, "data": data.ravel()}
-
-
-def decode_table(message: Message) -> dict[str, Array]:
-    names = message.layout.dim[1].label.split(",")
-    return dict(zip(names, np.array(message.data).reshape(-1, len(names)).T, strict=True))

@@ -55,6 +55,9 @@ VEHICLE_COMMAND = Topic(
     "vehicle/command", _JOINTS, "What the actuator sends, with the joints of `vehicle/state`."
 )
 BASE_COMMAND = Topic("cmd_vel", _TWIST, "The same as a speed and a yaw rate, for a ros2_control base.")
+ALARM = Topic(
+    "alarm", "std_msgs/msg/Bool", "True when the steering was released: take the wheel.", latched=True
+)
 CONTROLLER_COMMAND = Topic(
     "controller/command", _JOINTS, "What the controller asks of the actuator; `frame_id` is its state."
 )
@@ -76,18 +79,21 @@ STATUS = Topic("status", _DIAGNOSTICS, "State, reason and every field of `tracke
 SETTINGS = Topic("settings", _STRING, "The settings in force, as the text of a parameter file.", latched=True)
 DIAGNOSTICS = Topic("/diagnostics", _DIAGNOSTICS, "Each node's health, rates and ages, once a second.")
 PREDICTED_TRACK = Topic("predicted_track", _PATH, "Where the law expects the vehicle to go.")
-MARKERS = Topic("markers", "visualization_msgs/msg/MarkerArray", "The state as text, and the point aimed at.")
+MARKERS = Topic(
+    "markers", "visualization_msgs/msg/MarkerArray", "The state and the lateral error, as a label."
+)
 JOINT_STATES = Topic("joint_states", _JOINTS, "Each wheel's joints, for the robot model.")
 TF = Topic("/tf", "tf2_msgs/msg/TFMessage", "`map` to `base_link`, where `tf2_msgs` is installed.")
 TRUTH = Topic("simulator/truth", _DIAGNOSTICS, "The simulated vehicle's true pose and errors.")
 CLOCK = Topic("/clock", "rosgraph_msgs/msg/Clock", "Simulated time, read when `use_sim_time` is true.")
 
-# These carry JSON between our own nodes, and may change from one release to the next.
+# These are between our own nodes, and may change from one release to the next.
 LOCATED = Topic("_chain/located", _STRING, "The situation with its pose.")
 MATCHED = Topic("_chain/matched", _STRING, "The situation with its match.")
 OBSERVED = Topic("_chain/observed", _STRING, "The situation with its sideslip.")
-FAULTS = Topic("_chain/faults", _STRING, "A node's reason why the vehicle must not drive.", latched=True)
+ACTUATOR_FAULT = Topic("_chain/actuator_fault", _STRING, "Why it passes no command; also its heartbeat.")
 PEER_SETTINGS = Topic("_chain/settings", _STRING, "A node's settings, for the others to agree.", latched=True)
+OFFERED_POINTS = Topic("_chain/points", PATH_POINTS.type, "A path from a bag or a scenario.", latched=True)
 
 SENSORS = (GNSS_FIX, GNSS_VELOCITY, GNSS_HEADING, GNSS_IMU, IMU, VEHICLE_STATE, LEADER_FIX, LEADER_VELOCITY)
 RECORDED = (

@@ -1,0 +1,60 @@
+"""Paths: from a planner, for display, and without loss for a replay."""
+
+import dataclasses
+import json
+
+import numpy as np
+
+from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.maths import Array
+from off_road_tracking.path import Path
+from off_road_tracking.path.points import Points
+from off_road_tracking.wire import topics
+from off_road_tracking.wire.estimates import MOST_POSES, encode_path
+from off_road_tracking.wire.fields import Fields, Message
+from off_road_tracking.wire.topics import Topic
+
+_SPACING = 0.25
+_COLUMNS = ("x", "y", "speed")
+
+
+def encode_route(t: float, path: Path, prefix: str = "") -> list[tuple[Topic, Fields]]:
+    poses = path.poses(max(_SPACING, path.length / MOST_POSES))
+    return [(topics.PATH_POINTS, encode_points(path)), (topics.PATH, encode_path(t, poses, prefix))]
+
+
+def encode_points(path: Path) -> Fields:
+    """One row a point, before smoothing. The rows' label holds what is said of them all, as JSON."""
+    points = path.points
+    origin = dataclasses.astuple(points.frame) if points.frame else None
+    about = json.dumps({"name": points.name, "origin": origin, "laps": points.laps})
+    data = np.column_stack([points.xy, points.speed])
+    dimensions = [
+        {"label": about, "size": len(data), "stride": data.size},
+        {"label": ",".join(_COLUMNS), "size": len(_COLUMNS), "stride": len(_COLUMNS)},
+    ]
+    return {"layout": {"dim": dimensions}, "data": data.ravel()}
+
+
+def decode_route(message: Message, frame: LocalFrame | None = None) -> Path:
+    """From `path/points`. `frame` serves a path that had no origin of its own."""
+    about = json.loads(message.layout.dim[0].label)
+    data = np.array(message.data).reshape(-1, len(_COLUMNS))
+    frame = LocalFrame(*about["origin"]) if about["origin"] else frame
+    return Path(Points(data[:, :2].copy(), data[:, 2].copy(), frame, about["name"], laps=about["laps"]))
+
+
+def planned_path(poses: Array, frame: LocalFrame | None) -> Path:
+    """From a planner's rows of x, y and yaw. It is driven in reverse where the poses face against it.
+
+    Many planners leave the orientations unset, so they count only if nearly all lie along the path.
+    """
+    x, y, yaw = poses.T
+    steps = np.diff(x + 1j * y)
+    moved = np.flatnonzero(np.abs(steps) > 1e-6)
+    facing = np.cos(np.angle(steps[moved]) - yaw[moved + 1])
+    direction = None
+    if yaw[1:-1].any() and len(moved) and np.mean(np.abs(facing) > 0.8) > 0.9:
+        arrival = np.minimum(np.searchsorted(moved + 1, np.arange(len(x))), len(moved) - 1)
+        direction = np.where(facing[arrival] < 0, -1.0, 1.0)
+    return Path.from_xy(x, y, direction=direction, frame=frame)
