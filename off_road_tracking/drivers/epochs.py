@@ -61,7 +61,7 @@ class EpochClock:
         if t - self._arrival < burst and last < self._due - burst / 3:
             due = self._due
         elif -burst / 3 < t - following < burst and last < following - burst / 3:
-            due = min(following, t)
+            due = following
         else:
             due = t
         self._untimed[kind] = due

@@ -105,10 +105,12 @@ class NmeaDecoder:
         self.quality = quality if position and quality > 0 else 0
         if not position or not self.quality:
             return []
-        identity = (sentence.utc(), position, quality)
-        if identity == self._last_fix and identity[0] is not None:
-            return []  # a second talker, or a receiver that is stuck
-        self._last_fix = identity
+        utc, last = sentence.utc(), self._last_fix
+        self._last_fix = (utc, position, quality)
+        if utc is not None and last and utc == last[0]:
+            if last == self._last_fix:
+                return []  # a second talker, or a receiver that is stuck
+            stamp = t - self.config.gnss.latency  # its time is too coarse to tell the epochs apart
         self.by_quality[quality] += 1
         _, sigma, least = _QUALITIES.get(quality, _OTHER_QUALITY)
         gst_time, gst_quality, gst_sigma = self._gst

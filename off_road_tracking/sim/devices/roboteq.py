@@ -1,0 +1,102 @@
+"""A Roboteq controller, wired to the simulated vehicle's servos and drive."""
+
+import re
+from dataclasses import dataclass
+
+from off_road_tracking.messages import Command
+from off_road_tracking.sim.actuators import Actuators
+
+OPEN_LOOP, SPEED, COUNT_POSITION = 0, 1, 3
+EMERGENCY_STOP = 16
+
+_LINE = re.compile(r"([!?^~])([A-Z]+)((?: -?\d+)*) *")
+
+
+@dataclass
+class Channel:
+    """The encoder reads centre + scale · (angle, or speed in m/s)."""
+
+    wired_to: str  # front, rear or drive
+    mode: int
+    scale: float
+    centre: float = 0.0
+    target: float | None = None  # None: stopped
+
+
+class RoboteqController:
+    """As the real one, it echoes until told not to, answers `+` or `-`, ends a line at `_` too, and forgets
+    unsaved settings when it restarts. Only `!` commands feed its watchdog, and the next one resumes motion.
+    """
+
+    def __init__(self, actuators: Actuators, channels: list[Channel]) -> None:
+        self.channels = channels
+        self._actuators = actuators
+        self.restart()
+
+    def restart(self) -> None:
+        self.settings = {"ECHOF": 0, "RWD": 1000}
+        self.fault_flags = 0
+        self._line = ""
+        self._fed = 0.0
+        self._stop()
+
+    def receive(self, t: float, data: bytes) -> bytes:
+        """Returns what it sends back."""
+        sent = ""
+        for character in data.decode("latin-1"):
+            if not self.settings["ECHOF"]:
+                sent += character
+            if character not in "\r_":
+                self._line = (self._line + character)[-64:]
+            elif self._line:
+                sent += self._execute(t, self._line.upper()) + "\r"
+                self._line = ""
+        return sent.encode("latin-1")
+
+    def step(self, t: float) -> None:
+        watchdog = self.settings["RWD"] / 1000
+        if self.fault_flags or 0 < watchdog < t - self._fed:
+            self._stop()
+        wanted = {**self._measured(), "drive": 0.0}
+        for channel in self.channels:
+            if channel.target is not None:
+                wanted[channel.wired_to] = (channel.target - channel.centre) / channel.scale
+        self._actuators.command(Command(t, wanted["drive"], wanted["front"], wanted["rear"]))
+
+    def _stop(self) -> None:
+        for channel in self.channels:
+            channel.target = None
+
+    def _measured(self) -> dict[str, float]:
+        actuators = self._actuators
+        return {"front": actuators.front.encoder, "rear": actuators.rear.encoder, "drive": actuators.speed}
+
+    def _execute(self, t: float, line: str) -> str:
+        parsed = _LINE.fullmatch(line)
+        if not parsed:
+            return "-"
+        sign, name, numbers = parsed[1], parsed[2], [int(word) for word in parsed[3].split()]
+        channel = self.channels[numbers[0] - 1] if numbers and 1 <= numbers[0] <= len(self.channels) else None
+        match sign + name, numbers:
+            case "^ECHOF" | "^RWD", [value]:
+                self.settings[name] = value
+            case "~ECHOF" | "~RWD", []:
+                return f"{name}={self.settings[name]}"
+            case "~MMOD", [_] if channel:
+                return f"MMOD={channel.mode}"
+            case "?FF", []:
+                return f"FF={self.fault_flags}"
+            case "?C" | "?S", [_] if channel:
+                return f"{name}={round(channel.centre + channel.scale * self._measured()[channel.wired_to])}"
+            case "!P" | "!S", [_, value] if channel:
+                if channel.mode == (COUNT_POSITION if name == "P" else SPEED):  # else it is taken and ignored
+                    channel.target = value
+            case "!EX", []:
+                self.fault_flags |= EMERGENCY_STOP
+            case "!MG", []:
+                self.fault_flags &= ~EMERGENCY_STOP
+            case _:
+                return "-"
+        if sign == "!":
+            self._fed = t
+        return "+"
