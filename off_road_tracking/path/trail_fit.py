@@ -1,0 +1,96 @@
+"""A smoothing spline that grows at one end and is forgotten at the other.
+
+Points of the plane are complex numbers, x + iy. The parameter u is close to the distance travelled.
+"""
+
+import math
+from collections import deque
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from off_road_tracking.maths import Array
+
+Points: TypeAlias = NDArray[np.complex128]
+
+KNOT_SPACING = 0.25
+_WINDOW = 7.0  # smoothing lengths behind the end; a new point has no say farther back
+_ALWAYS_FREE = 2.5  # smoothing lengths; a shorter free end would swing wider at each new point
+_BLEND = 3.0  # m at the ends of a straight bridge, where it may bend to meet the leader's own track
+_BRIDGE_STEP = 2.0
+# The four weights of a uniform cubic B-spline, as rows for 1, f, f², f³.
+_BASIS = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
+
+
+class TrailFit:
+    """Minimises ∫|z(u) − point|² du + ℓ⁶·∫|z'''|² du over its free end; ℓ is the smoothing length.
+
+    Penalising z''' rather than z'' does not cut bends. What lies before the free end is never touched
+    again, and joins it with continuous curvature.
+    """
+
+    def __init__(self, start: complex, direction: complex, length: float) -> None:
+        """A straight line, along the unit vector `direction`."""
+        self.first = 0  # the first knot that is still kept
+        self.end = length
+        self.tip = start + direction * length
+        self.tangent = direction
+        self._held = 0.0
+        # Coefficient i stands at u = (first + i − 1)·KNOT_SPACING.
+        self._coefficients = start + direction * KNOT_SPACING * np.arange(-1, length // KNOT_SPACING + 3)
+        along = np.arange(max(length - 30.0, 0.0), length - _BLEND, KNOT_SPACING)
+        self._points = deque((float(u), start + direction * float(u), KNOT_SPACING) for u in along)
+        self._points.append((length, self.tip, 1.0))
+
+    def hold(self, until: float) -> None:
+        """Keeps the curve as it is up to u = `until`."""
+        self._held = until
+
+    def forget(self, knots: int) -> None:
+        self.first += knots
+        self._coefficients = self._coefficients[knots:]
+
+    def extend(self, u: float, point: complex, smoothing: float) -> None:
+        """Grows to `point`, at `u` beyond the end. A long way with no points is bridged straight."""
+        start, tip = self.end, self.tip
+        for between in np.arange(start + _BLEND, u - 2 * _BLEND, _BRIDGE_STEP):
+            self._add(float(between), tip + (point - tip) * float(between - start) / (u - start), smoothing)
+        self._add(u, point, smoothing)
+
+    def knots(self) -> tuple[Array, Points, Points]:
+        """u, z and dz/du at each knot, the last of which is at or just past the end."""
+        c = self._coefficients
+        u = (self.first + np.arange(len(c) - 2)) * KNOT_SPACING
+        return u, (c[:-2] + 4 * c[1:-1] + c[2:]) / 6, (c[2:] - c[:-2]) / (2 * KNOT_SPACING)
+
+    def _add(self, u: float, point: complex, smoothing: float) -> None:
+        self._points.append((u, point, min(u - self.end, _BRIDGE_STEP)))
+        free_from = min(max(self._held, self.end - _WINDOW * smoothing), self.end - _ALWAYS_FREE * smoothing)
+        knot = max(math.floor(free_from / KNOT_SPACING), self.first)
+        while self._points[0][0] < knot * KNOT_SPACING:
+            self._points.popleft()
+        kept = self._coefficients[: knot - self.first + 3]
+        self.end = u
+        self._coefficients = np.concatenate([kept, self._solve(knot, kept[-3:], smoothing)])
+
+        f = u / KNOT_SPACING - math.floor(u / KNOT_SPACING)
+        cubic = _BASIS @ self._coefficients[-4:]
+        self.tip = complex(cubic @ (1, f, f * f, f**3))
+        slope = complex(cubic @ (0, 1, 2 * f, 3 * f * f))
+        self.tangent = slope / abs(slope) if slope else self.tangent
+
+    def _solve(self, knot: int, fixed: Points, smoothing: float) -> Points:
+        """The coefficients that follow the three `fixed` ones, which shape the curve at `knot`."""
+        u, points, weights = (np.array(column) for column in zip(*self._points, strict=True))
+        span = np.floor(u / KNOT_SPACING).astype(int)
+        powers = np.vander(u / KNOT_SPACING - span, 4, increasing=True)
+        count = span[-1] - knot + 4
+        design = np.zeros((len(u), count))
+        np.put_along_axis(design, (span - knot)[:, None] + np.arange(4), powers @ _BASIS, axis=1)
+        jerk = np.diff(np.eye(count), 3, axis=0)
+        normal = (design.T * weights) @ design + smoothing**6 / KNOT_SPACING**5 * (jerk.T @ jerk)
+        # Solved about a near point, which keeps the rounding small far from the map's origin.
+        near = fixed[-1]
+        pull = (design.T * weights) @ (points - near) - normal[:, :3] @ (fixed - near)
+        return near + np.linalg.solve(normal[3:, 3:], pull[3:])
