@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from off_road_tracking.path import Path
 
 FIELD = LocalFrame(46.3397, 3.4348, 280.0)
+FULL_SPEED = {"speed.adaptive": False, "speed.max_lateral_accel": 20.0}  # no slowing down for bends
 
 
 @dataclass(frozen=True)
@@ -88,10 +89,15 @@ class LeaderPlan:
     """A leader that drives the course, starting `leader.distance` ahead. The stack is given no path."""
 
     speed: float = setting(2.0, "Its cruising speed.", "m/s", (0.05, 20.0))
+    sway: float = setting(0.0, "Its speed rises and falls by this share, as a driver's.", "", (0.0, 0.9))
+    wait: float = setting(3.0, "Before it first drives off.", "s", (0.0, 3600.0))
     acceleration: float = setting(0.7, "When it starts and when it brakes.", "m/s²", (0.05, 10.0))
     rate: float = setting(10.0, "Of its messages.", "Hz", (0.5, 50.0))
     latency: float = setting(0.1, "Age of a message on arrival.", "s", (0.0, 5.0))
+    jitter: float = setting(0.0, "A message is up to this much later still.", "s", (0.0, 5.0))
+    loss: float = setting(0.0, "The share of messages that never arrive.", "", (0.0, 1.0))
     noise: float = setting(0.01, "Of its position, per axis.", "m", (0.0, 1.0))
+    sends_speed: bool = setting(True, "Its messages carry its speed.")
     stops: tuple[Event, ...] = ()
 
 

@@ -8,6 +8,7 @@ from typing import Protocol, TypeAlias
 from off_road_tracking.messages import Command, Imu, LeaderFix, Odometry, Truth
 from off_road_tracking.sim.actuators import Actuators
 from off_road_tracking.sim.ground import Terrain
+from off_road_tracking.sim.leader import PlannedLeader
 from off_road_tracking.sim.plant import STEP, Body, PlantFactory, TyrePlant
 from off_road_tracking.sim.receiver import Epoch, Receiver
 from off_road_tracking.sim.referee import Referee
@@ -42,7 +43,7 @@ class World:
     ) -> None:
         self.scenario = scenario
         self.t = 0.0
-        self.leader = leader
+        self.leader = leader or (PlannedLeader(scenario, scenario.leader, seed) if scenario.leader else None)
         self.disturb = disturb
         self.actuators = Actuators(scenario, STEP)
         self.plant = plant(scenario, Terrain(scenario.ground, seed))
