@@ -5,14 +5,16 @@ import operator
 import random
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import reduce
+from functools import lru_cache, reduce
 
+from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.sim.plant import STEP, Body
 from off_road_tracking.sim.scenario import Scenario
 
 _DRIFT_TIME = 20.0
 _KNOT = 1852 / 3600
 _GEOID = 48.0
+_TILE = 20.0
 _MODES = {0: "N", 1: "A", 2: "D", 4: "R", 5: "F"}
 
 
@@ -60,7 +62,7 @@ class Receiver:
         time = f"{utc:%H%M%S}.{utc.microsecond // 10_000:02d}"
         if epoch.quality == 0:
             return _sentences(f"GGA,{time},,,,,0,00,99.99,,,,,,", f"RMC,{time},V,,,,,,,{utc:%d%m%y},,,N,V")
-        latitude, longitude = map(float, self._frame.to_geodetic(epoch.x, epoch.y))
+        latitude, longitude = _geodetic(self._frame, epoch.x, epoch.y)
         place = f"{_angle(latitude, 2, 'NS')},{_angle(longitude, 3, 'EW')}"
         height = self._frame.altitude + epoch.z - _GEOID
         north = math.pi / 2 + self._frame.convergence(longitude)
@@ -80,6 +82,27 @@ class Receiver:
         z, x = _turned(z, x, body.pitch)
         x, y = _turned(x, y, body.heading)
         return body.x + x, body.y + y, body.z + z
+
+
+def _geodetic(frame: LocalFrame, x: float, y: float) -> tuple[float, float]:
+    """Linear within a tile, which is right to 0.1 mm; the exact conversion would cost as much as the plant."""
+    (column, east), (row, north) = divmod(x / _TILE, 1), divmod(y / _TILE, 1)
+    latitude, longitude = (
+        corner + east * math.remainder(to_east - corner, 360) + north * math.remainder(to_north - corner, 360)
+        for corner, to_east, to_north in zip(
+            _corner(frame, column, row),
+            _corner(frame, column + 1, row),
+            _corner(frame, column, row + 1),
+            strict=True,
+        )
+    )
+    return latitude, math.remainder(longitude, 360)
+
+
+@lru_cache(maxsize=64)
+def _corner(frame: LocalFrame, column: float, row: float) -> tuple[float, float]:
+    latitude, longitude = frame.to_geodetic(column * _TILE, row * _TILE)
+    return float(latitude), float(longitude)
 
 
 def _turned(first: float, second: float, angle: float) -> tuple[float, float]:

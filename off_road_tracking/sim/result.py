@@ -77,6 +77,18 @@ class Result:
             return 0.0
         return math.sqrt(np.mean((np.diff(trace.steer_front) / np.diff(trace.t)) ** 2))
 
+    def figures(self) -> dict[str, str | float]:
+        names = (
+            "distance",
+            "mean_error",
+            "max_error",
+            "mean_front_error",
+            "max_front_error",
+            "max_gap_error",
+        )
+        numbers = {name: round(getattr(self, name), 5) for name in (*names, "steering_rate")}
+        return {"state": self.state, "reason": self.reason, "duration": float(self.trace.t[-1]), **numbers}
+
     def _mean(self, errors: Array) -> float:
         """Per metre driven, so that time spent at rest weighs nothing."""
         return float(np.average(np.abs(errors), weights=np.abs(self.counted.speed) + 1e-9))

@@ -18,6 +18,12 @@ if TYPE_CHECKING:
 FIELD = LocalFrame(46.3397, 3.4348, 280.0)
 FULL_SPEED = {"speed.adaptive": False, "speed.max_lateral_accel": 20.0}  # no slowing down for bends
 
+_PHYSICAL = (
+    "vehicle.",
+    *("actuator.delay", "actuator.settling_time", "actuator.max_rate", "actuator.speed_time_constant"),
+    *("gnss.antenna", "gnss.latency"),
+)
+
 
 @dataclass(frozen=True)
 class Build:
@@ -134,6 +140,15 @@ class Scenario:
             y + offset * math.cos(heading),
             heading + math.radians(self.run.heading_deg),
         )
+
+    def mistold(self) -> list[str]:
+        """One line for each fact of the vehicle on which the stack is told wrongly."""
+        config = self.config
+        return [
+            f"{name}: the stack is told {config[name]}, and the simulated vehicle has {self.facts[name]}"
+            for name in self.told
+            if name.startswith(_PHYSICAL) and config[name] != self.facts[name]
+        ]
 
     def telling(self, settings: Mapping[str, object]) -> "Scenario":
         return dataclasses.replace(self, told={**self.told, **settings})

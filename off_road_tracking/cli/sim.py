@@ -1,0 +1,108 @@
+"""`sim`: one run of a simulated vehicle, with its bag and its report."""
+
+import argparse
+import dataclasses
+import pathlib
+import sys
+import tempfile
+
+from tqdm import tqdm
+
+from off_road_tracking.cli.options import add_common_options, load_config, overrides, show
+from off_road_tracking.config.files import locate, read_settings
+from off_road_tracking.path import Path
+from off_road_tracking.sim.engines import ENGINES, plant_of
+from off_road_tracking.sim.library import load_scenario, scenario_file, scenario_names
+from off_road_tracking.sim.result import Result
+from off_road_tracking.sim.scenario import Scenario
+from off_road_tracking.sim.taught import on_path, scenario_on_path
+
+
+def add_scenario_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", nargs="?", metavar="SCENARIO", help="a scenario's name or file")
+    parser.add_argument("--path", metavar="FILE", help="drive this path instead of the scenario's course")
+
+
+def chosen_scenario(args: argparse.Namespace) -> Scenario:
+    """A named scenario fixes the true vehicle, and the settings are what the stack is told.
+
+    With no name, the vehicle is the one that the settings describe, on the path or the demo's course.
+    """
+    stated = {**(read_settings(locate(args.config)) if args.config else {}), **overrides(args)}
+    if args.scenario:
+        scenario = load_scenario(args.scenario).telling(stated)
+        config = scenario.config
+        if args.path or config.path.file:
+            return on_path(scenario, Path.from_config(config, args.path))
+        return scenario
+    config = load_config(args)
+    if args.path or config.path.file:
+        return scenario_on_path(config, Path.from_config(config, args.path))
+    demo = load_scenario("demo")
+    return dataclasses.replace(demo, facts=config if args.config else demo.facts.updated(stated))
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario_options(parser)
+    parser.add_argument("--out", metavar="DIR", help="for report.html and bag/; default: a temporary folder")
+    parser.add_argument("--engine", choices=ENGINES, default="builtin", help="the physics")
+    parser.add_argument("--seed", type=int, default=0, help="of the noise and the ground's bumps")
+    parser.add_argument("--list", action="store_true", help="list the scenarios and their files")
+    add_common_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.list:
+        return _list(args)
+    from off_road_tracking.analysis.recorder import BagRecorder
+    from off_road_tracking.analysis.report import write_report
+    from off_road_tracking.sim.trial import Trial
+
+    scenario = chosen_scenario(args)
+    trial = Trial(scenario, args.seed, plant=plant_of(args.engine))
+    for note in (*(trial.path.notes if trial.path else ()), *scenario.mistold()):
+        print(note, file=sys.stderr)
+    folder = pathlib.Path(args.out or tempfile.mkdtemp(prefix="off-road-tracking-")).expanduser()
+    folder.mkdir(parents=True, exist_ok=True)
+    total = round(scenario.course.length)
+    with (
+        BagRecorder(folder / "bag", scenario.config, trial.path) as bag,
+        tqdm(total=total, desc=scenario.name, unit="m", disable=None, leave=False) as bar,
+    ):
+        trial.record = bag.record
+        while not trial.over:
+            trial.step()
+            bar.update(max(0, min(total, int(trial.truth.distance)) - bar.n))
+    report = folder / "report.html"
+    write_report(folder / "bag", report)
+    result = trial.result()
+    figures = {**result.figures(), "report": str(report), "bag": str(folder / "bag")}
+    show(args, figures, f"{_summary(scenario, result)}\nreport: {report}")
+    return 0 if result.finished else 1
+
+
+def _summary(scenario: Scenario, result: Result) -> str:
+    lines = [
+        f"{scenario.name}: {result.state} after {result.distance:.1f} m in {result.trace.t[-1]:.0f} s"
+        + (f": {result.reason}" if result.reason and not result.finished else ""),
+        f"true error: mean {result.mean_error:.3f} m, largest {result.max_error:.3f} m",
+    ]
+    if scenario.facts.vehicle.steers_rear:
+        lines.append(
+            f"front axle: mean {result.mean_front_error:.3f} m, largest {result.max_front_error:.3f} m"
+        )
+    if scenario.leader:
+        lines.append(f"gap to the leader: within {result.max_gap_error:.3f} m")
+    return "\n".join(lines)
+
+
+def _list(args: argparse.Namespace) -> int:
+    described = {name: load_scenario(name).description for name in scenario_names()}
+    folder = scenario_file("demo").parent
+    rows = [f"{name:22}{description}" for name, description in described.items()]
+    show(
+        args,
+        {"scenarios": described, "folder": str(folder)},
+        "\n".join([*rows, f"Their files are in {folder}"]),
+    )
+    return 0
