@@ -4,7 +4,7 @@ import logging
 import math
 import os
 import queue
-import threading
+from threading import Event
 from typing import Any
 from urllib.parse import parse_qs, unquote, urlsplit
 
@@ -17,8 +17,9 @@ from off_road_tracking.text_files import read_text
 
 RETRY_PERIOD = 5.0  # s
 REFUSED_RETRY_PERIOD = 60.0  # s; casters ban clients that keep trying a wrong password
-STALE_AFTER = 10.0  # s
+STALE_AFTER = 10  # s
 _GGA_PERIOD = 5  # s
+_MAX_FRAMES = 1000
 _RTCM_PREAMBLE = b"\xd3"
 
 
@@ -28,12 +29,12 @@ class Ntrip:
     def __init__(self, settings: GnssSettings) -> None:
         self._login = {**_caster(settings.ntrip), "ntrippassword": _password(settings)}
         self._name = f"NTRIP {self._login['server']}/{self._login['mountpoint']}"
-        self._client = GNSSNTRIPClient(self, retries=0, retryinterval=int(RETRY_PERIOD), timeout=5)
+        self._client = GNSSNTRIPClient(self, retries=0, retryinterval=int(RETRY_PERIOD), timeout=STALE_AFTER)
         # The client logs its Authorization header, so it gets a logger that leads nowhere else.
         self._errors = _LastError()
         self._client.logger = logging.Logger("ntrip", logging.ERROR)
         self._client.logger.addHandler(self._errors)
-        self._received: queue.Queue[tuple[Any, Any]] = queue.Queue(maxsize=1000)
+        self._received: queue.Queue[tuple[Any, Any]] = queue.Queue()
         self._coordinates: dict[str, float] = {}
         self._tried = self._last_frame = -math.inf
         self.bytes = 0
@@ -53,11 +54,16 @@ class Ntrip:
             raw, _ = self._received.get()
             if isinstance(raw, list):
                 self._errors.text = "the caster has no such mountpoint"
+            elif not raw:  # a hang-up or a timeout, after which the client would read on for ever
+                self._client.stop()
+                self._errors.text = "the stream has ended"
             elif raw.startswith(_RTCM_PREAMBLE):  # the client echoes its GGA here too
                 frames += raw
         if frames:
             self.bytes += len(frames)
-            self._last_frame, self._errors.text, self.problem = t, "", ""
+            self._last_frame, self.problem = t, ""
+            if self._client.connected:
+                self._errors.text = ""
         if not self._coordinates:
             return frames
         if self._errors.text or abs(t - self._last_frame) > STALE_AFTER:
@@ -67,9 +73,8 @@ class Ntrip:
             self._tried = t
         elif abs(t - self._tried) > (REFUSED_RETRY_PERIOD if refused else RETRY_PERIOD):
             self._tried = t
-            self._client.run(
-                **self._login, ggainterval=_GGA_PERIOD, output=self._received, stopevent=_Paced()
-            )
+            self._received = queue.Queue(_MAX_FRAMES)
+            self._client.run(**self._login, ggainterval=_GGA_PERIOD, output=self._received, stopevent=Event())
         return frames
 
     def close(self) -> None:
@@ -81,13 +86,6 @@ class _LastError(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         self.text = record.getMessage()
-
-
-class _Paced(threading.Event):
-    """After a hang-up the client polls this flag flat out until its timeout, which starves the fixes."""
-
-    def is_set(self) -> bool:
-        return self.wait(0.002)
 
 
 def _caster(address: str) -> dict[str, Any]:

@@ -66,7 +66,8 @@ class Survey:
         latitude = decoder.position_sentence.fields.get("lat", "") if decoder.position_sentence else ""
         decimals = len(latitude.partition(".")[2])
         wants = {
-            f"RTK fixed in {1 - fixed_share:.0%} of the epochs: check the corrections": fixed_share < 0.99,
+            f"RTK: {1 - fixed_share:.0%} of the epochs are not fixed; check the corrections": fixed_share
+            < 0.99,
             "a rate of 5 to 20 Hz": rate is not None and rate < _SLOWEST_RATE,
             f"precision: {decimals} decimals of a minute are too few; turn on high-precision NMEA": (
                 0 < decimals < _FEWEST_DECIMALS

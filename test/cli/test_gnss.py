@@ -50,7 +50,7 @@ def test_a_log_however_it_was_saved(tmp_path, capsys, encoding, line_end):
 @pytest.mark.parametrize(
     ("log", "advice"),
     [
-        (LOG, "RTK fixed in 25% of the epochs"),
+        (LOG, "25% of the epochs are not fixed"),
         (LOG, "RMC or VTG"),
         (gga(0) + gga(1), "5 to 20 Hz"),
         (gga(place="4620.38200,N,00326.08800,E"), "high-precision"),

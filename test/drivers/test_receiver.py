@@ -137,6 +137,7 @@ class Caster:
         self.requests = []
         self.positions = b""
         self.hang_up = threading.Event()
+        self.silently = False  # as when a mobile link drops
         threading.Thread(target=self._serve, daemon=True).start()
 
     def close(self):
@@ -166,7 +167,10 @@ class Caster:
             client.sendall(b"%x\r\n%s\r\n" % (len(RTCM), RTCM) if chunked else RTCM)
             with suppress(BlockingIOError):
                 self.positions += client.recv(4096, socket.MSG_DONTWAIT)
-        return self.hang_up.clear()
+        self.hang_up.clear()
+        while self.silently and client.recv(4096):
+            pass
+        return None
 
 
 @pytest.fixture
@@ -197,13 +201,16 @@ def test_corrections_reach_the_receiver_and_its_position_the_caster(device, cast
     assert CREDENTIALS.decode() not in visible
 
 
-def test_corrections_resume_after_the_caster_hangs_up(device, caster, monkeypatch):
+@pytest.mark.parametrize("silently", [False, True])
+def test_corrections_resume_after_the_connection_is_lost(device, caster, monkeypatch, silently):
+    caster.silently = silently
+    monkeypatch.setattr(ntrip, "STALE_AFTER", 1)
     monkeypatch.setattr(ntrip, "RETRY_PERIOD", 0.0)
     with closing(Host(device.plug().address, ntrip=f"{caster.url}/FIELD")) as host:
         device.write(gga())
         await_corrections(host, device)
         caster.hang_up.set()
-        until(lambda: host.poll(1e-6) and len(caster.requests) == 2)
+        until(lambda: host.poll(1e-6) and len(caster.requests) >= 2)
         device.read()
         await_corrections(host, device)
 
