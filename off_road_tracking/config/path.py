@@ -8,3 +8,8 @@ from off_road_tracking.config.setting import setting
 @dataclass(frozen=True)
 class PathSettings:
     file: str = setting("", "The path to drive. Empty: wait for `path/set`, or follow a leader.")
+    track: str = setting("", "Which track of a file that holds several: its name, or its number from 1.")
+    columns: str = setting(
+        "", "What a table's columns are, where its header does not say: for example `_,latitude,longitude`."
+    )
+    laps: int = setting(1, "How many times a closed path is driven.", "", (1, 1000))

@@ -1,0 +1,144 @@
+"""From raw points to sections that each run one way: outliers and standstills out, cusps found."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from off_road_tracking.errors import PathError
+from off_road_tracking.maths import Array
+from off_road_tracking.path.points import LEG, MAX_LENGTH, Points, distances, steps, turns
+
+_CLUSTER = 0.07  # m; points closer than this are one place
+_ROLLBACK = 0.25  # m; a shorter move backwards is a vehicle settling, not a reverse leg
+_MAX_OUTLIER_RUN = 10
+_DENSE_CUSP = math.radians(150)
+_SPARSE_CUSP = math.radians(179)
+_MIN_SPEED = 0.1  # m/s; a slower path would never be finished
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """One section's points, not yet smoothed."""
+
+    xy: Array
+    speed: Array | None  # positive
+    direction: int
+
+
+def split(points: Points) -> tuple[list[Stretch], list[str]]:
+    """The sections, and notes on what was dropped or assumed."""
+    if len(points.xy) < 2:
+        raise PathError(f"a path needs two points or more, and this has {len(points.xy)}")
+    notes = []
+    outlier = _outliers(points.xy)
+    if outlier.any():
+        notes.append(
+            f"left out {outlier.sum()} outlying point(s), the first being point {outlier.argmax() + 1}"
+        )
+    xy, speed = _thinned(points.xy[~outlier], points.speed[~outlier])
+    along = distances(xy)
+    if along[-1] < _ROLLBACK:
+        raise PathError(f"the points span less than {_ROLLBACK} m; are they degrees under the names x and y?")
+    if along[-1] > MAX_LENGTH:
+        raise PathError(f"{along[-1] / 1000:,.0f} km long, beyond the limit of {MAX_LENGTH / 1000:.0f} km")
+    sign = np.sign(np.nan_to_num(speed))
+    cusps = _cusps(xy, along, sign)
+    spans = list(pairwise([0, *cusps, len(xy) - 1]))
+    directions = _directions(along, sign, spans)
+    if cusps and not (sign < 0).any():
+        notes.append(
+            f"the path doubles back {along[cusps[0]]:.1f} m along, so part of it is driven in reverse"
+        )
+    has_speeds = (np.isfinite(speed) & (sign != 0)).any()
+    stretches = []
+    for (first, last), direction in zip(spans, directions, strict=True):
+        part = slice(first, last + 1)
+        speeds = _speeds(along[part], direction * speed[part], (sign < 0).any()) if has_speeds else None
+        stretches.append(Stretch(xy[part], speeds, direction))
+    return stretches, notes
+
+
+def _outliers(xy: Array) -> NDArray[np.bool_]:
+    """Short runs of a dense recording that leap away, and come back to where the line goes on."""
+    step = steps(xy)
+    outlier = np.zeros(len(xy), dtype=bool)
+    moving = step[step > _CLUSTER]
+    usual = float(np.median(moving)) if len(moving) > 8 else LEG
+    if usual >= LEG:
+        return outlier
+    leaps = np.flatnonzero(step > 2 * usual + 0.1).tolist()
+    for away, back in pairwise(leaps):
+        gap = math.dist(xy[away], xy[back + 1])
+        returns = gap < min(2 * usual * (back - away + 1), 0.45 * (step[away] + step[back]))
+        brief = back - away <= _MAX_OUTLIER_RUN and step[away + 1 : back].sum() < 2 * gap + _CLUSTER
+        if returns and brief and not outlier[away] and _same_way(xy, away, back + 1):
+            outlier[away + 1 : back + 1] = True
+    return outlier
+
+
+def _same_way(xy: Array, before: int, after: int) -> bool:
+    """False where the line comes back the other way, as a planner's next row does."""
+    arriving, leaving = xy[before] - xy[max(before - 3, 0)], xy[min(after + 3, len(xy) - 1)] - xy[after]
+    return bool(arriving @ leaving > -(_CLUSTER**2))
+
+
+def _thinned(xy: Array, speed: Array) -> tuple[Array, Array]:
+    """Each cluster of points as its mean, without the small moves back and forth of a standstill."""
+    places = (xy @ (1, 1j)).tolist()
+    group = np.empty(len(places), dtype=int)
+    anchor, course, count = places[0], 0j, 0
+    for i, place in enumerate(places):
+        move = place - anchor
+        size = abs(move)
+        if size >= _CLUSTER:
+            if size < _ROLLBACK and (move * course.conjugate()).real < -0.3 * size:
+                group[i] = -1
+                continue
+            anchor, course, count = place, move / size, count + 1
+        group[i] = count
+    xy, speed, group = xy[group >= 0], speed[group >= 0], group[group >= 0]
+    means = np.column_stack([np.bincount(group, column) for column in xy.T]) / np.bincount(group)[:, None]
+    means[[0, -1]] = xy[[0, -1]]
+    distinct = np.append(True, steps(means) > 1e-3)
+    return means[distinct], speed[np.flatnonzero(np.diff(group, prepend=-1))][distinct]
+
+
+def _cusps(xy: Array, along: Array, sign: Array) -> list[int]:
+    """Where travel reverses. The shape decides, because recorded speeds change sign early or late."""
+    move = np.diff(xy, axis=0)
+    sharp = np.flatnonzero((move[:-1] * move[1:]).sum(axis=1) < 0) + 1
+    turn = np.abs(turns(xy, along, along[sharp], _ROLLBACK))
+    shorter = np.minimum(along[sharp] - along[sharp - 1], along[sharp + 1] - along[sharp])
+    stated = (sign[sharp - 1] * sign[sharp + 1] < 0) | (sign[sharp] * sign[sharp + 1] < 0)
+    stated |= sign[sharp - 1] * sign[sharp] < 0
+    needed = np.where(stated, math.pi / 2, np.where(shorter > LEG, _SPARSE_CUSP, _DENSE_CUSP))
+    return sharp[turn > needed].tolist()
+
+
+def _directions(along: Array, sign: Array, spans: list[tuple[int, int]]) -> list[int]:
+    """They alternate; the speeds' signs say which comes first, else most of the way is forward."""
+    alternate = np.resize([1, -1], len(spans))
+    parity = np.repeat(alternate, [last - first for first, last in spans])
+    step = np.diff(along)
+    if not (sign < 0).any():
+        return (alternate if parity @ step > -along[-1] / 3 else -alternate).tolist()
+    # A speed may be that of the move to its point or of the move from it: a step counts where both agree.
+    vote = (sign[:-1] + sign[1:]) / 2 * parity
+    first = 1 if vote @ step >= 0 else -1
+    against = first * vote == -1
+    run = np.cumsum(against * step)
+    run -= np.maximum.accumulate(np.where(against, 0.0, run))
+    if run.max() > LEG:
+        place = along[run.argmax() + 1] - run.max()
+        raise PathError(f"{place:.1f} m along, the sign of the speed contradicts the way the points go")
+    return (first * alternate).tolist()
+
+
+def _speeds(along: Array, forward: Array, signed: bool) -> Array | None:
+    """Zeros, gaps and strays of the wrong sign take the speeds around them."""
+    speed = forward if signed else np.abs(forward)
+    good = np.isfinite(speed) & (speed > 0)
+    return np.maximum(np.interp(along, along[good], speed[good]), _MIN_SPEED) if good.any() else None

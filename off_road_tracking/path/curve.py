@@ -1,0 +1,91 @@
+"""A smooth curve held as close samples, and the projection of a point onto it."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from off_road_tracking.maths import Array, limit
+
+_MAX_STRIDE = 1.0  # m; short strides keep a projection on its own branch
+_MAX_STRIDES = 30
+
+
+class Foot(NamedTuple):
+    """Where a point projects, in the direction of travel."""
+
+    s: float  # outside the curve's range before its start and past its end
+    lateral: float
+    heading: float
+    curvature: float
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Samples in the order of travel, a few decimetres apart. Past its ends it goes on as it was bending."""
+
+    s: Array  # increasing, from any value
+    x: Array
+    y: Array
+    heading: Array  # unwrapped
+    curvature: Array
+    speed: Array | None = None  # positive
+    direction: int = 1  # −1: driven in reverse
+
+    @classmethod
+    def through(
+        cls, x: Array, y: Array, speed: Array | None = None, direction: int = 1, start: float = 0.0
+    ) -> "Curve":
+        """The curve through three or more distinct points that are already smooth."""
+        dx, dy = np.diff(x), np.diff(y)
+        chord = np.hypot(dx, dy)
+        bearing = np.unwrap(np.arctan2(dy, dx))
+        bend = 4 * np.sin(np.diff(bearing) / 2) / (chord[:-1] + chord[1:])
+        curvature = np.concatenate([bend[:1], bend, bend[-1:]])
+        arc = chord * (1 + (curvature[1:] * chord) ** 2 / 24)
+        heading = np.append(bearing - curvature[:-1] * arc / 2, bearing[-1] + curvature[-1] * arc[-1] / 2)
+        return cls(start + np.append(0.0, np.cumsum(arc)), x, y, heading, curvature, speed, direction)
+
+    @property
+    def start(self) -> float:
+        return self.s.item(0)
+
+    @property
+    def end(self) -> float:
+        return self.s.item(-1)
+
+    @property
+    def length(self) -> float:
+        return self.end - self.start
+
+    def at(self, s: float) -> tuple[float, float, float, float]:
+        """x, y, heading and curvature."""
+        i = min(max(int(self.s.searchsorted(s)) - 1, 0), len(self.s) - 2)
+        if s >= self.end:
+            i += 1
+        along = s - self.s.item(i)
+        first = curvature = self.curvature.item(i)
+        turn = first * along
+        if self.start < s < self.end:
+            share = along / (self.s.item(i + 1) - self.s.item(i))
+            curvature += share * (self.curvature.item(i + 1) - first)
+            turn = share * (self.heading.item(i + 1) - self.heading.item(i))
+        chord = along * math.sin(turn / 2) / (turn / 2) if turn else along
+        bearing = self.heading.item(i) + turn / 2
+        x, y = self.x.item(i) + chord * math.cos(bearing), self.y.item(i) + chord * math.sin(bearing)
+        return x, y, bearing + turn / 2, curvature
+
+    def project(self, x: float, y: float, near: float) -> Foot:
+        """The foot of (x, y) reached by sliding along from `near`, so never one on another branch."""
+        s = near
+        for _ in range(_MAX_STRIDES):
+            foot_x, foot_y, heading, curvature = self.at(s)
+            cos, sin = math.cos(heading), math.sin(heading)
+            along = (x - foot_x) * cos + (y - foot_y) * sin
+            lateral = (y - foot_y) * cos - (x - foot_x) * sin
+            stride = limit(along / max(1 - curvature * lateral, 0.5), _MAX_STRIDE)
+            s += stride
+            if abs(stride) < 1e-3:
+                return Foot(s, lateral, heading + curvature * stride, curvature)
+        return Foot(s, math.copysign(math.hypot(along, lateral), lateral), heading, curvature)

@@ -1,0 +1,47 @@
+"""GPX 1.0 and 1.1: tracks and routes, or else the waypoints in their order."""
+
+from xml.etree.ElementTree import Element
+from xml.sax.saxutils import escape
+
+import numpy as np
+
+from off_road_tracking.maths import Array
+from off_road_tracking.path.formats.documents import number, xml_safe
+from off_road_tracking.path.points import Points
+
+_EXTENSION = "signed_speed"  # ours: m/s, negative in reverse
+
+
+def read(root: Element) -> list[Points]:
+    lines = [
+        _line(list(element.iter(element.tag + "pt")), (element.findtext("name") or "").strip())
+        for element in root
+        if element.tag in ("trk", "rte")
+    ]
+    return lines if any(len(line.xy) for line in lines) else [_line(root.findall("wpt"), "")]
+
+
+def _line(points: list[Element], name: str) -> Points:
+    latitude = [number(point.get("lat"), f"lat of point {i}") for i, point in enumerate(points, 1)]
+    longitude = [number(point.get("lon"), f"lon of point {i}") for i, point in enumerate(points, 1)]
+    stated = (next(point.iter(_EXTENSION), None) for point in points)
+    speed = [np.nan if element is None else number(element.text, _EXTENSION) for element in stated]
+    return Points.geodetic(latitude, longitude, speed, name=name)
+
+
+def write(latitude: Array, longitude: Array, speed: Array | None, name: str) -> str:
+    extras = [""] * len(latitude)
+    if speed is not None:
+        extras = [f"<extensions><ort:{_EXTENSION}>{v:.3f}</ort:{_EXTENSION}></extensions>" for v in speed]
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        '<gpx version="1.1" creator="off_road_tracking" xmlns="http://www.topografix.com/GPX/1/1"'
+        ' xmlns:ort="urn:off_road_tracking:path:1">',
+        f"<trk><name>{escape(xml_safe(name))}</name><trkseg>",
+        *(
+            f'<trkpt lat="{north:.9f}" lon="{east:.9f}">{extra}</trkpt>'
+            for north, east, extra in zip(latitude, longitude, extras, strict=True)
+        ),
+        "</trkseg></trk></gpx>\n",
+    ]
+    return "\n".join(lines)

@@ -1,0 +1,36 @@
+"""KML: lines and tracks, or else the outlines of polygons, or else the pins in their order."""
+
+import re
+from xml.etree.ElementTree import Element
+
+from off_road_tracking.errors import PathError
+from off_road_tracking.path.formats.documents import number
+from off_road_tracking.path.points import Points
+
+
+def read(root: Element) -> list[Points]:
+    for kinds in (("LineString", "Track"), ("LinearRing",)):
+        lines = [
+            _line(_tuples(shape), (placemark.findtext("name") or "").strip())
+            for placemark in root.iter("Placemark")
+            for shape in placemark.iter()
+            if shape.tag in kinds
+        ]
+        if lines:
+            return lines
+    return [_line([place for pin in root.iter("Point") for place in _tuples(pin)], "")]
+
+
+def _tuples(shape: Element) -> list[list[str]]:
+    if shape.tag == "Track":
+        return [(coord.text or "").split() for coord in shape.iter("coord")]
+    text = " ".join((shape.findtext("coordinates") or "").split())
+    return [word.split(",") for word in re.sub(" ?, ?", ",", text).split()]
+
+
+def _line(tuples: list[list[str]], name: str) -> Points:
+    for i, values in enumerate(tuples, 1):
+        if len(values) not in (2, 3):
+            raise PathError(f"point {i}: {','.join(values)[:60]!r} is not longitude,latitude[,altitude]")
+    longitude, latitude = ([number(v[k], f"point {i}") for i, v in enumerate(tuples, 1)] for k in (0, 1))
+    return Points.geodetic(latitude, longitude, name=name)

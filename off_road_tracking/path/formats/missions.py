@@ -1,0 +1,76 @@
+"""MAVLink missions: Mission Planner's `.waypoints` and QGroundControl's `.plan`."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from off_road_tracking.errors import PathError
+from off_road_tracking.path.formats.documents import Lines, laid_out_as, number
+from off_road_tracking.path.points import Points
+
+# MAV_CMD: waypoint; loiter without end, for turns, for a time; land; take off; loiter to altitude; spline.
+_GO_TO = (16, 17, 18, 19, 21, 22, 31, 82)
+_CHANGE_SPEED = 178
+_SET_REVERSE = 194
+_NOT_FOLLOWED = {20: "return to launch", 177: "jump"}
+_GLOBAL_FRAMES = (0, 3, 5, 6, 10, 11)
+
+
+class _Item(NamedTuple):
+    frame: float
+    command: float
+    parameters: list[float]  # four of the command's own, then latitude and longitude
+
+
+def read_waypoints(text: str) -> Points:
+    lines = Lines(text)
+    lines.take()
+    items = []
+    while lines.more():
+        line = lines.take()
+        if line.startswith("#"):
+            continue
+        words = line.split() if len(line.split()) >= 12 else line.split(",")
+        if len(words) < 12:
+            raise PathError(f"{lines.where}: expected the 12 values of a mission item")
+        index, _, frame, command, *rest = (
+            math.nan if word.lower() == "nan" else number(word, lines.where) for word in words[:10]
+        )
+        if index != 0:  # item 0 is the home position
+            items.append(_Item(frame, command, rest))
+    return _route(items)
+
+
+def read_plan(document: dict[str, Any]) -> Points:
+    with laid_out_as("QGroundControl .plan"):
+        return _route(_flattened(document["mission"]["items"]))
+
+
+def _flattened(items: list[dict[str, Any]]) -> Iterator[_Item]:
+    for item in items:
+        if item.get("type") != "ComplexItem":
+            values = [*item["params"], *item.get("coordinate", ())]
+            yield _Item(item["frame"], item["command"], [math.nan if v is None else float(v) for v in values])
+        elif "TransectStyleComplexItem" in item:
+            yield from _flattened(item["TransectStyleComplexItem"]["Items"])
+        else:
+            raise PathError(f"the pattern {str(item.get('complexItemType'))[:40]!r} stores no waypoints")
+
+
+def _route(items: Iterable[_Item]) -> Points:
+    latitudes, longitudes, speeds, notes = [], [], [], {}
+    speed, direction = math.inf, 1
+    for frame, command, parameters in items:
+        if command == _CHANGE_SPEED and parameters[1] > 0:
+            speed = parameters[1]
+        elif command == _SET_REVERSE:
+            direction = -1 if parameters[0] else 1
+        elif command in _NOT_FOLLOWED:
+            notes[command] = f"the mission's {_NOT_FOLLOWED[int(command)]} is not followed"
+        elif command in _GO_TO and any(abs(value) > 0 for value in parameters[4:6]):  # zeros mean "here"
+            if frame not in _GLOBAL_FRAMES:
+                raise PathError(f"waypoint {len(speeds) + 1} is not in a global frame")
+            latitudes.append(parameters[4])
+            longitudes.append(parameters[5])
+            speeds.append(direction * speed)
+    return Points.geodetic(latitudes, longitudes, speeds).noted(*notes.values())

@@ -1,0 +1,52 @@
+"""The pose as seen from a curve: the same for a fixed path and for a leader's trail."""
+
+import math
+
+import numpy as np
+
+from off_road_tracking.config import Config
+from off_road_tracking.maths import clip, wrap
+from off_road_tracking.messages import Match, Pose, Preview
+from off_road_tracking.path.curve import Curve, Foot
+
+_PREVIEW_STEP = 0.1  # m
+_PREVIEW_TIME = 4.5  # s
+_MAX_PREVIEW_SAMPLES = 600
+
+
+def match_on(config: Config, curve: Curve, pose: Pose, foot: Foot) -> Match:
+    """The match of `pose`, whose projection on `curve` is `foot`."""
+    sign, wheelbase = curve.direction, config.vehicle.wheelbase
+    nose = foot.heading if sign > 0 else foot.heading + math.pi
+    heading_error, front = 0.0, foot
+    if pose.heading_known:
+        heading_error = wrap(pose.heading - nose)
+        front = curve.project(
+            pose.x + wheelbase * math.cos(pose.heading),
+            pose.y + wheelbase * math.sin(pose.heading),
+            foot.s + sign * wheelbase * math.cos(heading_error),
+        )
+    return Match(
+        s=clip(foot.s, curve.start, curve.end),
+        lateral_error=sign * foot.lateral,
+        heading_error=heading_error,
+        front_error=sign * front.lateral,
+        curvature=sign * foot.curvature,
+        preview=_preview(config, curve, foot.s, abs(pose.speed)),
+        remaining=curve.end - foot.s,
+        direction=sign,
+    )
+
+
+def _preview(config: Config, curve: Curve, s: float, speed: float) -> Preview:
+    fastest = max(speed, config.speed.cruise)
+    margin = config.vehicle.wheelbase + 2.0
+    braking = fastest**2 / (2 * config.speed.max_decel) + fastest * (1 + config.actuator.speed_time_constant)
+    ahead = max(braking, fastest * _PREVIEW_TIME) + margin
+    step = _PREVIEW_STEP * math.ceil((margin + ahead) / (_PREVIEW_STEP * _MAX_PREVIEW_SAMPLES))
+    distance = step * np.arange(-math.ceil(margin / step), math.ceil(ahead / step) + 1, dtype=float)
+    along = s + distance
+    curvature = curve.direction * np.interp(along, curve.s, curve.curvature)
+    if curve.speed is None:
+        return Preview(distance, curvature, np.full(len(distance), config.speed.cruise))
+    return Preview(distance, curvature, np.interp(along, curve.s, curve.speed))

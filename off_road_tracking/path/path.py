@@ -1,0 +1,144 @@
+"""A path to drive: sections of smooth curve, each forward or in reverse."""
+
+import math
+import os
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from off_road_tracking.config import Config
+from off_road_tracking.errors import PathError
+from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.maths import Array
+from off_road_tracking.path.cleaning import split
+from off_road_tracking.path.corners import find_corners, round_corners
+from off_road_tracking.path.curve import Curve
+from off_road_tracking.path.formats import native
+from off_road_tracking.path.formats.reading import parse_tracks, read_points
+from off_road_tracking.path.laps import repeated
+from off_road_tracking.path.points import Points, distances, steps
+from off_road_tracking.path.smoothing import measure_noise, smooth
+
+_STEERING_USED = 0.75  # of the end stop, in a planned turn; the rest is for sideslip and corrections
+
+
+def turn_radius(config: Config) -> float:
+    """The radius of the corners and turns that are planned for this vehicle."""
+    vehicle = config.vehicle
+    return vehicle.wheelbase / math.tan(_STEERING_USED * vehicle.max_steer_front)
+
+
+def stated_frame(config: Config) -> LocalFrame | None:
+    return LocalFrame(*config.map.origin) if any(config.map.origin) else None
+
+
+class Path:
+    """Immutable. Corners are rounded for the default vehicle until `for_vehicle` says which one drives."""
+
+    def __init__(self, points: Points, corner_radius: float | None = None, laps: int = 1) -> None:
+        self.points, self._laps = points, laps
+        self._radius = corner_radius or turn_radius(Config())
+        self.stretches, notes = split(repeated(points, laps))
+        self.notes = (*points.notes, *notes)
+        self._noise = [measure_noise(stretch.xy) for stretch in self.stretches]
+        self._corners = [
+            find_corners(stretch.xy, noise)
+            for stretch, noise in zip(self.stretches, self._noise, strict=True)
+        ]
+
+    @classmethod
+    def load(cls, file: str | os.PathLike[str], track: str | int = "", columns: str = "") -> "Path":
+        """Any known format. `track` and `columns` are as the settings `path.track` and `path.columns`."""
+        points = read_points(file, str(track), columns)
+        try:
+            return cls(points)
+        except PathError as error:
+            raise PathError(f"{file}: {error}") from None
+
+    @classmethod
+    def from_config(cls, config: Config, file: str | os.PathLike[str] | None = None) -> "Path":
+        """`file`, or else `path.file`, read as the `path` settings say."""
+        return cls.load(file or config.path.file, config.path.track, config.path.columns)
+
+    @classmethod
+    def from_xy(
+        cls,
+        x: ArrayLike,
+        y: ArrayLike,
+        speed: ArrayLike | None = None,
+        direction: ArrayLike | None = None,
+        frame: LocalFrame | None = None,
+    ) -> "Path":
+        """From metres in `frame`. A negative `speed` or `direction`, one or one a point, means reverse."""
+        points = Points.local(x, y, speed, frame)
+        if direction is not None:
+            size = np.where(np.isnan(points.speed), np.inf, np.abs(points.speed))
+            points = replace(points, speed=np.copysign(size, Points.local(x, y, direction).speed))
+        return cls(points)
+
+    @classmethod
+    def from_text(cls, text: str) -> "Path":
+        """The path that `to_text` wrote."""
+        return cls(parse_tracks(text)[0])
+
+    def to_text(self) -> str:
+        """One lap of the points before smoothing, exactly, as CSV."""
+        return native.write(self.points, exact=True)
+
+    def for_vehicle(self, config: Config, frame: LocalFrame | None = None) -> "Path":
+        """As it is driven: `path.laps` times, with this vehicle's corners, in `frame` or at `map.origin`."""
+        points = self.points.in_frame(frame or stated_frame(config))
+        radius, laps = turn_radius(config), config.path.laps
+        if (
+            points is self.points
+            and laps == self._laps
+            and (radius == self._radius or not any(self._corners))
+        ):
+            return self
+        return Path(points, radius, laps)
+
+    @property
+    def name(self) -> str:
+        return self.points.name
+
+    @property
+    def frame(self) -> LocalFrame | None:
+        return self.points.frame
+
+    @property
+    def length(self) -> float:
+        return self.sections[-1].end
+
+    @property
+    def noise(self) -> float:
+        """The sideways scatter of the points, in metres."""
+        return max(self._noise)
+
+    @cached_property
+    def sections(self) -> tuple[Curve, ...]:
+        """In the order of driving; `s` runs on from each to the next."""
+        curves: list[Curve] = []
+        for stretch, noise, corners in zip(self.stretches, self._noise, self._corners, strict=True):
+            rounded, origins = round_corners(stretch.xy, corners, self._radius)
+            distinct = np.append(True, steps(rounded) > 1e-6)
+            xy, along = smooth(rounded[distinct], noise)
+            speed = stretch.speed
+            if speed is not None:
+                along = np.interp(along, distances(rounded), origins)
+                speed = np.interp(along, distances(stretch.xy), speed)
+            x, y = np.ascontiguousarray(xy.T)
+            curves.append(Curve.through(x, y, speed, stretch.direction, curves[-1].end if curves else 0.0))
+        return tuple(curves)
+
+    def poses(self, spacing: float = 0.25) -> Array:
+        """Rows of x, y and the nose's heading, about `spacing` apart, with the ends of every section."""
+        rows = []
+        for curve in self.sections:
+            s = np.linspace(curve.start, curve.end, math.ceil(curve.length / spacing) + 1)
+            nose = curve.heading + (math.pi if curve.direction < 0 else 0.0)
+            rows.append(
+                np.column_stack([np.interp(s, curve.s, values) for values in (curve.x, curve.y, nose)])
+            )
+        return np.vstack(rows)
