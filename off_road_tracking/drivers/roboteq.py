@@ -88,6 +88,7 @@ class RoboteqDriver:
 
     def _send_cycle(self, command: Command, steer: bool) -> None:
         self._rpm = 0 if self.problem else round(command.speed * self._drive_scale)
+        # The speed goes first: after a watchdog stop, any order resumes the speed from before it.
         orders = [f"!S {self._drive} {self._rpm}"]
         if steer and not self.problem:
             angles = zip(self._axles, (command.steer_front, command.steer_rear), strict=False)

@@ -62,12 +62,11 @@ class Survey:
             return ["GGA: it carries the position and its quality; turn it on in the receiver"]
         if not self._last:
             return ["a position: the receiver has no fix; check the antenna and its view of the sky"]
-        fixed_share = decoder.by_quality[RTK_FIXED] / decoder.by_quality.total()
+        unfixed = 1 - decoder.by_quality[RTK_FIXED] / decoder.by_quality.total()
         latitude = decoder.position_sentence.fields.get("lat", "") if decoder.position_sentence else ""
         decimals = len(latitude.partition(".")[2])
         wants = {
-            f"RTK: {1 - fixed_share:.0%} of the epochs are not fixed; check the corrections": fixed_share
-            < 0.99,
+            f"RTK: {unfixed:.0%} of the epochs are not fixed; check the corrections": unfixed > 0.01,
             "a rate of 5 to 20 Hz": rate is not None and rate < _SLOWEST_RATE,
             f"precision: {decimals} decimals of a minute are too few; turn on high-precision NMEA": (
                 0 < decimals < _FEWEST_DECIMALS

@@ -6,7 +6,6 @@ from contextlib import closing, suppress
 
 import pytest
 from device_ends import SerialEnd, UdpEnd, free_port, gga, nmea, until
-from pyrtcm import calc_crc24q
 
 from off_road_tracking.config import Config
 from off_road_tracking.drivers import ntrip
@@ -15,8 +14,7 @@ from off_road_tracking.errors import SettingError
 
 PASSWORD = "correct horse"
 CREDENTIALS = base64.b64encode(f"ann@farm.example:{PASSWORD}".encode())
-_STATION = b"\xd3\x00\x13\x3e\xd0" + bytes(17)  # message 1005
-RTCM = _STATION + calc_crc24q(_STATION).to_bytes(3, "big")
+RTCM = bytes.fromhex("d300133ed0" + "00" * 17 + "f24bf4")  # message 1005
 
 
 class Host:

@@ -28,7 +28,7 @@ def driving(rig):
 
 
 def drive_target(rig):
-    return rig.device.channels[1].target
+    return 0 if rig.device.timed_out else rig.device.channels[1].target
 
 
 def test_calibration_both_ways(driving):

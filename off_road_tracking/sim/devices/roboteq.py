@@ -25,7 +25,8 @@ class Channel:
 
 class RoboteqController:
     """As the real one, it echoes until told not to, answers `+` or `-`, ends a line at `_` too, and forgets
-    unsaved settings when it restarts. Only `!` commands feed its watchdog, and the next one resumes motion.
+    unsaved settings when it restarts. Only `!` commands feed its watchdog, and any one of them resumes
+    the motion from before a timeout.
     """
 
     def __init__(self, actuators: Actuators, channels: list[Channel]) -> None:
@@ -36,6 +37,7 @@ class RoboteqController:
     def restart(self) -> None:
         self.settings = {"ECHOF": 0, "RWD": 1000}
         self.fault_flags = 0
+        self.timed_out = False
         self._line = ""
         self._fed = 0.0
         self._stop()
@@ -54,12 +56,12 @@ class RoboteqController:
         return sent.encode("latin-1")
 
     def step(self, t: float) -> None:
-        watchdog = self.settings["RWD"] / 1000
-        if self.fault_flags or 0 < watchdog < t - self._fed:
+        if self.fault_flags:
             self._stop()
+        self.timed_out = 0 < self.settings["RWD"] / 1000 < t - self._fed
         wanted = {**self._measured(), "drive": 0.0}
         for channel in self.channels:
-            if channel.target is not None:
+            if channel.target is not None and not self.timed_out:
                 wanted[channel.wired_to] = (channel.target - channel.centre) / channel.scale
         self._actuators.command(Command(t, wanted["drive"], wanted["front"], wanted["rear"]))
 
