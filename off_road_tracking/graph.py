@@ -18,7 +18,7 @@ ROBOT = ("gnss", "localization", "path", "observer", "controller", "actuator")
 
 @dataclass(frozen=True)
 class NodeSpec:
-    """One process: the module `off_road_tracking.nodes.NAME`."""
+    """One process."""
 
     name: str
     namespace: str = ""
@@ -30,8 +30,12 @@ class NodeSpec:
     def label(self) -> str:
         return f"{self.namespace}/{self.name}".lstrip("/")
 
+    @property
+    def module(self) -> str:
+        return f"off_road_tracking.nodes.{self.name}"
+
     def command(self) -> list[str]:
-        words = [sys.executable, "-m", f"off_road_tracking.nodes.{self.name}", *self.arguments]
+        words = [sys.executable, "-m", self.module, *self.arguments]
         words += ["--ros-args", "-r", f"__ns:=/{self.namespace}"]
         for name, value in self.parameters.items():
             # JSON is YAML, and its quotes keep a port such as "1" from becoming a number.
@@ -50,6 +54,7 @@ def describe(
     leader: str = "",
     record: str = "",
     arguments: Mapping[str, Sequence[str]] | None = None,
+    remappings: Mapping[str, str] | None = None,
 ) -> list[NodeSpec]:
     """The nodes `names`, all with the same settings.
 
@@ -71,9 +76,11 @@ def describe(
     parameters = {name: value for name, value in config.as_dict().items() if value != SETTINGS[name].default}
     if sim_time:
         parameters["use_sim_time"] = True
-    remappings = {}
+    remappings = dict(remappings or {})
     if leader:
-        remappings = {f"leader/{part}": f"/{_checked(leader)}/vehicle/{part}" for part in ("fix", "velocity")}
+        remappings |= {
+            f"leader/{part}": f"/{_checked(leader)}/vehicle/{part}" for part in ("fix", "velocity")
+        }
     return [NodeSpec(name, namespace, parameters, remappings, arguments.get(name, ())) for name in names]
 
 

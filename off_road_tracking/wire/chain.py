@@ -11,7 +11,7 @@ from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import LeaderGap, Match, Pose, Preview, Situation, Slip, Spreads
 from off_road_tracking.wire.fields import Fields, Message
 
-_KINDS = {
+_KINDS: dict[str, Any] = {
     kind.__name__: kind for kind in (Situation, Pose, Match, Preview, LeaderGap, Slip, Spreads, LocalFrame)
 }
 

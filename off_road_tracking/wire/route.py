@@ -27,7 +27,7 @@ def encode_points(path: Path) -> Fields:
     """One row a point, before smoothing. The rows' label holds what is said of them all, as JSON."""
     points = path.points
     origin = dataclasses.astuple(points.frame) if points.frame else None
-    about = json.dumps({"name": points.name, "origin": origin, "laps": points.laps})
+    about = json.dumps({"name": points.name, "origin": origin})
     data = np.column_stack([points.xy, points.speed])
     dimensions = [
         {"label": about, "size": len(data), "stride": data.size},
@@ -41,7 +41,7 @@ def decode_route(message: Message, frame: LocalFrame | None = None) -> Path:
     about = json.loads(message.layout.dim[0].label)
     data = np.array(message.data).reshape(-1, len(_COLUMNS))
     frame = LocalFrame(*about["origin"]) if about["origin"] else frame
-    return Path(Points(data[:, :2].copy(), data[:, 2].copy(), frame, about["name"], laps=about["laps"]))
+    return Path(Points(data[:, :2].copy(), data[:, 2].copy(), frame, about["name"]))
 
 
 def planned_path(poses: Array, frame: LocalFrame | None) -> Path:

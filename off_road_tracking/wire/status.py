@@ -65,8 +65,8 @@ def decode_status(message: Message) -> Status:
     return Status(time_of(message), **words, **_numbers(Status, pairs))
 
 
-def encode_truth(truth: Truth) -> Fields:
-    return encode_diagnostics(truth.t, "truth", OK, "", _values(truth))
+def encode_truth(truth: Truth, **more: float) -> Fields:
+    return encode_diagnostics(truth.t, "truth", OK, "", {**_values(truth), **more})
 
 
 def decode_truth(message: Message) -> Truth:

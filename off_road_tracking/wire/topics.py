@@ -13,10 +13,11 @@ class Topic:
     latched: bool = False
 
     def under(self, namespace: str = "") -> str:
-        """The absolute name."""
-        if self.name.startswith("/"):
-            return self.name
-        return "/" + f"{namespace.strip('/')}/{self.name}".lstrip("/")
+        return absolute(self.name, namespace)
+
+
+def absolute(name: str, namespace: str) -> str:
+    return name if name.startswith("/") else "/" + f"{namespace.strip('/')}/{name}".lstrip("/")
 
 
 _FIX = "sensor_msgs/msg/NavSatFix"

@@ -1,0 +1,8 @@
+"""A robot that steers both axles."""
+
+from launch import LaunchDescription
+from off_road_tracking.nodes.launching import robot_launch
+
+
+def generate_launch_description() -> LaunchDescription:
+    return robot_launch("four_wheel_steer")

@@ -1,0 +1,37 @@
+"""Plays a bag's sensors to live nodes, on the bag's clock. The actuator is never started."""
+
+from types import SimpleNamespace
+
+from launch.actions import ExecuteProcess
+
+from launch import Action, LaunchDescription
+from off_road_tracking.nodes import plans
+from off_road_tracking.nodes.launching import COMMON, Arguments, actions, launch_description
+
+ARGUMENTS: Arguments = {
+    "bag": (None, "The rosbag2 to play."),
+    "config": ("", "A preset or a settings file. Empty: the settings in the bag."),
+    "path": ("", "A path file. Empty: the path in the bag."),
+    "namespace": ("replay", "Keeps the replayed sensors from a running robot."),
+    "rate": ("1.0", "Times real time."),
+    "loop": (False, "Start again at the end."),
+    "rviz": COMMON["rviz"],
+}
+
+
+def plan(args: SimpleNamespace) -> list[Action]:
+    replay = plans.replay(args.bag, args.config, args.path, args.namespace)
+    player = ["ros2", "bag", "play", args.bag, "--clock", "100", "--rate", args.rate]
+    player += ["--delay", "3"]  # for the nodes to start
+    player += ["--loop"] if args.loop else []
+    player += [
+        "--topics",
+        *replay.topics,
+        "--remap",
+        *(f"{old}:={new}" for old, new in replay.topics.items()),
+    ]
+    return [*actions(replay.config, replay.nodes, args.rviz), ExecuteProcess(cmd=player, output="screen")]
+
+
+def generate_launch_description() -> LaunchDescription:
+    return launch_description(ARGUMENTS, plan)

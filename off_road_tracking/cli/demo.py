@@ -1,0 +1,43 @@
+"""`demo`: the real nodes drive a simulated vehicle, on a DDS domain of their own."""
+
+import argparse
+import signal
+import sys
+import tempfile
+from pathlib import Path
+
+from off_road_tracking.cli.options import add_common_options
+from off_road_tracking.cli.sim import add_run_options, chosen_scenario, conclude, output_folder
+from off_road_tracking.nodes import plans
+from off_road_tracking.nodes.processes import Processes, private_network, require_ros
+
+_SHORTEST_RUN = 12.0  # s of real time, so that there is something to watch
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--path", metavar="FILE", help="drive this path instead of the demo's course")
+    add_run_options(parser)
+    add_common_options(parser)
+    parser.set_defaults(scenario=None)
+
+
+def run(args: argparse.Namespace) -> int:
+    scenario = chosen_scenario(args)
+    config = scenario.config.updated({"path.file": args.path}) if args.path else scenario.config
+    require_ros()
+    from off_road_tracking.nodes.console import Console
+    from off_road_tracking.nodes.demonstration import drive
+
+    folder = output_folder(args)
+    rate = max(2.0, scenario.course.length / max(config.speed.cruise, 0.1) / _SHORTEST_RUN)
+    specs = plans.robot(config, sim=True, engine=args.engine, rate=rate, record=str(folder / "bag"))
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.default_int_handler)
+    print(f"Starting {', '.join(spec.name for spec in specs)}", file=sys.stderr)
+    with (
+        tempfile.TemporaryDirectory() as logs,
+        Processes(specs, private_network(), Path(logs)) as processes,
+        Console(processes) as console,
+    ):
+        result = drive(console, scenario)
+    return conclude(args, scenario, result, folder)

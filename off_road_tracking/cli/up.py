@@ -1,0 +1,67 @@
+"""`up`: the ROS graph, until Ctrl-C."""
+
+import argparse
+import signal
+import sys
+import time
+
+from off_road_tracking.cli.options import add_common_options, load_config
+from off_road_tracking.cli.sim import chosen_scenario
+from off_road_tracking.config import Config
+from off_road_tracking.nodes import plans
+from off_road_tracking.nodes.processes import BAD_INPUT, Processes, require_ros, this_machine_only
+from off_road_tracking.wire import topics
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_common_options(parser)
+    parser.add_argument("--path", metavar="FILE", help="the path to drive")
+    parser.add_argument(
+        "--sim", dest="scenario", nargs="?", const="", metavar="SCENARIO", help="drive a simulated vehicle"
+    )
+    parser.add_argument("--namespace", default="", help="the robot's namespace")
+    parser.add_argument(
+        "--leader", default="", metavar="NAMESPACE", help="follow the robot in this namespace"
+    )
+    parser.add_argument("--record", default="", metavar="DIR", help="record a bag in this new folder")
+
+
+def graph_config(args: argparse.Namespace) -> Config:
+    config = load_config(args) if args.scenario is None else chosen_scenario(args).config
+    return config.updated({"path.file": args.path}) if args.path else config
+
+
+def run(args: argparse.Namespace) -> int:
+    sim = args.scenario is not None
+    specs = plans.robot(
+        graph_config(args),
+        sim=sim,
+        scenario=args.scenario or "",
+        namespace=args.namespace,
+        leader=args.leader,
+        record=args.record,
+    )
+    require_ros()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.default_int_handler)
+    with Processes(specs, this_machine_only() if sim else None) as processes:
+        engage = topics.absolute(topics.ENGAGE, args.namespace)
+        print(f"Nothing moves until the service {engage} is called. Ctrl-C stops.", file=sys.stderr)
+        try:
+            return _watch(processes)
+        except KeyboardInterrupt:
+            return 0
+
+
+def _watch(processes: Processes) -> int:
+    """The others outlive a node that dies, since it is they who stop the vehicle."""
+    reported: set[str] = set()
+    while len(reported) < len(processes.running):
+        time.sleep(0.2)
+        for label, status in processes.ended().items():
+            if status == BAD_INPUT:
+                return BAD_INPUT
+            if label not in reported:
+                reported.add(label)
+                print(f"off-road-tracking: the {label} node ended with status {status}", file=sys.stderr)
+    return 1

@@ -1,0 +1,94 @@
+"""The `actuator` node: passes the controller's commands on, and stops by itself when they cease."""
+
+import math
+import time
+
+from off_road_tracking.drivers.actuator import Actuator
+from off_road_tracking.drivers.twist import from_twist, to_twist
+from off_road_tracking.messages import Command
+from off_road_tracking.nodes import qos
+from off_road_tracking.nodes.base import Health, StackNode
+from off_road_tracking.nodes.running import run
+from off_road_tracking.wire import sensors, topics
+from off_road_tracking.wire.fields import BODY_FRAME, Message, header, time_of, vector
+
+_REPEAT_PERIOD = 0.07  # of an unchanged command; the controller's own come faster
+_FAREWELL = 0.1  # s for DDS to deliver the last stop
+
+
+class ActuatorNode(StackNode):
+    def __init__(self) -> None:
+        super().__init__("actuator")
+        self._actuator = Actuator(self.config)
+        self._last_sent = -math.inf
+        self._fault, self._alarm = "", False
+        self._send_command = self.sender(topics.VEHICLE_COMMAND)
+        self._send_fault = self.sender(topics.ACTUATOR_FAULT)
+        self._send_alarm = self.sender(topics.ALARM)
+        self._send_alarm({"data": False})
+        self._send_twist = self.sender(topics.BASE_COMMAND) if self.config.actuator.twist else None
+        if self.config.actuator.driver != "topic" or self._send_twist:
+            self._send_state = self.sender(topics.VEHICLE_STATE)
+        if self._send_twist:
+            self.listen(topics.BASE_ODOMETRY, self._take_base_odometry, expected=True)
+        if self.config.actuator.driver == "topic":
+            self.listen(
+                topics.VEHICLE_STATE,
+                lambda state: self._actuator.feed_odometry(sensors.decode_odometry(state)),
+            )
+        self.listen(topics.CONTROLLER_COMMAND, self._take_command, expected=True, profile=qos.best_effort(1))
+        self.listen_for_orders(topics.ESTOP, self._take_estop)
+        self.every(0.02, self._step)
+
+    def reconfigured(self) -> None:
+        self._actuator.config = self.config
+
+    def health(self) -> Health:
+        return Health(self.config.actuator.driver, [self._actuator.alarm], [self._actuator.fault])
+
+    def close(self) -> None:
+        super().close()
+        self._publish(self._actuator.close())
+        time.sleep(_FAREWELL)
+
+    def _take_command(self, message: Message) -> None:
+        self._actuator.feed_command(self.now(), sensors.decode_command(message))
+        self._step(fresh=True)
+
+    def _take_estop(self, message: Message) -> None:
+        self._actuator.set_estop(message.data)
+        self._step(fresh=True)
+
+    def _take_base_odometry(self, message: Message) -> None:
+        twist = message.twist.twist
+        odometry = from_twist(self.config, time_of(message), twist.linear.x, twist.angular.z)
+        self._send_state(sensors.encode_measurement(odometry)[1])
+
+    def _step(self, fresh: bool = False) -> None:
+        t, actuator = self.now(), self._actuator
+        command, odometry = actuator.step(t)
+        if fresh or actuator.fault != self._fault or not 0 <= t - self._last_sent < _REPEAT_PERIOD:
+            self._last_sent, self._fault = t, actuator.fault
+            self._publish(command)
+        if odometry:
+            self._send_state(sensors.encode_measurement(odometry)[1])
+        if bool(actuator.alarm) != self._alarm:
+            self._alarm = bool(actuator.alarm)
+            self._send_alarm({"data": self._alarm})
+            self.report()
+
+    def _publish(self, command: Command) -> None:
+        self._send_command(sensors.encode_command(command))
+        if self._send_twist:
+            speed, yaw_rate = to_twist(self.config, command)
+            twist = {"linear": vector(speed, 0), "angular": vector(0, 0, yaw_rate)}
+            self._send_twist({"header": header(command.t, self.prefix + BODY_FRAME), "twist": twist})
+        self._send_fault({"data": self._actuator.fault})
+
+
+def main() -> None:
+    run(ActuatorNode)
+
+
+if __name__ == "__main__":
+    main()

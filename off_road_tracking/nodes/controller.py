@@ -1,0 +1,115 @@
+"""The `controller` node. It steps on each situation, and on a timer, so that silence stops the vehicle."""
+
+import math
+import time
+
+from off_road_tracking.config.files import format_settings
+from off_road_tracking.control.controller import Controller
+from off_road_tracking.errors import InputError
+from off_road_tracking.nodes.base import Health, StackNode
+from off_road_tracking.nodes.display import ControlDisplay
+from off_road_tracking.nodes.running import run
+from off_road_tracking.wire import sensors, topics
+from off_road_tracking.wire.chain import decode_situation
+from off_road_tracking.wire.fields import Message
+from off_road_tracking.wire.status import encode_status, status_text, status_values
+
+_LONGEST_STEP = 0.055  # one step between two fixes of a 10 Hz receiver
+
+
+class ControllerNode(StackNode):
+    def __init__(self) -> None:
+        super().__init__("controller")
+        # On a simulated clock, a slow computer makes nothing late.
+        self._controller = Controller(self.config, None if self.sim_time else time.perf_counter)
+        self._last_step = -math.inf
+        self._state = "idle"
+        self._actuator_heard: float | None = None
+        self._actuator_fault = ""
+        self._send_command = self.sender(topics.CONTROLLER_COMMAND)
+        self._send_status = self.sender(topics.STATUS)
+        self._send_settings = self.sender(topics.SETTINGS)
+        self._display = ControlDisplay(self)
+        self.listen(topics.OBSERVED, self._take_situation, expected=True)
+        self.listen(topics.VEHICLE_STATE, self._take_odometry)
+        self.listen(topics.ACTUATOR_FAULT, self._take_actuator_fault)
+        self.listen_for_orders(topics.ESTOP, self._take_estop)
+        self.serve(topics.ENGAGE, self._engage)
+        self.serve(topics.DISENGAGE, self._disengage)
+        self.every(0.02, self._keep_stepping)
+        self.reconfigured()
+
+    def reconfigured(self) -> None:
+        self._controller.config = self.config
+        self._send_settings({"data": format_settings(self.config.as_dict())})
+
+    def health(self) -> Health:
+        status = self._controller.status
+        text = status_text(status)
+        errors = [text if status.state == "stopped" else "", self.agreement.conflict]
+        warnings = [text if status.state == "degraded" else "", *status.warnings]
+        return Health(text, errors, warnings, status_values(status))
+
+    def _take_situation(self, message: Message) -> None:
+        situation, _ = decode_situation(message)
+        self._controller.feed_situation(situation)
+        self._step()
+        self._display.show(self._controller)
+
+    def _take_odometry(self, message: Message) -> None:
+        self._controller.feed_odometry(
+            self.on_our_clock(topics.VEHICLE_STATE, sensors.decode_odometry(message))
+        )
+
+    def _take_actuator_fault(self, message: Message) -> None:
+        self._actuator_heard, self._actuator_fault = self.now(), message.data
+
+    def _take_estop(self, message: Message) -> None:
+        self._controller.set_estop(message.data)
+        self._step()
+
+    def _engage(self) -> str:
+        self._note_faults()
+        engaged = self._controller.engage(self.now())
+        reason = self._controller.status.reason
+        self._step()
+        if not engaged:
+            raise InputError(reason)
+        return self._controller.status.state
+
+    def _disengage(self) -> str:
+        self._controller.disengage()
+        self._step()
+        return self._controller.status.state
+
+    def _note_faults(self) -> None:
+        fault = self._actuator_fault
+        if self._actuator_heard is None:
+            fault = "the actuator node is not running"
+        elif abs(self.now() - self._actuator_heard) > self.config.safety.input_timeout:
+            fault = "the actuator node has fallen silent"
+        self._controller.set_fault("actuator", fault)
+        self._controller.set_fault("settings", self.agreement.conflict)
+
+    def _keep_stepping(self) -> None:
+        if not 0 <= self.now() - self._last_step < _LONGEST_STEP:
+            self._step()
+
+    def _step(self) -> None:
+        self._last_step = t = self.now()
+        self._note_faults()
+        self._send_command(sensors.encode_command(self._controller.step(t)))
+        status = self._controller.status
+        self._send_status(encode_status(status))
+        if status.state != self._state:
+            self._state = status.state
+            self.get_logger().info(status_text(status))
+            self.report()
+
+
+def main() -> None:
+    run(ControllerNode)
+
+
+if __name__ == "__main__":
+    main()

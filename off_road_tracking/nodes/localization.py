@@ -1,0 +1,132 @@
+"""The `localization` node. Each fix starts one cycle of the chain; without fixes, a timer does."""
+
+import math
+from functools import partial
+
+from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.localization.localizer import Localizer
+from off_road_tracking.messages import Fix, GroundVelocity, Pose, Situation
+from off_road_tracking.nodes.base import Health, Sender, StackNode
+from off_road_tracking.nodes.display import VehicleDisplay
+from off_road_tracking.nodes.running import run
+from off_road_tracking.wire import estimates, sensors, topics
+from off_road_tracking.wire.chain import encode_situation
+from off_road_tracking.wire.fields import BODY_FRAME, Message
+from off_road_tracking.wire.topics import Topic
+
+_EXPECTED = (topics.GNSS_FIX, topics.IMU, topics.VEHICLE_STATE)
+_OPTIONAL = (topics.GNSS_VELOCITY, topics.GNSS_HEADING, topics.GNSS_IMU)
+_SHORTEST_CYCLE = 0.025
+_LONGEST_CYCLE = 0.115  # just over the period of a 10 Hz receiver
+
+
+class LocalizationNode(StackNode):
+    def __init__(self) -> None:
+        super().__init__("localization")
+        stated = LocalFrame(*self.config.map.origin) if any(self.config.map.origin) else None
+        self._localizer = Localizer(self.config, stated)
+        self._origin: LocalFrame | None = None  # once it is on `map/origin`
+        self._decided: LocalFrame | None = None
+        self._send_origin: Sender | None = None
+        self._pose: Pose | None = None
+        self._fix: Fix | None = None
+        self._last_cycle = -math.inf
+        self._send_situation = self.sender(topics.LOCATED)
+        self._send_odom = self.sender(topics.ODOM)
+        self._send_fix = self.sender(topics.VEHICLE_FIX)
+        self._send_velocity = self.sender(topics.VEHICLE_VELOCITY)
+        self._display = VehicleDisplay(self)
+        for topic in (*_EXPECTED, *_OPTIONAL):
+            self.listen(topic, partial(self._take_measurement, topic), expected=topic in _EXPECTED)
+        self.listen(
+            topics.VEHICLE_COMMAND, lambda message: self._localizer.feed(sensors.decode_command(message))
+        )
+        self.listen(topics.MAP_ORIGIN, self._take_origin)
+        self.every(0.02, partial(self._cycle_after, _LONGEST_CYCLE))
+        self._decide_origin()
+
+    def reconfigured(self) -> None:
+        self._localizer.config = self.config
+
+    def health(self) -> Health:
+        health, pose = Health("waiting for a fix"), self._pose
+        if self._fix and self._fix.sigma == sensors.UNKNOWN_SIGMA:
+            health.warnings.append(
+                "gnss/fix has no usable covariance; state its accuracy in gnss.assumed_sigma"
+            )
+        if pose:
+            health.text = "ok" if pose.heading_known else "the heading is unknown until the vehicle moves"
+            health.errors.append(pose.fault)
+            health.warnings += [pose.fix_problem, *pose.warnings]
+            health.values = {
+                "fix sigma": pose.fix_sigma,
+                "age of the last fix used": round(pose.t - pose.fix_time, 3),
+            }
+        return health
+
+    def _take_measurement(self, topic: Topic, message: Message) -> None:
+        measurement = sensors.decode_measurement(topic, message, self.config)
+        if measurement is None or not self.now():
+            return
+        age = self.config.gnss.latency if topic.name.startswith("gnss/") else 0.0
+        measurement = self.on_our_clock(topic, measurement, age)
+        self._localizer.feed(measurement)
+        if isinstance(measurement, Fix):
+            self._fix = measurement
+            self._cycle_after(_SHORTEST_CYCLE)
+
+    def _take_origin(self, message: Message) -> None:
+        frame = estimates.decode_origin(message)
+        if frame == self._decided or not (abs(frame.latitude) <= 90 and abs(frame.longitude) <= 360):
+            return
+        self._origin = frame
+        self._localizer.set_frame(frame)
+        if self._send_origin:
+            self.destroy_publisher(self._send_origin.publisher)
+            self._send_origin = None
+
+    def _decide_origin(self) -> None:
+        """With a path file, the `path` node decides."""
+        frame = self._localizer.frame
+        if self._origin is None and frame is not None and not self.config.path.file:
+            self._origin = self._decided = frame
+            self._send_origin = self.sender(topics.MAP_ORIGIN)
+            self._send_origin(estimates.encode_origin(self.now(), frame, self.prefix))
+
+    def _cycle_after(self, interval: float) -> None:
+        t = self.now()
+        if 0 <= t - self._last_cycle < interval:
+            return
+        self._pose = pose = self._localizer.estimate(t)
+        frame = self._localizer.frame
+        if pose is None or frame is None:
+            return
+        self._last_cycle = t
+        self._send_situation(encode_situation(Situation(pose), frame))
+        self._decide_origin()
+        self._publish_on_earth(pose, frame)
+        if self._origin is not None:
+            self._send_odom(estimates.encode_odom(pose, self.prefix))
+            self._display.show(pose)
+
+    def _publish_on_earth(self, pose: Pose, frame: LocalFrame) -> None:
+        """A follower drives where these say, so they stop when the pose cannot be trusted."""
+        lost = pose.t - pose.fix_time > self.config.safety.max_dead_reckoning and pose.fix_problem
+        if lost or not (self._send_fix.wanted or self._send_velocity.wanted):
+            return
+        latitude, longitude = frame.to_geodetic(pose.x, pose.y)
+        yaw = pose.heading - frame.convergence(longitude)
+        east = pose.speed * math.cos(yaw) - pose.lateral_speed * math.sin(yaw)
+        north = pose.speed * math.sin(yaw) + pose.lateral_speed * math.cos(yaw)
+        altitude = self._fix.altitude - self.config.gnss.antenna[2] if self._fix else frame.altitude
+        self._send_velocity(sensors.encode_velocity(GroundVelocity(pose.t, east, north), self.prefix))
+        fix = Fix(pose.t, latitude, longitude, altitude, pose.fix_sigma)
+        self._send_fix(sensors.encode_fix(fix, self.prefix + BODY_FRAME))
+
+
+def main() -> None:
+    run(LocalizationNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,42 @@
+"""The `observer` node: adds the sideslip to the situation."""
+
+from dataclasses import replace
+
+from off_road_tracking.nodes.base import Health, StackNode
+from off_road_tracking.nodes.running import run
+from off_road_tracking.observers.stage import ObserverStage
+from off_road_tracking.wire import estimates, topics
+from off_road_tracking.wire.chain import decode_situation, encode_situation
+from off_road_tracking.wire.fields import Message
+
+
+class ObserverNode(StackNode):
+    def __init__(self) -> None:
+        super().__init__("observer")
+        self._stage = ObserverStage(self.config)
+        self._send_situation = self.sender(topics.OBSERVED)
+        self._send_sideslip = self.sender(topics.SIDESLIP)
+        self._send_stiffness = self.sender(topics.STIFFNESS)
+        self.listen(topics.MATCHED, self._observe, expected=True)
+
+    def reconfigured(self) -> None:
+        self._stage.config = self.config
+
+    def health(self) -> Health:
+        return Health(self.config.observer.kind)
+
+    def _observe(self, message: Message) -> None:
+        situation, frame = decode_situation(message)
+        slip = self._stage.update(situation.pose, situation.match)
+        self._send_situation(encode_situation(replace(situation, slip=slip), frame))
+        self._send_sideslip(estimates.encode_sideslip(situation.pose.t, slip))
+        if stiffness := estimates.encode_stiffness(situation.pose.t, slip):
+            self._send_stiffness(stiffness)
+
+
+def main() -> None:
+    run(ObserverNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,54 @@
+"""The `recorder` node: writes all that a replay needs to a bag, and needs no rosbag2."""
+
+import argparse
+from functools import partial
+
+from off_road_tracking.analysis.recorder import BagRecorder
+from off_road_tracking.nodes import qos
+from off_road_tracking.nodes.base import Health, StackNode
+from off_road_tracking.nodes.building import message_class
+from off_road_tracking.nodes.running import own_arguments, run
+from off_road_tracking.wire import topics
+
+_BACKLOG = 1000  # messages of one topic, while the disk is busy
+
+
+class RecorderNode(StackNode):
+    def __init__(self) -> None:
+        parser = argparse.ArgumentParser(prog="recorder", description=__doc__)
+        parser.add_argument("folder", help="the bag to write; it must not exist")
+        self._folder = own_arguments(parser).folder
+        super().__init__("recorder")
+        self._bag = BagRecorder(self._folder, self.config)
+        self._early: dict[str, bytes] = {}
+        for topic in topics.RECORDED:
+            if topic != topics.SETTINGS:
+                profile = qos.latched() if topic.latched else qos.best_effort(_BACKLOG)
+                keep = partial(self._keep, topic.name)
+                self.create_subscription(message_class(topic.type), topic.name, keep, profile, raw=True)
+        self.every_real(1.0, self._bag.flush)
+
+    def reconfigured(self) -> None:
+        self._bag.record(self.now(), self.config)
+
+    def health(self) -> Health:
+        return Health(f"recording to {self._folder}")
+
+    def close(self) -> None:
+        super().close()
+        self._bag.close()
+
+    def _keep(self, name: str, data: bytes) -> None:
+        # What comes before the first `/clock` waits for it, or the bag would begin in 1970.
+        self._early[name] = data
+        if t := self.now():
+            for waiting in list(self._early):
+                self._bag.record_raw(t, waiting, self._early.pop(waiting))
+
+
+def main() -> None:
+    run(RecorderNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,129 @@
+"""The `simulator` node: a vehicle whose NMEA reaches the `gnss` node through a pseudo-terminal."""
+
+import argparse
+import dataclasses
+import time
+
+from off_road_tracking.messages import Command, Imu, LeaderFix, Odometry
+from off_road_tracking.nodes.base import Health, StackNode
+from off_road_tracking.nodes.lockstep import Lockstep
+from off_road_tracking.nodes.running import own_arguments, run
+from off_road_tracking.nodes.staging import staged
+from off_road_tracking.nodes.terminal import Terminal
+from off_road_tracking.sim.engines import ENGINES, plant_of
+from off_road_tracking.sim.plant import STEP
+from off_road_tracking.sim.taught import taught_path
+from off_road_tracking.sim.world import World
+from off_road_tracking.wire import route, sensors, topics
+from off_road_tracking.wire.fields import Message, encode_time
+from off_road_tracking.wire.status import encode_truth
+
+WATCHDOG = 0.3  # s without a command, after which the vehicle brakes by itself, as a real base must
+
+_OUTPUTS = (topics.IMU, topics.VEHICLE_STATE, topics.TRUTH)
+_LEADER_OUTPUTS = (topics.LEADER_FIX, topics.LEADER_VELOCITY)
+_STEPS_PER_TRUTH = 5
+
+
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="simulator", description=__doc__)
+    parser.add_argument("--scenario", default="", help="a scenario's name or file")
+    parser.add_argument(
+        "--follow", metavar="FILE", nargs="?", const="", help="give the stack no path, and start on this one"
+    )
+    parser.add_argument("--engine", choices=ENGINES, default=ENGINES[0], help="the physics")
+    parser.add_argument("--ahead", type=float, default=0.0, help="start this many metres along the course")
+    parser.add_argument(
+        "--rate", type=float, default=1.0, help="with use_sim_time, at most this times real time"
+    )
+    return own_arguments(parser)
+
+
+class SimulatorNode(StackNode):
+    """With `use_sim_time` it publishes `/clock`, and keeps in step with the stack."""
+
+    def __init__(self) -> None:
+        args = _arguments()
+        super().__init__("simulator")
+        scenario = staged(self.config, args.scenario, args.follow or self.config.path.file)
+        self._world = World(
+            scenario.with_run(along=scenario.run.along + args.ahead), plant=plant_of(args.engine)
+        )
+        self._terminal = Terminal(self.config.gnss.port)
+        self._command = (0.0, Command(0.0, 0.0, 0.0, 0.0))  # and when it came, on the world's clock
+        self._steps = 0
+        self._period = STEP / args.rate if self.sim_time else STEP
+        self._due = time.monotonic()
+        self._epoch = 0.0 if self.sim_time else self.now()
+        self._lockstep = Lockstep(self) if self.sim_time else None
+        self._send_clock = self.sender(topics.CLOCK) if self.sim_time else None
+        outputs = (*_OUTPUTS, *_LEADER_OUTPUTS) if scenario.leader else _OUTPUTS
+        self._senders = {topic: self.sender(topic) for topic in outputs}
+        if not (self.config.path.file or scenario.leader or args.follow is not None):
+            self.sender(topics.OFFERED_POINTS)(route.encode_points(taught_path(scenario, scenario.course)))
+        self.listen(topics.VEHICLE_COMMAND, self._take_command, expected=True)
+        self.repeat(self._step)
+
+    def reconfigured(self) -> None:
+        self._world.referee.lateral_offset = self.config.steering.lateral_offset
+
+    def health(self) -> Health:
+        return Health(self._world.scenario.name)
+
+    def close(self) -> None:
+        super().close()
+        self._terminal.close()
+
+    def _take_command(self, message: Message) -> None:
+        self._command = (self._world.t, sensors.decode_command(message))
+
+    def _step(self) -> None:
+        if self._lockstep and not self._steps and not self._lockstep.all_present():
+            return
+        self._pace()
+        world = self._world
+        heard, command = self._command
+        speed = command.speed if world.t - heard < WATCHDOG else 0.0
+        world.command(dataclasses.replace(command, t=world.t, speed=speed))
+        self._steps += 1
+        arrivals = [reading for _, reading in world.advance(self._steps * STEP)]
+        if self._send_clock:
+            self._send_clock({"clock": encode_time(world.t)})
+        for reading in arrivals:
+            if not isinstance(reading, bytes):
+                self._publish(dataclasses.replace(reading, t=reading.t + self._epoch))
+        if self._steps % _STEPS_PER_TRUTH == 0:
+            front, rear = world.actuators.front, world.actuators.rear
+            truth = dataclasses.replace(world.truth(), t=world.t + self._epoch)
+            self._senders[topics.TRUTH](encode_truth(truth, steer_front=front.angle, steer_rear=rear.angle))
+        if nmea := b"".join(reading for reading in arrivals if isinstance(reading, bytes)):
+            self._deliver(nmea)
+
+    def _pace(self) -> None:
+        now = time.monotonic()
+        # Real time must be caught up with; a simulated clock just carries on.
+        self._due = max(self._due, now - 0.1 if self.sim_time else 0.0) + self._period
+        time.sleep(max(0.0, self._due - now))
+
+    def _publish(self, reading: Imu | Odometry | LeaderFix) -> None:
+        if isinstance(reading, LeaderFix):
+            messages = sensors.encode_leader(reading)
+        else:
+            messages = [sensors.encode_measurement(reading, self.config.imu.mounting, self.prefix)]
+        for topic, fields in messages:
+            self._senders[topic](fields)
+
+    def _deliver(self, nmea: bytes) -> None:
+        if self._lockstep:
+            self._lockstep.before_fix()
+        self._terminal.write(nmea)
+        if self._lockstep:
+            self._lockstep.after_fix(self._world.t)
+
+
+def main() -> None:
+    run(SimulatorNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,103 @@
+"""Real node processes on a private DDS domain, and a probe that speaks to them as any program would."""
+
+import os
+import signal
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+pytest.importorskip("rclpy", reason="ROS 2 is not installed")
+
+from rcl_interfaces.srv import GetParameters, SetParameters
+from rclpy.parameter import Parameter, parameter_value_to_python
+
+from off_road_tracking.nodes import qos
+from off_road_tracking.nodes.building import build, message_class
+from off_road_tracking.nodes.console import Console
+from off_road_tracking.nodes.processes import Processes, private_network
+from off_road_tracking.wire import topics
+from off_road_tracking.wire.status import decode_values
+
+
+class Probe(Console):
+    """`status` and `truth` are the latest; `statuses` and `truths` are all so far."""
+
+    def __init__(self, processes, namespace=""):
+        self.statuses = []
+        self._diagnostics = {}
+        super().__init__(processes, namespace)
+        self.watch(topics.DIAGNOSTICS, self._take_diagnostics)
+
+    @property
+    def truth(self):
+        return self.truths[-1]
+
+    def collect(self, topic, decode=lambda message: message):
+        """A list that grows while the probe waits."""
+        messages = []
+        self.watch(topic, lambda message: messages.append(decode(message)))
+        return messages
+
+    def publisher(self, topic, profile=None, listeners=1):
+        """A function that publishes fields, once that many subscriptions have been found."""
+        publisher = self.node.create_publisher(
+            message_class(topic.type), topic.name, profile or qos.offered(topic)
+        )
+        self.wait_for(lambda: publisher.get_subscription_count() >= listeners, f"a listener on {topic.name}")
+        return lambda fields: publisher.publish(build(topic.type, fields))
+
+    def set(self, node, name, value):
+        """The node's `SetParametersResult`."""
+        request = SetParameters.Request(parameters=[Parameter(name, value=value).to_parameter_msg()])
+        return self.call(SetParameters, f"{node}/set_parameters", request).results[0]
+
+    def get(self, node, name):
+        answer = self.call(GetParameters, f"{node}/get_parameters", GetParameters.Request(names=[name]))
+        return parameter_value_to_python(answer.values[0])
+
+    def diagnostics(self, node):
+        """The latest message and values of a node, by its label."""
+        status = self._diagnostics.get(node)
+        return (status.message, decode_values(status)) if status else ("", {})
+
+    def wait_for_diagnostics(self, node, words):
+        self.wait_for(lambda: words in self.diagnostics(node)[0], f"'{words}' from {node}")
+
+    def wait_for_state(self, *states):
+        self.wait_for(lambda: self.status.state in states, " or ".join(states))
+
+    def send_signal(self, label, number):
+        process = self.processes.running[label]
+        os.kill(process.pid, number)
+        if number not in (signal.SIGSTOP, signal.SIGCONT):
+            self.may_end.add(label)
+
+    def restart(self, label):
+        self.processes.running[label].wait()
+        self.processes.start(label)
+        self.may_end.discard(label)
+
+    def _take_status(self, message):
+        super()._take_status(message)
+        self.statuses.append(self.status)
+
+    def _take_diagnostics(self, message):
+        self._diagnostics.update({status.name: status for status in message.status})
+
+
+@contextmanager
+def running_graph(specs, namespace="", network=None):
+    """A `Probe` in `namespace`. If the block fails, the nodes' output is printed."""
+    with (
+        tempfile.TemporaryDirectory() as logs,
+        Processes(specs, network or private_network(), Path(logs)) as processes,
+        Probe(processes, namespace) as probe,
+    ):
+        try:
+            yield probe
+        except BaseException:
+            for label in processes.running:
+                print(f"--- {label}\n{processes.output(label)}")
+            raise
