@@ -9,6 +9,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.drivers.agopengps import AgOpenGpsDriver
 from off_road_tracking.drivers.driver import Driver, TopicDriver
 from off_road_tracking.drivers.roboteq import RoboteqDriver
+from off_road_tracking.errors import SettingError
 from off_road_tracking.maths import clip, limit
 from off_road_tracking.messages import DRIVING_STATES, Command, Odometry
 
@@ -34,6 +35,8 @@ class Actuator:
     """
 
     def __init__(self, config: Config) -> None:
+        if config.actuator.twist and (config.actuator.driver != "topic" or config.vehicle.steers_rear):
+            raise SettingError("actuator.twist: it needs the topic driver, and cannot steer a rear axle")
         self.config = config
         self.fault = "the actuator has just started"
         self.alarm = ""  # the steering was released, and the person driving must take over

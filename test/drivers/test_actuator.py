@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from off_road_tracking.config import Config
 from off_road_tracking.drivers.actuator import Actuator
 from off_road_tracking.drivers.twist import from_twist, to_twist
+from off_road_tracking.errors import SettingError
 from off_road_tracking.messages import DRIVING_STATES, Command, Odometry
 
 CONFIG = Config().updated({"actuator.max_speed": 3.0, "vehicle.max_steer_rear": 0.2})
@@ -107,3 +108,8 @@ def test_a_twist_carries_the_steering_angle_there_and_back(speed):
     assert (linear, angular) == pytest.approx((speed, speed / 4))  # a radius of 4 m
     assert from_twist(CONFIG, 1.0, linear, angular).steer_front == pytest.approx(math.atan(0.3))
     assert from_twist(CONFIG, 1.0, 0.0, 0.01) == Odometry(1.0, 0.0, None)
+
+
+def test_a_twist_is_refused_for_two_steering_axles():
+    with pytest.raises(SettingError, match="rear axle"):
+        Actuator(CONFIG.updated({"actuator.twist": True}))
