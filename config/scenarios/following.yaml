@@ -4,6 +4,7 @@ ground: {friction: 0.55, stiffness: 4.7}
 run: {joining: 20}
 leader:
   speed: 2.0
+  sway: 0.2
   stops:
     - {at: 85, pause: 4}
     - {at: 95, pause: 4}

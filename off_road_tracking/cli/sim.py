@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+import itertools
 import pathlib
 import sys
 import tempfile
@@ -42,10 +43,38 @@ def chosen_scenario(args: argparse.Namespace) -> Scenario:
     return dataclasses.replace(demo, facts=config if args.config else demo.facts.updated(stated))
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_scenario_options(parser)
+def add_run_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", metavar="DIR", help="for report.html and bag/; default: a temporary folder")
     parser.add_argument("--engine", choices=ENGINES, default="builtin", help="the physics")
+
+
+def output_folder(args: argparse.Namespace) -> pathlib.Path:
+    """An earlier run's files are kept, under the first free number."""
+    folder = pathlib.Path(args.out or tempfile.mkdtemp(prefix="off-road-tracking-")).expanduser()
+    folder.mkdir(parents=True, exist_ok=True)
+    if earlier := [folder / name for name in ("bag", "report.html") if (folder / name).exists()]:
+        attic = next(place for n in itertools.count(1) if not (place := folder / f"earlier_{n}").exists())
+        attic.mkdir()
+        for item in earlier:
+            item.rename(attic / item.name)
+        print(f"The earlier run in {folder} is now in {attic}", file=sys.stderr)
+    return folder
+
+
+def conclude(args: argparse.Namespace, scenario: Scenario, result: Result, folder: pathlib.Path) -> int:
+    """Writes the report, prints the figures and gives the exit status."""
+    from off_road_tracking.analysis.report import write_report
+
+    report = folder / "report.html"
+    write_report(folder / "bag", report)
+    figures = {**result.figures(), "report": str(report), "bag": str(folder / "bag")}
+    show(args, figures, f"{_summary(scenario, result)}\nreport: {report}")
+    return 0 if result.finished else 1
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario_options(parser)
+    add_run_options(parser)
     parser.add_argument("--seed", type=int, default=0, help="of the noise and the ground's bumps")
     parser.add_argument("--list", action="store_true", help="list the scenarios and their files")
     add_common_options(parser)
@@ -55,15 +84,13 @@ def run(args: argparse.Namespace) -> int:
     if args.list:
         return _list(args)
     from off_road_tracking.analysis.recorder import BagRecorder
-    from off_road_tracking.analysis.report import write_report
     from off_road_tracking.sim.trial import Trial
 
     scenario = chosen_scenario(args)
     trial = Trial(scenario, args.seed, plant=plant_of(args.engine))
     for note in (*(trial.path.notes if trial.path else ()), *scenario.mistold()):
         print(note, file=sys.stderr)
-    folder = pathlib.Path(args.out or tempfile.mkdtemp(prefix="off-road-tracking-")).expanduser()
-    folder.mkdir(parents=True, exist_ok=True)
+    folder = output_folder(args)
     total = round(scenario.course.length)
     with (
         BagRecorder(folder / "bag", scenario.config, trial.path) as bag,
@@ -73,12 +100,7 @@ def run(args: argparse.Namespace) -> int:
         while not trial.over:
             trial.step()
             bar.update(max(0, min(total, int(trial.truth.distance)) - bar.n))
-    report = folder / "report.html"
-    write_report(folder / "bag", report)
-    result = trial.result()
-    figures = {**result.figures(), "report": str(report), "bag": str(folder / "bag")}
-    show(args, figures, f"{_summary(scenario, result)}\nreport: {report}")
-    return 0 if result.finished else 1
+    return conclude(args, scenario, trial.result(), folder)
 
 
 def _summary(scenario: Scenario, result: Result) -> str:

@@ -3,20 +3,21 @@
 import dataclasses
 import difflib
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
-import yaml
-
 from off_road_tracking.config import Config
 from off_road_tracking.config.files import PRESETS, _leaves
 from off_road_tracking.config.setting import setting
+from off_road_tracking.config.yaml_text import parse_yaml
 from off_road_tracking.errors import InputError
 from off_road_tracking.resources import share_directory
 from off_road_tracking.sim.course import Course, Piece
 from off_road_tracking.sim.ground import Ground
+from off_road_tracking.sim.random_cases import random_case
 from off_road_tracking.sim.scenario import FULL_SPEED, Build, Event, LeaderPlan, Run, Scenario, Sensors
 from off_road_tracking.text_files import read_text
 
@@ -50,6 +51,9 @@ def scenario_file(source: str | os.PathLike[str], beside: Path = Path()) -> Path
 
 
 def load_scenario(source: str | os.PathLike[str]) -> Scenario:
+    """A shipped scenario by name, a random case as `random_NUMBER`, or a file."""
+    if drawn := re.fullmatch(r"random_([0-9]{1,9})", str(source)):
+        return random_case(int(drawn[1]))
     file = scenario_file(source)
     document = _document(file, _MAX_BASES)
     try:
@@ -75,12 +79,12 @@ def _folder() -> Path:
 
 def _document(file: Path, bases_left: int) -> dict[str, Any]:
     """The file's entries, laid over those of the scenario that it is `based_on`."""
+    text = read_text(file, _MAX_BYTES)
     try:
-        written = yaml.safe_load(read_text(file, _MAX_BYTES))
-    except yaml.YAMLError as error:
-        raise InputError(f"{file}: not valid YAML: {' '.join(str(error).split())}") from None
-    try:
-        document = _entries(written, _KEYS, "the file")
+        written = parse_yaml(text)
+        if len(written) != 1:
+            raise InputError(f"it must hold one scenario, and holds {len(written)}")
+        document = _entries(written[0], _KEYS, "the file")
         for key in ("facts", "told"):
             document[key] = dict(_leaves(_entries(document.get(key, {}), None, key)))
         if "preset" in document and document["preset"] not in PRESETS:

@@ -6,6 +6,8 @@ import numpy as np
 
 from off_road_tracking.config import Config
 from off_road_tracking.path import Path
+from off_road_tracking.path.path import stated_frame
+from off_road_tracking.path.points import LEG, steps
 from off_road_tracking.sim.course import Course, Leg
 from off_road_tracking.sim.scenario import FIELD, Scenario
 
@@ -31,14 +33,18 @@ def scenario_on_path(config: Config, path: Path) -> Scenario:
 def on_path(scenario: Scenario, path: Path) -> Scenario:
     """The same vehicle and ground on a user's path, with every metre counted.
 
-    The truth is the user's own points joined by straight lines, not the stack's smoothing of them: what
-    the smoothing cuts off, and the recording's own noise, both count as error. Only the corners between
-    sparse waypoints, which no vehicle can drive, are taken as planned.
+    The truth is the user's own points joined by straight lines, less outliers and standstills, and not the
+    stack's smoothing of them: what that cuts off, and the recording's own noise, both count as error.
+    Sparse waypoints have corners that no vehicle can drive, so there the truth is the planned line.
     """
-    path = path.for_vehicle(scenario.facts.updated(scenario.told))
-    if path.frame is None:
-        path = path.for_vehicle(scenario.facts.updated(scenario.told), FIELD)
-    legs = tuple(Leg(section.x, section.y, section.direction) for section in path.sections)
+    config = scenario.facts.updated(scenario.told)
+    path = path.for_vehicle(config, stated_frame(config) or path.frame or FIELD)
+    legs = tuple(
+        Leg(curve.x, curve.y, curve.direction)
+        if steps(stretch.xy).max() > LEG
+        else Leg(stretch.xy[:, 0], stretch.xy[:, 1], curve.direction)
+        for stretch, curve in zip(path.stretches, path.sections, strict=True)
+    )
     return dataclasses.replace(
         scenario.with_run(offset=0.0, heading_deg=0.0, along=0.0, joining=0.0),
         course=Course(legs),

@@ -102,6 +102,10 @@ class Trial:
         trace = Trace(*np.array(self._rows).reshape(-1, len(Trace._fields)).T)
         return Result(state, reason, trace, self.scenario.run.along + self.scenario.run.joining)
 
+    def forget(self) -> None:
+        """Drops the trace so far, which is all that grows in a long run."""
+        self._rows = array("d")
+
     @property
     def _caught_up(self) -> bool:
         return bool(self.world.leader and self.world.leader.finished)
@@ -120,7 +124,9 @@ class Trial:
 
     def _keep_row(self) -> None:
         truth, actuators, leader = self.truth, self.world.actuators, self.world.leader
-        gap_error = leader.distance - truth.distance - self.tracker.config.leader.distance if leader else 0.0
+        wanted = self.tracker.config.leader
+        gap = wanted.distance + wanted.time_gap * truth.speed
+        gap_error = leader.distance - truth.distance - gap if leader else 0.0
         self._rows.extend(
             (
                 *(self.t, truth.x, truth.y, truth.distance, truth.speed),
