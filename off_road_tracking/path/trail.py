@@ -12,11 +12,10 @@ from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.maths import GRAVITY, Array
 from off_road_tracking.messages import LeaderFix, Match, Pose
 from off_road_tracking.path.matching import match_on
-from off_road_tracking.path.trail_motion import Sighting
+from off_road_tracking.path.trail_motion import MAX_SPEED, Sighting
 from off_road_tracking.path.trail_track import LeaderTrack
 
 _MAX_WAITING = 1000  # fixes between two updates; older ones are dropped
-_MAX_SPEED = 30.0  # m/s; a stated speed beyond it is not one
 _CLOCK_SLACK = 0.5  # s by which a stamp may be ahead of the pose
 _AT_REST = 0.1  # m/s
 
@@ -39,7 +38,7 @@ class Trail:
             self._waiting.clear()
         on_earth = abs(fix.latitude) <= 90 and abs(fix.longitude) <= 360
         if on_earth and math.isfinite(fix.t) and (fix.latitude, fix.longitude) != (0, 0):
-            speed = fix.speed if fix.speed is not None and abs(fix.speed) <= _MAX_SPEED else None
+            speed = fix.speed if fix.speed is not None and abs(fix.speed) <= MAX_SPEED else None
             point = complex(*frame.to_local(fix.latitude, fix.longitude))
             self._waiting.append((Sighting(fix.t, point), speed))
 

@@ -7,7 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+MAX_SPEED = 30.0  # m/s
+_BRISK = 3.0  # m/s²; a fix that needs more is a surprise
+_BASELINE = 0.25  # s over which the gate measures velocity
 _JERK_DENSITY = 3.0  # m²/s⁵
+_CALM = 0.01  # the calm filter's share of it
+_SURPRISE = 1.3  # standard deviations of speed between the two filters, at which they weigh the same
+_JERK_SHARES = 1 / np.array([[20, 8, 6], [8, 3, 2], [6, 2, 1]])
+_JERK_POWERS = np.array([[5, 4, 3], [4, 3, 2], [3, 2, 1]])
 _RTK_SIGMA = 0.025  # m; noisier fixes with no speed are trusted ever less to show a change of pace
 _ACCEL_HORIZON = 0.4  # s for which an acceleration is taken to last
 _SPEED_CHECK_TIME = 1.5  # s over which the stated speed is compared with the fixes
@@ -22,11 +29,15 @@ class Scatter:
     """The noise of a signal that is smooth in time, from the median of its third differences."""
 
     def __init__(self, floor: float, at_first: float) -> None:
-        self.sigma = at_first
+        self.measured = floor
         self._floor = floor
         self._doubt = at_first  # stands in for the median, and fades as that gets enough to go on
         self._recent: deque[Sighting] = deque(maxlen=4)
         self._residuals: deque[float] = deque(maxlen=51)
+
+    @property
+    def sigma(self) -> float:
+        return max(self.measured, self._doubt)
 
     def add(self, t: float, value: complex) -> None:
         if self._recent and t <= self._recent[-1].t:
@@ -40,77 +51,115 @@ class Scatter:
         self._residuals.append(abs(difference) / math.hypot(*weights))
         self._doubt *= 0.6 ** max((times[-1] - times[-2]) / 0.1, 1.0)
         # The median length of a two-dimensional normal error is 1.18 σ.
-        self.sigma = max(statistics.median(self._residuals) / 1.18, self._floor, self._doubt)
+        self.measured = max(statistics.median(self._residuals) / 1.18, self._floor)
 
 
 class Gate:
-    """Refuses fixes that no vehicle could have reached, and all that continue from such a jump."""
+    """Refuses fixes that no vehicle could have reached, and all that continue from such a jump.
+
+    It judges by positions alone, so that a wrong stated speed cannot make true fixes look false.
+    """
 
     def __init__(self, first: Sighting) -> None:
-        self.last = first  # that was believed
-        self.refused: Sighting | None = None  # since then
+        self.refused: Sighting | None = None  # the last, if none has been believed since
+        self._believed = deque([first])
         self._surprised = False
 
-    def admits(self, seen: Sighting, velocity: complex, sigma: float, speed_sigma: float) -> bool:
+    @property
+    def last(self) -> Sighting:
+        """The last fix that was believed."""
+        return self._believed[-1]
+
+    def admits(self, seen: Sighting, noise: Scatter) -> bool:
+        oldest, last = self._believed[0], self.last
+        baseline, dt = last.t - oldest.t, seen.t - last.t
+        velocity = (last.point - oldest.point) / baseline if baseline else 0j
+
         def miss(since: Sighting) -> float:
             return abs(seen.point - since.point - velocity * (seen.t - since.t))
 
-        dt = seen.t - self.last.t
-        expected = 0.03 + 7 * sigma + 3 * speed_sigma * dt + 2.5 * dt * dt
-        possible = expected + (abs(velocity) + 0.5) * dt  # it may have stopped dead, or turned on the spot
-        if miss(self.last) > possible or (self.refused and miss(self.refused) < miss(self.last)):
+        manoeuvre = 0.03 + _BRISK / 2 * dt * (dt + baseline)
+        sigmas = 6 * (1 + dt / max(baseline, _BASELINE))
+        surprising = miss(last) > manoeuvre + sigmas * noise.measured
+        # It may have stopped dead or turned on the spot; and at first its speed is not known.
+        any_change = (abs(velocity) + 0.5 if baseline else MAX_SPEED) * dt
+        impossible = miss(last) > manoeuvre + sigmas * noise.sigma + any_change
+        if impossible or (self.refused and miss(self.refused) < miss(last)):
             self.refused = seen
             return False
         # One surprising fix is a spike until the next bears it out.
-        spike = miss(self.last) > expected and not self._surprised
-        self._surprised = miss(self.last) > expected
+        spike, self._surprised = surprising and not self._surprised, surprising
         if not spike:
-            self.last, self.refused = seen, None
+            self.refused = None
+            self._believed.append(seen)
+            while seen.t - self._believed[1].t >= _BASELINE:
+                self._believed.popleft()
         return not spike
 
 
+class _Filter:
+    """A Kalman filter on distance, speed and acceleration."""
+
+    def __init__(self, distance: float, speed: float | None) -> None:
+        self.state = np.array([distance, speed or 0.0, 0.0])
+        self.covariance = np.diag([0.1, 25.0 if speed is None else 0.1, 1.0])
+
+    def predict(self, dt: float, jerk_density: float) -> None:
+        step = np.array([[1, dt, dt * dt / 2], [0, 1, dt], [0, 0, 1]])
+        self.state = step @ self.state
+        self.covariance = step @ self.covariance @ step.T + jerk_density * _JERK_SHARES * dt**_JERK_POWERS
+
+    def observe(self, index: int, value: float, variance: float) -> None:
+        column = self.covariance[:, index]
+        gain = column / (column[index] + variance)
+        self.state = self.state + gain * (value - self.state[index])
+        self.covariance = self.covariance - np.outer(gain, column)
+
+
 class Motion:
-    """A Kalman filter on distance along the trail, speed and acceleration."""
+    """Distance along the trail, speed and acceleration.
+
+    A calm filter speaks while an agile one agrees with it, so that noise does not work the follower's
+    throttle and braking is still seen at once.
+    """
 
     def __init__(self, t: float, distance: float, speed: float | None) -> None:
         self._t = t
-        self._state = np.array([distance, speed or 0.0, 0.0])
-        self._covariance = np.diag([0.1, 25.0 if speed is None else 0.1, 1.0])
-        self._speed_noise = Scatter(floor=0.015, at_first=0.1)
+        self._agile, self._calm = _Filter(distance, speed), _Filter(distance, speed)
+        self.distance, self.speed, self._accel = distance, speed or 0.0, 0.0
+        self._speed_noise = Scatter(floor=0.01, at_first=0.1)
         self._speed_excess = 0.0  # of the stated speed over that of the fixes
-        self._last: tuple[float, float | None] = (distance, speed)
-
-    @property
-    def distance(self) -> float:
-        return float(self._state[0])
-
-    @property
-    def speed(self) -> float:
-        return float(self._state[1])
+        self._last = (distance, speed)
 
     @property
     def speed_sigma(self) -> float:
-        return math.sqrt(self._covariance[1, 1])
+        return math.sqrt(self._agile.covariance[1, 1])
 
     def restart_at(self, distance: float) -> None:
-        self._state[0] = distance
-        self._last = (distance, self._last[1])
+        shift, self.distance = distance - self.distance, distance
+        self._agile.state[0] += shift
+        self._calm.state[0] += shift
+        self._last = (self._last[0] + shift, self._last[1])
 
     def correct(self, t: float, distance: float, sigma: float, speed: float | None) -> None:
         dt, self._t = t - self._t, t
         speed_variance = self._speed_variance(dt, distance, sigma, speed)
-        calm = 1.0 if speed_variance < 0.1 else min(_RTK_SIGMA / sigma, 1.0) ** 2
-        self._predict(dt, _JERK_DENSITY * calm)
+        agility = _JERK_DENSITY * (1.0 if speed_variance < 0.1 else min(_RTK_SIGMA / sigma, 1.0))
         # Fixes faster than a receiver's 10 Hz come from a filter, and share their errors.
         shared = max(0.1 / dt, 1.0)
-        self._observe(0, distance, sigma**2 * shared)
-        if speed is not None:
-            self._observe(1, speed, speed_variance * shared)
+        agile, calm = self._agile, self._calm
+        for one, jerk_density in ((agile, agility), (calm, agility * _CALM)):
+            one.predict(dt, jerk_density)
+            one.observe(0, distance, sigma**2 * shared)
+            if speed is not None:
+                one.observe(1, speed, speed_variance * shared)
+        surprise = (agile.state[1] - calm.state[1]) / (_SURPRISE * self.speed_sigma)
+        trust = surprise**4 / (1 + surprise**4)
+        self.distance, self.speed, self._accel = (calm.state + trust * (agile.state - calm.state)).tolist()
 
     def at(self, t: float) -> tuple[float, float, float]:
         """Distance, speed and acceleration carried to `t`. Braking ends at rest, not in reverse."""
-        distance, speed, accel = self._state.tolist()
-        speed, age = max(speed, 0.0), t - self._t
+        distance, speed, accel, age = self.distance, max(self.speed, 0.0), self._accel, t - self._t
         lasting = min(age, _ACCEL_HORIZON)
         if speed + accel * lasting <= 0:
             return distance + (speed**2 / -(2 * accel) if accel < 0 else 0.0), 0.0, 0.0
@@ -130,21 +179,3 @@ class Motion:
         disagreement = max(abs(self._speed_excess) - 0.04 * abs(speed) - 3 * sigma, 0.0)
         # Scatter assumes two dimensions; in one the median is 0.67 σ.
         return (1.75 * self._speed_noise.sigma) ** 2 + (10 * disagreement) ** 2
-
-    def _predict(self, dt: float, jerk_density: float) -> None:
-        step = np.array([[1, dt, dt * dt / 2], [0, 1, dt], [0, 0, 1]])
-        noise = np.array(
-            [
-                [dt**5 / 20, dt**4 / 8, dt**3 / 6],
-                [dt**4 / 8, dt**3 / 3, dt**2 / 2],
-                [dt**3 / 6, dt**2 / 2, dt],
-            ]
-        )
-        self._state = step @ self._state
-        self._covariance = step @ self._covariance @ step.T + jerk_density * noise
-
-    def _observe(self, index: int, value: float, variance: float) -> None:
-        column = self._covariance[:, index]
-        gain = column / (column[index] + variance)
-        self._state = self._state + gain * (value - self._state[index])
-        self._covariance = self._covariance - np.outer(gain, column)

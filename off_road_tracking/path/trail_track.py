@@ -44,7 +44,7 @@ class LeaderTrack:
         if length > max(_MAX_FIRST_LINE, 2 * config.leader.distance):
             self.broken = f"the leader is too far away: {abs(sight):.0f} m"
             length = _MAX_FIRST_LINE
-        self._line_length = length
+        self._line_length = self._tip_travel = length
         self._fit = TrailFit(start, direction, length)
         self._motion.restart_at(length)
         self._follower_u = 0.0
@@ -56,29 +56,30 @@ class LeaderTrack:
         if silence < 1e-3:
             return
         fit, motion, sigma = self._fit, self._motion, self._noise.sigma
+        admitted = self.gate.admits(seen, self._noise)
         self._noise.add(*seen)
-        if not self.gate.admits(seen, motion.speed * fit.tangent, sigma, motion.speed_sigma):
+        if not admitted:
             return
         advance = _advance((seen.point - fit.tip) / fit.tangent, sigma)
+        travelled = self._tip_travel + advance
         if speed is not None and advance < -0.03 - 4 * sigma:  # most senders give no sign
             speed = -abs(speed)
         if silence > _STALE_MOTION:
-            motion = self._motion = Motion(seen.t, fit.end + advance, speed)
+            motion = self._motion = Motion(seen.t, travelled, speed)
         else:
-            motion.correct(seen.t, fit.end + advance, sigma, speed)
+            motion.correct(seen.t, travelled, sigma, speed)
 
-        growth = motion.distance - fit.end
+        # The trail never runs ahead of the fixes, whatever speed the leader claims.
+        u = min(motion.distance, travelled + 3 * sigma)
         if self.broken:
             return
-        if max(growth, advance) < -_BACKED_UP - 4 * sigma:
+        if max(u - fit.end, advance) < -_BACKED_UP - 4 * sigma:
             self.broken = "the leader is backing up"
-        elif motion.distance - self._follower_u > MAX_TRAIL:
+        elif u - self._follower_u > MAX_TRAIL:
             self.broken = f"the leader is too far away: over {MAX_TRAIL:.0f} m along its trail"
-        elif min(growth, advance + 3 * sigma) > max(_MIN_GROWTH, sigma / 2):
+        elif u - fit.end > max(_MIN_GROWTH, sigma / 2):
             # The fix, slid along the trail to where the filter has the leader.
-            point = seen.point + (growth - advance) * fit.tangent
-            fit.extend(motion.distance, point, _smoothing(config, sigma, motion.speed))
-            self.shape = TrailShape.of(fit, config.leader.antenna, self.shape.curve.start)
+            self._grow(config, u, seen.point + (u - travelled) * fit.tangent)
 
     def pass_by(self, config: Config, s: float) -> None:
         """The follower is at `s`: fixes the trail around it, and forgets what lies well behind."""
@@ -99,6 +100,15 @@ class LeaderTrack:
         if speed < min(1.5 * self._noise.sigma, 2 * self._motion.speed_sigma):  # no more than noise
             speed = accel = 0.0
         return LeaderGap(self.shape.s_at(u) - s, speed * self.shape.pace, accel * self.shape.pace)
+
+    def _grow(self, config: Config, u: float, point: complex) -> None:
+        fit, sigma = self._fit, self._noise.sigma
+        tip, tangent = fit.tip, fit.tangent
+        fit.extend(u, point, _smoothing(config, sigma, self._motion.speed))
+        # Measured on the ground and not in u, or the filter and the fit would follow each other.
+        midway = cmath.rect(1.0, cmath.phase(tangent + fit.tangent))
+        self._tip_travel += _advance((fit.tip - tip) / midway, sigma)
+        self.shape = TrailShape.of(fit, config.leader.antenna, self.shape.curve.start)
 
 
 def _advance(step: complex, sigma: float) -> float:
