@@ -1,0 +1,1 @@
+"""Bags, replay, tuning, reports and benchmarks."""

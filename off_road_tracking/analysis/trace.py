@@ -1,0 +1,199 @@
+"""A drive boiled down, in bounded memory, to what is drawn: rows, figures, stops and warnings."""
+
+import math
+import re
+from array import array
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from off_road_tracking.config import Config
+from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.maths import Array
+from off_road_tracking.messages import DRIVING_STATES, Command, Fix, Odometry, Status, Truth
+from off_road_tracking.path import Path
+
+ESTIMATES = (
+    "x",
+    "y",
+    "heading",
+    "speed",
+    "s",
+    "lateral_error",
+    "heading_error",
+    "beta_front",
+    "beta_rear",
+    "stiffness_front",
+    "stiffness_rear",
+    "grip",
+    "steer_offset",
+    "gyro_bias",
+    "speed_scale",
+    "leader_distance",
+)
+COLUMNS = (
+    *("error", "time", "distance", *ESTIMATES),
+    *("commanded_speed", "commanded_front", "commanded_rear", "steer_front", "steer_rear"),
+    *("true_error", "true_beta_front", "true_beta_rear", "latitude", "longitude", "fix_sigma", "fix_age"),
+)
+MOST_ROWS = 20_000
+MOST_EVENTS = 2000
+
+_MOST_WARNINGS = 30
+_RTK_FIXED = Config().safety.max_fix_sigma
+_JOINED, _JOINING_DISTANCE = 0.05, 15.0
+
+
+class Event(NamedTuple):
+    """A change of state that ended or disturbed a run."""
+
+    time: float
+    distance: float
+    x: float | None
+    y: float | None
+    state: str
+    reason: str
+
+
+class Errors:
+    """Lateral errors, weighted by distance."""
+
+    def __init__(self) -> None:
+        self.largest = self.distance = self._sum = 0.0
+        self._by_millimetre: Counter[int] = Counter()
+
+    def add(self, error: float, distance: float) -> None:
+        if math.isfinite(error):
+            self.largest = max(self.largest, abs(error))
+            self.distance += distance
+            self._sum += abs(error) * distance
+            self._by_millimetre[min(math.ceil(abs(error) * 1000), 10_000)] += math.ceil(distance * 1000)
+
+    @property
+    def mean(self) -> float:
+        return self._sum / self.distance
+
+    def bound(self, share: float) -> float:
+        """The error that holds over this share of the distance."""
+        millimetres, weights = np.array(sorted(self._by_millimetre.items())).T
+        index = np.searchsorted(np.cumsum(weights), share * weights.sum())
+        return min(float(millimetres[index]) / 1000, self.largest)
+
+
+class Trace:
+    """Takes a drive's items in order; each `Status` makes a row. The figures count every row.
+
+    Past `MOST_ROWS`, neighbouring rows merge into the one with the larger error, so peaks stay in the plot.
+    """
+
+    def __init__(self, label: str, config: Config) -> None:
+        self.label, self.config = label, config
+        self.frame: LocalFrame | None = None
+        self.path: Path | None = None
+        self.status: Status | None = None
+        self.time = self.distance = 0.0
+        self.errors, self.true_errors = Errors(), Errors()
+        self.events: list[Event] = []
+        self.event_count = self.stops = self.fixes = self.good_fixes = 0
+        self._warnings: dict[str, str] = {}  # by their words less the numbers
+        self.merged = 1  # rows behind each one that is kept
+        self._rows = array("d")
+        self._waiting = 0
+        self._joining = _JOINING_DISTANCE
+        self._latest = dict.fromkeys(COLUMNS, math.nan)
+        self._fix_time = math.nan
+
+    def add(self, item: object) -> None:
+        latest = self._latest
+        match item:
+            case Status():
+                self._add_status(item)
+            case Command(_, speed, front, rear):
+                latest.update(commanded_speed=speed, commanded_front=front, commanded_rear=rear)
+            case Odometry(_, _, front, rear) if front is not None:
+                latest.update(steer_front=front, steer_rear=math.nan if rear is None else rear)
+            case Fix(t, latitude, longitude, _, sigma):
+                latest.update(latitude=latitude, longitude=longitude, fix_sigma=sigma)
+                self._fix_time = t
+                self.fixes += 1
+                self.good_fixes += sigma <= _RTK_FIXED
+            case Truth():
+                latest.update(
+                    true_error=item.lateral_error,
+                    true_beta_front=item.beta_front,
+                    true_beta_rear=item.beta_rear,
+                )
+            case Config():
+                self.config = item
+            case Path():
+                self.path = item
+            case LocalFrame():
+                self.frame = item
+
+    def columns(self) -> dict[str, Array]:
+        """NaN is "not known then"."""
+        return dict(zip(COLUMNS, np.array(self._rows).reshape(-1, len(COLUMNS)).T, strict=True))
+
+    def warned(self) -> list[str]:
+        return list(self._warnings.values())
+
+    def _add_status(self, status: Status) -> None:
+        before, self.status = self.status or Status(status.t), status
+        elapsed = status.t - before.t
+        if not 0 <= elapsed < 3600:  # the clock jumped
+            elapsed = 0.0
+        estimates = {name: _number(getattr(status, name)) for name in ESTIMATES}
+        step = abs(estimates["speed"]) * min(elapsed, 1.0) if math.isfinite(estimates["speed"]) else 0.0
+        self.time += elapsed
+        self.distance += step
+        error = estimates["lateral_error"] - self.config.steering.lateral_offset
+        self._latest.update(
+            estimates, error=error, time=self.time, distance=self.distance, fix_age=status.t - self._fix_time
+        )
+        self._count(status, error, step)
+        self._note(before, status)
+        self._keep([self._latest[name] for name in COLUMNS])
+
+    def _count(self, status: Status, error: float, step: float) -> None:
+        if status.state not in ("tracking", "degraded"):
+            self._joining = _JOINING_DISTANCE
+            return
+        self._joining = 0.0 if abs(error) < _JOINED else self._joining - step
+        if self._joining <= 0:
+            self.errors.add(error, step)
+            self.true_errors.add(self._latest["true_error"], step)
+
+    def _note(self, before: Status, status: Status) -> None:
+        for warning in status.warnings:
+            if len(self._warnings) < _MOST_WARNINGS:
+                self._warnings.setdefault(
+                    re.sub(r"[\d.]+", "", warning), f"First at {self.time:.0f} s: {warning}"
+                )
+        disengaged = status.state == "idle" and before.state in DRIVING_STATES
+        if status.state != before.state and (
+            disengaged or status.state in ("degraded", "stopped", "finished")
+        ):
+            self.event_count += 1
+            self.stops += status.state == "stopped"
+            # Brief dead reckoning must not crowd out the stops.
+            if len(self.events) < (MOST_EVENTS // 2 if status.state == "degraded" else MOST_EVENTS):
+                state = "disengaged" if disengaged else status.state
+                self.events.append(Event(self.time, self.distance, status.x, status.y, state, status.reason))
+
+    def _keep(self, row: list[float]) -> None:
+        size = len(COLUMNS)
+        if not self._waiting:
+            if len(self._rows) == MOST_ROWS * size:
+                pairs = np.array(self._rows).reshape(-1, 2, size)
+                second = np.abs(pairs[:, 1, 0]) > np.abs(pairs[:, 0, 0])
+                self._rows = array("d", np.where(second[:, None], pairs[:, 1], pairs[:, 0]).tobytes())
+                self.merged *= 2
+            self._rows.extend(row)
+        elif abs(row[0]) > abs(self._rows[-size]):
+            self._rows[-size:] = array("d", row)
+        self._waiting = (self._waiting + 1) % self.merged
+
+
+def _number(value: float | None) -> float:
+    return math.nan if value is None else value
