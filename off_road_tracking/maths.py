@@ -23,3 +23,9 @@ def clip(value: float, low: float, high: float) -> float:
 def limit(value: float, bound: float) -> float:
     """`value` held within ±`bound`."""
     return -bound if value < -bound else bound if value > bound else value
+
+
+def rotate(x: float, y: float, angle: float) -> tuple[float, float]:
+    """The vector turned counter-clockwise."""
+    cos, sin = math.cos(angle), math.sin(angle)
+    return x * cos - y * sin, x * sin + y * cos

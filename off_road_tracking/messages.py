@@ -103,6 +103,7 @@ class Slip:
     steer_offset: float | None = None  # true front angle less the measured one
     steer_offset_rear: float | None = None
     grip: float | None = None  # friction coefficient
+    steer_gain: float | None = None  # true front angle over the measured one
 
 
 @dataclass(frozen=True, slots=True)

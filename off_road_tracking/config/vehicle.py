@@ -17,6 +17,12 @@ class VehicleSettings:
     )
     max_steer_front: float = setting(0.436, "End stop of the front axle.", "rad", (0.02, 1.5))
     max_steer_rear: float = setting(0.0, "End stop of the rear axle; 0 is car-like.", "rad", (0.0, 1.5))
+    steer_offset: float = setting(
+        0.0, "True front angle less the measured one: where its estimate starts.", "rad", (-0.2, 0.2)
+    )
+    speed_scale: float = setting(
+        1.0, "Measured wheel speed over the true one: where its estimate starts.", "×", (0.6, 1.8)
+    )
     track_width: float = setting(
         0.0, "Between left and right wheels, for the robot model; 0 derives it.", "m", (0.0, 10.0)
     )

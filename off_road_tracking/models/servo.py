@@ -40,6 +40,15 @@ class Servo:
         """The matrix that carries (δ − u, δ̇) over `dt` while u holds and the rate is not limited."""
         return np.array(_transition(self.frequency, self.damping, dt)).reshape(2, 2)
 
+    def release(self, times: Array) -> tuple[Array, Array]:
+        """What is left of a unit δ − u, and what a unit δ̇ has added, after each of `times`."""
+        decay = self.damping * self.frequency
+        # Just off critical damping, one complex form serves every case.
+        split = self.frequency * np.sqrt(complex(self.damping**2 - 1 + 1e-8))
+        slow, fast = np.exp((split - decay) * times), np.exp(-(split + decay) * times)
+        odd = ((slow - fast) / (2 * split)).real
+        return (slow + fast).real / 2 + decay * odd, odd
+
     def advance(self, angle: float, rate: float, target: float, dt: float) -> tuple[float, float]:
         """Angle and rate after `dt` towards a `target` that has already passed the dead time."""
         a, b, c, d = _transition(self.frequency, self.damping, dt)

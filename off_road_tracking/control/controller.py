@@ -1,0 +1,244 @@
+"""The controller stage: the states, and the order in which supervisor, speed and steering act."""
+
+import math
+from collections.abc import Callable
+
+from off_road_tracking.config import Config
+from off_road_tracking.control.helm import Helm
+from off_road_tracking.control.offset import OffsetProfile
+from off_road_tracking.control.speed import SpeedPlan
+from off_road_tracking.control.status import estimates
+from off_road_tracking.control.supervisor import Supervisor, is_finite
+from off_road_tracking.control.throttle import Throttle
+from off_road_tracking.maths import Array, clip
+from off_road_tracking.messages import (
+    DRIVING_STATES,
+    Command,
+    Match,
+    Odometry,
+    Pose,
+    Situation,
+    Slip,
+    State,
+    Status,
+)
+
+_CREEP = 0.5  # m/s, while aligning
+_AT_REST = 0.05  # m/s
+_ARRIVED = 0.15  # m
+
+
+class Controller:
+    """`clock`, where given, times the law, so that a late solve is noticed."""
+
+    def __init__(self, config: Config, clock: Callable[[], float] | None = None) -> None:
+        self.config = config
+        self.state: State = "idle"
+        self._reason = ""
+        self._supervisor, self._helm, self._throttle = Supervisor(), Helm(config, clock), Throttle()
+        self._situation: Situation | None = None
+        self._t = 0.0
+        self._stepped = False  # since the last engage
+        self._in_charge = False  # of the vehicle's motion, which lasts until it is at rest
+        self._plan: SpeedPlan | None = None
+        self._cycle_time = self._cycle_fix = self._steer_at_rest_until = -math.inf
+        self._section = 0
+        self._offset, self._offset_target = OffsetProfile(), 0.0
+
+    @property
+    def status(self) -> Status:
+        servo, (fallback_time, fallback) = self._helm.servo(self.config), self._helm.fallback
+        warnings = self._situation.pose.warnings if self._situation else ()
+        return Status(
+            t=self._t,
+            state=self.state,
+            reason=self._reason,
+            actuator_delay=servo.delay,
+            actuator_settling_time=servo.settling_time,
+            warnings=(*warnings, fallback) if 0 <= self._t - fallback_time < 2.0 else warnings,
+            **estimates(self._situation),
+        )
+
+    def predicted_track(self) -> Array:
+        return self._helm.predicted_track()
+
+    def feed_situation(self, situation: Situation) -> None:
+        self._situation = situation
+
+    def feed_odometry(self, odometry: Odometry) -> None:
+        self._supervisor.feed_odometry(odometry)
+        if odometry.steer_front is not None and abs(odometry.steer_front) < 2 and math.isfinite(odometry.t):
+            self._helm.identifier.measure(odometry.t, odometry.steer_front)
+
+    def set_estop(self, active: bool) -> None:
+        self._supervisor.estop = active
+        if active:
+            # At once, so that a press and release between two steps still stops.
+            self._throttle.command = 0.0
+            self._stop("estop is active")
+
+    def set_fault(self, source: str, reason: str) -> None:
+        """Another part's reason not to drive; an empty one withdraws it."""
+        if reason:
+            self._supervisor.faults[source] = reason
+            self._stop(reason)
+        else:
+            self._supervisor.faults.pop(source, None)
+
+    def engage(self, t: float) -> bool:
+        if self.state in DRIVING_STATES:
+            return True
+        config, situation = self.config, self._situation
+        target = config.steering.lateral_offset
+        # From anywhere between the path and the offset line, the vehicle may blend over to the line.
+        here = situation.match.lateral_error if situation and situation.match else target
+        start = clip(here, min(target, 0.0), max(target, 0.0))
+        start = start if abs(start - target) > config.safety.max_lateral_error / 2 else target
+        self._reason = self._supervisor.objection(config, t, situation, start, driving=False)
+        if self._reason or situation is None or situation.match is None:
+            return False
+        pose, match = situation.pose, situation.match
+        self.state = "tracking" if pose.heading_known else "aligning"
+        self._offset, self._offset_target = OffsetProfile.constant(start), start
+        self._throttle = Throttle(pose.speed if abs(pose.speed) > 0.15 else 0.0)
+        self._helm.take_over(config, t, *self._wheel_angles(t))
+        self._supervisor.engaged(Command(t, 0.0, *self._helm.steering))
+        self._t, self._stepped, self._in_charge = t, False, True
+        self._section, self._plan, self._steer_at_rest_until = match.section, None, -math.inf
+        if abs(math.atan(config.vehicle.wheelbase * match.curvature) - self._helm.steering.front) > 0.15:
+            self._steer_at_rest(t, pose)
+        return True
+
+    def disengage(self) -> None:
+        self.state, self._reason, self._in_charge = "idle", "", False
+        self._throttle.command = 0.0
+
+    def step(self, t: float, applied: Command | None = None) -> Command:
+        """The command for now. The servo is learnt from it, or from `applied` if the vehicle got that."""
+        config, dt = self.config, self._tick(t)
+        t, situation = self._t, self._situation
+        if self.state in DRIVING_STATES:
+            self._supervise(t)
+        usable = situation is not None and abs(t - situation.pose.t) <= config.safety.input_timeout
+        if self._in_charge and situation and situation.match and usable and is_finite(situation):
+            self._drive(dt, situation.pose, situation.match, situation.slip or Slip())
+        else:
+            self._throttle.brake(config, dt)
+        if self.state == "idle":
+            self._helm.hold(config, *(self._helm.steering if self._stepped else self._wheel_angles(t)))
+        self._stepped = self._stepped or self.state != "idle" or bool(self._supervisor.feedback)
+        speed = self._throttle.command
+        if not config.actuator.sets_speed:
+            speed = situation.pose.speed if situation and self.state in DRIVING_STATES else 0.0
+        command = Command(t, speed, *self._helm.steering, self.state)
+        if self._in_charge:
+            self._helm.sent(config, t)
+            self._supervisor.sent(config, command, dt)
+        applied = applied or command
+        if applied.state in DRIVING_STATES:
+            self._helm.identifier.command(applied.t, applied.steer_front)
+        else:
+            self._helm.identifier.pause()
+        return command
+
+    def _tick(self, t: float) -> float:
+        """The time since the last step. A clock that misbehaves stops the vehicle."""
+        if not abs(t) < 1e12:
+            self._stop("non-finite time")
+            return 0.0
+        dt = t - self._t
+        if dt < -0.5:
+            self._stop("time jumped back")
+            self._in_charge = False
+        elif dt < 0:
+            return 0.0
+        elif dt > self.config.safety.input_timeout and self._stepped:
+            self._stop(f"the controller was not run for {dt:.2g} s")
+        self._t = t
+        return clip(dt, 0.0, 1.0 if self._stepped else 0.1)
+
+    def _stop(self, reason: str) -> None:
+        if self.state in DRIVING_STATES:
+            self.state, self._reason = "stopped", reason
+
+    def _supervise(self, t: float) -> None:
+        reason = self._supervisor.objection(
+            self.config, t, self._situation, self._offset.here()[0], driving=True
+        )
+        if reason or self._situation is None:
+            self._stop(reason)
+            return
+        pose = self._situation.pose
+        if pose.heading_known:
+            self.state, self._reason = "degraded" if pose.fix_problem else "tracking", pose.fix_problem
+        elif self.state != "aligning":
+            self._stop("the heading was lost")
+
+    def _drive(self, dt: float, pose: Pose, match: Match, slip: Slip) -> None:
+        config, t, driving = self.config, self._t, self.state in DRIVING_STATES
+        resting = abs(pose.speed) < _AT_REST and self._throttle.command == 0
+        if match.section != self._section:
+            self._section, self._plan = match.section, None
+            self._steer_at_rest(t, pose)
+        if driving and _arrived(config, match, resting):
+            self.state, self._reason, driving = "finished", "", False
+        if not driving and (resting or not config.actuator.sets_speed):
+            self._in_charge, self._throttle.command = False, 0.0
+            return
+        self._follow_offset(abs(pose.speed) * dt, pose)
+
+        # A cycle follows each fix; without fixes, or with slow ones, it comes about every 0.1 s.
+        elapsed = t - self._cycle_time
+        due = elapsed + dt / 2 >= 0.12 or (pose.fix_time != self._cycle_fix and elapsed >= 0.04)
+        if self._plan is None or due:
+            self._plan = SpeedPlan(config, pose, match, self._helm.servo(config), self._offset.here()[0])
+            self._cycle_time, self._cycle_fix, due = t, pose.fix_time, True
+        cap = 0.0 if not driving else math.inf if pose.heading_known else _CREEP
+        waiting = t < self._steer_at_rest_until
+        if driving:
+            self._throttle.drive(config, dt, pose, match, self._plan, 0.0 if waiting else cap)
+        else:
+            self._throttle.brake(config, dt)
+        about_to_move = self._throttle.wanted > 0 and config.actuator.sets_speed
+        if not due or not (about_to_move or abs(pose.speed) > 2 * _AT_REST):
+            return
+        if pose.heading_known:
+            speeds = self._throttle.forecast(config, pose, match, self._plan, cap)
+            if not self._helm.steer(
+                config, clip(elapsed, 0.02, 0.2), pose, match, slip, self._offset, speeds
+            ):
+                self._stop(f"non-finite value from the {config.steering.law} law")
+        elif driving:
+            self._helm.hold(config, math.atan(config.vehicle.wheelbase * match.curvature), 0.0)
+        if waiting and self._helm.settled():
+            self._steer_at_rest_until = -math.inf
+
+    def _steer_at_rest(self, t: float, pose: Pose) -> None:
+        """Keeps the vehicle at rest until the wheels point the right way, or have had time to."""
+        if abs(pose.speed) < 3 * _AT_REST:
+            servo = self._helm.servo(self.config)
+            self._steer_at_rest_until = (
+                t + 2 * self.config.vehicle.max_steer_front / servo.max_rate + 3 * servo.lag
+            )
+
+    def _follow_offset(self, travel: float, pose: Pose) -> None:
+        config = self.config
+        self._offset = self._offset.advanced(travel)
+        if self._offset_target != config.steering.lateral_offset:
+            self._offset_target = config.steering.lateral_offset
+            tightest = math.tan(config.vehicle.max_steer_front) / config.vehicle.wheelbase
+            gentle = min(0.25 * tightest, 0.3 / max(abs(pose.speed), config.speed.cruise, 0.5) ** 2)
+            self._offset = self._offset.towards(self._offset_target, gentle)
+
+    def _wheel_angles(self, t: float) -> tuple[float, float]:
+        front, rear = (
+            self._supervisor.measured(name, t, self.config) for name in ("steer_front", "steer_rear")
+        )
+        last = self._helm.steering
+        return last.front if front is None else front, last.rear if rear is None else rear
+
+
+def _arrived(config: Config, match: Match, resting: bool) -> bool:
+    if match.leader or not match.last_section:
+        return False
+    return match.remaining < _ARRIVED and resting if config.actuator.sets_speed else match.remaining < 0

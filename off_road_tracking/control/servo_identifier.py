@@ -1,0 +1,114 @@
+"""Learns the steering servo's dead time, settling time and rate from command and encoder."""
+
+import math
+
+import numpy as np
+
+from off_road_tracking.models.series import Series
+from off_road_tracking.models.servo import SETTLING_PHASE, Servo
+
+_STEP = 0.025  # s, and the resolution of the dead time
+_SCORE_EVERY = 4
+_SETTLING_RATIOS = 1.1 ** np.arange(-12, 14)
+_RATE_RATIOS = (1.0, 0.75, 0.5)
+_WASHOUT = _STEP / 1.5  # takes an encoder's offset out of the comparison
+_EXCITED = 0.006  # rad; smaller moves show backlash and noise more than the servo
+_MEMORY = 150  # excited scores
+
+
+class ServoIdentifier:
+    """Runs a bank of candidate servos on the commands and keeps the one nearest to the encoder.
+
+    Unlike a gradient search it has no local minima to fall into, and it copes with the rate limit. Dead
+    times cost nothing more: each is the same responses, read from further back.
+    """
+
+    def __init__(self, stated: Servo) -> None:
+        self.stated = self.servo = stated
+        self._candidates = [
+            Servo(0.0, stated.settling_time * settling, stated.max_rate * rate, damping)
+            for settling in _SETTLING_RATIOS.tolist()
+            for damping in SETTLING_PHASE
+            for rate in _RATE_RATIOS
+        ]
+        self._transitions = np.array([servo.transition(_STEP).ravel() for servo in self._candidates]).T.copy()
+        self._max_rates = np.array([servo.max_rate for servo in self._candidates])
+        self._delays = np.arange(math.ceil(max(0.6, 2 * stated.delay + 0.2) / _STEP))
+        oddness = [
+            (math.log(servo.settling_time / stated.settling_time) / 0.35) ** 2
+            + (math.log(servo.damping) / 0.5) ** 2
+            + (math.log(servo.max_rate / stated.max_rate) / 0.2) ** 2
+            for servo in self._candidates
+        ]
+        late = (self._delays * _STEP - stated.delay) / (0.05 + 0.5 * stated.delay)
+        self._prior = late[:, None] ** 2 + np.array(oddness)
+        self._errors = np.zeros_like(self._prior)
+        self._scores = 0.0
+        self._encoder = Series()
+        self._responses = np.zeros_like(self._prior)
+        self._angles, self._rates, self._means = np.zeros((3, len(self._candidates)))
+        self._encoder_mean = 0.0
+        self._commands = Series()
+        self._sent: tuple[float, float, float] | None = None  # time, angle, and the angle's integral
+        self._t: float | None = None
+        self._steps = 0
+
+    def pause(self) -> None:
+        """While a person steers, the encoder says nothing of the servo."""
+        self._t = self._sent = None
+
+    def measure(self, t: float, angle: float) -> None:
+        self._encoder.add(t, (angle,))
+
+    def command(self, t: float, angle: float) -> None:
+        """Call in every cycle of driving."""
+        if self._sent is None:
+            self._commands = Series()
+        then, held, total = self._sent or (t, angle, 0.0)
+        self._sent = (t, angle, total + held * (t - then))
+        self._commands.add(t, self._sent[2:])
+        if t - self._encoder.latest_time > 0.3:
+            self._t = None
+        elif self._t is None or t - self._t > 1.0:
+            self._start(t)
+        else:
+            while self._t + _STEP <= min(t, self._encoder.latest_time):
+                self._t += _STEP
+                self._step(self._t)
+
+    def _start(self, t: float) -> None:
+        self._t, self._steps = t, 0
+        self._angles[:] = self._means[:] = self._encoder_mean = self._encoder.at(t)[0]
+        self._rates[:] = self._responses[:] = 0.0
+
+    def _step(self, t: float) -> None:
+        error = self._angles - (self._commands.at(t)[0] - self._commands.at(t - _STEP)[0]) / _STEP
+        a, b, c, d = self._transitions
+        reach = self._max_rates * _STEP
+        self._angles += np.minimum(np.maximum((a - 1) * error + b * self._rates, -reach), reach)
+        self._rates = np.minimum(np.maximum(c * error + d * self._rates, -self._max_rates), self._max_rates)
+        self._means += _WASHOUT * (self._angles - self._means)
+        measured = self._encoder.at(t)[0]
+        self._encoder_mean += _WASHOUT * (measured - self._encoder_mean)
+        self._steps += 1
+        self._responses[self._steps % len(self._delays)] = self._angles - self._means
+        if self._steps % _SCORE_EVERY == 0:
+            self._score(measured - self._encoder_mean)
+
+    def _score(self, measured: float) -> None:
+        if (
+            max(abs(measured), float(np.abs(self._responses[:, self._responses.shape[1] // 2]).max()))
+            < _EXCITED
+        ):
+            return
+        keep = 1 - 1 / _MEMORY
+        self._errors *= keep
+        self._errors += (self._responses[(self._steps - self._delays) % len(self._delays)] - measured) ** 2
+        self._scores = keep * self._scores + 1
+        if self._scores < 4:
+            return
+        # Neighbouring errors are alike, so about four of them make one independent reading.
+        variance = 4 * (float(self._errors.min()) / self._scores + 0.0004**2)
+        delay, index = divmod(int((self._errors / variance + self._prior).argmin()), len(self._candidates))
+        best = self._candidates[index]
+        self.servo = Servo(round(delay * _STEP, 3), best.settling_time, best.max_rate, best.damping)

@@ -1,0 +1,26 @@
+"""Gathers the estimates into the controller's status."""
+
+from typing import Any
+
+from off_road_tracking.messages import Situation
+
+
+def estimates(situation: Situation | None) -> dict[str, Any]:
+    """The fields of `Status` that the situation gives."""
+    if situation is None:
+        return {}
+    pose, match, slip = situation.pose, situation.match, situation.slip
+    fields: dict[str, Any] = {"x": pose.x, "y": pose.y, "speed": pose.speed}
+    fields |= {"gyro_bias": pose.gyro_bias, "speed_scale": pose.speed_scale}
+    if pose.heading_known:
+        fields["heading"] = pose.heading
+    if match:
+        fields |= {"s": match.s, "lateral_error": match.lateral_error}
+        fields["leader_distance"] = match.leader.distance if match.leader else None
+        if pose.heading_known:
+            fields |= {"front_error": match.front_error, "heading_error": match.heading_error}
+    if slip:
+        for name in ("beta_front", "beta_rear", "stiffness_front", "stiffness_rear", "grip", "steer_offset"):
+            fields[name] = getattr(slip, name)
+        fields["spreads"] = pose.spreads if slip.grip else None
+    return fields

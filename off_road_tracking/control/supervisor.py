@@ -1,0 +1,165 @@
+"""The safety supervisor: every reason not to drive, in one place and apart from the laws."""
+
+import math
+from collections import deque
+
+from off_road_tracking.config import Config
+from off_road_tracking.messages import Command, Match, Odometry, Pose, Situation
+from off_road_tracking.models.servo import ModelledAxle, Servo
+
+_WRONG_WAY = math.radians(110)
+_ALIGNING_DISTANCE = 6.0
+_FEEDBACK = {
+    "speed": "wheel speed",
+    "steer_front": "front steering angle",
+    "steer_rear": "rear steering angle",
+}
+
+
+class Supervisor:
+    def __init__(self) -> None:
+        self.estop = False
+        self.faults: dict[str, str] = {}  # of other parts, by source
+        self.feedback: dict[str, tuple[float, float]] = {}  # time and value, by field of Odometry
+        self._feedback_time: float | None = None
+        self._axles: tuple[AxleWatch, ...] = ()
+        self._joined = False
+        self._crept = 0.0
+
+    def feed_odometry(self, odometry: Odometry) -> None:
+        if not math.isfinite(odometry.t):
+            return
+        self._feedback_time = _newer(self._feedback_time, odometry.t)
+        for name in _FEEDBACK:
+            value, known = getattr(odometry, name), self.feedback.get(name, (None,))[0]
+            if value is not None and math.isfinite(value) and _newer(known, odometry.t) == odometry.t:
+                self.feedback[name] = (odometry.t, value)
+
+    def measured(self, name: str, t: float, config: Config) -> float | None:
+        time, value = self.feedback.get(name, (-math.inf, 0.0))
+        return value if abs(t - time) <= config.safety.input_timeout else None
+
+    def engaged(self, command: Command) -> None:
+        self._joined, self._crept = False, 0.0
+        self._axles = (AxleWatch(command.t, command.steer_front), AxleWatch(command.t, command.steer_rear))
+
+    def sent(self, config: Config, command: Command, dt: float) -> None:
+        for axle, angle in zip(self._axles, (command.steer_front, command.steer_rear), strict=True):
+            axle.command(command.t, angle, Servo.stated(config))
+        if command.state == "aligning":
+            self._crept += abs(command.speed) * dt
+
+    def objection(
+        self, config: Config, t: float, situation: Situation | None, line: float, driving: bool
+    ) -> str:
+        """Why the vehicle must not drive, or start to; empty if it may. `line` is the lateral offset to hold."""
+        if self.estop:
+            return "estop is active"
+        if reason := next(iter(self.faults.values()), ""):
+            return reason
+        if situation is None:
+            return "no GNSS fix yet"
+        pose, match = situation.pose, situation.match
+        if abs(t - pose.t) > config.safety.input_timeout:
+            return "stale pose: localization, path or observer is silent"
+        if (
+            reason := pose.fault
+            or self._feedback_objection(config, t)
+            or _fix_objection(config, pose, driving)
+        ):
+            return reason
+        if not is_finite(situation):
+            return "non-finite value in the estimates"
+        if abs(pose.roll) > config.safety.max_roll:
+            return f"roll of {math.degrees(pose.roll):.0f}° is beyond safety.max_roll"
+        if match is None:
+            return "no path, and no leader to follow"
+        reason = match.problem or self._line_objection(config, pose, match, line, driving)
+        return reason or (self._axle_objection(config, pose) if driving else "")
+
+    def _feedback_objection(self, config: Config, t: float) -> str:
+        """Feedback is optional, but once there it must stay."""
+        if self._feedback_time is not None and abs(t - self._feedback_time) > config.safety.input_timeout:
+            return "stale feedback: the vehicle's speed and steering are no longer reported"
+        return ""
+
+    def _line_objection(self, config: Config, pose: Pose, match: Match, line: float, driving: bool) -> str:
+        error = abs(match.lateral_error - line)
+        slack = 0.0 if pose.heading_known else math.hypot(*config.gnss.antenna[:2])
+        if error > config.safety.max_lateral_error + slack:
+            return f"lateral error of {error:.2f} m from the path is beyond safety.max_lateral_error"
+        if not pose.heading_known:
+            crept_far = driving and self._crept > _ALIGNING_DISTANCE
+            return (
+                f"no heading after creeping {_ALIGNING_DISTANCE:.0f} m: is the drive on?" if crept_far else ""
+            )
+        angle = abs(match.heading_error)
+        if driving and self._joined and angle > config.safety.max_heading_error:
+            return f"heading error of {math.degrees(angle):.0f}° is beyond safety.max_heading_error"
+        if angle > max(_WRONG_WAY, config.safety.max_heading_error):
+            return f"pointing the wrong way: the heading is {math.degrees(angle):.0f}° off the path"
+        self._joined |= error < 0.3 and angle < min(0.3, config.safety.max_heading_error)
+        return ""
+
+    def _axle_objection(self, config: Config, pose: Pose) -> str:
+        # A board that only steers does not do so at rest.
+        active = config.actuator.sets_speed or abs(pose.speed) > 0.1
+        for axle, name in zip(self._axles, ("front", "rear")[: 1 + config.vehicle.steers_rear], strict=False):
+            measured = self.measured(f"steer_{name}", pose.t, config) if active else None
+            if axle.fails(pose.t, measured, config.safety.max_steering_error):
+                return f"the {name} steering does not follow its command"
+        return ""
+
+
+class AxleWatch:
+    """Compares an axle with the stated servo, never the learnt one, which would learn a jam as slowness."""
+
+    def __init__(self, t: float, angle: float) -> None:
+        self._model = ModelledAxle(t, angle)
+        self._recent = deque([(t, angle)], maxlen=500)
+        self._commanded = angle
+        self._followed = t
+
+    def command(self, t: float, angle: float, servo: Servo) -> None:
+        self._model.advance(t, servo)
+        self._model.command(t, angle)
+        self._commanded = angle
+        self._recent.append((t, self._model.angle))
+        while t - self._recent[0][0] > 0.3 + servo.lag:
+            self._recent.popleft()
+
+    def fails(self, t: float, measured: float | None, tolerance: float) -> bool:
+        """A servo that is only slower or quicker than stated stays among the angles recently expected."""
+        expected = [self._commanded, *(angle for _, angle in self._recent)]
+        if measured is None or min(expected) - tolerance <= measured <= max(expected) + tolerance:
+            self._followed = t
+        return t - self._followed > 0.3
+
+
+def is_finite(situation: Situation) -> bool:
+    pose, match, slip = situation.pose, situation.match, situation.slip
+    total = (
+        pose.t + pose.x + pose.y + pose.heading + pose.speed + pose.lateral_speed + pose.yaw_rate + pose.roll
+    )
+    total += pose.steer_front + pose.steer_rear + pose.gravity_x + pose.gravity_y
+    if match:
+        total += match.s + match.lateral_error + match.heading_error + match.front_error + match.curvature
+        total += float(match.preview.curvature.sum() + match.preview.speed.sum())
+    if slip:
+        total += slip.beta_front + slip.beta_rear
+    return math.isfinite(total)
+
+
+def _fix_objection(config: Config, pose: Pose, driving: bool) -> str:
+    if not pose.fix_problem:
+        return ""
+    if not driving or not pose.heading_known:
+        return pose.fix_problem
+    if pose.t - pose.fix_time > config.safety.max_dead_reckoning:
+        return f"{pose.fix_problem}; dead reckoning is limited to {config.safety.max_dead_reckoning:g} s"
+    return ""
+
+
+def _newer(known: float | None, t: float) -> float:
+    """The later of two stamps, unless time has jumped back."""
+    return known if known is not None and t < known < t + 1.0 else t

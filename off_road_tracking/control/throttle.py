@@ -1,0 +1,55 @@
+"""The speed command: follows the plan or the leader, within the limits on acceleration."""
+
+import math
+
+import numpy as np
+
+from off_road_tracking.config import Config
+from off_road_tracking.control.following import Following
+from off_road_tracking.control.speed import SpeedPlan
+from off_road_tracking.maths import Array, clip
+from off_road_tracking.messages import Match, Pose
+
+
+class Throttle:
+    """Built at each engage. `command` is signed, and in the wheels' own measure of speed."""
+
+    def __init__(self, speed: float = 0.0) -> None:
+        self.command = speed
+        self.wanted = 0.0  # unsigned, before the limits on acceleration
+        self._lagged = speed
+        self._following = Following()
+
+    def drive(self, config: Config, dt: float, pose: Pose, match: Match, plan: SpeedPlan, cap: float) -> None:
+        speed = max(pose.speed * match.direction, 0.0)
+        self.wanted = plan.target(0.0, speed, _room(match))
+        if match.leader is None:
+            self._slew(config, dt, match.direction * min(self.wanted, cap))
+            return
+        self.wanted = min(self.wanted, self._following.speed(config, dt, pose, match))
+        # A follower's command leads the drive's lag, so the limits apply to the lagged speed.
+        lag = max(config.actuator.speed_time_constant, dt, 1e-3)
+        self._lagged += (1 - math.exp(-dt / lag)) * (self.command - self._lagged)
+        low, high = self._lagged - lag * config.speed.max_decel, self._lagged + lag * config.speed.max_accel
+        self.command = clip(min(self.wanted, cap), low, high)
+
+    def brake(self, config: Config, dt: float) -> None:
+        self.wanted = 0.0
+        self._slew(config, dt, 0.0)
+
+    def forecast(self, config: Config, pose: Pose, match: Match, plan: SpeedPlan, cap: float) -> Array:
+        speed = max(pose.speed * match.direction, 0.0)
+        if not config.actuator.sets_speed:
+            return np.full(41, match.direction * speed)
+        cap = min(cap, self.wanted) if match.leader else cap
+        return match.direction * plan.forecast(speed, abs(self.command), _room(match), cap)
+
+    def _slew(self, config: Config, dt: float, target: float) -> None:
+        sign = math.copysign(1.0, self.command or target)
+        speed = abs(self.command)
+        low, high = max(speed - config.speed.max_decel * dt, 0.0), speed + config.speed.max_accel * dt
+        self.command = sign * clip(sign * target, low, high) + 0.0
+
+
+def _room(match: Match) -> float:
+    return math.inf if match.leader else match.remaining

@@ -1,0 +1,64 @@
+"""Reads sideslip, stiffness and their spreads out of the filter's state."""
+
+import math
+
+from off_road_tracking.localization.motion_filter import (
+    FRONT,
+    GRIP,
+    GYRO_BIAS,
+    LATERAL,
+    OFFSET_FRONT,
+    OFFSET_REAR,
+    REAR,
+    SPEED,
+    SPEED_SCALE,
+    STEER_GAIN,
+    YAW_RATE,
+    MotionFilter,
+    Steer,
+)
+from off_road_tracking.maths import clip, limit
+from off_road_tracking.messages import Slip, Spreads
+
+
+def sideslip(motion: MotionFilter, steer: Steer, last: Slip) -> Slip:
+    """At rest an axle moves in no direction, so the angles fade into the `last` ones as the vehicle slows."""
+    state = motion.state.tolist()
+    speed, lateral, yaw_rate = state[SPEED], state[LATERAL], state[YAW_RATE]
+    vehicle = motion.config.vehicle
+    share = clip((abs(speed) - 0.15) / 0.3, 0.0, 1.0)
+
+    def blended(old: float, arm: float, steering: float) -> float:
+        if not share:
+            return old
+        return old + share * (limit(math.atan((lateral + arm * yaw_rate) / speed) - steering, 1.0) - old)
+
+    return Slip(
+        beta_front=blended(last.beta_front, vehicle.wheelbase, steer.front),
+        beta_rear=blended(last.beta_rear, 0.0, steer.rear),
+        beta=blended(last.beta, vehicle.rear_arm, 0.0),
+        stiffness_front=math.exp(state[FRONT]) * motion.model.front_load,
+        stiffness_rear=math.exp(state[REAR]) * motion.model.rear_load,
+        steer_offset=state[OFFSET_FRONT],
+        steer_offset_rear=state[OFFSET_REAR],
+        steer_gain=state[STEER_GAIN],
+        grip=math.exp(state[GRIP]),
+    )
+
+
+def spreads(motion: MotionFilter) -> Spreads:
+    covariance, length = motion.covariance, motion.config.vehicle.wheelbase
+    speed = max(abs(float(motion.state[SPEED])), 0.3)
+    front = covariance[LATERAL, LATERAL] + length * (
+        2 * covariance[LATERAL, YAW_RATE] + length * covariance[YAW_RATE, YAW_RATE]
+    )
+    return Spreads(
+        beta_front=math.sqrt(max(front, 0.0)) / speed,
+        beta_rear=motion.spread(LATERAL) / speed,
+        stiffness_front=motion.spread(FRONT),
+        stiffness_rear=motion.spread(REAR),
+        grip=motion.spread(GRIP),
+        steer_offset=motion.spread(OFFSET_FRONT),
+        gyro_bias=motion.spread(GYRO_BIAS),
+        speed_scale=motion.spread(SPEED_SCALE),
+    )

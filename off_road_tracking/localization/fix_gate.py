@@ -1,0 +1,58 @@
+"""Decides which fixes to believe, and says why the others are not."""
+
+import math
+
+from off_road_tracking.messages import Fix
+
+
+class FixGate:
+    """Looks for jumps: a filter that lags its fixes must not be cut off from them."""
+
+    def __init__(self) -> None:
+        self.used_time = -math.inf
+        self.latest: Fix | None = None
+        self.rejected_since: float | None = None
+        self._complaint = ""
+        self._interval = 0.2
+        self._residual = (0.0, 0.0)
+        self._width = 0.0
+
+    def arrive(self, fix: Fix, max_sigma: float) -> bool:
+        """False for a fix that is repeated, out of order or too coarse."""
+        if self.latest:
+            if fix.t <= self.latest.t:
+                return False
+            self._interval += 0.2 * (min(fix.t - self.latest.t, 1.0) - self._interval)
+        self.latest = fix
+        if fix.sigma <= max_sigma:
+            return True
+        self._complaint = (
+            f"RTK float or worse: the fix is good to {fix.sigma:.2g} m, over safety.max_fix_sigma"
+            if math.isfinite(fix.sigma)
+            else "the fix states no accuracy: set gnss.assumed_sigma"
+        )
+        return False
+
+    def admits(self, t: float, east: float, north: float, sigma: float) -> bool:
+        """Whether a fix this far from its prediction can be right; `sigma` covers both."""
+        jump = math.hypot(east - self._residual[0], north - self._residual[1])
+        if self.rejected_since is None:
+            self._width = width = 0.12 + 5 * sigma
+        else:
+            # Dead reckoning drifts, but its growing doubt must never come to cover a lasting jump.
+            width = self._width + min(0.1 * (t - self.rejected_since), 0.2)
+        if jump <= width:
+            return True
+        if self.rejected_since is None:
+            self.rejected_since = t
+        self._complaint = f"fixes rejected: the position jumped by {jump:.2f} m"
+        return False
+
+    def use(self, t: float, residual: tuple[float, float] = (0.0, 0.0)) -> None:
+        self.used_time, self._residual = t, residual
+        self.rejected_since, self._complaint = None, ""
+
+    def problem(self, t: float, latency: float) -> str:
+        if self.latest is None or t - self.latest.t > latency + 0.1 + 2.5 * self._interval:
+            return "GNSS fixes lost"
+        return self._complaint

@@ -1,0 +1,145 @@
+"""Runs the filter in time: steps it, and uses each measurement at the moment it was made."""
+
+import math
+
+from off_road_tracking.config import Config
+from off_road_tracking.localization.estimates import sideslip
+from off_road_tracking.localization.inputs import SILENCE, Controls, Readings, Tilt
+from off_road_tracking.localization.motion_filter import (
+    GYRO_BIAS,
+    HEADING,
+    LATERAL,
+    SPEED,
+    SPEED_SCALE,
+    YAW_RATE,
+    Inputs,
+    MotionFilter,
+    X,
+    Y,
+)
+from off_road_tracking.maths import rotate, wrap
+from off_road_tracking.messages import Slip
+from off_road_tracking.models.series import Series
+
+_LONGEST_STEP = 0.04
+
+
+class Fusion:
+    def __init__(self, config: Config, t: float, tilt: Tilt, controls: Controls) -> None:
+        self.t = t
+        self.motion = MotionFilter(config)
+        self.tilt, self.controls = tilt, controls
+        self.gyro, self.wheels = Readings(0.0015), Readings(0.02)
+        self.slip: Slip | None = None
+        # Dead reckoning that no fix corrects, to look back from now to the time of a late measurement.
+        self._reckoned = (0.0, 0.0, 0.0)
+        self._past = Series()
+        self._past.add(t, (0.0,) * 6)
+        self._trend = 0.0
+
+    @property
+    def speed(self) -> float:
+        return float(self.motion.state[SPEED])
+
+    def has_wheels(self) -> bool:
+        return self.t - self.wheels.latest_time < SILENCE
+
+    def advance(self, t: float) -> None:
+        if t - self.t < 1e-3:
+            return
+        steps = math.ceil((t - self.t) / _LONGEST_STEP)
+        dt = (t - self.t) / steps
+        for remaining in reversed(range(steps)):
+            self._step(t - remaining * dt, dt, last=not remaining)
+
+    def reckoned_antenna(self, t: float) -> tuple[float, float]:
+        x, y, heading, *_ = self._past.at(t)
+        east, north = rotate(*self.tilt.lever_arm(t, self.motion.config.gnss.antenna), heading)
+        return x + east, y + north
+
+    def antenna_offset(self, t: float) -> tuple[float, float]:
+        """From the controlled point now to the antenna at `t`, on the map."""
+        x, y = self.reckoned_antenna(t)
+        return rotate(x - self._reckoned[0], y - self._reckoned[1], self._frame_angle())
+
+    def innovation(self, t: float, x: float, y: float) -> tuple[float, float]:
+        east, north = self.antenna_offset(t)
+        return x - east - float(self.motion.state[X]), y - north - float(self.motion.state[Y])
+
+    def turn_to(self, frame_angle: float, sigma: float) -> None:
+        """Sets the heading, from the angle between the dead-reckoning frame and the map."""
+        self.motion.place(HEADING, self._reckoned[2] + frame_angle, sigma)
+
+    def frame_angle_for(self, t: float, heading: float) -> float:
+        return heading - self._past.at(t)[2]
+
+    def heading_innovation(self, t: float, heading: float) -> float:
+        return wrap(self.frame_angle_for(t, heading) - self._frame_angle())
+
+    def move_to(self, t: float, x: float, y: float, sigma: float) -> None:
+        east, north = self.antenna_offset(t)
+        sigma = math.hypot(sigma, math.hypot(east, north) * self.motion.spread(HEADING))
+        self.motion.place(X, x - east, sigma)
+        self.motion.place(Y, y - north, sigma)
+
+    def correct_position(self, t: float, x: float, y: float, sigma: float) -> None:
+        age, heading = max(self.t - t, 0.0), float(self.motion.state[HEADING])
+        forward, left = rotate(*self.antenna_offset(t), -heading)
+        cos, sin = math.cos(heading), math.sin(heading)
+        # A stamp's jitter shows along the track only.
+        along = rotate(*self.innovation(t, x, y), -heading)[0]
+        slopes = {X: cos, Y: sin, HEADING: -left, SPEED: -age}
+        self.motion.correct(slopes, along, math.hypot(sigma, 0.005 * self.speed))
+        across = rotate(*self.innovation(t, x, y), -heading)[1]
+        score = self.motion.correct({X: -sin, Y: cos, HEADING: forward, LATERAL: -age}, across, sigma)
+        # Fixes that keep falling on one side mean that the ground has changed.
+        self._trend += 0.35 * (score - self._trend)
+        self.motion.surprise = min(max(self._trend**2 - 0.7, 0.0), 4.0)
+
+    def correct_velocity(self, t: float, east: float, north: float) -> None:
+        """Along the body only: across it, the rocking mast and the receiver's own smoothing mislead."""
+        *_, heading, speed, _, yaw_rate = self._past.at(t)
+        along = rotate(east, north, -heading - self._frame_angle())[0]
+        self.motion.correct({SPEED: 1.0}, along + yaw_rate * self.motion.config.gnss.antenna[1] - speed, 0.15)
+
+    def _frame_angle(self) -> float:
+        return float(self.motion.state[HEADING]) - self._reckoned[2]
+
+    def _step(self, t: float, dt: float, last: bool) -> None:
+        motion, config, tilt = self.motion, self.motion.config, self.tilt
+        self.t = t
+        self.controls.advance(t, config)
+        steer = self.controls.steer(t, config)
+        command = None if self.has_wheels() else self.controls.in_charge(t, config)
+        commanded = command.speed if command and config.actuator.sets_speed else None
+        forward, left, turn = motion.predict(
+            dt, Inputs(steer, tilt.pull_forward, tilt.pull_left, tilt.known(t), commanded)
+        )
+        predicted = float(motion.state[YAW_RATE])
+        if last:
+            self._use_readings()
+        if steer is None and abs(self.speed) < 0.03 and abs(motion.state[YAW_RATE]) < 0.04:
+            motion.correct({YAW_RATE: 1.0}, -float(motion.state[YAW_RATE]), 0.0005)
+        speed, lateral, yaw_rate = motion.state[SPEED : YAW_RATE + 1].tolist()
+        turn += (yaw_rate - predicted) * dt / 2
+        tilt.advance(t, dt, turn, abs(forward))
+        x, y, heading = self._reckoned
+        east, north = rotate(forward, left, heading + turn / 2)
+        self._reckoned = (x + east, y + north, heading + turn)
+        self._past.add(t, (*self._reckoned, speed, lateral, yaw_rate))
+        self.slip = sideslip(motion, steer, self.slip or Slip()) if steer else None
+
+    def _use_readings(self) -> None:
+        motion = self.motion
+        if self.wheels.count:
+            measured, sigma = self.wheels.take()
+            speed, scale = self.speed, float(motion.state[SPEED_SCALE])
+            # At rest the scale has no effect, and noise must not teach it one.
+            slopes = {SPEED: scale, SPEED_SCALE: speed if abs(speed) > 0.2 else 0.0}
+            motion.correct(slopes, measured - scale * speed, math.hypot(sigma, 0.01 * speed))
+        if self.gyro.count:
+            late = self.t - self.gyro.time > _LONGEST_STEP
+            yaw_rate = self._past.at(self.gyro.time)[5] if late else float(motion.state[YAW_RATE])
+            measured, sigma = self.gyro.take()
+            innovation = measured - yaw_rate - float(motion.state[GYRO_BIAS])
+            motion.correct({YAW_RATE: 1.0, GYRO_BIAS: 1.0}, innovation, 3 * sigma if late else sigma)

@@ -1,0 +1,25 @@
+"""Refuses measurements that no vehicle could have made."""
+
+import math
+
+from off_road_tracking.messages import Command, Fix, GroundVelocity, Heading, Imu, Measurement, Odometry
+
+_BOUNDS: dict[type, tuple[str, dict[str, float]]] = {
+    Fix: ("the fix", {"latitude": 90.0, "longitude": 360.0}),
+    GroundVelocity: ("the receiver", {"east": 1000.0, "north": 1000.0}),
+    Heading: ("the receiver", {"yaw": 13.0}),
+    Imu: ("the IMU", {"yaw_rate": 35.0, "roll": 6.3, "pitch": 6.3}),
+    Odometry: ("the vehicle's feedback", {"speed": 50.0, "steer_front": 1.6, "steer_rear": 1.6}),
+    Command: ("the command", {"speed": 50.0, "steer_front": 1.6, "steer_rear": 1.6}),
+}
+
+
+def defect(message: Measurement | Command) -> str:
+    """What is wrong with the message; empty if nothing is."""
+    source, bounds = _BOUNDS[Imu if isinstance(message, Imu) else type(message)]
+    for name, bound in (("t", 1e12), *bounds.items()):
+        value = getattr(message, name)
+        if value is not None and not abs(value) <= bound:
+            kind = "impossible" if math.isfinite(value) else "non-finite"
+            return f"{kind} value from {source}: {'time' if name == 't' else name} is {value:g}"
+    return ""

@@ -1,0 +1,120 @@
+"""Every stage in one process, with no ROS."""
+
+import math
+
+from off_road_tracking.config import Config
+from off_road_tracking.control.controller import Controller
+from off_road_tracking.drivers.nmea import NmeaDecoder
+from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.localization.localizer import Localizer
+from off_road_tracking.messages import (
+    DRIVING_STATES,
+    Command,
+    Imu,
+    LeaderFix,
+    Measurement,
+    Odometry,
+    Situation,
+    Status,
+)
+from off_road_tracking.observers.stage import ObserverStage
+from off_road_tracking.path import Path
+from off_road_tracking.path.stage import PathStage
+
+
+class Tracker:
+    """Feed it the sensors, engage, and call `step` at 10 to 50 Hz. With no path it follows a leader.
+
+    Times are seconds on one clock of the caller's choice. Units are SI and radians.
+    """
+
+    def __init__(self, config: Config, path: Path | None = None) -> None:
+        self.config = config
+        self.route = PathStage(config, path)
+        self.situation: Situation | None = None
+        self._decoder = NmeaDecoder(config)
+        self._localizer = Localizer(config, self.route.frame)
+        self._observer = ObserverStage(config)
+        self._controller = Controller(config)
+        self._now = 0.0
+
+    @property
+    def status(self) -> Status:
+        return self._controller.status
+
+    @property
+    def frame(self) -> LocalFrame | None:
+        """The `map` frame; None until a setting, the path or the first fix has decided it."""
+        return self.route.frame
+
+    def feed_nmea(self, t: float, data: bytes) -> list[Measurement]:
+        """Takes the receiver's bytes in any chunks, with their time of arrival; returns what they held."""
+        measurements = self._decoder.feed(t, data)
+        for measurement in measurements:
+            self.feed(measurement)
+        self._saw(t)
+        return measurements
+
+    def feed_imu(
+        self, t: float, yaw_rate: float | None, roll: float | None = None, pitch: float | None = None
+    ) -> None:
+        self.feed(Imu(t, yaw_rate, roll, pitch))
+
+    def feed_odometry(
+        self, t: float, speed: float | None, steer_front: float | None, steer_rear: float | None = None
+    ) -> None:
+        self.feed(Odometry(t, speed, steer_front, steer_rear))
+
+    def feed_leader(self, t: float, latitude: float, longitude: float, speed: float | None = None) -> None:
+        """The leader's controlled point in degrees, as it was at `t`."""
+        self.feed(LeaderFix(t, latitude, longitude, speed))
+
+    def feed(self, measurement: Measurement | LeaderFix) -> None:
+        if isinstance(measurement, LeaderFix):
+            self.route.feed_leader(measurement)
+            return
+        self._localizer.feed(measurement)
+        self._saw(measurement.t)
+        if isinstance(measurement, Odometry):
+            self._controller.feed_odometry(measurement)
+        if self.route.frame is None and self._localizer.frame is not None:
+            self.route.set_frame(self._localizer.frame)
+
+    def engage(self) -> bool:
+        """True, or False with the cause in `status.reason`."""
+        self._perceive(self._now, self._controller.state in DRIVING_STATES)
+        return self._controller.engage(self._now)
+
+    def disengage(self) -> None:
+        self._controller.disengage()
+
+    def set_estop(self, active: bool) -> None:
+        self._controller.set_estop(active)
+
+    def set_fault(self, source: str, reason: str) -> None:
+        """Stops, and blocks `engage` until the same source gives an empty reason."""
+        self._controller.set_fault(source, reason)
+
+    def reconfigure(self, config: Config) -> None:
+        """Applies changed live settings from the next step on."""
+        self.config = self.route.config = self._localizer.config = config
+        self._observer.config = self._controller.config = config
+
+    def step(self, t: float, applied: Command | None = None) -> Command:
+        """The command for now. In a replay, `applied` is the one that the vehicle really got."""
+        if abs(t) < 1e12:
+            self._now = t
+            self._perceive(t, (applied.state if applied else self._controller.state) in DRIVING_STATES)
+        command = self._controller.step(t, applied)
+        self._localizer.feed(applied or command)
+        return command
+
+    def _saw(self, t: float) -> None:
+        if math.isfinite(t) and (t > self._now or self.situation is None):
+            self._now = max(t, self._now) if self._now - t < 1.0 else t
+
+    def _perceive(self, t: float, driving: bool) -> None:
+        if pose := self._localizer.estimate(t):
+            match = self.route.update(pose, driving)
+            self.situation = Situation(pose, match, self._observer.update(pose, match))
+            self._controller.feed_situation(self.situation)
