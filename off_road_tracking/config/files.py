@@ -3,43 +3,70 @@
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from off_road_tracking.config.setting import Value
-from off_road_tracking.errors import SettingError
+from off_road_tracking.config.yaml_text import parse_yaml
+from off_road_tracking.errors import InputError, SettingError
 from off_road_tracking.resources import share_directory
 from off_road_tracking.text_files import read_text
 
 PRESETS = ("car_like", "tractor", "four_wheel_steer", "leader_follower")
 
 _MAX_BYTES = 1_000_000
+_MARK = "ros__parameters."
 # What `ros2 param dump` adds of its own.
 _ROS_NAMES = ("use_sim_time", "start_type_description_service", "qos_overrides")
+_OUR_NODES = ("gnss", "localization", "path", "observer", "controller", "actuator", "simulator", "recorder")
+# A node that is given any of these is taken for one of ours, so that a misspelt name drops no settings.
+_OUR_GROUPS = (
+    "vehicle.",
+    "actuator.",
+    "steering.",
+    "observer.",
+    "speed.",
+    "safety.",
+    "leader.",
+    "gnss.antenna",
+)
 
 
 def locate(source: str | os.PathLike[str]) -> Path:
     """The file of a preset's name, or the file named."""
     if source in PRESETS:
         return share_directory() / "config" / f"{source}.yaml"
-    if not os.path.exists(source):
+    file = Path(os.path.expanduser(source))
+    if not os.path.exists(file):
         raise SettingError(f"{source}: no such file, and not a preset ({', '.join(PRESETS)})")
-    return Path(source)
+    return file
+
+
+def read_yaml(file: Path, max_bytes: int = _MAX_BYTES, error: type[InputError] = SettingError) -> list[Any]:
+    """The file's documents, as `parse_yaml` gives them."""
+    text = read_text(file, max_bytes, error)
+    try:
+        return parse_yaml(text, error)
+    except InputError as cause:
+        raise error(f"{file}: {cause}") from None
 
 
 def read_settings(file: Path) -> dict[str, object]:
-    """The file's values by dotted name, not yet validated."""
-    try:
-        document = yaml.safe_load(read_text(file, _MAX_BYTES, SettingError))
-    except yaml.YAMLError as error:
-        raise SettingError(f"{file}: not valid YAML: {' '.join(str(error).split())}") from None
-    if not isinstance(document, dict):
-        raise SettingError(f"{file}: not a ROS 2 parameter file")
+    """The file's values by dotted name, as typed and not yet validated, but for other programs' nodes."""
+    documents = read_yaml(file)
+    if not documents or not all(isinstance(document, dict) for document in documents):
+        raise SettingError(f"{file}: not a ROS 2 parameter file: it holds no `name: value` entries")
+    nodes: dict[str, list[tuple[str, object]]] = {}
+    for dotted, value in (leaf for document in documents for leaf in leaves(document)):
+        node, _, name = f"{dotted}.".rpartition(_MARK)
+        if name and not name.startswith(_ROS_NAMES):
+            nodes.setdefault(node, []).append((name[:-1], value))
+    ours = [entries for node, entries in nodes.items() if _is_ours(node, entries)]
     values: dict[str, object] = {}
-    for dotted, value in _leaves(document):
-        name = dotted.rpartition("ros__parameters.")[2]
-        if not name.startswith(_ROS_NAMES) and values.setdefault(name, value) != value:
-            raise SettingError(f"{file}: {name} is both {values[name]!r} and {value!r}")
+    for name, value in (entry for entries in ours or nodes.values() for entry in entries):
+        if _plain(values.setdefault(name, value)) != _plain(value):
+            raise SettingError(f"{file}: {name} is both {values[name]!r:.60} and {value!r:.60}")
     return values
 
 
@@ -52,9 +79,25 @@ def format_settings(values: Mapping[str, Value]) -> str:
     return yaml.safe_dump({"/**": {"ros__parameters": groups}}, sort_keys=False, allow_unicode=True)
 
 
-def _leaves(tree: dict[object, object], prefix: str = "") -> Iterator[tuple[str, object]]:
+def leaves(tree: Mapping[Any, object], prefix: str = "") -> Iterator[tuple[str, object]]:
+    """Nested mappings as dotted names and values."""
     for key, value in tree.items():
         if isinstance(value, dict):
-            yield from _leaves(value, f"{prefix}{key}.")
+            yield from leaves(value, f"{prefix}{key}.")
         else:
             yield f"{prefix}{key}", value
+
+
+def _is_ours(node: str, entries: list[tuple[str, object]]) -> bool:
+    name = node.replace(".", "/").rstrip("/").rpartition("/")[2]
+    return name in ("", "*", "**", *_OUR_NODES) or any(key.startswith(_OUR_GROUPS) for key, _ in entries)
+
+
+def _plain(value: object) -> object:
+    """So that 2 and 2.0 are the same, and true and True."""
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    try:
+        return float(str(value))
+    except ValueError:
+        return value if str(value).lower() not in ("true", "false") else str(value).lower()

@@ -13,3 +13,8 @@ class PathSettings:
         "", "What a table's columns are, where its header does not say: for example `_,latitude,longitude`."
     )
     laps: int = setting(1, "How many times a closed path is driven.", "", (1, 1000))
+    record_to: str = setting(
+        "",
+        "The new .csv file for `path/start_recording`. Empty: a dated name in the working folder.",
+        live=True,
+    )

@@ -43,6 +43,8 @@ class Setting:
         return int(number)
 
     def _text(self, name: str, value: object) -> str:
+        if value is None and not self.choices:  # `name:` with nothing after it
+            return ""
         if value is None or isinstance(value, list | tuple | dict):
             raise SettingError(f"{name}: {value!r} is not text")
         if not self.choices:

@@ -48,7 +48,8 @@ def split(points: Points) -> tuple[list[Stretch], list[str]]:
     cusps = _cusps(xy, along, sign)
     spans = list(pairwise([0, *cusps, len(xy) - 1]))
     directions = _directions(along, sign, spans)
-    if cusps and not (sign < 0).any():
+    signed = bool((sign < 0).any())
+    if cusps and not signed:
         notes.append(
             f"the path doubles back {along[cusps[0]]:.1f} m along, so part of it is driven in reverse"
         )
@@ -56,7 +57,7 @@ def split(points: Points) -> tuple[list[Stretch], list[str]]:
     stretches = []
     for (first, last), direction in zip(spans, directions, strict=True):
         part = slice(first, last + 1)
-        speeds = _speeds(along[part], direction * speed[part], (sign < 0).any()) if has_speeds else None
+        speeds = _speeds(along[part], direction * speed[part], signed) if has_speeds else None
         stretches.append(Stretch(xy[part], speeds, direction))
     return stretches, notes
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from off_road_tracking.maths import Array
 from off_road_tracking.path import arcs
-from off_road_tracking.path.points import LEG, distances, positions, turns
+from off_road_tracking.path.points import LEG, distances, positions, steps, turns
 
 _REACH = 0.4  # m each way, over which a turn in a dense line is measured
 _KINK = 0.3  # rad more than the line turns nearby
@@ -64,7 +64,9 @@ def round_corners(xy: Array, corners: list[Corner], radius: float) -> tuple[Arra
         parts += [xy[kept], patch.xy]
         origins += [along[kept], np.linspace(patch.start, patch.end, len(patch.xy))]
         done = int(along.searchsorted(patch.end, "right"))
-    return np.vstack([*parts, xy[done:]]), np.concatenate([*origins, along[done:]])
+    rounded = np.vstack([*parts, xy[done:]])
+    distinct = np.append(True, steps(rounded) > 1e-6)
+    return rounded[distinct], np.concatenate([*origins, along[done:]])[distinct]
 
 
 class _Rounder:
@@ -113,7 +115,9 @@ class _Rounder:
     def _place(self, s: float, outward: int, corner: float) -> arcs.Place:
         """The pose at `s`, headed as the line is there, whatever the corner and the next one do."""
         inner = s - outward * min(_REACH, abs(s - corner))
-        beyond = self._along[min(max(self._along.searchsorted(s) - (outward < 0), 0), len(self._along) - 1)]
+        beyond = self._along[
+            min(max(int(self._along.searchsorted(s)) - (outward < 0), 0), len(self._along) - 1)
+        ]
         on_leg = abs(beyond - corner) > LEG and abs(s - corner) > 1e-4 and not self._has_point(s, corner)
         outer = s if on_leg else s + outward * _REACH
         here, near, far = positions(self._xy, self._along, np.array([s, inner, outer])) @ (1, 1j)

@@ -9,25 +9,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from off_road_tracking.config import Config
-from off_road_tracking.errors import PathError
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.maths import Array
 from off_road_tracking.path.cleaning import split
 from off_road_tracking.path.corners import find_corners, round_corners
 from off_road_tracking.path.curve import Curve
-from off_road_tracking.path.formats import native
-from off_road_tracking.path.formats.reading import parse_tracks, read_points
+from off_road_tracking.path.formats.reading import about_file, read_points
 from off_road_tracking.path.laps import repeated
-from off_road_tracking.path.points import Points, distances, steps
+from off_road_tracking.path.points import Points, distances
 from off_road_tracking.path.smoothing import measure_noise, smooth
 
 _STEERING_USED = 0.75  # of the end stop, in a planned turn; the rest is for sideslip and corrections
+_NO_ORIGIN = "it has no origin, so x and y count from the first fix; to place it, set map.origin"
 
 
-def turn_radius(config: Config) -> float:
+def turn_radius(config: Config, steering_used: float = _STEERING_USED) -> float:
     """The radius of the corners and turns that are planned for this vehicle."""
     vehicle = config.vehicle
-    return vehicle.wheelbase / math.tan(_STEERING_USED * vehicle.max_steer_front)
+    return vehicle.wheelbase / math.tan(steering_used * vehicle.max_steer_front)
 
 
 def stated_frame(config: Config) -> LocalFrame | None:
@@ -41,7 +40,7 @@ class Path:
         self.points, self._laps = points, laps
         self._radius = corner_radius or turn_radius(Config())
         self.stretches, notes = split(repeated(points, laps))
-        self.notes = (*points.notes, *notes)
+        self.notes = (*points.notes, *notes, *([] if points.frame else [_NO_ORIGIN]))
         self._noise = [measure_noise(stretch.xy) for stretch in self.stretches]
         self._corners = [
             find_corners(stretch.xy, noise)
@@ -52,10 +51,8 @@ class Path:
     def load(cls, file: str | os.PathLike[str], track: str | int = "", columns: str = "") -> "Path":
         """Any known format. `track` and `columns` are as the settings `path.track` and `path.columns`."""
         points = read_points(file, str(track), columns)
-        try:
+        with about_file(file):
             return cls(points)
-        except PathError as error:
-            raise PathError(f"{file}: {error}") from None
 
     @classmethod
     def from_config(cls, config: Config, file: str | os.PathLike[str] | None = None) -> "Path":
@@ -77,15 +74,6 @@ class Path:
             size = np.where(np.isnan(points.speed), np.inf, np.abs(points.speed))
             points = replace(points, speed=np.copysign(size, Points.local(x, y, direction).speed))
         return cls(points)
-
-    @classmethod
-    def from_text(cls, text: str) -> "Path":
-        """The path that `to_text` wrote."""
-        return cls(parse_tracks(text)[0])
-
-    def to_text(self) -> str:
-        """One lap of the points before smoothing, exactly, as CSV."""
-        return native.write(self.points, exact=True)
 
     def for_vehicle(self, config: Config, frame: LocalFrame | None = None) -> "Path":
         """As it is driven: `path.laps` times, with this vehicle's corners, in `frame` or at `map.origin`."""
@@ -116,14 +104,24 @@ class Path:
         """The sideways scatter of the points, in metres."""
         return max(self._noise)
 
+    @property
+    def outlines(self) -> tuple[Array, ...]:
+        """Each section's points, cleaned and with their corners rounded, but not smoothed."""
+        return tuple(xy for xy, _ in self._rounded)
+
+    @cached_property
+    def _rounded(self) -> list[tuple[Array, Array]]:
+        pairs = zip(self.stretches, self._corners, strict=True)
+        return [round_corners(stretch.xy, corners, self._radius) for stretch, corners in pairs]
+
     @cached_property
     def sections(self) -> tuple[Curve, ...]:
         """In the order of driving; `s` runs on from each to the next."""
         curves: list[Curve] = []
-        for stretch, noise, corners in zip(self.stretches, self._noise, self._corners, strict=True):
-            rounded, origins = round_corners(stretch.xy, corners, self._radius)
-            distinct = np.append(True, steps(rounded) > 1e-6)
-            xy, along = smooth(rounded[distinct], noise)
+        for stretch, noise, (rounded, origins) in zip(
+            self.stretches, self._noise, self._rounded, strict=True
+        ):
+            xy, along = smooth(rounded, noise)
             speed = stretch.speed
             if speed is not None:
                 along = np.interp(along, distances(rounded), origins)

@@ -22,11 +22,13 @@ from off_road_tracking.path.points import LEG, distances, positions, steps
 
 _MIN_NOISE = 0.003  # m; no vehicle follows finer detail
 _LONGEST = 6.0  # m; the smoothing length along straights and arcs
-_FIRST = 0.7  # m; the smoothing length of the first round
-_SPREAD = 1.0  # m over which a change of curvature frees its neighbours
-_FREEDOM = 1.0
+_FIRST = 0.7  # m; that of the first round, for 1 cm of noise
+_SHORTEST = 0.5  # m; that at a join, for 1 cm of noise
+_SPREAD = 2.0  # m over which a change of curvature frees its neighbours
+_FREEDOM = 1.5  # at 1, a gradual bend breaks up into arcs; at 4, noise passes for joins
 _TUBE = 0.012  # m that the curve may stray from the points, beyond their noise
-_ROUNDS = 10
+_MAX_PULL = 30.0  # how much more the points may count where the curve leaves that tube
+_ROUNDS = 8
 
 
 def measure_noise(xy: Array) -> float:
@@ -134,7 +136,8 @@ def _shift(grid: _Grid, guide: Curve, offsets: Array, noise: float, spacing: flo
     # The variance of the change of curvature from node to node that smooths over a given length.
     unit = noise**2 * spacing * grid.step
     least = unit / min(_LONGEST, 60 * grid.step) ** 6
-    variance = np.full(len(base), unit / (_FIRST * (noise / 0.01) ** (1 / 3)) ** 6)
+    first, most = (unit / length**6 * (0.01 / noise) ** 2 for length in (_FIRST, _SHORTEST))
+    variance = np.full(len(base), first)
     window = 2 * round(_SPREAD / grid.step / 2) + 1
     averaged = 2 * round(0.5 / spacing) + 1
     tube = _TUBE + 2 * max(noise - _MIN_NOISE, 0.0) / math.sqrt(averaged)
@@ -142,7 +145,8 @@ def _shift(grid: _Grid, guide: Curve, offsets: Array, noise: float, spacing: flo
     for _ in range(_ROUNDS):
         shift = _solve(grid.bands(weight), grid.gather(weight * offsets), stencil, base, 1 / variance)
         change = base + sum(part * shift[i : i + len(base)] for i, part in enumerate(stencil))
-        variance = least + _FREEDOM * np.maximum(uniform_filter1d(change**2, window), 0.0)
+        variance = least + np.clip(_FREEDOM * uniform_filter1d(change**2, window), 0.0, most)
         stray = np.abs(uniform_filter1d(offsets - grid.read(shift), averaged)) / tube
         weight *= np.clip(maximum_filter1d(stray, averaged), 1.0, 2.0) ** 3
+        np.minimum(weight, _MAX_PULL * noise**-2, out=weight)
     return shift

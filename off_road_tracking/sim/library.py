@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 from off_road_tracking.config import Config
-from off_road_tracking.config.files import PRESETS, _leaves
+from off_road_tracking.config.files import PRESETS, leaves
 from off_road_tracking.config.setting import setting
 from off_road_tracking.config.yaml_text import parse_yaml
 from off_road_tracking.errors import InputError
@@ -86,7 +86,7 @@ def _document(file: Path, bases_left: int) -> dict[str, Any]:
             raise InputError(f"it must hold one scenario, and holds {len(written)}")
         document = _entries(written[0], _KEYS, "the file")
         for key in ("facts", "told"):
-            document[key] = dict(_leaves(_entries(document.get(key, {}), None, key)))
+            document[key] = dict(leaves(_entries(document.get(key, {}), None, key)))
         if "preset" in document and document["preset"] not in PRESETS:
             document["preset"] = file.parent / str(document["preset"])
         if "based_on" not in document:

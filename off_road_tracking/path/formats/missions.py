@@ -58,7 +58,8 @@ def _flattened(items: list[dict[str, Any]]) -> Iterator[_Item]:
 
 
 def _route(items: Iterable[_Item]) -> Points:
-    latitudes, longitudes, speeds, notes = [], [], [], {}
+    latitudes, longitudes, notes = [], [], {}
+    speeds: list[float] = []
     speed, direction = math.inf, 1
     for frame, command, parameters in items:
         if command == _CHANGE_SPEED and parameters[1] > 0:

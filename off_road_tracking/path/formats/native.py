@@ -4,6 +4,8 @@ import csv
 import io
 import math
 
+import numpy as np
+
 from off_road_tracking.errors import PathError
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.path.formats.documents import number, xml_safe
@@ -48,15 +50,10 @@ def row(first: float, second: float, speed: float, last_cells: str = "," * (len(
     return f"{first},{second},{size},{direction},{last_cells}\n"
 
 
-def write(points: Points, exact: bool = False) -> str:
-    """In degrees where there is an origin, unless `exact` asks for the very numbers in metres."""
-    first, second = points.xy.T
-    speed, frame = points.speed, None if exact else points.frame
-    if not exact:
-        first, second = (
-            (c.round(9) for c in frame.to_geodetic(first, second)) if frame else points.xy.T.round(4)
-        )
-        speed = speed.round(3)
-    head, *rest = zip(first.tolist(), second.tolist(), speed.tolist(), strict=True)
-    rows = [row(*head, about(points.name, points.frame)), *(row(*values) for values in rest)]
+def write(points: Points) -> str:
+    """In degrees where there is an origin, else in metres."""
+    frame = points.frame
+    places = np.round(frame.to_geodetic(*points.xy.T), 9) if frame else points.xy.T.round(4)
+    (first, second, speed), *rest = zip(*places.tolist(), points.speed.round(3).tolist(), strict=True)
+    rows = [row(first, second, speed, about(points.name, frame)), *(row(*values) for values in rest)]
     return header(frame is not None) + "".join(rows)

@@ -6,6 +6,8 @@ import pathlib
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from off_road_tracking.errors import PathError
 from off_road_tracking.path.formats import agopengps, geojson, gpx, kml, missions, nav2, romea, table
@@ -20,20 +22,25 @@ _LISTED = 8  # tracks named in a message
 def read_points(file: str | os.PathLike[str], track: str = "", columns: str = "") -> Points:
     """The file's one track, or the one that `track` names or numbers."""
     tracks = read_tracks(file, columns)
-    try:
+    with about_file(file):
         return _chosen(tracks, track.strip())
-    except PathError as error:
-        raise PathError(f"{file}: {error}") from None
 
 
 def read_tracks(file: str | os.PathLike[str], columns: str = "") -> list[Points]:
     """Every line of points in the file, or in the AgOpenGPS field whose folder it is."""
-    source = pathlib.Path(file).expanduser()
-    if source.is_dir():
+    source = pathlib.Path(os.path.expanduser(file))
+    if os.path.isdir(source):
         return [track for member in agopengps.path_files(source) for track in read_tracks(member)]
     data = read_bytes(source, MAX_BYTES, PathError)
-    try:
+    with about_file(file):
         return parse_tracks(decode(_unzipped(data)), columns, source.parent)
+
+
+@contextmanager
+def about_file(file: str | os.PathLike[str]) -> Iterator[None]:
+    """Puts the file's name before what is wrong with the path."""
+    try:
+        yield
     except PathError as error:
         raise PathError(f"{file}: {error}") from None
 

@@ -250,8 +250,8 @@ class _Table:
             rarer = min(",.", key=joined.count)
             i = next(i for i, cell in enumerate(cells) if rarer in cell)
             raise PathError(
-                f"line {self._lines[i % len(self._lines)]}: {cells[i][:40]!r}, in a table with both commas and "
-                "points in its numbers; save it without thousands separators"
+                f"line {self._lines[i % len(self._lines)]}: {cells[i][:40]!r}, in a table with both commas "
+                "and points in its numbers; save it without thousands separators"
             )
 
 

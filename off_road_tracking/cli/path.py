@@ -1,0 +1,141 @@
+"""`path`: inspects, converts, teaches and generates paths."""
+
+import argparse
+import pathlib
+from typing import Any
+
+from off_road_tracking.cli.options import add_common_options, load_config, show
+from off_road_tracking.config import Config
+from off_road_tracking.errors import PathError
+from off_road_tracking.path import Path, review, rows
+from off_road_tracking.path.formats.reading import about_file, read_points, read_tracks
+from off_road_tracking.path.formats.writing import SUFFIXES, write_path
+
+_LISTED = 10  # bends named in the text
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(required=True, metavar="ACTION")
+    info = actions.add_parser("info", help="length, sections, and where this vehicle cannot follow")
+    info.add_argument("file", metavar="FILE")
+    info.add_argument("--plot", type=pathlib.Path, metavar="PICTURE", help="draw it, as .png, .svg or .pdf")
+
+    convert = actions.add_parser("convert", help="write a path in another format")
+    convert.add_argument("file", metavar="FILE")
+
+    field = actions.add_parser("rows", help="make one path of an AB line's rows, or of a file of swaths")
+    field.add_argument("file", metavar="FILE", help="an AB line, or swaths")
+    field.add_argument(
+        "--width", type=float, help="metres between rows: to the left, or negative to the right"
+    )
+    field.add_argument("--count", type=int, help="how many rows, the line itself being the first")
+
+    record = actions.add_parser("record", help="teach a path by driving it")
+    record.add_argument("out", type=pathlib.Path, metavar="OUT", help="a new .csv file")
+    record.add_argument(
+        "--from",
+        dest="source",
+        metavar="SOURCE",
+        help="a bag, an NMEA log or a receiver's port (default: the running ROS graph)",
+    )
+    record.add_argument("--namespace", default="", help="of the running graph")
+
+    for writer in (convert, field):
+        writer.add_argument("out", type=pathlib.Path, metavar="OUT", help=", ".join(SUFFIXES))
+    for writer in (info, convert, field):
+        writer.add_argument(
+            "--force", action="store_true", help="replace the file to be written, if it exists"
+        )
+    for action, function in ((info, _info), (convert, _convert), (field, _rows), (record, _record)):
+        add_common_options(action)
+        action.set_defaults(action=function)
+
+
+def run(args: argparse.Namespace) -> int:
+    args.action(args, load_config(args))
+    return 0
+
+
+def _info(args: argparse.Namespace, config: Config) -> None:
+    path = _as_driven(args.file, config)
+    if args.plot:
+        from off_road_tracking.cli.path_picture import draw  # matplotlib is slow to import
+
+        draw(path, config, path.name or pathlib.Path(args.file).name, args.plot, args.force)
+    _report(args, config, path)
+
+
+def _convert(args: argparse.Namespace, config: Config) -> None:
+    _write(args, config, _as_driven(args.file, config.updated({"path.laps": 1})))
+
+
+def _rows(args: argparse.Namespace, config: Config) -> None:
+    if (args.width is None) != (args.count is None):
+        raise PathError("--width and --count go together")
+    if args.width is None:
+        swaths = read_tracks(args.file, config.path.columns)
+        with about_file(args.file):
+            path = rows.joined_swaths(swaths, config)
+    else:
+        line = read_points(args.file, config.path.track, config.path.columns)
+        with about_file(args.file):
+            path = rows.parallel_rows(line, args.width, args.count, config)
+    _write(args, config, path.for_vehicle(config.updated({"path.laps": 1})))
+
+
+def _record(args: argparse.Namespace, config: Config) -> None:
+    from off_road_tracking.cli.path_record import record  # the other actions need no sensors
+
+    summary, config = record(args, config)
+    _report(args, config, Path.load(args.out).for_vehicle(config.updated({"path.laps": 1})), summary)
+
+
+def _as_driven(file: str, config: Config) -> Path:
+    path = Path.from_config(config, file)
+    with about_file(file):
+        return path.for_vehicle(config)
+
+
+def _write(args: argparse.Namespace, config: Config, path: Path) -> None:
+    write_path(path, args.out, config.speed.cruise, args.force)
+    _report(args, config, path, f"wrote {args.out}")
+
+
+def _report(args: argparse.Namespace, config: Config, path: Path, done: str = "") -> None:
+    frame = path.frame
+    facts = {
+        "name": path.name,
+        "length": round(path.length, 3),
+        "sections": len(path.sections),
+        "reverse_length": round(sum(curve.length for curve in path.sections if curve.direction < 0), 3),
+        "points": len(path.points.xy),
+        "noise": round(path.noise, 4),
+        "origin": frame and [frame.latitude, frame.longitude, frame.altitude],
+        "tightest_radius": review.tightest_radius(path, config),
+        "vehicle_radius": review.smallest_radius(config),
+        "too_tight": [bend._asdict() for bend in review.too_tight(path, config)],
+        "notes": list(path.notes),
+    }
+    show(args, {**facts, "done": done.splitlines()}, f"{done}\n{_describe(facts)}".lstrip())
+
+
+def _describe(facts: dict[str, Any]) -> str:
+    bends = [
+        "{start:.1f} to {end:.1f} m along: radius {radius:.2f} m, at x {x:.1f}, y {y:.1f}".format(**bend)
+        for bend in facts["too_tight"]
+    ]
+    if len(bends) > _LISTED:
+        bends[_LISTED:] = [f"and {len(bends) - _LISTED} more"]
+    reverse = f", {facts['reverse_length']:.1f} m in reverse" if facts["reverse_length"] else ""
+    tightest = f"radius {facts['tightest_radius']:.2f} m" if facts["tightest_radius"] else "straight"
+    lines = {
+        "name": ["".join(filter(str.isprintable, facts["name"]))],
+        "length": [f"{facts['length']:.2f} m"],
+        "sections": [f"{facts['sections']}{reverse}"],
+        "points": [f"{facts['points']}, with {1000 * facts['noise']:.0f} mm of scatter"],
+        "origin": ["{:.8f}, {:.8f}, {:g}".format(*facts["origin"])] if facts["origin"] else [],
+        "tightest": [f"{tightest}; this vehicle turns in {facts['vehicle_radius']:.2f} m"],
+        "too tight": bends,
+        "note": facts["notes"],
+    }
+    return "\n".join(f"{name:11}{text}" for name, texts in lines.items() for text in texts if text)

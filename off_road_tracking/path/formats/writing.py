@@ -1,0 +1,89 @@
+"""Writes a path in the format that the file's suffix names, and never over another file unasked."""
+
+import os
+import pathlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, TextIO
+
+import numpy as np
+
+from off_road_tracking.errors import PathError
+from off_road_tracking.maths import Array
+from off_road_tracking.path.formats import geojson, gpx, native, romea
+from off_road_tracking.path.points import LEG, steps
+
+if TYPE_CHECKING:
+    from off_road_tracking.path.path import Path
+
+SUFFIXES = (".csv", ".traj", ".gpx", ".geojson")
+
+
+def create(file: str | os.PathLike[str]) -> TextIO:
+    """A new file, whose name will outlast a power cut."""
+    try:
+        stream = open(file, "x", encoding="utf-8", newline="")  # noqa: SIM115
+    except FileExistsError:
+        raise _exists(file) from None
+    except OSError as error:
+        raise PathError(f"{file}: {error.strerror}") from None
+    with suppress(OSError):  # not every system can sync a folder
+        folder = os.open(os.path.dirname(file) or ".", os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+    return stream
+
+
+@contextmanager
+def replacing(file: pathlib.Path, force: bool) -> Iterator[pathlib.Path]:
+    """A name to write to, which becomes `file` only once it is whole."""
+    if file.exists() and not force:
+        raise _exists(file, ", or add --force")
+    draft = file.with_name(f".{os.getpid()}.{file.name}")
+    try:
+        yield draft
+        draft.replace(file)
+    except OSError as error:
+        raise PathError(f"{file}: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_path(path: "Path", file: pathlib.Path, cruise: float, force: bool = False) -> None:
+    """`cruise` is the speed written where a format needs one to show the direction."""
+    suffix = file.suffix.lower()
+    if suffix not in SUFFIXES:
+        raise PathError(f"{file}: the name must end in one of {', '.join(SUFFIXES)}")
+    if suffix != ".csv" and path.frame is None:
+        raise PathError(f"{file}: the path has no origin; give one with --set map.origin=LAT,LON,ALT")
+    text = _text(path, suffix, cruise)
+    with replacing(file, force) as draft:
+        draft.write_bytes(text.encode())
+
+
+def _text(path: "Path", suffix: str, cruise: float) -> str:
+    sections = [_rows(part.xy, part.speed, part.direction) for part in path.stretches]
+    rows = np.vstack([sections[0], *(section[1:] for section in sections[1:])])
+    if suffix == ".csv" or path.frame is None:
+        return native.write(replace(path.points, xy=rows[:, :2], speed=rows[:, 2]))
+    if suffix == ".traj":
+        if steps(rows[:, :2]).max() > LEG:  # Romea's follower needs close points
+            sections = [_rows(np.column_stack([c.x, c.y]), c.speed, c.direction) for c in path.sections]
+        return romea.write_traj(
+            [np.nan_to_num(s, posinf=cruise, neginf=-cruise) for s in sections], path.frame
+        )
+    speed = None if (rows[:, 2] == np.inf).all() else np.nan_to_num(rows[:, 2], posinf=cruise, neginf=-cruise)
+    write = gpx.write if suffix == ".gpx" else geojson.write
+    return write(*path.frame.to_geodetic(rows[:, 0], rows[:, 1]), speed, path.name)
+
+
+def _rows(xy: Array, speed: Array | None, direction: int) -> Array:
+    return np.column_stack([xy, direction * (np.full(len(xy), np.inf) if speed is None else speed)])
+
+
+def _exists(file: str | os.PathLike[str], advice: str = "") -> PathError:
+    return PathError(f"{file} exists already; choose another name{advice}")

@@ -1,0 +1,53 @@
+"""How a path suits a vehicle: its tightest bend, and the bends that the vehicle cannot steer."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from off_road_tracking.config import Config
+from off_road_tracking.maths import Array
+from off_road_tracking.path.curve import Curve
+from off_road_tracking.path.path import Path
+
+_STRAIGHT = 1e-4  # 1/m
+
+
+class Bend(NamedTuple):
+    start: float  # along the path
+    end: float
+    radius: float  # at its tightest
+    x: float
+    y: float
+
+
+def smallest_radius(config: Config) -> float:
+    """Of the controlled point's circle, with every steered axle at its end stop and no sideslip."""
+    front, rear = config.vehicle.max_steer_front, config.vehicle.max_steer_rear
+    return config.vehicle.wheelbase / (math.cos(rear) * (math.tan(front) + math.tan(rear)))
+
+
+def tightest_radius(path: Path, config: Config) -> float | None:
+    """None for a straight path."""
+    most = max(_bending(curve, config).max() for curve in path.sections)
+    return 1 / float(most) if most > _STRAIGHT else None
+
+
+def too_tight(path: Path, config: Config) -> list[Bend]:
+    bends = []
+    for curve in path.sections:
+        bending = _bending(curve, config)
+        edges = np.diff((bending > 1 / smallest_radius(config)).astype(int), prepend=0, append=0)
+        for first, past in np.flatnonzero(edges).reshape(-1, 2):
+            worst = first + bending[first:past].argmax()
+            values = (curve.s[first], curve.s[past - 1], 1 / bending[worst], curve.x[worst], curve.y[worst])
+            bends.append(Bend(*map(float, values)))
+    return bends
+
+
+def _bending(curve: Curve, config: Config) -> Array:
+    """The size of the curvature, averaged over a wheelbase: a vehicle does not feel shorter bends."""
+    reach = config.vehicle.wheelbase / 2
+    behind, ahead = np.maximum(curve.s - reach, curve.start), np.minimum(curve.s + reach, curve.end)
+    turned = np.interp(ahead, curve.s, curve.heading) - np.interp(behind, curve.s, curve.heading)
+    return np.abs(turned) / (ahead - behind)

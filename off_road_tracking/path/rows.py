@@ -1,0 +1,110 @@
+"""Field rows, joined into one path by U-turns, or by fishtail turns where they are too close for those."""
+
+import cmath
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from off_road_tracking.config import Config
+from off_road_tracking.errors import PathError
+from off_road_tracking.maths import Array
+from off_road_tracking.path import arcs
+from off_road_tracking.path.arcs import Piece, Place
+from off_road_tracking.path.path import Path, turn_radius
+from off_road_tracking.path.points import MAX_LENGTH, Points
+
+MAX_ROWS = 2000
+
+_MOST_STEERING = 0.9  # of the end stop, to make a U-turn rather than a fishtail
+_SHORTEST_REVERSE = 1.5  # m
+_MAX_SKEW = math.radians(45)  # between one row's end and the next one's start
+
+
+def parallel_rows(line: Points, width: float, count: int, config: Config) -> Path:
+    """`count` rows, from `line` on, each `width` to the left of the last; negative is to the right."""
+    if not 1 <= count <= MAX_ROWS:
+        raise PathError(f"the count of rows must be from 1 to {MAX_ROWS}, not {count}")
+    if not 0.05 <= abs(width) <= 1000:
+        raise PathError(f"the width of a row must be from 0.05 to 1000 m, not {width:g}")
+    sections = Path(line, turn_radius(config)).sections
+    if len(sections) > 1:
+        raise PathError("the line to copy changes direction")
+    curve = sections[0]
+    if curve.length * count > MAX_LENGTH:
+        raise PathError(f"{count} such rows are beyond the limit of {MAX_LENGTH / 1000:.0f} km")
+    folded = curve.curvature * width * (count - 1) > 0.9
+    if folded.any():
+        raise PathError(
+            f"{curve.s[folded.argmax()]:.1f} m along, the line bends too tightly for {count} rows"
+        )
+    kept = [0, -1] if np.ptp(curve.heading) < 1e-6 else slice(None)
+    places, left = (curve.x + 1j * curve.y)[kept], 1j * np.exp(1j * curve.heading[kept])
+    rows = [(places + i * width * left)[:: -1 if i % 2 else 1] for i in range(count)]
+    return _joined(rows, line, config)
+
+
+def joined_swaths(swaths: list[Points], config: Config) -> Path:
+    """In their order across the field, from the side of the first and in its direction."""
+    swaths = [swath for swath in swaths if len(swath.xy) > 1]
+    if not 2 <= len(swaths) <= MAX_ROWS:
+        raise PathError(
+            f"it holds {len(swaths)} line(s): give from 2 to {MAX_ROWS} swaths, "
+            "or one line with --width and --count"
+        )
+    lines = [Path(swath.in_frame(swaths[0].frame)).stretches for swath in swaths]
+    if any(len(parts) > 1 for parts in lines):
+        raise PathError("a swath changes direction")
+    rows = [parts[0].xy @ (1, 1j) for parts in lines]
+    along = cmath.rect(1.0, cmath.phase(rows[0][-1] - rows[0][0]))
+    across = [((row[0] + row[-1]) / 2 / along).imag for row in rows]
+    order = np.argsort(across)[:: 1 if across[0] - min(across) <= max(across) - across[0] else -1]
+    rows = [rows[i] for i in order]
+    rows = [
+        row if (((row[-1] - row[0]) / along).real > 0) == (i % 2 == 0) else row[::-1]
+        for i, row in enumerate(rows)
+    ]
+    return _joined(rows, replace(swaths[0], name=""), config)
+
+
+def _joined(rows: list[np.ndarray], source: Points, config: Config) -> Path:
+    parts = [_directed(np.column_stack([rows[0].real, rows[0].imag]), 1)]
+    for number, (row, following) in enumerate(pairwise(rows), 1):
+        leave = Place(row[-1], cmath.phase(row[-1] - row[-2]))
+        enter = Place(following[0], cmath.phase(following[1] - following[0]))
+        if math.cos(enter.heading - leave.heading) > -math.cos(_MAX_SKEW):
+            raise PathError(f"rows {number} and {number + 1}, counted across the field, are not side by side")
+        parts += _turn(leave, enter, config)
+        parts.append(_directed(np.column_stack([following.real, following.imag]), 1))
+    table = np.vstack(parts)
+    return Path(replace(source, xy=table[:, :2], speed=table[:, 2]), turn_radius(config))
+
+
+def _turn(leave: Place, enter: Place, config: Config) -> list[Array]:
+    """The turn lies beyond the end of whichever row reaches farther."""
+    offset = (enter.position - leave.position) * cmath.rect(1.0, -leave.heading)
+    if offset.real > 0:
+        leave = Place(leave.position + cmath.rect(offset.real, leave.heading), leave.heading)
+    else:
+        enter = Place(enter.position + cmath.rect(offset.real, enter.heading), enter.heading)
+    width, side, radius = abs(offset.imag), 1 if offset.imag > 0 else -1, turn_radius(config)
+    if width >= 2 * turn_radius(config, _MOST_STEERING):
+        pieces = arcs.shortest(leave, enter, min(radius, 0.499 * width))
+        if arcs.length(pieces) < 2.5 * width:
+            return [_directed(arcs.trace(leave, pieces), 1)]
+    radius = max(radius, (width + _SHORTEST_REVERSE) / 2)
+    first, second = arcs.centre(leave, side * radius), arcs.centre(enter, side * radius)
+    nose = cmath.phase(first - second)
+    to_cusp = -1j * cmath.rect(side * radius, nose)
+    return [
+        _directed(arcs.trace(leave, [arcs.arc(side, radius, leave.heading, nose)]), 1),
+        _directed(arcs.trace(Place(first + to_cusp, nose + math.pi), [Piece(0.0, abs(first - second))]), -1),
+        _directed(
+            arcs.trace(Place(second + to_cusp, nose), [arcs.arc(side, radius, nose, enter.heading)]), 1
+        ),
+    ]
+
+
+def _directed(xy: Array, direction: int) -> Array:
+    return np.column_stack([xy, np.full(len(xy), direction * math.inf)])
