@@ -2,12 +2,13 @@ description: A steady bend, a tightening bend and an S, over asphalt and grass, 
 preset: car_like
 facts:
   speed.cruise: 2.0
+# The paper slides as far on asphalt as on grass, so these tyres are soft on both.
 ground:
   friction: 0.55
-  stiffness: 4.7
+  stiffness: 3.8
   patches:
-    - {friction: 0.9, stiffness: 10, south: -5, north: 10}
-    - {friction: 0.9, stiffness: 10, south: 32}
+    - {friction: 0.9, stiffness: 6, south: -5, north: 10}
+    - {friction: 0.9, stiffness: 6, south: 32}
 run: {joining: 25}
 course:
   blend: 4

@@ -4,7 +4,7 @@ facts:
   speed.cruise: 3.0
 ground:
   friction: 0.55
-  stiffness: 5.0
+  stiffness: 4.7
   slopes:
     - {angle_deg: 15, uphill_deg: 90, foot: -5, rounding: 6}
 run: {joining: 25}

@@ -4,7 +4,7 @@ facts:
   speed.cruise: 3.0
 ground:
   friction: 0.55
-  stiffness: 4.7
+  stiffness: 4.0
   slopes:
     - {angle_deg: 12, uphill_deg: 90, foot: -4, rounding: 6}
 run: {joining: 25}

@@ -5,7 +5,7 @@ facts:
 build: {front_stiffness: 0.7}
 ground:
   friction: 0.55
-  stiffness: 4.3
+  stiffness: 6.3
   variation: 0.15
   slopes:
     - {angle_deg: 8.53, uphill_deg: 90}

@@ -13,7 +13,7 @@ course:
   blend: 2
   pieces:
     - {length: 16}
-    - {radius: 2.7, turn_deg: 180}
+    - {radius: 2.85, turn_deg: 180}
     - {length: 7}
-    - {radius: 2.7, turn_deg: -180}
+    - {radius: 2.85, turn_deg: -180}
     - {length: 12}

@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 
 from off_road_tracking.config import Config
-from off_road_tracking.config.files import PRESETS
+from off_road_tracking.config.files import PRESETS, locate, read_settings
 from off_road_tracking.errors import SettingError
 
 
@@ -26,6 +26,13 @@ def overrides(args: argparse.Namespace) -> dict[str, str]:
         # ROS users type NAME:=VALUE.
         changes[name.strip().removesuffix(":")] = value.strip()
     return changes
+
+
+def stated_settings(args: argparse.Namespace) -> dict[str, object]:
+    """Only what `--config` and `--set` state, to lay over other settings."""
+    if args.config:
+        Config.load(args.config, overrides(args))  # so that a refusal names the file
+    return {**(read_settings(locate(args.config)) if args.config else {}), **overrides(args)}
 
 
 def load_config(args: argparse.Namespace) -> Config:

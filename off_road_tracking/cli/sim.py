@@ -9,8 +9,7 @@ import tempfile
 
 from tqdm import tqdm
 
-from off_road_tracking.cli.options import add_common_options, load_config, overrides, show
-from off_road_tracking.config.files import locate, read_settings
+from off_road_tracking.cli.options import add_common_options, load_config, show, stated_settings
 from off_road_tracking.path import Path
 from off_road_tracking.sim.engines import ENGINES, plant_of
 from off_road_tracking.sim.library import load_scenario, scenario_file, scenario_names
@@ -29,7 +28,7 @@ def chosen_scenario(args: argparse.Namespace) -> Scenario:
 
     With no name, the vehicle is the one that the settings describe, on the path or the demo's course.
     """
-    stated = {**(read_settings(locate(args.config)) if args.config else {}), **overrides(args)}
+    stated = stated_settings(args)
     if args.scenario:
         scenario = load_scenario(args.scenario).telling(stated)
         config = scenario.config
@@ -38,7 +37,8 @@ def chosen_scenario(args: argparse.Namespace) -> Scenario:
         return scenario
     config = load_config(args)
     if args.path or config.path.file:
-        return scenario_on_path(config, Path.from_config(config, args.path))
+        scenario = scenario_on_path(config, Path.from_config(config, args.path))
+        return dataclasses.replace(scenario, name=pathlib.Path(args.path or config.path.file).name)
     demo = load_scenario("demo")
     return dataclasses.replace(demo, facts=config if args.config else demo.facts.updated(stated))
 

@@ -49,6 +49,10 @@ class Ground:
     slopes: tuple[Slope, ...] = ()
     patches: tuple[Patch, ...] = ()
 
+    @property
+    def surfaces(self) -> tuple[Patch, ...]:
+        return Patch(self.friction, self.stiffness), *self.patches
+
 
 class Terrain:
     """One seeded draw of a `Ground`."""
@@ -90,6 +94,13 @@ class Terrain:
             east += grade * share * cos
             north += grade * share * sin
         return height, east, north
+
+    def lay(self, x: float, y: float, heading: float) -> tuple[float, float, float]:
+        """Height, roll and pitch of a body that lies on the ground here."""
+        z, east, north = self.surface(x, y)
+        cos, sin = math.cos(heading), math.sin(heading)
+        pitch = -math.atan(east * cos + north * sin)
+        return z, math.atan((north * cos - east * sin) * math.cos(pitch)), pitch
 
     def grip(self, x: float, y: float) -> tuple[float, float]:
         """The friction coefficient, and the cornering stiffness over load."""

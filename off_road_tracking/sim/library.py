@@ -10,16 +10,14 @@ from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 from off_road_tracking.config import Config
-from off_road_tracking.config.files import PRESETS, leaves
+from off_road_tracking.config.files import PRESETS, leaves, read_yaml
 from off_road_tracking.config.setting import setting
-from off_road_tracking.config.yaml_text import parse_yaml
 from off_road_tracking.errors import InputError
 from off_road_tracking.resources import share_directory
 from off_road_tracking.sim.course import Course, Piece
 from off_road_tracking.sim.ground import Ground
 from off_road_tracking.sim.random_cases import random_case
 from off_road_tracking.sim.scenario import FULL_SPEED, Build, Event, LeaderPlan, Run, Scenario, Sensors
-from off_road_tracking.text_files import read_text
 
 _MAX_BYTES = 200_000
 _MAX_ITEMS = 500  # of any list
@@ -57,7 +55,9 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     file = scenario_file(source)
     document = _document(file, _MAX_BASES)
     try:
-        parts = {key: _record(kind, document[key], key) for key, kind in _PARTS.items() if key in document}
+        parts: dict[str, Any] = {
+            key: _record(kind, document[key], key) for key, kind in _PARTS.items() if key in document
+        }
         facts = Config.load(document.get("preset", "car_like"), {**FULL_SPEED, **document["facts"]})
         facts.updated(document["told"])
         return Scenario(
@@ -79,9 +79,8 @@ def _folder() -> Path:
 
 def _document(file: Path, bases_left: int) -> dict[str, Any]:
     """The file's entries, laid over those of the scenario that it is `based_on`."""
-    text = read_text(file, _MAX_BYTES)
+    written = read_yaml(file, _MAX_BYTES, InputError)
     try:
-        written = parse_yaml(text)
         if len(written) != 1:
             raise InputError(f"it must hold one scenario, and holds {len(written)}")
         document = _entries(written[0], _KEYS, "the file")

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple, Protocol, TypeAlias
 
+from off_road_tracking.description.wheels import Wheels
 from off_road_tracking.maths import GRAVITY, limit
 from off_road_tracking.sim.ground import Terrain
 from off_road_tracking.sim.scenario import Scenario
@@ -55,7 +56,7 @@ class TyrePlant:
         self._terrain = terrain
         self._wheelbase, self._rear_arm = vehicle.wheelbase, vehicle.rear_arm
         self._gyration = vehicle.inertia / vehicle.mass  # forces below are all per unit of mass
-        self._track = vehicle.track_width or 0.75 * vehicle.wheelbase
+        self._track = Wheels(vehicle).track
         self._height = build.cg_height * self._track
         self._relaxation = build.relaxation * vehicle.wheelbase
         self._shape = build.tyre_shape
@@ -75,9 +76,7 @@ class TyrePlant:
         self._pitch_rate = 0.0
 
         ground = scenario.ground
-        stiffest = max(surface.stiffness for surface in (ground, *ground.patches)) * (
-            1 + 2 * ground.variation
-        )
+        stiffest = max(surface.stiffness for surface in ground.surfaces) * (1 + 2 * ground.variation)
         yaw_mode = max(1.0, vehicle.front_arm * vehicle.rear_arm / self._gyration)
         fastest = math.sqrt(
             stiffest * max(1.0, build.front_stiffness) * GRAVITY / self._relaxation * yaw_mode
@@ -118,12 +117,7 @@ class TyrePlant:
         self._pitch_rate = (self.body.pitch - pitch) / STEP
 
     def _placed(self, x: float, y: float, heading: float, u: float, v: float, r: float) -> Body:
-        """The body laid on the ground."""
-        z, east, north = self._terrain.surface(x, y)
-        cos, sin = math.cos(heading), math.sin(heading)
-        pitch = -math.atan(east * cos + north * sin)
-        roll = math.atan((north * cos - east * sin) * math.cos(pitch))
-        return Body(x, y, z, roll, pitch, heading, u, v, r)
+        return Body(x, y, *self._terrain.lay(x, y, heading), heading, u, v, r)
 
     def _tyres(
         self, x: float, y: float, cos: float, sin: float, tan_front: float, tan_rear: float, weight: float

@@ -63,8 +63,9 @@ def random_case(index: int) -> Scenario:
         path_noise=draw.choice((0.0, 0.01)),
     )
     description = (
-        f"{vehicle.mass:.0f} kg, {vehicle.wheelbase:.2f} m, {'two axles' if vehicle.steers_rear else 'one axle'}, "
-        f"{speed:.1f} m/s, servo {facts.actuator.delay:.2f} + {facts.actuator.settling_time:.2f} s, "
+        f"{vehicle.mass:.0f} kg, {vehicle.wheelbase:.2f} m, {speed:.1f} m/s, "
+        f"{'two axles, ' if vehicle.steers_rear else ''}"
+        f"servo {facts.actuator.delay:.2f} + {facts.actuator.settling_time:.2f} s, "
         f"friction {ground.friction:.2f}, stiffness {ground.stiffness:.1f}, "
         f"slope {sum(slope.angle_deg for slope in ground.slopes):.0f}°"
     )
@@ -127,8 +128,8 @@ def _ground(draw: _Draw, joining: float) -> Ground:
 
 def _course(draw: _Draw, facts: Config, build: Build, ground: Ground, joining: float) -> Course:
     vehicle, speed = facts.vehicle, facts.speed.cruise
-    friction = min(surface.friction for surface in (ground, *ground.patches))
-    stiffness = min(surface.stiffness for surface in (ground, *ground.patches))
+    friction = min(surface.friction for surface in ground.surfaces)
+    stiffness = min(surface.stiffness for surface in ground.surfaces)
     tilt = math.radians(sum(slope.angle_deg for slope in ground.slopes))
     spare_grip = GRAVITY * (_GRIP_SHARE * friction * math.cos(tilt) - math.sin(tilt))
     understeer = max(0.0, 1 / build.front_stiffness - 1) / stiffness / GRAVITY

@@ -85,7 +85,7 @@ class Receiver:
 
 
 def _geodetic(frame: LocalFrame, x: float, y: float) -> tuple[float, float]:
-    """Linear within a tile, which is right to 0.1 mm; the exact conversion would cost as much as the plant."""
+    """Linear within a tile, right to 0.1 mm; the exact conversion would cost as much as the plant."""
     (column, east), (row, north) = divmod(x / _TILE, 1), divmod(y / _TILE, 1)
     latitude, longitude = (
         corner + east * math.remainder(to_east - corner, 360) + north * math.remainder(to_north - corner, 360)

@@ -7,7 +7,6 @@ import numpy as np
 from off_road_tracking.config import Config
 from off_road_tracking.path import Path
 from off_road_tracking.path.path import stated_frame
-from off_road_tracking.path.points import LEG, steps
 from off_road_tracking.sim.course import Course, Leg
 from off_road_tracking.sim.scenario import FIELD, Scenario
 
@@ -27,7 +26,7 @@ def taught_path(scenario: Scenario, course: Course, seed: int = 0) -> Path:
 
 def scenario_on_path(config: Config, path: Path) -> Scenario:
     """The vehicle that `config` describes, on grass, at the beginning of `path`."""
-    return on_path(Scenario(path.name or "path", facts=config), path)
+    return on_path(Scenario(path.name, facts=config), path)
 
 
 def on_path(scenario: Scenario, path: Path) -> Scenario:
@@ -35,15 +34,13 @@ def on_path(scenario: Scenario, path: Path) -> Scenario:
 
     The truth is the user's own points joined by straight lines, less outliers and standstills, and not the
     stack's smoothing of them: what that cuts off, and the recording's own noise, both count as error.
-    Sparse waypoints have corners that no vehicle can drive, so there the truth is the planned line.
+    Only sharp corners, which no vehicle can drive, are taken as they were planned.
     """
     config = scenario.facts.updated(scenario.told)
     path = path.for_vehicle(config, stated_frame(config) or path.frame or FIELD)
     legs = tuple(
-        Leg(curve.x, curve.y, curve.direction)
-        if steps(stretch.xy).max() > LEG
-        else Leg(stretch.xy[:, 0], stretch.xy[:, 1], curve.direction)
-        for stretch, curve in zip(path.stretches, path.sections, strict=True)
+        Leg(outline[:, 0], outline[:, 1], section.direction)
+        for outline, section in zip(path.outlines, path.sections, strict=True)
     )
     return dataclasses.replace(
         scenario.with_run(offset=0.0, heading_deg=0.0, along=0.0, joining=0.0),

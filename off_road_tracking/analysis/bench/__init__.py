@@ -1,0 +1,1 @@
+"""Benchmarks: each part runs simulated trials and gives tables."""

@@ -1,0 +1,101 @@
+"""`bench`: the measurements behind docs/benchmarks.md, in parts."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from off_road_tracking.analysis.bench import (
+    defaults,
+    equipment,
+    gains,
+    methods,
+    papers,
+    random_cases,
+    resources,
+)
+from off_road_tracking.analysis.bench.findings import Findings
+from off_road_tracking.analysis.bench.pages import pages_of, publish
+from off_road_tracking.analysis.bench.runs import Scope
+from off_road_tracking.cli.options import add_common_options, show, stated_settings
+from off_road_tracking.errors import InputError
+from off_road_tracking.sim.engines import is_installed
+from off_road_tracking.sim.library import scenario_names
+
+PARTS: dict[str, tuple[Callable[[Scope], Findings], str]] = {
+    "papers": (papers.measure, "each paper's method in its own experiment, beside the paper's figure"),
+    "defaults": (defaults.measure, "the default method against its targets"),
+    "methods": (methods.measure, "the default method against the others with their best gains"),
+    "mujoco": (equipment.measure_engines, "the presets in a second physics engine"),
+    "random": (random_cases.measure, "randomly drawn vehicles, ground and courses"),
+    "sensors": (equipment.measure_sensors, "each set of sensors, at each fix rate"),
+    "cycle": (resources.measure_cycle, "processor time for one cycle"),
+    "memory": (resources.measure_memory, "memory over a working day"),
+    "search": (gains.search, "refines and stores the other methods' best gains"),
+}
+_USUAL = ("papers", "defaults", "methods", "mujoco")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    lines = [f"  {name:10}{summary}" for name, (_, summary) in PARTS.items()]
+    parser.epilog = "\n".join(["parts:", *lines, f"  {'all':10}every part but search"])
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"default: {' '.join(_USUAL)}")
+    parser.add_argument(
+        "--only", action="append", default=[], metavar="SCENARIO", help="repeat it for several"
+    )
+    parser.add_argument("--seeds", type=int, default=Scope.seeds, metavar="N", help="at most this many seeds")
+    parser.add_argument("--cases", type=int, default=Scope.cases, metavar="N", help="of random")
+    parser.add_argument("--hours", type=float, default=Scope.hours, metavar="H", help="of memory")
+    parser.add_argument(
+        "--docs", type=Path, metavar="CHECKOUT", help="write the tables and plots into its manual"
+    )
+    add_common_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    parts, scope = _parts(args.parts), _scope(args)
+    if args.docs:
+        pages_of(args.docs)
+    tables, misses = {}, []
+    for part in parts:
+        findings = PARTS[part][0](scope)
+        misses += findings.misses
+        for name, table in findings.tables.items():
+            tables[name] = [dict(zip(table.header, row, strict=True)) for row in table.rows]
+            if not args.json:
+                print(f"{name}\n\n{table.markdown()}\n", flush=True)
+        if args.docs:
+            publish(findings, args.docs)
+    verdict = "\n  ".join(["Targets missed, in bold above:", *misses]) if misses else "No target was missed."
+    show(
+        args,
+        {"tables": tables, "misses": misses},
+        f"Errors are simulated, in cm; a pair is mean / largest.\n{verdict}",
+    )
+    return 0
+
+
+def _parts(asked: list[str]) -> list[str]:
+    for part in asked:
+        if part not in (*PARTS, "all"):
+            raise InputError(f"{part}: no such part ({', '.join(PARTS)}, all)")
+    parts = (
+        [part for part in PARTS if part != "search" or part in asked]
+        if "all" in asked
+        else asked or [*_USUAL]
+    )
+    if "mujoco" in parts and "mujoco" not in asked and not is_installed("mujoco"):
+        print("MuJoCo is not installed, so its part is left out.", file=sys.stderr)
+        parts.remove("mujoco")
+    return sorted(dict.fromkeys(parts), key=lambda part: part != "search")
+
+
+def _scope(args: argparse.Namespace) -> Scope:
+    for name in args.only:
+        if name not in scenario_names():
+            raise InputError(f"--only {name}: no such scenario ({', '.join(scenario_names())})")
+    for name, low, high in (("seeds", 1, 100), ("cases", 1, 10_000), ("hours", 0.01, 24)):
+        if not low <= getattr(args, name) <= high:
+            raise InputError(f"--{name}: {getattr(args, name):g} is outside {low} to {high}")
+    return Scope(args.seeds, args.cases, args.hours, tuple(args.only), stated_settings(args))
