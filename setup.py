@@ -32,9 +32,10 @@ setup(
     ],
     python_requires=">=3.10",
     install_requires=[
+        "backports.zstd; python_version < '3.14'",
         "daqp>=0.7",
         "defusedxml",
-        "gpxpy",
+        "lz4",
         "matplotlib>=3.6",
         "numpy>=1.26",
         "pygnssutils>=1.3",
@@ -44,6 +45,7 @@ setup(
         "pyyaml",
         "rosbags>=0.11",
         "scipy>=1.11",
+        "tqdm",
         "transforms3d>=0.4",
         "xacro>=2",
     ],
@@ -51,7 +53,7 @@ setup(
         # Community builds of ROS 2 Jazzy, for x86-64 Linux with no ROS installed.
         "ros": ["ros-rclpy[fastrtps]==7.1.6", "ros-common-interfaces==5.3.6"],
         "mujoco": ["mujoco>=3.3"],
-        "test": ["hypothesis", "pytest", "pytest-xdist"],
+        "test": ["gpxpy", "hypothesis", "pytest", "pytest-xdist", "setuptools>=70.1"],
         # Held to one series, since each new one finds new faults in unchanged code.
         "lint": ["import-linter~=2.16", "mypy~=2.5.0", "ruff~=0.17.8", "types-PyYAML"],
     },

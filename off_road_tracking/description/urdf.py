@@ -1,5 +1,7 @@
 """Feeds the xacro from the settings, so that no dimension is stated twice."""
 
+from collections.abc import Mapping, Sequence
+
 import xacro
 
 from off_road_tracking.config import Config
@@ -12,7 +14,7 @@ def robot_description(config: Config) -> str:
     vehicle = config.vehicle
     wheels = Wheels(vehicle)
     stops = wheels.end_stops()
-    arguments = {
+    arguments: dict[str, float | Sequence[float]] = {
         "wheelbase": vehicle.wheelbase,
         "cg_to_rear_axle": vehicle.rear_arm,
         "mass": vehicle.mass,
@@ -22,12 +24,18 @@ def robot_description(config: Config) -> str:
         "front_stop": stops["front_left_steer"],
         "rear_stop": stops.get("rear_left_steer", 0.0),
         "max_rate": config.actuator.max_rate,
-        "antenna": " ".join(map(str, config.gnss.antenna)),
-        "imu_mounting": " ".join(map(str, config.imu.mounting)),
+        "antenna": config.gnss.antenna,
+        "imu_mounting": config.imu.mounting,
     }
-    document = xacro.process_file(
-        str(share_directory() / "urdf" / "vehicle.urdf.xacro"),
-        mappings={name: str(value) for name, value in arguments.items()},
-    )
-    # Without xacro's banner, which names a path of this machine and would end up in bags.
+    return expand("vehicle.urdf.xacro", arguments)
+
+
+def expand(name: str, arguments: Mapping[str, float | Sequence[float]]) -> str:
+    """The XML that a xacro in urdf/ gives with these arguments."""
+    words = {
+        key: " ".join(map(str, value)) if isinstance(value, Sequence) else str(value)
+        for key, value in arguments.items()
+    }
+    document = xacro.process_file(str(share_directory() / "urdf" / name), mappings=words)
+    # Without xacro's banner, which names a local path and would end up in bags.
     return document.documentElement.toprettyxml(indent="  ")

@@ -45,6 +45,11 @@ class Wheels:
             )
             for side, y in (("left", self.track / 2), ("right", -self.track / 2))
         )
+        self.joints = tuple(self.targets(0.0, 0.0, 0.0))
+
+    def targets(self, speed: float, front: float, rear: float) -> dict[str, float]:
+        """For every joint: an angle if it steers, a rate if it spins."""
+        return self.steer_angles(front, rear) | self.spin_rates(speed, front, rear)
 
     def steer_angles(self, front: float, rear: float) -> dict[str, float]:
         """By joint, for the wheels that steer."""

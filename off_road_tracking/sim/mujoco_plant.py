@@ -3,22 +3,17 @@
 import math
 from collections.abc import Mapping
 
+import mujoco
 import numpy as np
 from transforms3d.euler import euler2quat, quat2euler
 
 from off_road_tracking.config import Config
 from off_road_tracking.description.urdf import robot_description
 from off_road_tracking.description.wheels import Wheels
-from off_road_tracking.errors import InputError
 from off_road_tracking.maths import GRAVITY, Array, wrap
 from off_road_tracking.sim.ground import Terrain
 from off_road_tracking.sim.plant import STEP, Body
 from off_road_tracking.sim.scenario import Scenario
-
-try:
-    import mujoco
-except ImportError:
-    raise InputError("the MuJoCo engine is not installed; add it with: pip install mujoco") from None
 
 _SUBSTEPS = 4
 _MOTOR_BANDWIDTH = 250.0  # rad/s: the joints go where they are told, since the servos' lag is played outside
@@ -61,8 +56,7 @@ class MujocoPlant:
         self._place(*scenario.start())
 
     def step(self, speed: float, steer_front: float, steer_rear: float) -> None:
-        angles = self.wheels.steer_angles(steer_front, steer_rear)
-        self.step_joints(angles | self.wheels.spin_rates(speed, steer_front, steer_rear))
+        self.step_joints(self.wheels.targets(speed, steer_front, steer_rear))
 
     def step_joints(self, targets: Mapping[str, float]) -> None:
         """Advances by `STEP`. A target is an angle for a steering joint and a rate for a spinning one."""
@@ -94,10 +88,7 @@ class MujocoPlant:
 
     def _place(self, x: float, y: float, heading: float) -> None:
         """Lays the vehicle on the ground and lets it settle on its tyres."""
-        z, east, north = self._terrain.surface(x, y)
-        cos, sin = math.cos(heading), math.sin(heading)
-        pitch = -math.atan(east * cos + north * sin)
-        roll = math.atan((north * cos - east * sin) * math.cos(pitch))
+        z, roll, pitch = self._terrain.lay(x, y, heading)
         self._data.qpos[:7] = (x, y, z, *euler2quat(roll, pitch, heading))
         self.body = Body(x, y, z, roll, pitch, heading, 0.0, 0.0, 0.0)
         mujoco.mj_kinematics(self._model, self._data)
@@ -123,7 +114,7 @@ class MujocoPlant:
         model.pair_friction[self._pairs, :2] = friction[:, None]
 
 
-def _compile(config: Config, wheels: Wheels) -> "mujoco.MjModel":
+def _compile(config: Config, wheels: Wheels) -> mujoco.MjModel:
     """The URDF, with what that format cannot say: a free joint, motors and ground."""
     spec = mujoco.MjSpec.from_string(robot_description(config))
     spec.compiler.fusestatic = False
@@ -133,17 +124,19 @@ def _compile(config: Config, wheels: Wheels) -> "mujoco.MjModel":
     spec.body("base_link").add_freejoint()
     rotor = config.vehicle.mass * wheels.radius**2 / 4
 
-    def add_motor(joint: str, gain: float, stiffness: float, damping: float) -> None:
+    def add_motor(joint: str, dynamics: mujoco.mjtDyn) -> None:
+        """A critically damped position servo."""
         spec.joint(joint).armature = rotor
         motor = spec.add_actuator(name=joint, target=joint, trntype=mujoco.mjtTrn.mjTRN_JOINT)
-        motor.biastype = mujoco.mjtBias.mjBIAS_AFFINE
-        motor.gainprm[0] = rotor * gain
-        motor.biasprm[1:3] = -rotor * stiffness, -rotor * damping
+        motor.dyntype, motor.biastype = dynamics, mujoco.mjtBias.mjBIAS_AFFINE
+        motor.gainprm[0] = rotor * _MOTOR_BANDWIDTH**2
+        motor.biasprm[1:3] = -rotor * _MOTOR_BANDWIDTH**2, -rotor * 2 * _MOTOR_BANDWIDTH
 
     for wheel in wheels.all:
-        add_motor(wheel.spin_joint, _MOTOR_BANDWIDTH, 0.0, _MOTOR_BANDWIDTH)
+        # It follows the integral of the rate, so that a rate of zero is a brake.
+        add_motor(wheel.spin_joint, mujoco.mjtDyn.mjDYN_INTEGRATOR)
         if wheel.steered:
-            add_motor(wheel.steer_joint, _MOTOR_BANDWIDTH**2, _MOTOR_BANDWIDTH**2, 2 * _MOTOR_BANDWIDTH)
+            add_motor(wheel.steer_joint, mujoco.mjtDyn.mjDYN_NONE)
         tyre = spec.body(f"{wheel.name}_wheel").first_geom()
         while tyre.type != mujoco.mjtGeom.mjGEOM_SPHERE:
             tyre = spec.body(f"{wheel.name}_wheel").next_geom(tyre)
