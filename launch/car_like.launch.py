@@ -1,6 +1,7 @@
 """A robot that steers its front axle. `config:=tractor` or your own file describes another."""
 
 from launch import LaunchDescription
+
 from off_road_tracking.nodes.launching import robot_launch
 
 

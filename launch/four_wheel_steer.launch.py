@@ -1,6 +1,7 @@
 """A robot that steers both axles."""
 
 from launch import LaunchDescription
+
 from off_road_tracking.nodes.launching import robot_launch
 
 

@@ -2,9 +2,9 @@
 
 from types import SimpleNamespace
 
+from launch import Action, LaunchDescription
 from launch.actions import ExecuteProcess
 
-from launch import Action, LaunchDescription
 from off_road_tracking.nodes import plans
 from off_road_tracking.nodes.launching import COMMON, Arguments, actions, launch_description
 

@@ -61,7 +61,7 @@ def describe(
     `leader` is the namespace of a robot to follow, `record` the folder of a bag to write, and
     `arguments` a node's own command line. A `simulator` among the names feeds `gnss` its NMEA.
     """
-    namespace = _checked(namespace)
+    namespace = checked_namespace(namespace)
     arguments = dict(arguments or {})
     if "simulator" in names:
         link = os.path.join(tempfile.gettempdir(), f"off_road_tracking_gnss_{secrets.token_hex(4)}")
@@ -79,12 +79,12 @@ def describe(
     remappings = dict(remappings or {})
     if leader:
         remappings |= {
-            f"leader/{part}": f"/{_checked(leader)}/vehicle/{part}" for part in ("fix", "velocity")
+            f"leader/{part}": f"/{checked_namespace(leader)}/vehicle/{part}" for part in ("fix", "velocity")
         }
     return [NodeSpec(name, namespace, parameters, remappings, arguments.get(name, ())) for name in names]
 
 
-def _checked(namespace: str) -> str:
+def checked_namespace(namespace: str) -> str:
     bare = namespace.strip("/")
     if bare and not re.fullmatch(r"[A-Za-z_]\w*(/[A-Za-z_]\w*)*", bare, re.ASCII):
         raise InputError(

@@ -11,6 +11,7 @@ from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
 from off_road_tracking.errors import InputError
+from off_road_tracking.maths import clip
 from off_road_tracking.messages import Status, Truth
 from off_road_tracking.nodes import qos
 from off_road_tracking.nodes.building import message_class
@@ -42,8 +43,9 @@ class Console:
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
         self._clients: dict[str, Any] = {}
-        self.watch(topics.STATUS, self._take_status)
-        self.watch(topics.TRUTH, lambda message: self.truths.append(decode_truth(message)))
+        if processes.specs:
+            self.watch(topics.STATUS, self._take_status)
+            self.watch(topics.TRUTH, lambda message: self.truths.append(decode_truth(message)))
 
     def __enter__(self) -> "Console":
         return self
@@ -72,9 +74,9 @@ class Console:
                     raise GraphError(
                         f"the {label} node ended with status {status}: {self.processes.last_words(label)}"
                     )
+            self._executor.spin_once(timeout_sec=clip(deadline - time.monotonic(), 1e-5, 0.05))
             if time.monotonic() > deadline:
-                return False
-            self._executor.spin_once(timeout_sec=min(0.05, duration))
+                return bool(until())
         return True
 
     def drive_on(self, seconds: float) -> None:

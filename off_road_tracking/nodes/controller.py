@@ -83,10 +83,11 @@ class ControllerNode(StackNode):
         return self._controller.status.state
 
     def _note_faults(self) -> None:
+        """Silence counts up to the last step, so that a freeze of this node is not blamed on the actuator."""
         fault = self._actuator_fault
         if self._actuator_heard is None:
             fault = "the actuator node is not running"
-        elif abs(self.now() - self._actuator_heard) > self.config.safety.input_timeout:
+        elif self._last_step - self._actuator_heard > self.config.safety.input_timeout:
             fault = "the actuator node has fallen silent"
         self._controller.set_fault("actuator", fault)
         self._controller.set_fault("settings", self.agreement.conflict)
@@ -96,8 +97,10 @@ class ControllerNode(StackNode):
             self._step()
 
     def _step(self) -> None:
-        self._last_step = t = self.now()
         self._note_faults()
+        self._last_step = t = self.now()
+        if self._actuator_heard is not None:
+            self._actuator_heard = min(self._actuator_heard, t)  # time may have jumped back
         self._send_command(sensors.encode_command(self._controller.step(t)))
         status = self._controller.status
         self._send_status(encode_status(status))

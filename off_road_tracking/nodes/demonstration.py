@@ -26,7 +26,6 @@ def drive(console: Console, scenario: Scenario) -> Result:
         rows.append([float(values[name]) for name in Trace._fields])
 
     console.watch(topics.TRUTH, keep)
-    console.wait_for(lambda: console.node.count_subscribers(topics.PATH_POINTS.name), "the recorder")
     console.wait_for(lambda: rows and console.truths, "the simulator")
     state, reason = "idle", _engage(console)
     if not reason:

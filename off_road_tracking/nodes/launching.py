@@ -76,7 +76,9 @@ def actions(config: Config, specs: Sequence[NodeSpec], rviz: bool = False) -> li
     namespace = specs[0].namespace or None
     prefix = frame_prefix(specs[0].namespace)
     clock = {"use_sim_time": bool(specs[0].parameters.get("use_sim_time"))}
-    network = this_machine_only() if any(spec.name == "simulator" for spec in specs) else {}
+    network = (
+        this_machine_only() if any(spec.name in ("simulator", "gazebo_adapter") for spec in specs) else {}
+    )
     started: list[Action] = [_node(spec, network) for spec in specs]
     if os.environ.get("AMENT_PREFIX_PATH") and "robot_state_publisher" in get_packages_with_prefixes():
         model = {"robot_description": robot_description(config), "frame_prefix": prefix, **clock}

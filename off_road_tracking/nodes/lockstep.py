@@ -1,7 +1,7 @@
 """Holds a simulator's clock until the stack has answered, so that a slow computer changes nothing."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from rcl_interfaces.srv import GetParameters
@@ -11,42 +11,22 @@ from off_road_tracking.nodes.base import StackNode
 from off_road_tracking.wire import topics
 from off_road_tracking.wire.fields import Message, time_of
 
-_PATIENCE = 3.0  # s of real time; a node that exceeds it is dead or frozen
-_BRIEF = 0.03  # for such a node, until it answers again
+_PATIENCE = 2.0  # s of real time; a node that exceeds it is dead or frozen
+_BRIEF = 0.02  # for such a node, until it answers again
 
 
-class Lockstep:
-    """Call it from a thread other than the executor's."""
+class Peers:
+    """The nodes to wait for. Call it from a thread other than the executor's."""
 
-    def __init__(self, node: StackNode) -> None:
-        # A node takes its messages in order, so the answer to any request shows that it has caught up.
-        self._clients = {name: node.create_client(GetParameters, f"{name}/get_parameters") for name in ROBOT}
-        self._missing = {"chain"}
-        self._chain_time = 0.0
-        self._chain_moved = threading.Condition()
-        node.listen(topics.SIDESLIP, self._note_chain)
+    def __init__(self, node: StackNode, names: Sequence[str]) -> None:
+        self._clients = {name: node.create_client(GetParameters, f"{name}/get_parameters") for name in names}
+        self._missing: set[str] = set()
 
     def all_present(self) -> bool:
         return all(self._ping(name, _PATIENCE / 10) for name in self._clients)
 
-    def before_fix(self) -> None:
-        """Returns once the nodes that read the clock have the present time and all earlier readings."""
-        self._catch_up("gnss", "localization", "controller", "actuator")
-
-    def after_fix(self, t: float) -> None:
-        """Returns once the fix delivered at `t` has become a command."""
-        with self._chain_moved:
-            self._await(
-                "chain", lambda wait: self._chain_moved.wait_for(lambda: self._chain_time > t - 1e-6, wait)
-            )
-        self._catch_up("controller", "actuator")
-
-    def _note_chain(self, message: Message) -> None:
-        with self._chain_moved:
-            self._chain_time = time_of(message)
-            self._chain_moved.notify()
-
-    def _catch_up(self, *names: str) -> None:
+    def catch_up(self, *names: str) -> None:
+        """A node takes its messages in order, so its answer to any request shows that it has caught up."""
         for name in names:
             self._await(name, partial(self._ping, name))
 
@@ -63,3 +43,32 @@ class Lockstep:
             self._missing.discard(party)
         else:
             self._missing.add(party)
+
+
+class Lockstep(Peers):
+    """For a simulator whose fixes go through the `gnss` node."""
+
+    def __init__(self, node: StackNode) -> None:
+        super().__init__(node, ROBOT)
+        self._missing.add("chain")
+        self._chain_time = 0.0
+        self._chain_moved = threading.Condition()
+        node.listen(topics.SIDESLIP, self._note_chain)
+
+    def before_fix(self) -> None:
+        """Returns once the nodes that read the clock have the present time and all earlier readings."""
+        self.catch_up("gnss", "localization", "controller", "actuator")
+
+    def after_fix(self, t: float) -> None:
+        """Returns once the fix delivered at `t` has become a command."""
+        self._await("chain", partial(self._chain_reaches, t))
+        self.catch_up("controller", "actuator")
+
+    def _chain_reaches(self, t: float, wait: float) -> bool:
+        with self._chain_moved:
+            return self._chain_moved.wait_for(lambda: self._chain_time > t - 1e-6, wait)
+
+    def _note_chain(self, message: Message) -> None:
+        with self._chain_moved:
+            self._chain_time = time_of(message)
+            self._chain_moved.notify()

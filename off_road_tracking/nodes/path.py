@@ -9,6 +9,7 @@ from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import DRIVING_STATES, Match
 from off_road_tracking.nodes.base import Health, StackNode
 from off_road_tracking.nodes.running import run
+from off_road_tracking.nodes.teaching import Teaching
 from off_road_tracking.path import Path
 from off_road_tracking.path.stage import PathStage
 from off_road_tracking.wire import estimates, route, sensors, topics
@@ -26,6 +27,7 @@ class PathNode(StackNode):
         self._planned = np.empty((0, 3))
         self._refusal = ""
         self._leader_velocity: Message | None = None
+        self._teaching = Teaching(self)
         self._send_situation = self.sender(topics.MATCHED)
         self._send_frenet = self.sender(topics.FRENET)
         self._path_senders = {topic: self.sender(topic) for topic in (topics.PATH, topics.PATH_POINTS)}
@@ -46,7 +48,9 @@ class PathNode(StackNode):
     def health(self) -> Health:
         path, match = self._stage.path, self._match
         self._leader_traffic.expected = path is None
-        health = Health(errors=[self._refusal], warnings=[match.problem if match else ""])
+        health = Health(
+            errors=[self._refusal, self._teaching.failure], warnings=[match.problem if match else ""]
+        )
         if path is not None:
             health.values = {
                 "name": path.name,
@@ -55,18 +59,30 @@ class PathNode(StackNode):
             }
         else:
             health.text = "following a leader" if match else "waiting for path/set or a leader"
+        if teacher := self._teaching.teacher:
+            health.text = f"recording to {teacher.file}: {teacher.length:.1f} m"
+            self._leader_traffic.expected = False
         return health
+
+    def close(self) -> None:
+        super().close()
+        if self._teaching.teacher:
+            try:
+                self.get_logger().info(self._teaching.stop())
+            except InputError as error:
+                self.get_logger().error(str(error))
 
     def _take_situation(self, message: Message) -> None:
         situation, frame = decode_situation(message)
-        if frame != self._stage.frame and not self._adopt(frame):
+        if frame != self._stage.frame and not self._take_frame(frame):
             return
         self._match = match = self._stage.update(situation.pose, self._driving)
         self._send_situation(encode_situation(replace(situation, match=match), frame))
         if match:
             self._send_frenet(estimates.encode_frenet(situation.pose.t, match))
+        self._teaching.feed(situation.pose, frame)
 
-    def _adopt(self, frame: LocalFrame) -> bool:
+    def _take_frame(self, frame: LocalFrame) -> bool:
         """False if this node has decided the origin, and `localization` has yet to take it."""
         if self._send_origin and self._stage.frame:
             return False

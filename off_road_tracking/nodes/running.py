@@ -15,7 +15,7 @@ from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 
-from off_road_tracking.config.files import read_settings
+from off_road_tracking.config.files import leaves, read_settings, read_yaml
 from off_road_tracking.errors import InputError
 from off_road_tracking.nodes.base import StackNode
 from off_road_tracking.nodes.processes import BAD_INPUT, PARENT_VARIABLE
@@ -32,7 +32,7 @@ def run(make_node: Callable[[], StackNode]) -> None:
     except (InputError, OSError) as error:
         print(f"{Path(sys.argv[0]).stem}: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)
-    executor = make_executor()
+    executor = _executor()
     executor.add_node(node)
     gc.freeze()  # or a full collection walks every imported module, for tens of milliseconds
     parent = os.environ.get(PARENT_VARIABLE)
@@ -53,7 +53,7 @@ def own_arguments(parser: argparse.ArgumentParser) -> argparse.Namespace:
     return parser.parse_args(list(takewhile(lambda word: word != "--ros-args", sys.argv[1:])))
 
 
-def make_executor() -> Executor:
+def _executor() -> Executor:
     """The events executor takes a quarter of the CPU, but the first Jazzy releases lack it."""
     try:
         from rclpy.experimental import EventsExecutor
@@ -71,10 +71,15 @@ def _initialize(words: list[str]) -> None:
             raise InputError(" ".join(str(error).split())) from None
         # rcl refuses files that `Config.load` takes, such as one with the list [0, 0, 1.6].
         at = words.index("--params-file")
-        values = read_settings(Path(words[at + 1]))
-        inline = [word for name, value in values.items() for word in ("-p", f"{name}:={_uniform(value)}")]
-        _initialize([*words[:at], *inline, *words[at + 2 :]])
+        _initialize([*words[:at], *_inlined(Path(words[at + 1])), *words[at + 2 :]])
 
 
-def _uniform(value: object) -> str:
-    return json.dumps([str(item) for item in value] if isinstance(value, list) else value, default=str)
+def _inlined(file: Path) -> list[str]:
+    """The file's settings as ROS arguments."""
+    assignments = [
+        f"{name}:={json.dumps(text, ensure_ascii=False)}" for name, text in read_settings(file).items()
+    ]
+    for name, text in (leaf for document in read_yaml(file) for leaf in leaves(document)):
+        if name.endswith(".use_sim_time"):
+            assignments.append(f"use_sim_time:={text}")
+    return [word for assignment in assignments for word in ("-p", assignment)]

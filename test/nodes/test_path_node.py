@@ -1,0 +1,131 @@
+"""`path/set`, teaching and what RViz is shown, in a namespace."""
+
+import math
+import xml.etree.ElementTree as ElementTree
+
+import numpy as np
+import pytest
+from graph_harness import running_graph
+
+from off_road_tracking.description.urdf import robot_description
+from off_road_tracking.nodes import plans, qos
+from off_road_tracking.sim.library import load_scenario
+from off_road_tracking.wire import estimates, topics
+from off_road_tracking.wire.fields import header
+
+pytestmark = pytest.mark.ros
+
+SLOPE = """
+preset: car_like
+facts: {speed: {cruise: 2.5}}
+ground:
+  friction: 0.55
+  stiffness: 4.7
+  slopes: [{angle_deg: 10, uphill_deg: 90, foot: -20}]
+run: {offset: 0}
+course:
+  pieces: [{length: 16}, {radius: 10, turn_deg: 45}, {length: 10}]
+"""
+
+
+def line(start, end, count=200):
+    return np.linspace(start, end, count)
+
+
+@pytest.fixture(scope="module")
+def probe():
+    with running_graph(
+        plans.robot(load_scenario("demo").config, sim=True, rate=6, namespace="a"), "a"
+    ) as probe:
+        probe.paths = probe.collect(topics.PATH, estimates.decode_path)
+        probe.wait_for(lambda: probe.paths and probe.status.s is not None, "the course")
+        yield probe
+
+
+@pytest.mark.parametrize(
+    ("profile", "end"),
+    [(qos.reliable(), 21.0), (qos.best_effort(), 22.0), (qos.latched(1), 23.0)],
+    ids=["reliable", "best effort", "latched"],
+)
+def test_a_planners_path_is_taken_however_it_is_sent(probe, profile, end):
+    probe.publisher(topics.PATH_SET, profile)(estimates.encode_path(0.0, line((0, 0), (end, 0))))
+    probe.wait_for(lambda: probe.paths[-1][-1, 0] == pytest.approx(end, abs=0.01), "the new path")
+
+
+@pytest.mark.parametrize(
+    ("points", "frame", "words"),
+    [(line((0, 0), (9, 0)), "odom", "frame odom"), (line((0, 0), (math.nan, 0)), "map", "not a finite")],
+)
+def test_an_unusable_path_is_refused_and_changes_nothing(probe, points, frame, words):
+    count = len(probe.paths)
+    probe.publisher(topics.PATH_SET)({**estimates.encode_path(0.0, points), "header": header(0.0, frame)})
+    probe.wait_for_diagnostics("a/path", words)
+    assert len(probe.paths) == count
+
+
+def test_a_planners_path_is_driven_and_shown(probe):
+    joints, labels = probe.collect(topics.JOINT_STATES), probe.collect(topics.MARKERS)
+    tracks, odoms = probe.collect(topics.PREDICTED_TRACK, estimates.decode_path), probe.collect(topics.ODOM)
+    probe.publisher(topics.PATH_SET)(estimates.encode_path(0.0, line((0, 0), (18, -1)), "a/"))
+    probe.wait_for(lambda: probe.paths[-1][-1, 1] < -0.9, "the new path")
+    probe.engage()
+    probe.wait_for_state("finished")
+    assert (probe.truth.x, probe.truth.y) == pytest.approx((18, -1), abs=0.2)
+    model = ElementTree.fromstring(robot_description(load_scenario("demo").config))
+    moving = {joint.get("name") for joint in model.findall("joint") if joint.get("type") != "fixed"}
+    assert set(joints[-1].name) == moving
+    assert any("tracking" in array.markers[0].text for array in labels)
+    assert max(np.ptp(track[:, 0]) for track in tracks if len(track)) > 2
+    assert (odoms[-1].header.frame_id, odoms[-1].child_frame_id) == ("a/map", "a/base_link")
+
+
+def test_tf_agrees_with_odom(probe):
+    pytest.importorskip("tf2_msgs", reason="tf2_msgs is not among the wheels")
+    messages = probe.collect(topics.TF)
+    probe.wait_for(lambda: messages, "/tf")
+    (stamped,) = messages[-1].transforms
+    assert (stamped.header.frame_id, stamped.child_frame_id) == ("a/map", "a/base_link")
+    assert stamped.transform.translation.x == pytest.approx(probe.status.x, abs=0.05)
+
+
+def test_an_empty_path_takes_the_path_away(probe):
+    probe.publisher(topics.PATH_SET)(estimates.encode_path(0.0, np.empty((0, 3))))
+    probe.wait_for(lambda: probe.status.s is None and not len(probe.paths[-1]), "no path")
+    assert "no path" in probe.trigger(topics.ENGAGE).message
+
+
+def test_a_path_taught_on_a_slope_is_repeated(tmp_path):
+    (tmp_path / "slope.yaml").write_text(SLOPE)
+    scenario, taught = str(tmp_path / "slope.yaml"), tmp_path / "taught.csv"
+    config = load_scenario(scenario).config
+    # The first drive stands in for a person: another law, and no observer.
+    teaching = config.updated({"steering.law": "pure_pursuit", "observer.kind": "none"})
+    with running_graph(plans.robot(teaching, sim=True, scenario=scenario, rate=20)) as probe:
+        assert "nothing is being recorded" in probe.trigger(topics.STOP_TEACHING).message
+        assert "exists" in start_teaching(probe, existing_file(tmp_path)).message
+        assert start_teaching(probe, taught).success
+        probe.engage()
+        probe.wait_for_state("finished")
+        summary = probe.trigger(topics.STOP_TEACHING)
+        assert summary.success and str(taught) in summary.message
+        first = probe.truths
+    repeating = config.updated({"path.file": taught})
+    specs = plans.robot(repeating, sim=True, scenario=scenario, rate=20)
+    with running_graph(specs) as probe:
+        probe.engage()
+        probe.wait_for_state("finished")
+        second = [truth for truth in probe.truths if truth.distance > 8 and truth.speed > 0.5]
+    ground = np.array([(truth.x, truth.y) for truth in first if truth.speed > 0.1]).T
+    apart = [abs(truth.y - np.interp(truth.x, *ground)) * math.cos(truth.heading) for truth in second]
+    print(f"repeated within {np.mean(apart):.4f} m on average")
+    assert len(apart) > 100 and np.mean(apart) < 0.03
+
+
+def start_teaching(probe, file):
+    assert probe.set("path", "path.record_to", str(file)).successful
+    return probe.trigger(topics.START_TEACHING)
+
+
+def existing_file(folder):
+    (folder / "precious.csv").write_text("latitude,longitude\n")
+    return folder / "precious.csv"

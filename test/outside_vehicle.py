@@ -1,0 +1,122 @@
+"""A vehicle played by the test itself, through the public topics and nothing else."""
+
+import dataclasses
+import time
+
+from off_road_tracking.drivers.nmea import NmeaDecoder
+from off_road_tracking.messages import Fix
+from off_road_tracking.sim.course import Course, Piece
+from off_road_tracking.sim.scenario import Scenario
+from off_road_tracking.sim.world import World
+from off_road_tracking.wire import estimates, sensors, topics
+from off_road_tracking.wire.fields import encode_time, time_of
+
+
+def course_file(folder, scenario):
+    """The scenario's course as a path file."""
+    (leg,) = scenario.course.recorded(0.25, 0.0, 0).legs
+    rows = zip(*scenario.frame.to_geodetic(leg.x, leg.y), strict=True)
+    file = folder / "course.csv"
+    file.write_text("latitude,longitude\n" + "".join(f"{lat:.10f},{lon:.10f}\n" for lat, lon in rows))
+    return str(file)
+
+
+def straight(length):
+    return Scenario(course=Course.of([Piece(length=length)]))
+
+
+class OutsideVehicle:
+    """With `port`, a `Terminal` or None while unplugged, it sends NMEA; without, another driver's fixes.
+
+    `tick` is the period of its `/clock`, or None for none. `in_step`, it waits for the stack;
+    otherwise it runs in real time.
+    """
+
+    def __init__(self, probe, scenario, *, nmea=False, profile=None, tick=0.01, in_step=True):
+        self.probe, self.world = probe, World(scenario)
+        self.port = None
+        self.t = 0.0
+        self.written = []  # the wall-clock time of each epoch's last byte
+        self.alter_fix = lambda fields: fields
+        self._nmea, self._tick, self._in_step = nmea, tick, in_step
+        self._decoder = NmeaDecoder(scenario.config)
+        outputs = [topics.IMU, topics.VEHICLE_STATE, *([] if nmea else [topics.GNSS_FIX])]
+        self._send = {topic: probe.publisher(topic, profile) for topic in outputs}
+        self._send_clock = probe.publisher(topics.CLOCK) if tick else None
+        self.commands = probe.collect(topics.VEHICLE_COMMAND, self._obey)
+        self.poses = probe.collect(topics.ODOM, estimates.decode_odom)
+        self._estimated = probe.collect(topics.SIDESLIP, time_of)
+        self._fixes = probe.collect(topics.GNSS_FIX, time_of) if nmea else []
+        self._start = time.time()
+        self._epoch = 1000.0 if tick else self._start
+
+    @property
+    def now(self):
+        return self._epoch + self.t
+
+    def run(self, seconds):
+        end = self.t + seconds
+        self.run_until(lambda: self.t >= end - 1e-6, seconds + 1)
+
+    def run_until(self, condition, seconds=60):
+        end = self.t + seconds
+        while not condition():
+            assert self.t < end, f"not within {seconds} s: {self.probe.status}"
+            self._step()
+
+    def engage(self):
+        for _ in range(100):
+            self.run(0.3)
+            if (answer := self.probe.trigger(topics.ENGAGE)).success:
+                return
+        raise AssertionError(answer.message)
+
+    def _obey(self, message):
+        command = sensors.decode_command(message)
+        self.world.command(dataclasses.replace(command, t=self.world.t))
+        return command
+
+    def _step(self):
+        self.t = round(self.t + (self._tick or 0.01), 6)
+        if not self._in_step:
+            self.probe.spin(self._start + self.t - time.time())
+        self._tell_time()
+        for _, reading in self.world.advance(self.t):
+            if isinstance(reading, bytes):
+                self._deliver(reading)
+            else:
+                topic, fields = sensors.encode_measurement(
+                    dataclasses.replace(reading, t=reading.t + self._epoch)
+                )
+                self._send[topic](fields)
+        if self._in_step:
+            self._wait_for(self._stack_is_near)
+
+    def _tell_time(self):
+        if self._send_clock:
+            self._send_clock({"clock": encode_time(self.now)})
+
+    def _stack_is_near(self):
+        """No node is further behind the clock than it is on a fast computer."""
+        commanded = self.commands and self.commands[-1].t > self.now - 0.12
+        estimated = not self.poses or (self._estimated and self._estimated[-1] > self.now - 0.16)
+        return self.t < 0.12 or (commanded and estimated and self.probe.status.t > self.now - 0.1)
+
+    def _wait_for(self, condition):
+        # Until discovery is complete a message can be lost, and then only the next one helps.
+        self.probe.spin(5.0 if self.t > 1 else 0.1, condition)
+
+    def _deliver(self, data):
+        if not self._nmea:
+            for measurement in self._decoder.feed(self.now, data):
+                if isinstance(measurement, Fix):
+                    self._send[topics.GNSS_FIX](self.alter_fix(sensors.encode_fix(measurement, "gps")))
+        elif self.port:
+            if self._in_step:
+                self.probe.get("gnss", "use_sim_time")  # once it answers, it has the time
+            heard = len(self._fixes)
+            self.written.append(time.time())
+            self.port.write(data)
+            if self._in_step:
+                flowing = heard and self._fixes[-1] > self.now - 0.3
+                self.probe.spin(5.0 if flowing else 0.1, lambda: len(self._fixes) > heard)
