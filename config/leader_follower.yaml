@@ -1,4 +1,4 @@
-# The car-like robot, following another. The cruise speed is its cap, so keep it above the leader's.
+# The car-like robot, following another. Keep its cruise speed and accelerations above the leader's.
 /**:
   ros__parameters:
     vehicle:
@@ -17,5 +17,7 @@
       antenna: [0.0, 0.0, 1.6]
     speed:
       cruise: 4.0
+      max_accel: 2.0
+      max_decel: 2.5
     leader:
       distance: 8.0

@@ -6,25 +6,29 @@ from off_road_tracking.config import Config
 from off_road_tracking.maths import clip, limit
 from off_road_tracking.messages import LeaderGap, Match, Pose
 
-_SPEED_BANDWIDTH = 3.5  # 1/s, where the drive's lag allows it
-_MAX_SPEED_GAIN = 1.5
+_SPEED_BANDWIDTH = 5.0  # 1/s, where the drive's lag allows it
+_MAX_SPEED_GAIN = 0.8  # under 1, so that a drive far quicker than stated is still stable
+_GAP_SHARE = 0.17  # of the speed loop's bandwidth; up to a quarter does not overshoot
 _MAX_GAP_RATE = 1.2  # 1/s
+_LAG_LEFT = 0.17  # s; making up for all the lag would sharpen each manoeuvre down a column
+_LANDING = 0.15  # s
 _CLOSING_SHARE = 0.3  # of the braking is spent on closing up; the rest is kept for the leader's own
 _CHANGE_SPEED = 1.0  # m/s and m/s², with which a new distance is taken up
 _CHANGE_ACCEL = 0.5
 _MAX_SHORTFALL = 0.25
-_AT_REST = 0.1  # m/s
+_AT_REST = 0.07  # m/s
 _PARK_WITHIN, _LEAVE_BEYOND = 0.02, 0.12  # m of gap error, behind a leader at rest
 
 
 class Following:
-    """Built anew at each engage. With the gap error ε = gap − d − h·ṡ, and the drive's lag τ:
+    """Built anew at each engage. With the gap error ε = gap − d − h·v, and the drive's lag τ:
 
-        w = v_leader − ḋ + K·ε                the speed wanted along the trail
-        u = w + τ·ẇ + k·(w − ṡ)               through the inverse of the lag
+        w = v − ḋ + K·ε                       the speed wanted along the trail
+        u = w + (τ − τ₀)·v̇ + k·(w − ṡ)        through the inverse of most of the lag
         speed = α·u / cos γ                   from the trail to the vehicle
 
-    so that τ·ε̈ + (1 + k)·(ε̇ + K·ε) = 0, whatever the leader does. ẇ is the leader's acceleration.
+    so that τ·ε̈ + (1 + k)·(ε̇ + K·ε) = τ₀·v̇. v is the leader's speed, through a lag of the time gap h;
+    with a time gap, τ₀ is 0.
     """
 
     def __init__(self) -> None:
@@ -41,21 +45,23 @@ class Following:
             return 0.0
         lag = config.actuator.speed_time_constant + dt / 2
         speed_gain = clip(_SPEED_BANDWIDTH * lag - 1, 0.0, _MAX_SPEED_GAIN)
-        gap_rate = min(0.22 * (1 + speed_gain) / max(lag, 0.01), _MAX_GAP_RATE)
+        gap_rate = min(_GAP_SHARE * (1 + speed_gain) / max(lag, 0.01), _MAX_GAP_RATE)
 
-        stretch = _stretch(pose, match, 0.0)
-        own_speed = pose.speed / stretch
+        own_speed = pose.speed / _stretch(pose, match, 0.0)
         distance, distance_accel = self._blended_distance(config, dt)
-        error = leader.distance - distance - config.leader.time_gap * own_speed
-        if self._stays_parked(leader, error):
-            self._calmed = 0.0
+        leader_speed, leader_accel, lead = self._calmed_motion(config, dt, leader, own_speed, lag)
+        if self._stays_parked(leader, leader.distance - distance):
             return 0.0
 
-        leader_speed, leader_accel = self._calmed_motion(config, dt, leader, own_speed)
+        error = leader.distance - distance - config.leader.time_gap * leader_speed
         closing = _closing_speed(error, gap_rate, _CLOSING_SHARE * config.speed.max_decel)
         wanted = leader_speed - self._distance_rate + closing
-        along = wanted + lag * (leader_accel - distance_accel) + speed_gain * (wanted - own_speed)
-        along = min(along, _safe_speed(config, lag, match.remaining, leader))
+        along = wanted + lead * leader_accel - lag * distance_accel + speed_gain * (wanted - own_speed)
+        along = min(
+            along,
+            _landing_speed(leader, leader.distance - distance - lag * own_speed),
+            _safe_speed(config, lag, match.remaining, leader),
+        )
         command = along * _stretch(pose, match, lag * own_speed) * (1 + self._shortfall)
 
         steady = abs(leader_speed - own_speed) < 0.15 and abs(leader_accel) < 0.3 and abs(error) < 1.0
@@ -75,16 +81,16 @@ class Following:
         return self._distance, accel
 
     def _calmed_motion(
-        self, config: Config, dt: float, leader: LeaderGap, own_speed: float
-    ) -> tuple[float, float]:
-        """The leader's speed through 1/(1 + h·s), which keeps a gap of d + h·ṡ, and its derivative."""
+        self, config: Config, dt: float, leader: LeaderGap, own_speed: float, lag: float
+    ) -> tuple[float, float, float]:
+        """v, v̇ and τ − τ₀."""
         time_gap = config.leader.time_gap
         before = own_speed if self._calmed is None else self._calmed
         if time_gap <= dt:
             self._calmed = leader.speed
-            return leader.speed, leader.acceleration
+            return leader.speed, leader.acceleration, max(lag - _LAG_LEFT, 0.0)
         self._calmed = before + (leader.speed - before) * dt / time_gap
-        return self._calmed, (leader.speed - self._calmed) / time_gap
+        return self._calmed, (leader.speed - self._calmed) / time_gap, lag
 
     def _stays_parked(self, leader: LeaderGap, error: float) -> bool:
         """Behind a leader at rest, noise must not inch the vehicle forward: it cannot back up again."""
@@ -107,6 +113,16 @@ def _closing_speed(error: float, rate: float, braking: float) -> float:
     if abs(error) <= knee:
         return rate * error
     return math.copysign(math.sqrt(braking * (2 * abs(error) - knee)), error)
+
+
+def _landing_speed(leader: LeaderGap, spare: float) -> float:
+    """Keeps the place to which the vehicle would coast short of its place behind a leader that is stopping.
+
+    No command is below 0, so a lagging drive ends a stop more slowly than the leader and must begin sooner.
+    """
+    if leader.acceleration > -0.1:
+        return math.inf
+    return (spare + leader.speed**2 / -(2 * leader.acceleration)) / _LANDING
 
 
 def _safe_speed(config: Config, lag: float, to_last_fix: float, leader: LeaderGap) -> float:

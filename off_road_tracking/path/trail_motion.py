@@ -10,9 +10,9 @@ import numpy as np
 MAX_SPEED = 30.0  # m/s
 _BRISK = 3.0  # m/s²; a fix that needs more is a surprise
 _BASELINE = 0.25  # s over which the gate measures velocity
-_JERK_DENSITY = 3.0  # m²/s⁵
-_CALM = 0.01  # the calm filter's share of it
-_SURPRISE = 1.3  # standard deviations of speed between the two filters, at which they weigh the same
+_JERK_DENSITY = 1.5  # m²/s⁵
+_CALM = 0.03  # the calm filter's share of it
+_SURPRISE = 0.8  # standard deviations of speed between the two filters, at which they weigh the same
 _JERK_SHARES = 1 / np.array([[20, 8, 6], [8, 3, 2], [6, 2, 1]])
 _JERK_POWERS = np.array([[5, 4, 3], [4, 3, 2], [3, 2, 1]])
 _RTK_SIGMA = 0.025  # m; noisier fixes with no speed are trusted ever less to show a change of pace

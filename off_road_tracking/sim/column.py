@@ -28,13 +28,19 @@ class _Ahead:
 
 
 def run_column(scenario: Scenario, followers: int, seed: int = 0) -> list[Result]:
-    """The result of each follower, front to back. The last starts where the scenario's one would."""
+    """The result of each follower, front to back.
+
+    The last starts where the scenario's one would, and errors count from the same place for all.
+    """
     plan, spacing = scenario.leader, scenario.config.leader.distance
     if plan is None:
         raise InputError(f"{scenario.name}: a column needs a scenario with a leader")
     trials: list[Trial] = []
     for place in range(followers):
-        own = scenario.with_run(along=scenario.run.along + (followers - 1 - place) * spacing)
+        own = scenario.with_run(
+            along=scenario.run.along + (followers - 1 - place) * spacing,
+            joining=scenario.run.joining + place * spacing,
+        )
         ahead = None
         if trials:
             own = own.telling({"leader.antenna": (0.0, 0.0, 0.0)})
