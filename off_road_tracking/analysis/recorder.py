@@ -2,7 +2,7 @@
 
 import math
 import os
-from typing import Any
+from typing import Any, Final
 
 from rosbags import rosbag2
 from rosbags.interfaces import Qos, QosDurability, QosHistory, QosLiveliness, QosReliability, QosTime
@@ -22,7 +22,7 @@ from off_road_tracking.wire.topics import Topic
 
 _BY_NAME = {topic.name: topic for topic in topics.RECORDED}
 _OUTPUT_PERIOD = 0.095  # estimates are kept at 10 Hz; inputs are kept in full
-_METADATA_VERSION = 8  # the newest that every Jazzy release plays
+_METADATA_VERSION: Final = 8  # the newest that every Jazzy release plays
 
 
 class BagRecorder:

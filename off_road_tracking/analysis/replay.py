@@ -1,4 +1,4 @@
-"""Runs the stages over a recorded drive. It is open loop: the vehicle did what its recorded commands made it."""
+"""Runs the stages over a recorded drive, in open loop: they hear the commands that the vehicle got."""
 
 import dataclasses
 import math
@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from off_road_tracking.analysis.drive import INPUTS, Drive, Estop
 from off_road_tracking.analysis.trace import Trace
 from off_road_tracking.config import Config
-from off_road_tracking.messages import Command, LeaderFix, Measurement
+from off_road_tracking.messages import Command, LeaderFix, Measurement, State
 from off_road_tracking.path import Path
 from off_road_tracking.tracker import Tracker
 from off_road_tracking.wire import topics
@@ -37,7 +37,7 @@ def replayed(drive: Drive, config: Config, path: Path | None = None) -> Iterator
     if path is not None:
         yield path
     stepped = commanded = -math.inf
-    uncommanded = "idle" if topics.VEHICLE_COMMAND in drive.roles or path is None else "tracking"
+    uncommanded: State = "idle" if topics.VEHICLE_COMMAND in drive.roles or path is None else "tracking"
     for _, item in drive.events(config, INPUTS):
         match item:
             case Path() if path is not None:

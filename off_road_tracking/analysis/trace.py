@@ -35,7 +35,7 @@ ESTIMATES = (
 COLUMNS = (
     *("error", "time", "distance", *ESTIMATES),
     *("commanded_speed", "commanded_front", "commanded_rear", "steer_front", "steer_rear"),
-    *("true_error", "true_beta_front", "true_beta_rear", "latitude", "longitude", "fix_sigma", "fix_age"),
+    *("true_error", "true_beta_front", "true_beta_rear", "latitude", "longitude", "fix_sigma", "fix_gap"),
 )
 MOST_ROWS = 20_000
 MOST_EVENTS = 2000
@@ -102,7 +102,7 @@ class Trace:
         self._waiting = 0
         self._joining = _JOINING_DISTANCE
         self._latest = dict.fromkeys(COLUMNS, math.nan)
-        self._fix_time = math.nan
+        self._fix_time = self._fix_interval = math.nan
 
     def add(self, item: object) -> None:
         latest = self._latest
@@ -115,7 +115,7 @@ class Trace:
                 latest.update(steer_front=front, steer_rear=math.nan if rear is None else rear)
             case Fix(t, latitude, longitude, _, sigma):
                 latest.update(latitude=latitude, longitude=longitude, fix_sigma=sigma)
-                self._fix_time = t
+                self._fix_time, self._fix_interval = t, abs(t - self._fix_time)
                 self.fixes += 1
                 self.good_fixes += sigma <= _RTK_FIXED
             case Truth():
@@ -148,9 +148,8 @@ class Trace:
         self.time += elapsed
         self.distance += step
         error = estimates["lateral_error"] - self.config.steering.lateral_offset
-        self._latest.update(
-            estimates, error=error, time=self.time, distance=self.distance, fix_age=status.t - self._fix_time
-        )
+        fix_gap = max(self._fix_interval, status.t - self._fix_time - self.config.gnss.latency)
+        self._latest.update(estimates, error=error, time=self.time, distance=self.distance, fix_gap=fix_gap)
         self._count(status, error, step)
         self._note(before, status)
         self._keep([self._latest[name] for name in COLUMNS])

@@ -50,7 +50,7 @@ _CHARTS = (
     Chart("Cornering stiffness", "kN/rad", 1e-3, 1, {"stiffness_front": "front", "stiffness_rear": "rear"}),
     Chart("Grip (friction coefficient)", "", 1, 0.2, {"grip": "estimated"}),
     Chart("Fix quality: standard deviation", "cm", 100, 2, {}, {"fix_sigma": "as reported"}),
-    Chart("Age of the last fix", "s", 1, 0.5, {}, {"fix_age": "age"}),
+    Chart("Time between fixes", "s", 1, 0.5, {}, {"fix_gap": "as received"}),
 )
 
 
@@ -93,7 +93,7 @@ def page_data(traces: Sequence[Trace]) -> dict[str, object]:
             )
     return {
         "runs": [{name: _listed(table[name]) for name in ("time", "distance", "x", "y")} for table in tables],
-        "shade": _shade(tables[0]),
+        "shade": _shade(first, tables[0]),
         "fixes": [_listed(tables[0][name]) for name in ("fix_x", "fix_y")],
         "path": _path(first),
         "events": [
@@ -128,14 +128,15 @@ def drawn_columns(trace: Trace) -> dict[str, Array]:
     return {**table, "fix_x": x, "fix_y": y, "heading": heading, "course": np.where(moving, course, math.nan)}
 
 
-def _shade(table: dict[str, Array]) -> dict[str, object]:
-    """What colours the track: the error, or the speed where there is no line to hold."""
+def _shade(trace: Trace, table: dict[str, Array]) -> dict[str, object]:
+    """What colours the track: the error, or the fixes' quality where there is no line to hold."""
     if _shows(table["error"]):
-        label, unit, values, least = "error", "cm", np.abs(table["error"]) * 100, 5.0
+        label, values = "error", np.abs(table["error"])
+        top = 1.5 * trace.errors.bound(0.95) if trace.errors.distance else float(np.nanmax(values))
     else:
-        label, unit, values, least = "speed", "m/s", np.abs(table["speed"]), 0.5
-    top = float(np.nanpercentile(values, 95)) if _shows(values) else 0.0
-    return {"label": label, "unit": unit, "top": float(f"{max(top, least):.2g}"), "values": _listed(values)}
+        label, values = "σ of the fixes", table["fix_sigma"]
+        top = 3 * float(np.nanmedian(values)) if _shows(values) else 0.0
+    return {"label": label, "top": float(f"{100 * max(top, 0.05):.2g}"), "values": _listed(100 * values)}
 
 
 def _path(trace: Trace) -> list[list[float | None]]:

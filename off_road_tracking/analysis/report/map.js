@@ -11,7 +11,7 @@ class TrackMap {
     Object.assign(this, { canvas, data, view });
     legend.append(`${data.shade.label}: 0`);
     element("i", legend).style.background = `linear-gradient(90deg, ${SHADES})`;
-    legend.append(`${data.shade.top} ${data.shade.unit} or more`);
+    legend.append(`${data.shade.top} cm or more`);
     canvas.onwheel = (event) => {
       event.preventDefault();
       const scale = Math.min(Math.max(this.scale * (event.deltaY < 0 ? 1.25 : 0.8), 1e-4), 5000);

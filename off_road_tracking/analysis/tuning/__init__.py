@@ -1,0 +1,1 @@
+"""Identifies a vehicle from a drive, and tunes the gains on it."""
