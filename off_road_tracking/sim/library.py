@@ -60,7 +60,7 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
         }
         facts = Config.load(document.get("preset", "car_like"), {**FULL_SPEED, **document["facts"]})
         facts.updated(document["told"])
-        return Scenario(
+        scenario = Scenario(
             name=file.stem,
             description=str(document.get("description", "")).strip(),
             facts=facts,
@@ -69,8 +69,32 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
             events=_records(Event, document.get("events", []), "events"),
             **parts,
         )
+        _check_places(scenario)
+        return scenario
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
+
+
+def _check_places(scenario: Scenario) -> None:
+    """Refuses what would silently never be met."""
+    length = scenario.course.length
+    stops = scenario.leader.stops if scenario.leader else ()
+    places = {
+        "run.along": scenario.run.along,
+        **{f"events[{number}].at": event.at for number, event in enumerate(scenario.events, start=1)},
+        **{f"leader.stops[{number}].at": stop.at for number, stop in enumerate(stops, start=1)},
+    }
+    for name, distance in places.items():
+        if distance >= length:
+            raise InputError(f"{name}: {distance:g} m is past the course's end, at {length:.1f} m")
+    if scenario.leader and any(event.step for event in (*scenario.events, *stops)):
+        raise InputError("step: a follower has no path that could jump")
+    for number, slope in enumerate(scenario.ground.slopes, start=1):
+        if slope.foot >= slope.top:
+            raise InputError(f"ground.slopes[{number}]: foot must be less than top")
+    for number, patch in enumerate(scenario.ground.patches, start=1):
+        if patch.west >= patch.east or patch.south >= patch.north:
+            raise InputError(f"ground.patches[{number}]: west must be less than east, and south than north")
 
 
 def _folder() -> Path:
@@ -110,6 +134,7 @@ def _entries(value: object, names: Iterable[str] | None, where: str) -> dict[Any
         if names is not None and key not in names:
             close = difflib.get_close_matches(str(key), list(names), n=1)
             hint = f"did you mean {close[0]}?" if close else f"it takes {', '.join(names)}"
+            hint = "write decimals with a point" if str(key).isdigit() else hint
             raise InputError(f"{where} has no entry {str(key)[:40]!r}; {hint}")
     return {key: entry for key, entry in value.items() if entry is not None}
 

@@ -1,0 +1,64 @@
+import json
+
+import pytest
+
+from off_road_tracking.cli.main import main
+
+SHORT = "description: short\nrun: {joining: 8}\ncourse: {pieces: [{length: 14}]}\n"
+
+
+@pytest.fixture
+def sim(capsys, tmp_path):
+    def run(*words):
+        status = main(["sim", *map(str, words), "--json", "--out", str(tmp_path / "out")])
+        out, err = capsys.readouterr()
+        return status, json.loads(out or "{}"), err
+
+    return run
+
+
+def test_a_scenario_file_runs_and_an_earlier_run_is_kept(sim, tmp_path):
+    (tmp_path / "short.yaml").write_text(SHORT)
+    status, result, _ = sim(tmp_path / "short.yaml")
+    assert (status, result["state"]) == (0, "finished")
+    assert result["distance"] == pytest.approx(14, abs=0.2)
+    assert 0 < result["mean_error"] < result["max_error"] < 0.15
+
+    words = ("--set", "safety.max_lateral_error=0.1", "--set", "vehicle.mass=500")
+    status, result, err = sim(tmp_path / "short.yaml", *words)
+    assert (status, result["state"], bool(result["reason"])) == (1, "idle", True)
+    assert "vehicle.mass: the stack is told 500" in err
+    for folder in (tmp_path / "out", tmp_path / "out" / "earlier_1"):
+        assert (folder / "report.html").is_file()
+        assert (folder / "bag" / "metadata.yaml").is_file()
+
+
+def test_a_path_is_driven_by_the_vehicle_that_the_settings_describe(sim, tmp_path):
+    (tmp_path / "line.csv").write_text("latitude,longitude\n-33.9,18.4\n-33.9001,18.4\n")
+    status, result, err = sim("--path", tmp_path / "line.csv", "--config", "tractor")
+    assert (status, result["distance"]) == (0, pytest.approx(11.09, abs=0.2))
+    assert result["max_error"] < 0.1
+    assert "told" not in err
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["nowhere"], "not a scenario (bends_2"),
+        (["--path", "nowhere.csv"], "nowhere.csv"),
+        (["demo", "--set", "vehicle.mass=-1"], "vehicle.mass"),
+        (["demo", "--config", "nowhere.yaml"], "nowhere.yaml"),
+    ],
+)
+def test_bad_input_gets_one_line_and_leaves_nothing(sim, tmp_path, words, cause):
+    status, result, err = sim(*words)
+    assert (status, result, err.count("\n")) == (2, {}, 1)
+    assert cause in err
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_real_recording_is_driven_to_its_end(sim, samples):
+    path = samples / "paths" / "tirrex_cezeaux_slam1.traj"
+    _, result, _ = sim("--path", path, "--config", "car_like", "--set", "vehicle.max_steer_front=0.6")
+    assert (result["state"], result["distance"]) == ("finished", pytest.approx(375.2, abs=1.0))
+    assert result["mean_error"] < 0.05
