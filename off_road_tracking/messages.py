@@ -104,6 +104,12 @@ class Slip:
     steer_offset_rear: float | None = None
     grip: float | None = None  # friction coefficient
     steer_gain: float | None = None  # true front angle over the measured one
+    relaxation: float | None = None  # the distance over which a tyre's force builds up
+    tyre_slip_front: float = 0.0  # what makes the force now; it trails the sideslip by `relaxation`
+    tyre_slip_rear: float = 0.0
+    patch_front: float = 0.0  # the part of ln stiffness that lasts only a few metres
+    patch_rear: float = 0.0
+    agility: float = 1.0  # the stated yaw inertia per mass, over the true one
 
 
 @dataclass(frozen=True, slots=True)

@@ -21,6 +21,7 @@ COMMANDS = {
     "replay": "run the estimators over a bag",
     "tune": "identify the vehicle from a bag and tune the gains",
     "report": "draw a bag as one HTML page",
+    "urdf": "print the vehicle's URDF",
 }
 
 

@@ -9,7 +9,11 @@ from off_road_tracking.localization.motion_filter import (
     LATERAL,
     OFFSET_FRONT,
     OFFSET_REAR,
+    PATCH_FRONT,
+    PATCH_REAR,
     REAR,
+    SLIP_FRONT,
+    SLIP_REAR,
     SPEED,
     SPEED_SCALE,
     STEER_GAIN,
@@ -25,7 +29,7 @@ def sideslip(motion: MotionFilter, steer: Steer, last: Slip) -> Slip:
     """At rest an axle moves in no direction, so the angles fade into the `last` ones as the vehicle slows."""
     state = motion.state.tolist()
     speed, lateral, yaw_rate = state[SPEED], state[LATERAL], state[YAW_RATE]
-    vehicle = motion.config.vehicle
+    vehicle, ground = motion.config.vehicle, motion.ground
     share = clip((abs(speed) - 0.15) / 0.3, 0.0, 1.0)
 
     def blended(old: float, arm: float, steering: float) -> float:
@@ -37,12 +41,18 @@ def sideslip(motion: MotionFilter, steer: Steer, last: Slip) -> Slip:
         beta_front=blended(last.beta_front, vehicle.wheelbase, steer.front),
         beta_rear=blended(last.beta_rear, 0.0, steer.rear),
         beta=blended(last.beta, vehicle.rear_arm, 0.0),
-        stiffness_front=math.exp(state[FRONT]) * motion.model.front_load,
-        stiffness_rear=math.exp(state[REAR]) * motion.model.rear_load,
+        stiffness_front=ground.front * motion.model.front_load,
+        stiffness_rear=ground.rear * motion.model.rear_load,
         steer_offset=state[OFFSET_FRONT],
         steer_offset_rear=state[OFFSET_REAR],
         steer_gain=state[STEER_GAIN],
-        grip=math.exp(state[GRIP]),
+        grip=ground.grip,
+        relaxation=ground.relaxation * vehicle.wheelbase,
+        tyre_slip_front=state[SLIP_FRONT],
+        tyre_slip_rear=state[SLIP_REAR],
+        patch_front=state[PATCH_FRONT],
+        patch_rear=state[PATCH_REAR],
+        agility=ground.agility,
     )
 
 

@@ -8,6 +8,7 @@ from off_road_tracking.localization.inputs import SILENCE, Controls, Readings, T
 from off_road_tracking.localization.motion_filter import (
     GYRO_BIAS,
     HEADING,
+    K,
     LATERAL,
     SPEED,
     SPEED_SCALE,
@@ -94,7 +95,7 @@ class Fusion:
         score = self.motion.correct({X: -sin, Y: cos, HEADING: forward, LATERAL: -age}, across, sigma)
         # Fixes that keep falling on one side mean that the ground has changed.
         self._trend += 0.35 * (score - self._trend)
-        self.motion.surprise = min(max(self._trend**2 - 0.7, 0.0), 4.0)
+        self.motion.surprise = min(max(self._trend**2 - K["trend"], 0.0), 4.0)
 
     def correct_velocity(self, t: float, east: float, north: float) -> None:
         """Along the body only: across it, the rocking mast and the receiver's own smoothing mislead."""

@@ -24,10 +24,10 @@ class GyroCheck:
     def add_fix(self, t: float, x: float, y: float, sigma: float, swing: float) -> None:
         """`swing` is the angle by which steering turns the antenna's course from the heading."""
         here = (t, x, y, self._angle + swing)
-        if self._start is None or t - self._start[0] > 8.0 or t - self._gyro_time > 0.5:
+        if self._start is None or t - self._start[0] > 12.0 or t - self._gyro_time > 0.5:
             self._start, self._chord = here, None
         then, start_x, start_y, start_angle = self._start
-        length, needed = math.hypot(x - start_x, y - start_y), clip(40 * sigma, 0.5, 4.0)
+        length, needed = math.hypot(x - start_x, y - start_y), clip(40 * sigma, 0.5, 6.0)
         if length < needed:
             return
         self._start = here
@@ -45,7 +45,7 @@ class GyroCheck:
         keep = math.exp(-(t - then) / 12.0)
         self._turned = keep * self._turned + turn
         self._mismatch = keep * self._mismatch + turn - (self._chord[1] - previous[1])
-        if abs(self._mismatch) > 0.45 + 0.3 * abs(self._turned):
+        if abs(self._mismatch) > 0.4 + 0.3 * abs(self._turned) + 6 * sigma / needed:
             self.trusted = False
         elif abs(self._turned) > 0.8 and abs(self._mismatch) < 0.15:
             self.trusted = True

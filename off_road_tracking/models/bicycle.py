@@ -1,55 +1,46 @@
-"""The dynamic bicycle with saturating tyres, shared by the filter and the `mpc` law.
+"""The dynamic bicycle with tyres that saturate and relax, shared by the filter and the `mpc` law.
 
 With u the speed along the body, V the rear axle's speed across it, R the yaw rate, and p the pull of
 gravity to the left:
 
-    Ṙ = g·a·b/(L·k²)·(fF − fR)                    k² = Iz/m
     V̇ = g·(b·fF + a·fR)/L + p − u·R − b·Ṙ
-    f = −c·cos δ·τ/√(1 + (c·τ/μ)²)                τ = cos²δ·(v − u·tan δ)/max(|u|, ε)
+    Ṙ = g·a·b/(L·k²)·(fF − fR)                    k² = Iz/m
+    σ·τ̇ = v·cos δ − u·sin δ − |u|·τ/cos δ          for each axle
+    f = −c·cos δ·τ/√(1 + (c·τ/μ)²)
 
-f is an axle's force across the body and c its stiffness, both per unit of its load, so the mass drops
-out; v is V at the rear and V + L·R at the front. Steps are implicit, so rest and reverse need no special case.
+τ is an axle's slip and σ its relaxation length; v is V at the rear and V + L·R at the front. The force f
+and the stiffness c are per unit of load, so the mass drops out. Nothing divides by speed: at rest a tyre
+is a spring, and reverse needs no special case.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from off_road_tracking.config.vehicle import VehicleSettings
 from off_road_tracking.maths import GRAVITY
 
-_CREEP = 0.003  # ε, m/s
-_PASSES = 3
+import os, json  # TUNE
+K = {"locallen": 5.0, **json.loads(os.environ.get("ORT_K", "{}"))}  # TUNE
+Motion: TypeAlias = tuple[float, float, float, float]  # V, R, τF, τR
 
 
 class Ground(NamedTuple):
     front: float  # stiffness per unit load, 1/rad
     rear: float
     grip: float
+    relaxation: float  # over the wheelbase
+    agility: float = 1.0  # the stated k² over the true one
 
 
-TYPICAL_GROUND = Ground(7.0, 7.0, 0.7)
-
-
-class Axle(NamedTuple):
-    """An axle's force, and its derivatives."""
-
-    force: float
-    by_steering: float
-    by_speed: float
-    linearity: float  # ∂f/∂ln c = linearity·f, and ∂f/∂ln μ is the rest of f
+TYPICAL_GROUND = Ground(7.0, 7.0, 0.7, 0.1)
+PATCH_LENGTH = K["locallen"]  # m, over which a softer or firmer patch gives way to the ground around it
 
 
 class Step(NamedTuple):
-    """The new V and R. Each pair is the derivative of (V, R) by something."""
-
-    lateral_speed: float
-    yaw_rate: float
-    by_lateral_speed: tuple[float, float]
-    by_yaw_rate: tuple[float, float]
-    by_front_force: tuple[float, float]
-    by_rear_force: tuple[float, float]
-    front: Axle
-    rear: Axle
+    motion: Motion
+    slopes: tuple[float, ...]  # 4 × 6, by rows: the motion's rates by the motion, δF and δR
+    forces: tuple[float, float]
+    linearity: tuple[float, float]  # ∂f/∂ln c = linearity·f, and ∂f/∂ln μ is the rest of f
 
 
 class Bicycle:
@@ -58,64 +49,69 @@ class Bicycle:
         self.wheelbase = length = vehicle.wheelbase
         self.front_load = vehicle.mass * GRAVITY * b / length
         self.rear_load = vehicle.mass * GRAVITY * a / length
+        self.rear_arm = b
         self._turn = a * self.front_load / vehicle.inertia
-        self._front_push = GRAVITY * b / length - b * self._turn
-        self._rear_push = GRAVITY * a / length + b * self._turn
+
+    def force_gains(self, agility: float) -> tuple[float, float, float]:
+        """V̇ for a unit of front force and of rear force, and Ṙ for a unit of their difference."""
+        turn, front = self._turn * agility, GRAVITY * self.rear_arm / self.wheelbase
+        return front - self.rear_arm * turn, GRAVITY - front + self.rear_arm * turn, turn
+
+    def patch_transition(self, travel: float) -> tuple[float, float, float, float]:
+        """The matrix that carries the patches under the front and the rear over a signed `travel`.
+
+        The leading axle's patch fades, and the trailing axle drives onto it.
+        """
+        fade, stay = math.exp(-abs(travel) / PATCH_LENGTH), math.exp(-abs(travel) / self.wheelbase)
+        return (fade, 0.0, 1 - stay, stay) if travel >= 0 else (stay, 1 - stay, 0.0, fade)
 
     def step(
-        self,
-        lateral_speed: float,
-        yaw_rate: float,
-        speed: float,
-        steer_front: float,
-        steer_rear: float,
-        pull: float,
-        ground: Ground,
-        dt: float,
+        self, motion: Motion, speed: float, steering: tuple[float, float], pull: float, ground: Ground, dt: float
     ) -> Step:
-        """Advances by `dt`; the speed, the true steering angles and the pull are those at its end."""
-        length, (stiff_front, stiff_rear, grip) = self.wheelbase, ground
-        turn, push_front, push_rear = self._turn * dt, self._front_push * dt, self._rear_push * dt
-        rolling = max(abs(speed), _CREEP)
-        cos_front, cos_rear = math.cos(steer_front), math.cos(steer_rear)
-        tan_front, tan_rear = math.tan(steer_front), math.tan(steer_rear)
-        aim_front, aim_rear = speed * tan_front, speed * tan_rear
-        scale_front, scale_rear = cos_front * cos_front / rolling, cos_rear * cos_rear / rolling
-        drag_front, drag_rear = stiff_front * cos_front * scale_front, stiff_rear * cos_rear * scale_rear
-        load_front, load_rear = stiff_front * scale_front / grip, stiff_rear * scale_rear / grip
-
-        def inverse(front: float, rear: float) -> tuple[float, float, float, float]:
-            """(I − dt·J)⁻¹, for axle forces that oppose sideways motion with these slopes."""
-            vv, vr = 1 + push_front * front + push_rear * rear, push_front * front * length + speed * dt
-            rv, rr = turn * (front - rear), 1 + turn * front * length
+        """One implicit Euler step; the speed, the true steering angles and the pull are those at its end."""
+        lateral, yaw_rate, slip_front, slip_rear = motion
+        length, relaxation = self.wheelbase, ground.relaxation * self.wheelbase
+        gains = self.force_gains(ground.agility)
+        push_front, push_rear, turn = gains[0] * dt, gains[1] * dt, gains[2] * dt
+        cos_front, sin_front = math.cos(steering[0]), math.sin(steering[0])
+        cos_rear, sin_rear = math.cos(steering[1]), math.sin(steering[1])
+        roll_front, roll_rear = abs(speed) / cos_front, abs(speed) / cos_rear
+        # Each new slip is base + share·v.
+        span_front, span_rear = relaxation + dt * roll_front, relaxation + dt * roll_rear
+        base_front = (relaxation * slip_front - dt * speed * sin_front) / span_front
+        base_rear = (relaxation * slip_rear - dt * speed * sin_rear) / span_rear
+        share_front, share_rear = dt * cos_front / span_front, dt * cos_rear / span_rear
+        load_front, load_rear = ground.front / ground.grip, ground.rear / ground.grip
+        # Secant passes, unlike Newton's, cannot overshoot from a saturated tyre.
+        for _ in range(2):
+            front = ground.front * cos_front / math.hypot(1, load_front * slip_front)
+            rear = ground.rear * cos_rear / math.hypot(1, load_rear * slip_rear)
+            drag_front, drag_rear = front * share_front, rear * share_rear
+            vv, vr = 1 + push_front * drag_front + push_rear * drag_rear, push_front * drag_front * length + speed * dt
+            rv, rr = turn * (drag_front - drag_rear), 1 + turn * drag_front * length
+            side = lateral + pull * dt - push_front * front * base_front - push_rear * rear * base_rear
+            spin = yaw_rate - turn * (front * base_front - rear * base_rear)
             # Only a spin that no step this long can describe comes near a zero here.
             determinant = max(vv * rr - vr * rv, 0.25)
-            return rr / determinant, -vr / determinant, -rv / determinant, vv / determinant
+            v, r = (rr * side - vr * spin) / determinant, (vv * spin - rv * side) / determinant
+            slip_front, slip_rear = base_front + share_front * (v + length * r), base_rear + share_rear * v
 
-        # Secant passes, unlike Newton's, cannot overshoot from a saturated tyre.
-        v, r = lateral_speed, yaw_rate
-        for _ in range(_PASSES):
-            front = drag_front / math.hypot(1, load_front * (v + length * r - aim_front))
-            rear = drag_rear / math.hypot(1, load_rear * (v - aim_rear))
-            vv, vr, rv, rr = inverse(front, rear)
-            side = lateral_speed + pull * dt + push_front * front * aim_front + push_rear * rear * aim_rear
-            spin = yaw_rate + turn * (front * aim_front - rear * aim_rear)
-            v, r = vv * side + vr * spin, rv * side + rr * spin
-
-        def axle(slide: float, drag: float, load: float, tan: float) -> tuple[Axle, float]:
-            linearity = 1 / (1 + (load * slide) ** 2)
-            secant = drag * math.sqrt(linearity)
-            force, slope = -secant * slide, secant * linearity
-            by_steering = slope * (2 * tan * slide + speed * (1 + tan * tan)) - tan * force
-            by_speed = slope * (tan + (slide / speed if abs(speed) > _CREEP else 0.0))
-            return Axle(force, by_steering, by_speed, linearity), slope
-
-        front_axle, front = axle(v + length * r - aim_front, drag_front, load_front, tan_front)
-        rear_axle, rear = axle(v - aim_rear, drag_rear, load_rear, tan_rear)
-        vv, vr, rv, rr = inverse(front, rear)
-        by_front = (vv * push_front + vr * turn, rv * push_front + rr * turn)
-        by_rear = (vv * push_rear - vr * turn, rv * push_rear - rr * turn)
-        return Step(v, r, (vv, rv), (vr, rr), by_front, by_rear, front_axle, rear_axle)
+        linear_front, linear_rear = 1 / (1 + (load_front * slip_front) ** 2), 1 / (1 + (load_rear * slip_rear) ** 2)
+        front, rear = -ground.front * cos_front * linear_front**0.5, -ground.rear * cos_rear * linear_rear**0.5
+        force_front, force_rear = front * slip_front, rear * slip_rear
+        front, rear = front * linear_front, rear * linear_rear
+        tan_front, tan_rear = sin_front / cos_front, sin_rear / cos_rear
+        aim_front = (v + length * r) * sin_front + speed * cos_front + roll_front * tan_front * slip_front
+        aim_rear = v * sin_rear + speed * cos_rear + roll_rear * tan_rear * slip_rear
+        lost_front, lost_rear = -tan_front * force_front, -tan_rear * force_rear
+        (push_front, push_rear, turn), rate = gains, 1 / relaxation
+        slopes = (
+            *(0.0, -speed, push_front * front, push_rear * rear, push_front * lost_front, push_rear * lost_rear),
+            *(0.0, 0.0, turn * front, -turn * rear, turn * lost_front, -turn * lost_rear),
+            *(rate * cos_front, rate * cos_front * length, -rate * roll_front, 0.0, -rate * aim_front, 0.0),
+            *(rate * cos_rear, 0.0, 0.0, -rate * roll_rear, 0.0, -rate * aim_rear),
+        )
+        return Step((v, r, slip_front, slip_rear), slopes, (force_front, force_rear), (linear_front, linear_rear))
 
 
 def foreshortening(pull_forward: float, pull_left: float) -> tuple[float, float]:

@@ -15,7 +15,7 @@ import daqp
 import numpy as np
 
 from off_road_tracking.control.laws.base import Cycle, Steering
-from off_road_tracking.control.laws.mpc_plan import CRAWL, Prediction, Predictor, integral
+from off_road_tracking.control.laws.mpc_plan import CRAWL, Prediction, Predictor
 from off_road_tracking.maths import GRAVITY, Array, clip
 
 _NEAR_STEPS, _FAR_STEPS = 9, 11
@@ -24,7 +24,7 @@ _MAX_ITERATIONS = 300
 import os, json  # TUNE
 
 K = dict(
-    w=0.25, cap=1.1, T=0.8, horizon=4.5, ff=1.0, ylag=1.0, wr=1.0, plain=0.0, lasting=1.5, wmax=4.0, two=1.0
+    w=0.015, cap=2.6, T=1.1, horizon=4.5, ff=1.0, ylag=1.0, wr=1.0, plain=0.0, lasting=1.5, wmax=5.5, two=1.0
 )  # TUNE
 K.update(json.loads(os.environ.get("ORT_M", "{}")))  # TUNE
 
@@ -56,10 +56,9 @@ class MpcLaw:
         else:
             plan = np.array([np.interp(pose.t + times[:-1], self._plan[0], row) for row in self._plan[1]])
         self._plan = None
-        angles = [predictor.angles(axle, plan[axle], self._lasting_errors[axle]) for axle in range(axles)]
-        prediction = predictor.run(angles[0], angles[1] if axles == 2 else 0 * angles[0], axles == 2)
+        prediction = predictor.run(plan, self._lasting_errors)
 
-        residuals, slopes = _tracking_cost(predictor, prediction, speed, bandwidth)
+        residuals, slopes = _tracking_cost(predictor, prediction, np.sqrt(np.diff(times)), speed, bandwidth)
         intervals = np.diff(times[:-1], prepend=-clip(cycle.dt, 0.02, 0.15))
         changes = np.kron(np.eye(axles), np.eye(len(intervals)) - np.eye(len(intervals), k=-1))
         moves = np.diff(plan, prepend=last).ravel()
@@ -77,7 +76,7 @@ class MpcLaw:
             plan.shape
         )
         self._plan = (pose.t + times[:-1], plan)
-        self.track = np.column_stack((prediction.travel, prediction.states[:, 0]))
+        self.track = np.column_stack((prediction.travel, prediction.states[0]))
         return Steering(*plan[:, 0].tolist())
 
 
@@ -110,9 +109,9 @@ def _feedforward(predictor: Predictor, times: Array, speed: float) -> Array:
     lag = cycle.servo.lag + 0.05 + K["ylag"] * speed / (GRAVITY * predictor.ground.front)
     when = np.concatenate(((-cycle.dt,), times)) + lag
     speeds = np.interp(when, predictor.times, predictor.speeds)
-    covered = np.concatenate(((0.0,), np.cumsum(np.abs(predictor.speeds[1:]) * np.diff(predictor.times))))
-    travel = np.interp(when, predictor.times, covered)
-    turned = match.direction * integral(preview.curvature, float(preview.distance[1] - preview.distance[0]))
+    steps = np.abs(predictor.speeds) * predictor.durations
+    travel = np.interp(when, predictor.times, np.cumsum(steps) - steps / 2)
+    turned = predictor.turned
     bearing = np.interp(travel, preview.distance, turned)
     curvature = np.interp(travel, preview.distance, preview.curvature)
     curvature = curvature / np.maximum(1 - curvature * cycle.offset.ahead(travel), 0.2)
@@ -126,14 +125,13 @@ def _feedforward(predictor: Predictor, times: Array, speed: float) -> Array:
 
 
 def _tracking_cost(
-    predictor: Predictor, prediction: Prediction, speed: float, bandwidth: float
+    predictor: Predictor, prediction: Prediction, weights: Array, speed: float, bandwidth: float
 ) -> tuple[Array, Array]:
     """The weighted residuals of the plan, and their derivatives by its commands."""
     cycle, vehicle = predictor.cycle, predictor.cycle.config.vehicle
-    y, error, lateral, _ = prediction.states.T
-    by_y, by_error, by_lateral, _ = prediction.sensitivities.transpose(1, 0, 2)
-    speeds = predictor.speeds[predictor.waiting + 1 :]
-    weights = np.sqrt(np.diff(predictor.times[predictor.waiting :]))
+    y, error, lateral = prediction.states
+    by_y, by_error, by_lateral = prediction.sensitivities
+    speeds = prediction.speeds
     lead = K["T"] * cycle.config.mpc.damping / bandwidth
     line = cycle.offset.ahead(prediction.travel)
     line_rate = (cycle.offset.ahead(prediction.travel + 0.01) - line) * np.abs(speeds) / 0.01
