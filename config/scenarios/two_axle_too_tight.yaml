@@ -8,13 +8,13 @@ ground:
   friction: 0.55
   stiffness: 4.7
   slopes:
-    - {angle_deg: 10, uphill_deg: 150, top: -7}
+    - {angle_deg: 10, uphill_deg: 110, top: -3}
 run: {joining: 10}
 course:
   blend: 1
   pieces:
     - {length: 12}
-    - {radius: 1.1, turn_deg: -120}
+    - {radius: 1.1, turn_deg: -160}
     - {length: 32}
-    - {radius: 2.7, turn_deg: 120}
+    - {radius: 2.7, turn_deg: 160}
     - {length: 12}

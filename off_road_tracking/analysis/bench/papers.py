@@ -122,13 +122,12 @@ def _observers(findings: Findings, names: list[str], runs: _Runs) -> None:
 def _plot(names: list[str], runs: _Runs, figure: "Figure") -> None:
     columns = min(3, len(names))
     lines = math.ceil(len(names) / columns)
-    figure.set_size_inches(4 * columns, 2.3 * lines)
+    figure.set_size_inches(4 * columns, 2.6 * lines)
     for place, name in enumerate(names, start=1):
         axes = figure.add_subplot(lines, columns, place)
         for label, kind in {claim.method.label: claim.kind for claim in EXPERIMENTS[name].claims}.items():
             trace = runs[name, label][0].trace
             axes.plot(trace.distance, trace.lateral_error, color=_COLOURS[kind], label=label, linewidth=1.2)
-        axes.set_title(name, fontsize="medium")
-        axes.legend(fontsize="x-small", framealpha=0.6)
+        axes.legend(title=name, fontsize="x-small", loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
     figure.supxlabel("Distance (m)")
     figure.supylabel("True lateral error (m), first seed, simulated")
