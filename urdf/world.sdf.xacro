@@ -3,7 +3,7 @@
 <sdf version="1.9" xmlns:xacro="http://www.ros.org/wiki/xacro">
   <world name="hillside">
     <!-- Every step is a message on /clock to every node, so the steps are long. -->
-    <physics name="default" type="dart">
+    <physics name="default" type="ignored">
       <max_step_size>0.005</max_step_size>
       <real_time_factor>1</real_time_factor>
     </physics>
