@@ -24,9 +24,10 @@ def read_bytes(file: str | os.PathLike[str], max_bytes: int, error: type[InputEr
     too_large = error(f"{file}: larger than the limit of {max_bytes:,} bytes")
     try:
         with open(file, "rb") as stream:
-            if os.fstat(stream.fileno()).st_size > max_bytes:
+            size = os.fstat(stream.fileno()).st_size  # 0 for a pipe
+            if size > max_bytes:
                 raise too_large
-            data = stream.read(max_bytes + 1)  # a pipe has no size
+            data = stream.read(size or max_bytes + 1)
     except OSError as cause:
         raise error(f"{file}: {cause.strerror}") from None
     if len(data) > max_bytes:

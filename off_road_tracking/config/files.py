@@ -59,6 +59,8 @@ def read_settings(file: Path) -> dict[str, object]:
         raise SettingError(f"{file}: not a ROS 2 parameter file: it holds no `name: value` entries")
     nodes: dict[str, list[tuple[str, object]]] = {}
     for dotted, value in (leaf for document in documents for leaf in leaves(document)):
+        if ".ros_parameters." in dotted:
+            raise SettingError(f"{file}: ros__parameters is written with two underscores")
         node, _, name = f"{dotted}.".rpartition(_MARK)
         if name and not name.startswith(_ROS_NAMES):
             nodes.setdefault(node, []).append((name[:-1], value))

@@ -37,7 +37,7 @@ class _Patch(NamedTuple):
 
 
 def find_corners(xy: Array, noise: float) -> list[Corner]:
-    along = distances(xy)
+    xy, along = np.asfortranarray(xy), distances(xy)  # or every look-up copies the columns
     at, step = along[1:-1], np.diff(along)
     leg = np.minimum(step[:-1], step[1:])
     turn = turns(xy, along, at, _REACH)
@@ -48,8 +48,10 @@ def find_corners(xy: Array, noise: float) -> list[Corner]:
         near = slice(*at.searchsorted([at[i] - _REACH, at[i] + _REACH]))
         if found[near].any() or size[i] < (turn[near] * np.sign(turn[i])).max():
             continue
-        sides = at[i] + np.array([-1, 1]) * max(2 * _REACH, leg[i])
-        nearby = max((turns(xy, along, sides, _REACH) * np.sign(turn[i])).max(), 0.0)
+        # A bend goes on beside the point; a corner does not, though it may fall between two coarse points.
+        apart = np.array([[max(2 * _REACH, leg[i])], [max(2 * _REACH, 2 * leg[i])]])
+        beside = turns(xy, along, (at[i] + apart * (-1, 1)).ravel(), _REACH) * np.sign(turn[i])
+        nearby = max(beside.reshape(2, 2).max(axis=1).min(), 0.0)
         found[i] = size[i] - doubt[i] > min(nearby + _KINK, _SHARP)
     return [Corner(*values) for values in np.column_stack([at, size, leg])[found].tolist()]
 

@@ -20,6 +20,7 @@ from off_road_tracking.path.points import Points, distances
 from off_road_tracking.path.smoothing import measure_noise, smooth
 
 _STEERING_USED = 0.75  # of the end stop, in a planned turn; the rest is for sideslip and corrections
+_HAIRPIN = math.radians(120)  # its arc misses it by more than a radius
 _NO_ORIGIN = "it has no origin, so x and y count from the first fix; to place it, set map.origin"
 
 
@@ -40,12 +41,14 @@ class Path:
         self.points, self._laps = points, laps
         self._radius = corner_radius or turn_radius(Config())
         self.stretches, notes = split(repeated(points, laps))
-        self.notes = (*points.notes, *notes, *([] if points.frame else [_NO_ORIGIN]))
         self._noise = [measure_noise(stretch.xy) for stretch in self.stretches]
         self._corners = [
             find_corners(stretch.xy, noise)
             for stretch, noise in zip(self.stretches, self._noise, strict=True)
         ]
+        if sharp := sum(corner.angle > _HAIRPIN for corners in self._corners for corner in corners):
+            notes.append(f"{sharp} corner(s) turn by more than 120°, so the path turns well short of them")
+        self.notes = (*points.notes, *notes, *([] if points.frame else [_NO_ORIGIN]))
 
     @classmethod
     def load(cls, file: str | os.PathLike[str], track: str | int = "", columns: str = "") -> "Path":

@@ -4,7 +4,6 @@ import cmath
 import math
 import os
 import time
-from collections import Counter
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -50,7 +49,7 @@ class Teacher:
         self._bridgeable = True
         self._direction = 0
         self._fastest = self._rested = 0.0
-        self._counts: Counter[str] = Counter()
+        self._standstills = 0
         self._gaps: list[str] = []
         self._synced = self._changed = time.monotonic()
 
@@ -83,7 +82,8 @@ class Teacher:
             why = "no position arrived" if self._frame is None else self._cause or "the vehicle did not move"
             raise PathError(f"{self.file}: nothing was recorded: {why}")
         lines = [f"{self.file}: {self.length:.1f} m, {self.points} points"]
-        lines += [f"{what}: {count}" for what, count in self._counts.items()]
+        if self._standstills:
+            lines.append(f"standstills left out: {self._standstills}")
         lines += self._gaps[:_LISTED]
         if len(self._gaps) > _LISTED:
             lines.append(f"and {len(self._gaps) - _LISTED} more gaps")
@@ -151,7 +151,7 @@ class Teacher:
             self._rested += dt
             return
         if self._rested > _STANDSTILL and self.points > 1:
-            self._counts["standstills left out"] += 1
+            self._standstills += 1
         self._rested = 0.0
 
     def _advance(self, sample: _Sample) -> None:
@@ -159,7 +159,6 @@ class Teacher:
             direction = 1 if sample.speed > 0 else -1
             if direction == -self._direction:
                 self._finish_leg()
-                self._counts["changes of direction"] += 1
             self._direction = direction
         if self._written is None:
             if self._direction:

@@ -4,8 +4,10 @@ import io
 import json
 import math
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
+from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
@@ -14,11 +16,14 @@ from defusedxml.ElementTree import iterparse as guarded_iterparse
 
 from off_road_tracking.config.yaml_text import MAX_DEPTH
 from off_road_tracking.errors import PathError
+from off_road_tracking.maths import Array
 from off_road_tracking.path.points import MAX_POINTS
 
 _MAX_ELEMENTS = 3 * MAX_POINTS
 _TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _TOO_MANY = f"more than the limit of {_MAX_ELEMENTS:,} elements"
+_MAX_PROLOG = 100_000  # characters before an XML document's root
+_NOT_TAGS = re.compile(r"<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:]]>|$)|<[?!][^>]*", re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b'[]{}"'))
 
 
@@ -44,20 +49,25 @@ def parse_json(text: str) -> object:
 def parse_xml(text: str) -> ElementTree.Element:
     """The root, with every tag stripped of its namespace."""
     text = text.lstrip()
-    depth = 0
+    if text.count("<") > 2 * _MAX_ELEMENTS:
+        raise PathError(_TOO_MANY)
+    codes = np.frombuffer(_NOT_TAGS.sub("", text).encode(errors="replace") + b" ", np.uint8)
+    starts, ends = np.flatnonzero(codes == ord("<")), np.flatnonzero(codes == ord(">"))
+    empty = ends[codes[ends - 1] == ord("/")]
+    depth = np.cumsum(np.where(codes[starts + 1] == ord("/"), -1, 1)) - empty.searchsorted(starts)
     try:
         # Entities can be declared only before the root, so the slower, guarded parser need go no farther.
-        _, root = next(guarded_iterparse(io.StringIO(text), ("start",)))
-        for count, (event, element) in enumerate(ElementTree.iterparse(io.StringIO(text), ("start", "end"))):
-            if event == "end":
-                depth -= 1
-                element.tag, root = element.tag.rpartition("}")[2], element
-            elif (depth := depth + 1) > MAX_DEPTH or count > 2 * _MAX_ELEMENTS:
-                raise PathError(_TOO_DEEP if depth > MAX_DEPTH else _TOO_MANY)
+        next(guarded_iterparse(io.StringIO(text[:_MAX_PROLOG]), ("start",)))
+        if depth.max(initial=0) > MAX_DEPTH:
+            raise PathError(_TOO_DEEP)
+        root = ElementTree.fromstring(text)
     except DefusedXmlException:
         raise PathError("it declares XML entities, which are refused") from None
     except (ElementTree.ParseError, UnicodeError) as error:
         raise PathError(f"not valid XML: {error}") from None
+    local_name = cache(lambda tag: tag.rpartition("}")[2])
+    for element in root.iter():
+        element.tag = local_name(element.tag)
     return root
 
 
@@ -88,6 +98,15 @@ def number(value: object, where: str) -> float:
     if not math.isfinite(result):
         raise PathError(f"{where}: {str(value)[:40]!r} is not a number")
     return result
+
+
+def numbers(values: Sequence[Any], what: str) -> Array:
+    """As `number`, for the `what` of each point."""
+    with suppress(TypeError, ValueError):
+        quick = np.array(list(map(float, values)))
+        if np.isfinite(quick).all():
+            return quick
+    return np.array([number(value, f"{what} of point {i}") for i, value in enumerate(values, 1)])
 
 
 class Lines:

@@ -3,10 +3,8 @@
 from xml.etree.ElementTree import Element
 from xml.sax.saxutils import escape
 
-import numpy as np
-
 from off_road_tracking.maths import Array
-from off_road_tracking.path.formats.documents import number, xml_safe
+from off_road_tracking.path.formats.documents import numbers, xml_safe
 from off_road_tracking.path.points import Points
 
 _EXTENSION = "signed_speed"  # ours: m/s, negative in reverse
@@ -14,19 +12,22 @@ _EXTENSION = "signed_speed"  # ours: m/s, negative in reverse
 
 def read(root: Element) -> list[Points]:
     lines = [
-        _line(list(element.iter(element.tag + "pt")), (element.findtext("name") or "").strip())
+        _line(element, element.tag + "pt", (element.findtext("name") or "").strip())
         for element in root
         if element.tag in ("trk", "rte")
     ]
-    return lines if any(len(line.xy) for line in lines) else [_line(root.findall("wpt"), "")]
+    return lines if any(len(line.xy) for line in lines) else [_line(root, "wpt", "")]
 
 
-def _line(points: list[Element], name: str) -> Points:
-    latitude = [number(point.get("lat"), f"lat of point {i}") for i, point in enumerate(points, 1)]
-    longitude = [number(point.get("lon"), f"lon of point {i}") for i, point in enumerate(points, 1)]
-    stated = (next(point.iter(_EXTENSION), None) for point in points)
-    speed = [np.nan if element is None else number(element.text, _EXTENSION) for element in stated]
-    return Points.geodetic(latitude, longitude, speed, name=name)
+def _line(parent: Element, tag: str, name: str) -> Points:
+    points = list(parent.iter(tag))
+    latitude, longitude = (numbers([point.get(key) for point in points], key) for key in ("lat", "lon"))
+    stated = [element.text for element in parent.iter(_EXTENSION)]
+    speed = numbers(stated, _EXTENSION) if len(stated) == len(points) else None
+    track = Points.geodetic(latitude, longitude, speed, name=name)
+    return (
+        track.noted("only some points have a speed, so none is used") if stated and speed is None else track
+    )
 
 
 def write(latitude: Array, longitude: Array, speed: Array | None, name: str) -> str:

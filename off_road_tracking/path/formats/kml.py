@@ -4,7 +4,7 @@ import re
 from xml.etree.ElementTree import Element
 
 from off_road_tracking.errors import PathError
-from off_road_tracking.path.formats.documents import number
+from off_road_tracking.path.formats.documents import numbers
 from off_road_tracking.path.points import Points
 
 
@@ -32,5 +32,8 @@ def _line(tuples: list[list[str]], name: str) -> Points:
     for i, values in enumerate(tuples, 1):
         if len(values) not in (2, 3):
             raise PathError(f"point {i}: {','.join(values)[:60]!r} is not longitude,latitude[,altitude]")
-    longitude, latitude = ([number(v[k], f"point {i}") for i, v in enumerate(tuples, 1)] for k in (0, 1))
+    longitude, latitude = (
+        numbers([v[0] for v in tuples], "longitude"),
+        numbers([v[1] for v in tuples], "latitude"),
+    )
     return Points.geodetic(latitude, longitude, name=name)

@@ -4,7 +4,7 @@ from typing import Any
 
 from off_road_tracking.config.yaml_text import parse_yaml
 from off_road_tracking.errors import PathError
-from off_road_tracking.path.formats.documents import laid_out_as, number
+from off_road_tracking.path.formats.documents import laid_out_as, number, numbers
 from off_road_tracking.path.formats.headers import meaning
 from off_road_tracking.path.points import Points
 
@@ -27,7 +27,7 @@ def read_document(document: dict[str, Any]) -> Points:
         places = [_place(item) for item in (listed.values() if isinstance(listed, dict) else listed)]
         geodetic = any("latitude" in place for place in places)
         first, second = (
-            [number(place.get(name, ""), f"{name} of waypoint {i}") for i, place in enumerate(places, 1)]
+            numbers([place.get(name, "") for place in places], name)
             for name in (("latitude", "longitude") if geodetic else ("x", "y"))
         )
         speed = [number(place["speed"], "speed") if "speed" in place else float("nan") for place in places]

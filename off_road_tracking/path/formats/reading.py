@@ -1,5 +1,6 @@
 """Recognises a path file by its content, and picks one track from it."""
 
+import gc
 import io
 import os
 import pathlib
@@ -32,7 +33,7 @@ def read_tracks(file: str | os.PathLike[str], columns: str = "") -> list[Points]
     if os.path.isdir(source):
         return [track for member in agopengps.path_files(source) for track in read_tracks(member)]
     data = read_bytes(source, MAX_BYTES, PathError)
-    with about_file(file):
+    with about_file(file), _collector_paused():
         return parse_tracks(decode(_unzipped(data)), columns, source.parent)
 
 
@@ -49,7 +50,7 @@ def parse_tracks(text: str, columns: str = "", folder: pathlib.Path | None = Non
     head = text.lstrip()[:4000]
     if not head:
         raise PathError("the file is empty")
-    if "\0" in head or head.startswith("#ROSBAG"):
+    if "\0" in text or head.startswith("#ROSBAG"):
         raise PathError("not a text file; to take a path from a bag or a receiver's log, use `path record`")
     if re.match(r"<[?!]|<(\w+:)?(gpx|kml)\b", head):
         root = parse_xml(text)
@@ -69,6 +70,18 @@ def parse_tracks(text: str, columns: str = "", folder: pathlib.Path | None = Non
     if re.search(r"\$G[A-Z](GGA|RMC),", head):
         raise PathError("a receiver's log; `path record` makes a path of it")
     return [table.read(text, columns)]
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Parsers make millions of small objects and no cycles; sweeping them would take most of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _from_json(document: object) -> list[Points]:
