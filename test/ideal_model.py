@@ -114,7 +114,7 @@ class IdealVehicle:
         self.offset = self.offset.advanced(self.direction * (self.s - before))
 
     def drive(self, law, distance, told=None):
-        """Columns of travel, rear error, front error, front and rear command. `told` is the law's sideslip."""
+        """Columns of travel, rear and front error, front and rear command. `told` is the law's sideslip."""
         rows = []
         for _ in range(round(distance / abs(self.speed) / self.dt)):
             cycle = self.cycle(told)

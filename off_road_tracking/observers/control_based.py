@@ -1,13 +1,19 @@
 """The control-based observer: sideslip is the input that makes the model follow the measurements."""
 
 import dataclasses
-import math
 
 import numpy as np
 
 from off_road_tracking.config import Config
 from off_road_tracking.messages import Match, Pose, Slip
-from off_road_tracking.observers.kinematics import MAX_SLIP, MotionMeter, PathMotion, slip_rate, to_slip
+from off_road_tracking.observers.kinematics import (
+    MAX_SLIP,
+    MotionMeter,
+    PathMotion,
+    low_pass,
+    slip_rate,
+    to_slip,
+)
 
 G = np.array((-10.0, -5.0))
 MIN_SPEED = 0.5  # J is singular at rest,
@@ -49,4 +55,4 @@ class ControlBasedObserver:
         beta = np.linalg.solve(jacobian, decay * error - f + motion.measured_rate).clip(-MAX_SLIP, MAX_SLIP)
         error = error + dt * (estimated.model(beta)[0] - motion.measured_rate)
         self._error = error.clip(-MAX_ERROR, MAX_ERROR)
-        self.beta = self.beta - math.expm1(-slip_rate(config) * dt) * (beta - self.beta)
+        self.beta = low_pass(self.beta, beta, slip_rate(config, motion.speed) * dt)

@@ -16,6 +16,10 @@ MAX_SLIP = 0.5
 MAX_COURSE = 1.5  # of an axle from the body's axis; its tangent stays finite
 MIN_ALPHA = 0.2
 MAX_INTERVAL = 0.5
+SUB_STEP = 0.025
+HALF_RATE_SPEED = 1.5
+RUN_IN = 2.0  # m after the heading is first known, over which its corrections would pass for yaw
+RATE_TIMES_LAG = 2.0
 # No slide explains more than this between two poses: the fix, the heading or the path has jumped.
 JUMP_DISTANCE = 0.1
 JUMP_ANGLE = 0.1
@@ -78,6 +82,7 @@ class MotionMeter:
     def __init__(self) -> None:
         self._pose: Pose | None = None
         self._match: Match | None = None
+        self._run_in = 0.0
 
     def absolute(self, config: Config, pose: Pose) -> Motion | None:
         before = self._replace(pose)
@@ -107,7 +112,12 @@ class MotionMeter:
     def _replace(self, pose: Pose) -> Pose | None:
         """The pose before this one, if both were measured and not long apart."""
         before, self._pose = self._pose, pose if pose.heading_known and not pose.fix_problem else None
+        if not pose.heading_known:
+            self._run_in = RUN_IN
         if before is None or self._pose is None or not 0 < pose.t - before.t <= MAX_INTERVAL:
+            return None
+        if self._run_in > 0:
+            self._run_in -= abs(pose.speed) * (pose.t - before.t)
             return None
         return before
 
@@ -122,10 +132,19 @@ def _inputs(config: Config, before: Pose, after: Pose) -> tuple[float, float, fl
     )
 
 
-def slip_rate(config: Config) -> float:
-    """How fast sideslip is learnt. A law cannot use it much faster than its servo moves."""
+def slip_rate(config: Config, speed: float) -> float:
+    """How fast sideslip is learnt. A law cannot use it much faster than its servo moves.
+
+    Noise in the measured motion counts for more as the speed falls, so there the rate fades to nothing.
+    """
     lag = config.actuator.delay + config.actuator.settling_time / 2
-    return config.observer.slip_rate or clip(2.0 / lag, 1.0, 6.0)
+    rate = config.observer.slip_rate or clip(RATE_TIMES_LAG / lag, 1.0, 6.0)
+    return rate * speed**2 / (speed**2 + HALF_RATE_SPEED**2)
+
+
+def low_pass(value: Array, target: Array, step: float) -> Array:
+    """A first-order filter, advanced by `step` time constants."""
+    return value - math.expm1(-step) * (target - value)
 
 
 def to_slip(config: Config, pose: Pose, beta: Array) -> Slip:

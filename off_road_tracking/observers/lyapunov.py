@@ -7,19 +7,20 @@ import numpy as np
 from off_road_tracking.config import Config
 from off_road_tracking.maths import Array
 from off_road_tracking.messages import Match, Pose, Slip
-from off_road_tracking.observers.kinematics import MAX_SLIP, Motion, MotionMeter, slip_rate, to_slip
+from off_road_tracking.observers.kinematics import MAX_SLIP, SUB_STEP, Motion, MotionMeter, slip_rate, to_slip
 
-SUB_STEP = 0.025
-FULL_RATE_SPEED = 1.0  # below it, learning fades with the square of the speed
-STATE_GAIN_PER_RATE = 5.0  # damps the faster of the two modes at about 0.7
+CRAWL = 0.1  # the gains are constant below this speed
+MIN_STATE_GAIN = 2.0
+STATE_GAIN_PER_RATE = 8.0  # damps the faster of the two modes at about 0.6
 
 
 class LyapunovObserver:
     """With ξ = (X, Y, θ) and ξ̃ = measured − estimated:
 
-        dξ̂/dt = f(ξ, β̂) + K·ξ̃        dβ̂/dt = Kβ·Jᵀ·W·ξ̃        Kβ = rate·K / max(1, u²)
+        dξ̂/dt = f(ξ, β̂) + K·ξ̃        dβ̂/dt = Kβ·Jᵀ·W·ξ̃        Kβ = 2·rate·K / u²
 
-    W weighs heading by L², which makes the rate the same on every wheelbase.
+    W weighs heading by L², so on every wheelbase the two modes learn at 0.76 and 5.2 times the rate.
+    The rate itself fades as u² at a crawl, so Kβ stays bounded.
     """
 
     def __init__(self, initial: Slip) -> None:
@@ -40,9 +41,10 @@ class LyapunovObserver:
 
     def _learn(self, config: Config, motion: Motion) -> None:
         """Implicit Euler in sub-steps, which is stable for any gains."""
-        rate = slip_rate(config)
-        k = config.observer.state_gain or STATE_GAIN_PER_RATE * rate
-        k_beta = rate * k / max(FULL_RATE_SPEED, abs(motion.speed)) ** 2
+        speed = max(abs(motion.speed), CRAWL)
+        rate = slip_rate(config, speed)
+        k = config.observer.state_gain or MIN_STATE_GAIN + STATE_GAIN_PER_RATE * rate
+        k_beta = 2 * rate * k / speed**2
         weights = np.ones(len(motion.measured_rate))
         weights[-1] = motion.wheelbase**2
         error = np.zeros(len(weights)) if self._error is None else self._error

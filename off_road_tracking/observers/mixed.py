@@ -1,4 +1,4 @@
-"""The mixed kinematic and dynamic observer, with its cornering-stiffness observer."""
+"""The mixed kinematic and dynamic observer."""
 
 import dataclasses
 import math
@@ -7,53 +7,16 @@ import numpy as np
 
 from off_road_tracking.config import Config
 from off_road_tracking.config.vehicle import VehicleSettings
-from off_road_tracking.maths import GRAVITY, Array, clip
+from off_road_tracking.maths import Array, clip
 from off_road_tracking.messages import Match, Pose, Slip
 from off_road_tracking.observers.control_based import MIN_SPEED, ControlBasedObserver
-from off_road_tracking.observers.kinematics import MAX_COURSE, MAX_SLIP, slip_rate, to_slip
+from off_road_tracking.observers.kinematics import MAX_SLIP, SUB_STEP, low_pass, slip_rate, to_slip
+from off_road_tracking.observers.stiffness import StiffnessObserver, axle_loads, side_pull
 
-G2 = np.array((-0.5, -0.05))
-SUB_STEP = 0.025
+G2 = (-30.0, -0.05)  # the yaw rate is measured well; β̄ is late
 DYNAMIC_SPEED = 1.5  # from MIN_SPEED up to here, the dynamic estimate takes over from the kinematic one
-RESIDUAL_RATE = 0.5
-
-# Stiffness per unit of axle load, in 1/rad: the first guess and the bounds.
-FIRST_STIFFNESS, MIN_STIFFNESS, MAX_STIFFNESS = 7.0, 0.5, 60.0
-STIFFNESS_RATE = 2.0
-MIN_LOAD = 0.04  # side force per unit of axle load; under it B₁ is badly conditioned
-HALF_RATE_SLIP = 0.02
-
-
-class StiffnessObserver:
-    """C = B₁⁻¹·(dX̄/dt − A₁·X̄ − gravity), for X = (r, lateral speed at the centre of gravity).
-
-    B₁ is a fixed, invertible map of the two side forces times diag(β̄F, β̄R). So each axle is solved
-    for by itself, and held by itself while it carries no side force.
-    """
-
-    def __init__(self, initial: Slip) -> None:
-        self._handed_over = (initial.stiffness_front, initial.stiffness_rear)
-        self._per_load: Array | None = None
-        self._forces = np.zeros(2)
-
-    def stiffness(self, vehicle: VehicleSettings) -> Array:
-        loads = _axle_loads(vehicle)
-        if self._per_load is None:
-            pairs = zip(self._handed_over, loads, strict=True)
-            self._per_load = np.array([c / load if c else FIRST_STIFFNESS for c, load in pairs])
-        return self._per_load * loads
-
-    def learn(self, config: Config, pose: Pose, dt: float, forces: Array, beta: Array) -> None:
-        """Fit F = −C·β̄ per axle, with the forces delayed by the same filter as β̄."""
-        self._forces = self._forces - math.expm1(-slip_rate(config) * dt) * (forces - self._forces)
-        loads = _axle_loads(config.vehicle)
-        slip = -math.copysign(1.0, pose.speed) * beta
-        usable = (np.abs(self._forces) > MIN_LOAD * loads) & (self._forces * slip > 0)
-        step = -math.expm1(-(config.observer.stiffness_rate or STIFFNESS_RATE) * dt)
-        stiffness = self.stiffness(config.vehicle)
-        misfit = self._forces - stiffness * slip
-        stiffness = stiffness + usable * step * misfit * slip / (slip**2 + HALF_RATE_SLIP**2)
-        self._per_load = (stiffness / loads).clip(MIN_STIFFNESS, MAX_STIFFNESS)
+SETTLING_TIME = 1.0
+MISFIT_SHARE = 0.3  # of the slip rate
 
 
 class MixedObserver:
@@ -61,57 +24,77 @@ class MixedObserver:
 
         dX₂/dt = A₂·X₂ + B₂·tan δ + gravity + G₂·(X₂ − X̄)
 
-    What the dynamic model cannot explain, such as an encoder's offset, is added back slowly from β̄.
+    X is (r, lateral speed at the centre of gravity). Sideslip that shows with no side force is
+    an encoder's error, and is learnt as an offset to each steering angle.
     """
 
     def __init__(self, initial: Slip) -> None:
+        self._initial = initial
         self._kinematic = ControlBasedObserver(initial)
-        self._stiffness = StiffnessObserver(initial)
+        self._stiffness: StiffnessObserver | None = None
         self._state: Array | None = None  # X₂, or None while the kinematic observer holds
         self._measured = np.zeros(2)  # X̄
         self._delayed = np.zeros(2)  # the dynamic sideslip, through the filter of β̄
+        self._offset = np.array((initial.steer_offset or 0.0, initial.steer_offset_rear or 0.0))
         self._residual = np.zeros(2)
+        self._handover = np.zeros(2)  # fades; keeps the estimate continuous when the model starts
         self._lead = np.zeros(2)  # of the estimate over β̄
         self._t = 0.0
 
     def update(self, config: Config, pose: Pose, match: Match | None) -> Slip:
         dt, self._t = pose.t - self._t, pose.t
+        self._stiffness = stiffness = self._stiffness or StiffnessObserver(config.vehicle, self._initial)
         kinematic = self._kinematic.update(config, pose, match)
         if self._kinematic.learning and abs(pose.speed) >= MIN_SPEED:
-            self._learn(config, pose, dt, np.array((pose.yaw_rate, pose.speed * math.tan(kinematic.beta))))
+            measured = np.array((pose.yaw_rate, pose.speed * math.tan(kinematic.beta)))
+            self._learn(config, pose, dt, measured, stiffness)
         else:
             self._state = None
         beta = (self._kinematic.beta + self._lead).clip(-MAX_SLIP, MAX_SLIP)
-        front, rear = self._stiffness.stiffness(config.vehicle).tolist()
+        front, rear = (stiffness.per_load * axle_loads(config.vehicle)).tolist()
         return dataclasses.replace(to_slip(config, pose, beta), stiffness_front=front, stiffness_rear=rear)
 
-    def _learn(self, config: Config, pose: Pose, dt: float, measured: Array) -> None:
+    def _learn(
+        self, config: Config, pose: Pose, dt: float, measured: Array, tyres: StiffnessObserver
+    ) -> None:
         vehicle, kinematic = config.vehicle, self._kinematic.beta
         before, self._measured = self._measured, measured
-        if self._state is None:
-            self._state = measured
-            self._delayed = _sideslip(vehicle, pose, measured)
-            self._residual = kinematic + self._lead - self._delayed
-            return
-        self._stiffness.learn(
-            config, pose, dt, _side_forces(vehicle, pose, (measured - before) / dt), kinematic
-        )
-        self._state = self._advanced(vehicle, pose, dt, self._state)
-        dynamic = _sideslip(vehicle, pose, self._state)
-        self._delayed = self._delayed - math.expm1(-slip_rate(config) * dt) * (dynamic - self._delayed)
-        self._residual = self._residual + RESIDUAL_RATE * dt * (kinematic - self._delayed - self._residual)
         share = clip((abs(pose.speed) - MIN_SPEED) / (DYNAMIC_SPEED - MIN_SPEED), 0.0, 1.0)
-        self._lead = share * (dynamic + self._residual - kinematic)
+        if self._state is None:
+            self._state = self._advanced(vehicle, pose, SETTLING_TIME, measured, tyres.per_load)
+            self._delayed = kinematic - self._residual
+            self._handover = self._lead - share * (_sideslip(vehicle, pose, self._state) - self._delayed)
+            return
+        step = slip_rate(config, pose.speed) * dt
+        tyres.learn(config, pose, dt, (measured - before) / dt, kinematic - self._offset)
+        self._state = self._advanced(vehicle, pose, dt, self._state, tyres.per_load)
+        dynamic = _sideslip(vehicle, pose, self._state)
+        self._delayed = low_pass(self._delayed, dynamic, step)
+        self._explain(kinematic - self._delayed, tyres, step)
+        self._handover = low_pass(self._handover, np.zeros(2), step)
+        self._lead = share * (dynamic + self._residual - kinematic) + self._handover
 
-    def _advanced(self, vehicle: VehicleSettings, pose: Pose, dt: float, state: Array) -> Array:
+    def _explain(self, misfit: Array, tyres: StiffnessObserver, step: float) -> None:
+        """Makes the estimate settle on β̄, whatever the model lacks.
+
+        Errors of speed and yaw rate show in βF − βR alone. The rear's own misfit is left to its
+        stiffness where that is being fitted.
+        """
+        if tyres.unloaded:
+            self._offset = (self._offset + MISFIT_SHARE * step * misfit).clip(-MAX_SLIP, MAX_SLIP)
+        self._residual = low_pass(self._residual, misfit - misfit[1] * tyres.fitted[1], MISFIT_SHARE * step)
+
+    def _advanced(
+        self, vehicle: VehicleSettings, pose: Pose, dt: float, state: Array, per_load: Array
+    ) -> Array:
         """Implicit Euler: on firm ground the model is far faster than the sampling."""
-        steering = np.array((pose.steer_front, pose.steer_rear))
+        steering = self._offset + (pose.steer_front, pose.steer_rear)
         # Side force per unit of lateral speed at each axle; u·tan δ is the speed that needs none.
-        damping = self._stiffness.stiffness(vehicle) * np.cos(steering) ** 3 / abs(pose.speed)
+        damping = per_load * axle_loads(vehicle) * np.cos(steering) ** 3 / abs(pose.speed)
         at_axles = _axle_speeds(vehicle)
         response = at_axles.T / np.array(((vehicle.inertia,), (vehicle.mass,))) * damping
         a = -response @ at_axles + np.array(((G2[0], 0.0), (-pose.speed, G2[1])))
-        b = response @ (pose.speed * np.tan(steering)) + (0.0, _side_pull(pose)) - G2 * self._measured
+        b = response @ (pose.speed * np.tan(steering)) + (0.0, side_pull(pose)) - self._measured * G2
         steps = math.ceil(dt / SUB_STEP)
         step = np.linalg.inv(np.eye(2) - dt / steps * a)
         for _ in range(steps):
@@ -119,28 +102,10 @@ class MixedObserver:
         return state
 
 
-def _axle_loads(vehicle: VehicleSettings) -> Array:
-    return vehicle.mass * GRAVITY / vehicle.wheelbase * np.array((vehicle.rear_arm, vehicle.front_arm))
-
-
 def _axle_speeds(vehicle: VehicleSettings) -> Array:
     """The matrix from X to the lateral speeds of the front and rear axles."""
     return np.array(((vehicle.front_arm, 1.0), (-vehicle.rear_arm, 1.0)))
 
 
-def _side_pull(pose: Pose) -> float:
-    """Gravity towards the vehicle's left: −g·sin(roll), free of the rocking of rough ground."""
-    return pose.gravity_y * math.cos(pose.heading) - pose.gravity_x * math.sin(pose.heading)
-
-
-def _side_forces(vehicle: VehicleSettings, pose: Pose, rate: Array) -> Array:
-    """The tyre forces, across each axle's wheels, that give dX/dt = `rate`."""
-    torque = vehicle.inertia * rate[0]
-    force = vehicle.mass * (rate[1] + pose.speed * pose.yaw_rate - _side_pull(pose))
-    across_body = np.array((vehicle.rear_arm * force + torque, vehicle.front_arm * force - torque))
-    return across_body / vehicle.wheelbase / np.cos((pose.steer_front, pose.steer_rear))
-
-
 def _sideslip(vehicle: VehicleSettings, pose: Pose, state: Array) -> Array:
-    courses = np.arctan(_axle_speeds(vehicle) @ state / pose.speed).clip(-MAX_COURSE, MAX_COURSE)
-    return courses - (pose.steer_front, pose.steer_rear)
+    return np.arctan(_axle_speeds(vehicle) @ state / pose.speed) - (pose.steer_front, pose.steer_rear)

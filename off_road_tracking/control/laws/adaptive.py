@@ -1,7 +1,6 @@
 """The adaptive law: exact linearisation of the extended kinematic model."""
 
 import math
-from typing import NamedTuple
 
 from off_road_tracking.control.laws import gains
 from off_road_tracking.control.laws.base import Cycle, Steering
@@ -11,14 +10,7 @@ from off_road_tracking.maths import limit, wrap
 LINEAR_RANGE = 0.7  # of γ. Towards 90° the exact law stops steering, so beyond this it turns back instead
 
 
-class Split(NamedTuple):
-    """The front angle in two parts: what the path's curvature asks for, and all the rest."""
-
-    trajectory: float
-    deviation: float
-
-
-def split_steering(cycle: Cycle) -> Split:
+def front_angle(cycle: Cycle) -> float:
     """Imposes ε'' + Kd·ε' + Kp·ε = 0 along the travel, for ε = y − y_d, ρ = δR + βR and γ = θ̃ + ρ:
 
     A  = −Kp·ε − Kd·(α·tan γ − y_d') + y_d'' + c·α·tan²γ + c'·y·tan γ
@@ -42,9 +34,9 @@ def split_steering(cycle: Cycle) -> Split:
     g1 = wheelbase * c * cos / (alpha * math.cos(rho))
     g2 = wheelbase * a * cos**3 / (alpha**2 * math.cos(rho)) + math.tan(rho)
     turn_back = -direction * (course - gamma)
-    return Split(math.atan(g1), math.atan2(g2, 1 + g1 * g2 + g1**2) - slip.beta_front + turn_back)
+    return math.atan(g1 + g2) - slip.beta_front + turn_back
 
 
 class AdaptiveLaw:
     def steer(self, cycle: Cycle) -> Steering:
-        return Steering(sum(split_steering(cycle)), eased_rear(cycle))
+        return Steering(front_angle(cycle), eased_rear(cycle))

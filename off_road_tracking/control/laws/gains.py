@@ -3,38 +3,46 @@
 import math
 
 from off_road_tracking.control.laws.base import SPEED_STEP, Cycle
-from off_road_tracking.maths import GRAVITY
+from off_road_tracking.maths import GRAVITY, clip
+from off_road_tracking.models.bicycle import TYPICAL_GROUND
 
-USUAL_STIFFNESS = 7.0  # of both axles, per unit of weight, in 1/rad: between wet grass and firm ground
-LOOP_PHASE = 0.7  # kd·speed·lag; the loop weaves from about 1.3
+LOOP_PHASE = 0.6  # kd·speed·lag; the loop weaves from about 1.2
 MAX_APPROACH = 0.5  # the steepest angle at which a distant line is approached
+HALF_STIFFNESS_LOAD = 0.5 * GRAVITY  # the lateral acceleration at which a tyre's slope is half its secant
 
 
-def design_speed(cycle: Cycle) -> float:
-    """The speed that gains must suit: the present one, or that of a second ahead if it is higher."""
-    return max(abs(cycle.pose.speed), abs(float(cycle.speeds[round(1.0 / SPEED_STEP)])))
+def servo_lag(cycle: Cycle) -> float:
+    """From a command to the wheels, with half a cycle of holding."""
+    return 0.05 + cycle.servo.lag
 
 
-def yaw_lag(cycle: Cycle) -> float:
-    """How long the rear axle's course trails the steering: yaw builds up, and then sideslip."""
-    vehicle, slip = cycle.config.vehicle, cycle.slip
-    stiffness = USUAL_STIFFNESS * vehicle.mass * GRAVITY
-    if slip.stiffness_front and slip.stiffness_rear:
-        stiffness = slip.stiffness_front + slip.stiffness_rear
-    turning_mass = vehicle.inertia / (vehicle.front_arm * vehicle.rear_arm)
-    return (vehicle.mass + turning_mass) * abs(cycle.pose.speed) / stiffness
+def stiffness(cycle: Cycle) -> float:
+    """Of both axles together, per unit of weight: the observer's, else that of typical ground."""
+    front, rear = cycle.slip.stiffness_front, cycle.slip.stiffness_rear
+    return (front + rear) / (cycle.config.vehicle.mass * GRAVITY) if front and rear else TYPICAL_GROUND.rear
 
 
-def total_lag(cycle: Cycle) -> float:
-    """From a command to the course: half a cycle of holding, the servo, then the vehicle."""
-    return 0.05 + cycle.servo.lag + yaw_lag(cycle)
+def slip_lag(cycle: Cycle) -> float:
+    """How long the rear axle's course trails the heading, while sideslip builds up."""
+    return abs(cycle.pose.speed) / (stiffness(cycle) * GRAVITY)
 
 
 def horizon(cycle: Cycle) -> float:
-    return cycle.config.steering.horizon or total_lag(cycle)
+    """The lag of the yaw rate is not in it: an observer sees that as sideslip, and the law cancels it."""
+    return cycle.config.steering.horizon or servo_lag(cycle) + slip_lag(cycle)
 
 
 def damping(cycle: Cycle) -> float:
-    """The largest sound kd: bounded by the lag at speed, and by the wheelbase at a crawl."""
-    travel = design_speed(cycle) * total_lag(cycle)
-    return 1 / math.hypot(travel / LOOP_PHASE, 0.4 * cycle.config.vehicle.wheelbase + 0.3)
+    """The largest sound kd: bounded by the lags at speed, and by the wheelbase at a crawl.
+
+    It allows for the speed of a second ahead, and never counts on ground firmer than is typical.
+    """
+    vehicle = cycle.config.vehicle
+    speed = max(abs(cycle.pose.speed), abs(float(cycle.speeds[round(1.0 / SPEED_STEP)])))
+    turning = vehicle.inertia / (vehicle.mass * vehicle.front_arm * vehicle.rear_arm)
+    slope = stiffness(cycle)
+    if cycle.slip.stiffness_rear:
+        slope /= 1 + (speed**2 * cycle.match.curvature / HALF_STIFFNESS_LOAD) ** 2
+    tyre_lag = (1 + turning) * speed / (clip(slope, 1.0, TYPICAL_GROUND.rear) * GRAVITY)
+    travel = speed * (servo_lag(cycle) + tyre_lag)
+    return 1 / math.hypot(travel / LOOP_PHASE, 0.4 * vehicle.wheelbase + 0.3)

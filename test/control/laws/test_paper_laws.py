@@ -107,7 +107,7 @@ def test_default_gains_do_not_weave_on_a_slow_servo(law, speed):
     vehicle = IdealVehicle(vehicle_for(law).updated(slow), STRAIGHT, speed, 0.5j, lagging=True, dt=0.1)
     error = vehicle.drive(law(), min(70, 40 * speed))[1]
     assert error.min() > -0.2
-    assert np.abs(error[-10:]).max() < 0.2
+    assert np.abs(error[-10:]).max() < (0.25 if speed > 5 else 0.1)  # 70 m is only 9 s at 8 m/s
 
 
 @pytest.mark.parametrize("law", LAWS)
