@@ -9,14 +9,16 @@ import numpy as np
 
 from off_road_tracking.config import Config
 from off_road_tracking.geodesy import LocalFrame
-from off_road_tracking.maths import GRAVITY, Array
+from off_road_tracking.maths import GRAVITY, Array, wrap
 from off_road_tracking.messages import LeaderFix, Match, Pose
 from off_road_tracking.path.matching import match_on
 from off_road_tracking.path.trail_motion import MAX_SPEED, Sighting
 from off_road_tracking.path.trail_track import LeaderTrack
 
 _MAX_WAITING = 1000  # fixes between two updates; older ones are dropped
-_CLOCK_SLACK = 0.5  # s by which a stamp may be ahead of the pose
+_EARLY = 0.1  # s by which a stamp may be ahead of the pose, and still be used at once
+_CLOCK_SLACK = 0.5  # and still be used at all
+_LINED_UP = 0.5  # rad
 _AT_REST = 0.1  # m/s
 
 
@@ -74,17 +76,21 @@ class Trail:
         self._drawn_from = (complex(pose.x, pose.y), config.steering.lateral_offset)
 
     def _take_fixes(self, config: Config, pose: Pose, may_redraw: bool) -> None:
-        for seen, speed in sorted(self._waiting, key=lambda waiting: waiting[0].t):
-            self._stamp_lead = seen.t - pose.t
+        arrived = sorted(self._waiting, key=lambda waiting: waiting[0].t)
+        self._waiting.clear()
+        for seen, speed in arrived:
+            self._stamp_lead = lead = seen.t - pose.t
             track = self._track
-            if self._stamp_lead > _CLOCK_SLACK:  # it would make every true fix after it look late
-                continue
-            if track is None or (may_redraw and _has_jumped(config, track)):
+            # A stamp from the future would make the true fixes after it look late: it waits its turn.
+            if _EARLY < lead <= _CLOCK_SLACK:
+                self._waiting.append((seen, speed))
+            elif track is None or (may_redraw and _has_jumped(config, track)):
+                if lead > _CLOCK_SLACK:  # good for a place, but not for a time
+                    seen = Sighting(pose.t - 2 * config.leader.timeout, seen.point)
                 self._track = LeaderTrack(config, complex(pose.x, pose.y), seen, speed)
                 self._begin(config, pose)
-            else:
+            elif lead <= _EARLY:
                 track.see(config, seen, speed)
-        self._waiting.clear()
 
     def _match(self, config: Config, pose: Pose, track: LeaderTrack) -> Match:
         curve = track.shape.curve
@@ -126,9 +132,7 @@ class Trail:
             or abs(match.heading_error) > config.safety.max_heading_error
             or self._s < track.shape.curve.start - 2.0
         )
-        # A leader that drove round before it lined up ahead has not shown the way.
-        sight = _sight(pose, track)
-        detour = pose.heading_known and sight.real > 2 * abs(sight.imag) and match.remaining > 2 * abs(sight)
+        detour = not self._driven and _lined_up_after_detour(pose, match, track)
         return bool(track.broken or off_trail or detour or _misplaced(config, pose, match, track))
 
 
@@ -149,6 +153,14 @@ def _sight(pose: Pose, track: LeaderTrack) -> complex:
     """The leader's last position from the follower: ahead, and to the left."""
     x, y, _, _ = track.shape.curve.at(track.last_heard())
     return complex(x - pose.x, y - pose.y) / cmath.rect(1.0, pose.heading)
+
+
+def _lined_up_after_detour(pose: Pose, match: Match, track: LeaderTrack) -> bool:
+    """A leader that drove about, then parked ahead and facing the same way, has not been showing the way."""
+    assert match.leader is not None
+    sight, facing = _sight(pose, track), wrap(track.shape.curve.heading.item(-1) - pose.heading)
+    lined_up = pose.heading_known and max(abs(cmath.phase(sight)), abs(facing)) < _LINED_UP
+    return lined_up and match.leader.speed < _AT_REST and match.remaining > 2 * abs(sight)
 
 
 def _misplaced(config: Config, pose: Pose, match: Match, track: LeaderTrack) -> str:

@@ -61,7 +61,7 @@ class TrailFit:
     def knots(self) -> tuple[Array, Points, Points]:
         """u, z and dz/du at each knot, the last of which is at or just past the end."""
         c = self._coefficients
-        u = (self.first + np.arange(len(c) - 2)) * KNOT_SPACING
+        u = np.arange(self.first, self.first + len(c) - 2, dtype=float) * KNOT_SPACING
         return u, (c[:-2] + 4 * c[1:-1] + c[2:]) / 6, (c[2:] - c[:-2]) / (2 * KNOT_SPACING)
 
     def _add(self, u: float, point: complex, smoothing: float) -> None:

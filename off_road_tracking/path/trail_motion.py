@@ -129,6 +129,7 @@ class Motion:
         self.distance, self.speed, self._accel = distance, speed or 0.0, 0.0
         self._speed_noise = Scatter(floor=0.01, at_first=0.1)
         self._speed_excess = 0.0  # of the stated speed over that of the fixes
+        self._stated = speed
         self._last = (distance, speed)
 
     @property
@@ -143,6 +144,12 @@ class Motion:
 
     def correct(self, t: float, distance: float, sigma: float, speed: float | None) -> None:
         dt, self._t = t - self._t, t
+        stated_before, self._stated = self._stated, speed
+        if speed is not None:  # a leap that no drive could make is a spike until the next bears it out
+            leap = min(
+                abs(speed - self.speed), math.inf if stated_before is None else abs(speed - stated_before)
+            )
+            speed = speed if leap < 0.3 + 2 * _BRISK * dt else None
         speed_variance = self._speed_variance(dt, distance, sigma, speed)
         agility = _JERK_DENSITY * (1.0 if speed_variance < 0.1 else min(_RTK_SIGMA / sigma, 1.0))
         # Fixes faster than a receiver's 10 Hz come from a filter, and share their errors.
