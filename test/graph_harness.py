@@ -17,8 +17,6 @@ from off_road_tracking.nodes import qos
 from off_road_tracking.nodes.building import build, message_class
 from off_road_tracking.nodes.console import Console
 from off_road_tracking.nodes.processes import Processes, private_network
-from off_road_tracking.wire import topics
-from off_road_tracking.wire.status import decode_values
 
 
 class Probe(Console):
@@ -26,9 +24,7 @@ class Probe(Console):
 
     def __init__(self, processes, namespace=""):
         self.statuses = []
-        self._diagnostics = {}
         super().__init__(processes, namespace)
-        self.watch(topics.DIAGNOSTICS, self._take_diagnostics)
 
     @property
     def truth(self):
@@ -57,11 +53,6 @@ class Probe(Console):
         answer = self.call(GetParameters, f"{node}/get_parameters", GetParameters.Request(names=[name]))
         return parameter_value_to_python(answer.values[0])
 
-    def diagnostics(self, node):
-        """The latest message and values of a node, by its label."""
-        status = self._diagnostics.get(node)
-        return (status.message, decode_values(status)) if status else ("", {})
-
     def wait_for_diagnostics(self, node, words):
         self.wait_for(lambda: words in self.diagnostics(node)[0], f"'{words}' from {node}")
 
@@ -82,9 +73,6 @@ class Probe(Console):
     def _take_status(self, message):
         super()._take_status(message)
         self.statuses.append(self.status)
-
-    def _take_diagnostics(self, message):
-        self._diagnostics.update({status.name: status for status in message.status})
 
 
 @contextmanager

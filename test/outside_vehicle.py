@@ -11,6 +11,8 @@ from off_road_tracking.sim.world import World
 from off_road_tracking.wire import estimates, sensors, topics
 from off_road_tracking.wire.fields import encode_time, time_of
 
+_PATIENCE = 30  # a stack this many times slower than real time is still waited for
+
 
 def course_file(folder, scenario):
     """The scenario's course as a path file."""
@@ -80,7 +82,8 @@ class OutsideVehicle:
         self.t = round(self.t + (self._tick or 0.01), 6)
         if not self._in_step:
             self.probe.spin(self._start + self.t - time.time())
-        self._tell_time()
+        if self._send_clock:
+            self._send_clock({"clock": encode_time(self.now)})
         for _, reading in self.world.advance(self.t):
             if isinstance(reading, bytes):
                 self._deliver(reading)
@@ -90,21 +93,17 @@ class OutsideVehicle:
                 )
                 self._send[topic](fields)
         if self._in_step:
-            self._wait_for(self._stack_is_near)
-
-    def _tell_time(self):
-        if self._send_clock:
-            self._send_clock({"clock": encode_time(self.now)})
+            # During discovery a message can be lost, and then only a later one helps: so time creeps on.
+            self.probe.spin(_PATIENCE * self._tick, self._stack_is_near)
 
     def _stack_is_near(self):
         """No node is further behind the clock than it is on a fast computer."""
         commanded = self.commands and self.commands[-1].t > self.now - 0.12
-        estimated = not self.poses or (self._estimated and self._estimated[-1] > self.now - 0.16)
-        return self.t < 0.12 or (commanded and estimated and self.probe.status.t > self.now - 0.1)
-
-    def _wait_for(self, condition):
-        # Until discovery is complete a message can be lost, and then only the next one helps.
-        self.probe.spin(5.0 if self.t > 1 else 0.1, condition)
+        sends_fixes = not self._nmea or self._fixes
+        estimated = (
+            self.t < 0.15 or not sends_fixes or (self._estimated and self._estimated[-1] > self.now - 0.16)
+        )
+        return commanded and estimated and self.probe.status.t > self.now - 0.1
 
     def _deliver(self, data):
         if not self._nmea:

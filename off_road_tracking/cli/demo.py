@@ -10,7 +10,6 @@ from off_road_tracking.cli.options import add_common_options
 from off_road_tracking.cli.sim import add_run_options, chosen_scenario, conclude, output_folder
 from off_road_tracking.nodes import plans
 from off_road_tracking.nodes.processes import Processes, private_network, require_ros
-from off_road_tracking.wire import topics
 
 _SHORTEST_RUN = 12.0  # s of real time, so that there is something to watch
 
@@ -40,6 +39,5 @@ def run(args: argparse.Namespace) -> int:
         Processes(specs, private_network(), Path(logs)) as processes,
         Console(processes) as console,
     ):
-        console.wait_for(lambda: console.node.count_subscribers(topics.PATH_POINTS.name), "the recorder")
         result = drive(console, scenario)
     return conclude(args, scenario, result, folder)

@@ -67,7 +67,7 @@ class StackNode(ConfiguredNode):
         self._restamped: set[str] = set()
         self._logged: set[str] = set()
         self._settled = time.monotonic() + _START_UP
-        self._closing = threading.Event()
+        self.closing = threading.Event()
         self.workers: list[threading.Thread] = []
         self._send_diagnostics = self.sender(topics.DIAGNOSTICS)
         self.every_real(1.0, self.report)
@@ -77,7 +77,7 @@ class StackNode(ConfiguredNode):
 
     def close(self) -> None:
         """Called on the way out, while the node can still publish."""
-        self._closing.set()
+        self.closing.set()
         for worker in self.workers:
             worker.join()
 
@@ -95,7 +95,7 @@ class StackNode(ConfiguredNode):
         """Calls `work`, which may block briefly, over and over in a thread. The node ends if it raises."""
 
         def loop() -> None:
-            while not self._closing.is_set():
+            while not self.closing.is_set():
                 work()
 
         self.workers.append(threading.Thread(target=loop, daemon=True))

@@ -18,7 +18,7 @@ from off_road_tracking.nodes.building import message_class
 from off_road_tracking.nodes.processes import Processes
 from off_road_tracking.wire import topics
 from off_road_tracking.wire.fields import Message
-from off_road_tracking.wire.status import decode_status, decode_truth
+from off_road_tracking.wire.status import decode_status, decode_truth, decode_values
 from off_road_tracking.wire.topics import Topic
 
 _BACKLOG = 2000
@@ -43,7 +43,9 @@ class Console:
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
         self._clients: dict[str, Any] = {}
+        self._diagnostics: dict[str, Message] = {}
         if processes.specs:
+            self.watch(topics.DIAGNOSTICS, self._take_diagnostics)
             self.watch(topics.STATUS, self._take_status)
             self.watch(topics.TRUTH, lambda message: self.truths.append(decode_truth(message)))
 
@@ -106,6 +108,14 @@ class Console:
             if time.monotonic() > deadline:
                 raise GraphError(f"engage was refused: {answer.message}")
             self.spin(0.1)
+
+    def diagnostics(self, node: str) -> tuple[str, dict[str, str]]:
+        """The latest message and values of a node, by its label."""
+        status = self._diagnostics.get(node)
+        return (status.message, decode_values(status)) if status else ("", {})
+
+    def _take_diagnostics(self, message: Message) -> None:
+        self._diagnostics.update({status.name: status for status in message.status})
 
     def _take_status(self, message: Message) -> None:
         self.status = decode_status(message)

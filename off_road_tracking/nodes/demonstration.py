@@ -16,6 +16,19 @@ from off_road_tracking.wire.status import decode_values
 _AT_REST = 0.02
 _ENGAGE_TIME = 10.0  # simulated seconds
 _STALL_TIME = 60.0
+# One topic from each node; the run starts when the recorder hears them all.
+_RECORDED_FIRST = {
+    t.name
+    for t in (
+        topics.GNSS_FIX,
+        topics.ODOM,
+        topics.PATH,
+        topics.SIDESLIP,
+        topics.STATUS,
+        topics.VEHICLE_COMMAND,
+        topics.TRUTH,
+    )
+}
 
 
 def drive(console: Console, scenario: Scenario) -> Result:
@@ -27,6 +40,8 @@ def drive(console: Console, scenario: Scenario) -> Result:
 
     console.watch(topics.TRUTH, keep)
     console.wait_for(lambda: rows and console.truths, "the simulator")
+    if "recorder" in console.processes.specs:
+        console.wait_for(lambda: console.diagnostics("recorder")[1].keys() >= _RECORDED_FIRST, "the recorder")
     state, reason = "idle", _engage(console)
     if not reason:
         reason = _follow(console, scenario.course.length)

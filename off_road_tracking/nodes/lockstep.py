@@ -21,9 +21,10 @@ class Peers:
     def __init__(self, node: StackNode, names: Sequence[str]) -> None:
         self._clients = {name: node.create_client(GetParameters, f"{name}/get_parameters") for name in names}
         self._missing: set[str] = set()
+        self._closing = node.closing
 
     def all_present(self) -> bool:
-        return all(self._ping(name, _PATIENCE / 10) for name in self._clients)
+        return all(self._ping(name, _PATIENCE / 4) for name in self._clients)
 
     def catch_up(self, *names: str) -> None:
         """A node takes its messages in order, so its answer to any request shows that it has caught up."""
@@ -34,9 +35,13 @@ class Peers:
         client, answered = self._clients[name], threading.Event()
         future = client.call_async(GetParameters.Request())
         future.add_done_callback(lambda _: answered.set())
-        if not answered.wait(wait):
+        if not self._patiently(answered.wait, wait):
             client.remove_pending_request(future)
         return future.done()
+
+    def _patiently(self, wait: Callable[[float], bool], seconds: float) -> bool:
+        """Waits in slices, so that the node can still shut down at once."""
+        return any(wait(_BRIEF) for _ in range(round(seconds / _BRIEF)) if not self._closing.is_set())
 
     def _await(self, party: str, answers: Callable[[float], bool]) -> None:
         if answers(_BRIEF if party in self._missing else _PATIENCE):
@@ -66,7 +71,9 @@ class Lockstep(Peers):
 
     def _chain_reaches(self, t: float, wait: float) -> bool:
         with self._chain_moved:
-            return self._chain_moved.wait_for(lambda: self._chain_time > t - 1e-6, wait)
+            return self._patiently(
+                partial(self._chain_moved.wait_for, lambda: self._chain_time > t - 1e-6), wait
+            )
 
     def _note_chain(self, message: Message) -> None:
         with self._chain_moved:

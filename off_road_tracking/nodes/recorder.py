@@ -1,6 +1,7 @@
 """The `recorder` node: writes all that a replay needs to a bag, and needs no rosbag2."""
 
 import argparse
+from collections import Counter
 from functools import partial
 
 from off_road_tracking.analysis.recorder import BagRecorder
@@ -20,6 +21,7 @@ class RecorderNode(StackNode):
         self._folder = own_arguments(parser).folder
         super().__init__("recorder")
         self._bag = BagRecorder(self._folder, self.config)
+        self._counts: Counter[str] = Counter()
         self._early: dict[str, bytes] = {}
         for topic in topics.RECORDED:
             if topic != topics.SETTINGS:
@@ -32,7 +34,7 @@ class RecorderNode(StackNode):
         self._bag.record(self.now(), self.config)
 
     def health(self) -> Health:
-        return Health(f"recording to {self._folder}")
+        return Health(f"recording to {self._folder}", values=dict(self._counts))
 
     def close(self) -> None:
         super().close()
@@ -44,6 +46,7 @@ class RecorderNode(StackNode):
         if t := self.now():
             for waiting in list(self._early):
                 self._bag.record_raw(t, waiting, self._early.pop(waiting))
+                self._counts[waiting] += 1
 
 
 def main() -> None:

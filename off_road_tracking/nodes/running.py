@@ -7,7 +7,7 @@ import os
 import signal
 import sys
 from collections.abc import Callable
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 import rclpy
@@ -30,7 +30,10 @@ def run(make_node: Callable[[], StackNode]) -> None:
         _initialize(sys.argv)
         node = make_node()
     except (InputError, OSError) as error:
-        print(f"{Path(sys.argv[0]).stem}: {error}", file=sys.stderr)
+        cause = (
+            f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error
+        )
+        print(f"{Path(sys.argv[0]).stem}: {cause}", file=sys.stderr)
         sys.exit(BAD_INPUT)
     executor = _executor()
     executor.add_node(node)
@@ -63,6 +66,9 @@ def _executor() -> Executor:
 
 
 def _initialize(words: list[str]) -> None:
+    for flag, file in pairwise(words):
+        if flag == "--params-file":
+            os.stat(file)
     # Our own signal handlers keep the context alive, so the actuator can still send its stop.
     try:
         rclpy.init(args=words, signal_handler_options=SignalHandlerOptions.NO)
@@ -72,6 +78,7 @@ def _initialize(words: list[str]) -> None:
         # rcl refuses files that `Config.load` takes, such as one with the list [0, 0, 1.6].
         at = words.index("--params-file")
         _initialize([*words[:at], *_inlined(Path(words[at + 1])), *words[at + 2 :]])
+        print(f"{words[at + 1]} was read all the same", file=sys.stderr)
 
 
 def _inlined(file: Path) -> list[str]:

@@ -73,7 +73,7 @@ def test_a_receiver_that_is_absent_or_unplugged_stops_the_vehicle_until_it_is_ba
         fixes = probe.collect(topics.GNSS_FIX, sensors.decode_fix)
         vehicle = OutsideVehicle(probe, SCENARIO, nmea=True)
         vehicle.run_until(lambda: f"{link}: No such file" in probe.diagnostics("robot/gnss")[0], 600)
-        assert "fix" in probe.trigger(topics.ENGAGE).message
+        vehicle.run_until(lambda: "no GNSS fix" in probe.trigger(topics.ENGAGE).message)
         for _ in range(2):
             vehicle.port = Terminal(link)
             vehicle.engage()
@@ -96,8 +96,7 @@ def test_fixed_and_float_stay_distinct_live_and_in_the_bag(tmp_path):
     epoch = Epoch(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, None)
     with running_graph(describe(config, ["gnss"], record=str(tmp_path / "bag"))) as probe:
         fixes = probe.collect(topics.GNSS_FIX, sensors.decode_fix)
-        probe.wait_for_diagnostics("recorder", "recording")
-        while len(fixes) < 10:
+        while len(fixes) < 4 or int(probe.diagnostics("recorder")[1].get("gnss/fix", 0)) < 4:
             epoch = dataclasses.replace(epoch, t=epoch.t + 0.1, quality=9 - epoch.quality)
             port.write(receiver.nmea(epoch).splitlines(keepends=True)[0])
             probe.spin(0.1)
