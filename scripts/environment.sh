@@ -39,3 +39,10 @@ prepare() {
     fi
     export PATH=$venv/bin:$PATH
 }
+
+# A prefix for commands that start nodes. DDS binds every interface even when told to stay on this
+# machine, so where that is permitted they get a network of their own, with nothing but loopback.
+isolated=()
+if unshare --net ip link set lo up 2>/dev/null; then
+    isolated=(unshare --net sh -c 'ip link set lo up && exec "$@"' isolated)
+fi
