@@ -13,6 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A byte that is not UTF-8 is taken for Windows' western code page.
+_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding=["']([\w-]{1,30})["']""")
 
 
@@ -54,4 +56,4 @@ def _characters(data: bytes) -> str:
     for encoding in ("utf-8", declared[1].decode()) if declared else ("utf-8",):
         with suppress(UnicodeError, LookupError):
             return data.decode(encoding)
-    return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    return data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS)

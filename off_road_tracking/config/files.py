@@ -62,7 +62,8 @@ def read_settings(file: Path) -> dict[str, object]:
         if ".ros_parameters." in dotted:
             raise SettingError(f"{file}: ros__parameters is written with two underscores")
         node, _, name = f"{dotted}.".rpartition(_MARK)
-        if name and not name.startswith(_ROS_NAMES):
+        empty_group = value is None and name.count(".") < 2
+        if not empty_group and name and not name.startswith(_ROS_NAMES):
             nodes.setdefault(node, []).append((name[:-1], value))
     ours = [entries for node, entries in nodes.items() if _is_ours(node, entries)]
     values: dict[str, object] = {}

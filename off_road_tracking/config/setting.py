@@ -27,6 +27,10 @@ class Setting:
 
     def parse(self, name: str, value: object) -> Value:
         """`value` as this setting's type, from YAML, a command line or a program."""
+        if value is None:  # `name:` with nothing after it
+            if isinstance(self.default, str) and not self.choices:
+                return ""
+            raise SettingError(f"{name}: it has no value")
         if isinstance(self.default, bool):
             if str(value).strip().lower() not in _TRUTH:
                 raise SettingError(f"{name}: {value!r} is not true or false")
@@ -43,9 +47,7 @@ class Setting:
         return int(number)
 
     def _text(self, name: str, value: object) -> str:
-        if value is None and not self.choices:  # `name:` with nothing after it
-            return ""
-        if value is None or isinstance(value, list | tuple | dict):
+        if isinstance(value, list | tuple | dict):
             raise SettingError(f"{name}: {value!r} is not text")
         if not self.choices:
             return str(value)

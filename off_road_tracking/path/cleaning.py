@@ -13,6 +13,7 @@ from off_road_tracking.path.points import LEG, MAX_LENGTH, Points, distances, st
 
 _CLUSTER = 0.07  # m; points closer than this are one place
 _ROLLBACK = 0.25  # m; a shorter move backwards is a vehicle settling, not a reverse leg
+_LEAP = 0.1  # m more than twice the step beside it
 _MAX_OUTLIER_RUN = 10
 _DENSE_CUSP = math.radians(150)
 _SPARSE_CUSP = math.radians(179)
@@ -64,20 +65,20 @@ def split(points: Points) -> tuple[list[Stretch], list[str]]:
 
 def _outliers(xy: Array) -> NDArray[np.bool_]:
     """Short runs of a dense recording that leap away, and come back to where the line goes on."""
-    step = steps(xy)
-    outlier = np.zeros(len(xy), dtype=bool)
-    moving = step[step > _CLUSTER]
-    usual = float(np.median(moving)) if len(moving) > 8 else LEG
-    if usual >= LEG:
-        return outlier
-    leaps = np.flatnonzero(step > 2 * usual + 0.1).tolist()
-    for away, back in pairwise(leaps):
+    distinct = np.append(True, steps(xy) > 0)
+    xy = xy[distinct]
+    step, outlier = steps(xy), np.zeros(len(xy), dtype=bool)
+    aways = np.flatnonzero((step[1:] > 2 * step[:-1] + _LEAP) & (step[:-1] < LEG)) + 1
+    backs = np.flatnonzero((step[:-1] > 2 * step[1:] + _LEAP) & (step[1:] < LEG))
+    for away, following in zip(aways.tolist(), backs.searchsorted(aways, "right").tolist(), strict=True):
+        back = int(backs[following]) if following < len(backs) else away + 2 * _MAX_OUTLIER_RUN
+        if back - away > _MAX_OUTLIER_RUN or outlier[away]:
+            continue
         gap = math.dist(xy[away], xy[back + 1])
-        returns = gap < min(2 * usual * (back - away + 1), 0.45 * (step[away] + step[back]))
-        brief = back - away <= _MAX_OUTLIER_RUN and step[away + 1 : back].sum() < 2 * gap + _CLUSTER
-        if returns and brief and not outlier[away] and _same_way(xy, away, back + 1):
+        usual = 2 * max(step[away - 1], step[back + 1]) * (back - away + 1) + _LEAP
+        if gap < min(usual, 0.45 * (step[away] + step[back])) and _same_way(xy, away, back + 1):
             outlier[away + 1 : back + 1] = True
-    return outlier
+    return outlier[np.cumsum(distinct) - 1]
 
 
 def _same_way(xy: Array, before: int, after: int) -> bool:

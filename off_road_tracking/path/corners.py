@@ -111,7 +111,8 @@ class _Rounder:
             pieces = arcs.shortest(start, end, radius)
             if arcs.length(pieces) < 1.02 * (span[1] - span[0]):
                 xy = arcs.trace(start, pieces)
-                return _Patch(*span, xy) if self._stays_near(xy, group, radius) else None
+                if self._stays_near(xy, group, radius, start, end):
+                    return _Patch(*span, xy)
         return None
 
     def _place(self, s: float, outward: int, corner: float) -> arcs.Place:
@@ -129,13 +130,17 @@ class _Rounder:
         first, last = self._along.searchsorted([min(one, other) + 1e-6, max(one, other) - 1e-6])
         return bool(last > first)
 
-    def _stays_near(self, xy: Array, group: list[Corner], radius: float) -> bool:
-        """Whether no corner is missed by much more than its own arc would miss it."""
-        if len(group) == 1:
-            return True
-        tips = positions(self._xy, self._along, np.array([corner.s for corner in group]))
-        misses = np.linalg.norm(xy - tips[:, None], axis=2).min(axis=1)
-        return bool(misses.max() < radius)
+    def _stays_near(self, xy: Array, group: list[Corner], radius: float, *ends: arcs.Place) -> bool:
+        """Whether `xy` cuts inside the corners without swinging wide of a leg, and skips none of them."""
+        tips = positions(self._xy, self._along, np.array([corner.s for corner in group])) @ (1, 1j)
+        outline, places = np.array([ends[0].position, *tips, ends[1].position]), xy @ (1, 1j)
+        across = np.exp(-1j * np.angle(np.diff(outline)))[:, None]
+        inner, outer = (places * across).imag, (outline * across).imag
+        wide = max(
+            (inner.max(axis=1) - outer.max(axis=1)).max(), (outer.min(axis=1) - inner.min(axis=1)).max()
+        )
+        skips = len(group) > 1 and np.abs(places - tips[:, None]).min(axis=1).max() > radius
+        return bool(wide < _GENTLE_MISS and not skips)
 
 
 def _overlapping(corners: list[Corner], radius: float) -> list[list[Corner]]:

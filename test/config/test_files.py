@@ -62,6 +62,7 @@ SAME = {
     "dump": DUMP.format("controller"),
     "dumps of several nodes": CLEAN + DUMP.format("path") + DUMP.format("controller"),
     "another program's node": CLEAN + "ublox_node:\n  ros__parameters:\n    rate: 10.0\n",
+    "an empty group": CLEAN + "    safety:\n      # max_roll: 0.3\n",
     "an empty entry": CLEAN + "    path:\n      file:\n",
 }
 

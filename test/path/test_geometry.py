@@ -97,6 +97,19 @@ def test_standstills_rollbacks_repeats_and_outliers_leave_no_trace():
     assert "1 outlying point" in path.notes[0]
 
 
+@pytest.mark.parametrize("spacing", [0.02, 0.5])
+@pytest.mark.parametrize("run", [1, 4])
+def test_outliers_are_found_at_any_spacing(spacing, run):
+    xy = noisy(line((20, 0), spacing=spacing), 0.003)
+    xy[20 : 20 + run, 1] += 5.0
+    assert np.abs(path_of(np.repeat(xy, 2, axis=0)).sections[0].y).max() < 0.01
+
+
+def test_a_waypoint_that_is_visited_and_left_the_same_way_is_no_outlier():
+    path = path_of([(0, 0), (0, 0), (20, 0), (20, 0), (0, 0), (0, 0)])
+    assert directions(path) == [1, -1] and "doubles back 20.0 m along" in path.notes[0]
+
+
 def test_the_shape_decides_the_cusps_when_speeds_change_sign_late():
     x = np.concatenate([np.arange(0, 10, 0.1), np.arange(10, 8.6, -0.1), np.arange(8.6, 20, 0.1)])
     speed = np.full(len(x), 2.0)

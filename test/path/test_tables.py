@@ -38,6 +38,7 @@ SAME = {
     "minutes and seconds": table().replace("45.7601", "45°45'36.36\"N").replace("-3.1104", "W 3° 6.624'"),
     "km/h": table("lat,lon,Speed (km/h)").replace("1.5", "5.4").replace("2.5", "9"),
     "row of units": table("lat,lon,speed\ndeg,deg,km/h").replace("1.5", "5.4").replace("2.5", "9"),
+    "units of speed alone": table("lat,lon,speed\n,,[kph]").replace("1.5", "5.4").replace("2.5", "9"),
     "course called direction": table("lat,lon,speed,direction", "{0},{1},{2},181.5"),
     "a row with no fix": CLEAN + ",,0.0\n",
 }
@@ -84,6 +85,8 @@ def test_a_direction_column_needs_no_speed(tmp_path):
         ("", "empty"),
         ("latitude,longitude\n45.1,3.1\n", "two points"),
         (CLEAN + "45.76o5,-3.11,1\n", "line 5, latitude: '45.76o5' is not a number"),
+        (CLEAN + "#DIV/0!,-3.11,1\n", "line 5, latitude: '#DIV/0!'"),
+        (table("lat,lon,speed\n-,-,furlongs"), "line 2: the unit 'furlongs'"),
         (CLEAN + "45.7605\n", "line 5, longitude"),
         (CLEAN + "45.7605,inf,1\n", "line 5, longitude"),
         (CLEAN + "45.7605E,3.11N,1\n", "line 5.*not a latitude"),

@@ -1,6 +1,7 @@
 """CSV, TSV and their kin, as spreadsheets, loggers and people write them."""
 
 import math
+import re
 from operator import itemgetter
 
 import numpy as np
@@ -108,18 +109,30 @@ class _Table:
         """Whether it is a blank row, a row of units, the header again, or a row with no position."""
         layout = self._layout
         cells = {role: row[layout.columns[role][0]].strip() for role in layout.position}
-        if all(cell.lower() in MISSING for cell in cells.values()):
-            if "".join(row).strip():
-                self.unplaced.append(line)
-            return True
         if all(meaning(cell).role == role for role, cell in cells.items()):
             return True
-        units = [meaning(f"{role} {cell}") for role, cell in cells.items()]
-        if self._lines or not all(unit.role and math.isfinite(unit.scale) for unit in units):
+        blank = all(cell.lower() in MISSING for cell in cells.values())
+        if not self._lines and self._take_units(line, row, blank):
+            return True
+        if blank and "".join(row).strip():
+            self.unplaced.append(line)
+        return blank
+
+    def _take_units(self, line: int, row: list[str], blank: bool) -> bool:
+        """False unless the row gives units; `blank` says that it has nothing under the position."""
+        columns = self._layout.columns
+        roles = [role for role in (*self._layout.position, "speed") if role in columns]
+        cells = {role: row[columns[role][0]].strip() for role in roles}
+        units = {role: meaning(f"{role} ({cell})").scale for role, cell in cells.items()}
+        if any(re.match(r"[-+]?\d", cell) for cell in cells.values()):
             return False
-        for role, (index, scale) in layout.columns.items():
-            if role in (*layout.position, "speed") and scale == 1:
-                layout.columns[role] = (index, meaning(f"{role} {row[index]}").scale)
+        if not blank and math.isnan(units[roles[0]]):
+            return False
+        for role, scale in units.items():
+            if math.isnan(scale) and cells[role].lower() not in MISSING:
+                raise PathError(f"line {line}: the unit {cells[role][:40]!r} of {role} is not known")
+            if columns[role][1] == 1 and not math.isnan(scale):
+                columns[role] = (columns[role][0], scale)
         return True
 
     def _check_decimals(self) -> None:

@@ -13,6 +13,7 @@ from off_road_tracking.path.formats.headers import Meaning, meaning
 _DELIMITERS = "\t;|, "
 MAX_TITLE_LINES = 100
 MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
+_CELL_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]+[!?]|#+\s*[,;\t])")  # a spreadsheet's, and no comment
 _ANGLE = re.compile(
     r"([NSEW-]?) ?([\d.,]+) ?(?:[°º] ?(?:([\d.,]+) ?['′’] ?(?:([\d.,]+) ?(?:[\"″”]|'') ?)?)?)?([NSEW]?)"
 )
@@ -31,7 +32,9 @@ class Layout(NamedTuple):
 
 def rows(lines: list[str], delimiter: str, first_line: int = 0) -> Iterator[tuple[int, list[str]]]:
     """Each row's cells, with its line number."""
-    uncommented = ["" if line[:1] == "#" else line for line in lines[first_line:]]
+    uncommented = [
+        "" if line[:1] == "#" and not _CELL_ERROR.match(line) else line for line in lines[first_line:]
+    ]
     if delimiter == " ":
         yield from enumerate(map(str.split, uncommented), first_line + 1)
         return
