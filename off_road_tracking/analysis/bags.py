@@ -2,6 +2,7 @@
 
 import os
 import re
+import weakref
 from collections.abc import Callable, Collection, Iterator
 from functools import cache
 from pathlib import Path
@@ -94,6 +95,7 @@ class Bag:
         except Exception:  # rosbags lets many kinds of error through on a damaged file
             return False
         self._reader = reader
+        weakref.finalize(self, reader.close)
         filled = {name: topic for name, topic in reader.topics.items() if topic.msgcount}
         self.topics = {name: topic.msgtype or "" for name, topic in filled.items()}
         self.counts = {name: topic.msgcount for name, topic in filled.items()}

@@ -42,7 +42,7 @@ MOST_EVENTS = 2000
 
 _MOST_WARNINGS = 30
 _RTK_FIXED = Config().safety.max_fix_sigma
-_JOINED, _JOINING_DISTANCE = 0.05, 15.0
+_ON_THE_LINE, _START, _JOINING_DISTANCE = 0.05, 1.5, 15.0  # m
 
 
 class Event(NamedTuple):
@@ -100,6 +100,7 @@ class Trace:
         self.merged = 1  # rows behind each one that is kept
         self._rows = array("d")
         self._waiting = 0
+        self._joined = False
         self._joining = _JOINING_DISTANCE
         self._latest = dict.fromkeys(COLUMNS, math.nan)
         self._fix_time = self._fix_interval = math.nan
@@ -155,11 +156,18 @@ class Trace:
         self._keep([self._latest[name] for name in COLUMNS])
 
     def _count(self, status: Status, error: float, step: float) -> None:
-        if status.state not in ("tracking", "degraded"):
+        """A run that starts off the line counts after joining it, unless no run gets that far."""
+        if status.state not in DRIVING_STATES:
             self._joining = _JOINING_DISTANCE
             return
-        self._joining = 0.0 if abs(error) < _JOINED else self._joining - step
-        if self._joining <= 0:
+        self._joining -= step
+        if status.state == "aligning":
+            return
+        if self._joining > _JOINING_DISTANCE - _START and abs(error) < _ON_THE_LINE:
+            self._joining = 0.0
+        if self._joining <= 0 and not self._joined:
+            self._joined, self.errors, self.true_errors = True, Errors(), Errors()
+        if self._joining <= 0 or not self._joined:
             self.errors.add(error, step)
             self.true_errors.add(self._latest["true_error"], step)
 
@@ -169,16 +177,18 @@ class Trace:
                 self._warnings.setdefault(
                     re.sub(r"[\d.]+", "", warning), f"First at {self.time:.0f} s: {warning}"
                 )
-        disengaged = status.state == "idle" and before.state in DRIVING_STATES
-        if status.state != before.state and (
-            disengaged or status.state in ("degraded", "stopped", "finished")
-        ):
-            self.event_count += 1
-            self.stops += status.state == "stopped"
-            # Brief dead reckoning must not crowd out the stops.
-            if len(self.events) < (MOST_EVENTS // 2 if status.state == "degraded" else MOST_EVENTS):
-                state = "disengaged" if disengaged else status.state
-                self.events.append(Event(self.time, self.distance, status.x, status.y, state, status.reason))
+        was_driving = before.state in DRIVING_STATES
+        ends = was_driving and status.state in ("idle", "finished", "stopped")
+        troubled = status.state == "degraded" or (status.state == "stopped" and bool(status.reason))
+        if status.state == before.state or not (ends or troubled):
+            return
+        self.event_count += 1
+        self.stops += status.state == "stopped"
+        # Brief dead reckoning must not crowd out the stops.
+        if len(self.events) < (MOST_EVENTS // 2 if status.state == "degraded" else MOST_EVENTS):
+            state = "disengaged" if status.state == "idle" else status.state
+            x, y = (value if math.isfinite(_number(value)) else None for value in (status.x, status.y))
+            self.events.append(Event(self.time, self.distance, x, y, state, status.reason))
 
     def _keep(self, row: list[float]) -> None:
         size = len(COLUMNS)

@@ -72,10 +72,11 @@ def _parameter_file(drive: Drive, config: Config, found: Mapping[str, Value]) ->
         for name, value in config.updated(found).as_dict().items()
         if value != SETTINGS[name].default or name in found or name.startswith("vehicle.")
     }
-    for name, (assumed, _) in drive.assumed.items():
+    if not drive.has_settings:
         # What was assumed of the fixes to get through the bag must not weaken the robot's checks.
-        if name != "imu.mounting" and values.get(name) == assumed:
-            del values[name]
+        for name in {"gnss.latency", *drive.assumed} - {"imu.mounting", *found}:
+            if config[name] == drive.config[name]:
+                values.pop(name, None)
     return format_settings(values)
 
 

@@ -67,7 +67,7 @@ def page_data(traces: Sequence[Trace]) -> dict[str, object]:
                 "run": run,
                 "colour": run if len(traces) > 1 else place,
                 "dashed": len(traces) > 1 and place > 0,
-                "values": _listed(table[column] * chart.scale),
+                "values": table[column] * chart.scale,
             }
             for run, (trace, table) in enumerate(zip(traces, tables, strict=True))
             for place, (column, label) in enumerate(chart.estimates.items())
@@ -82,7 +82,7 @@ def page_data(traces: Sequence[Trace]) -> dict[str, object]:
                 "label": label,
                 "run": 0,
                 "colour": -1 if chart.estimates or place < len(references) - 1 else 0,
-                "values": _listed(tables[0][column] * chart.scale),
+                "values": tables[0][column] * chart.scale,
             }
             for place, (column, label) in enumerate(references.items())
             if _shows(tables[0][column])
@@ -92,17 +92,11 @@ def page_data(traces: Sequence[Trace]) -> dict[str, object]:
                 {"title": chart.title, "unit": chart.unit, "span": chart.least_span, "lines": lines}
             )
     return {
-        "runs": [{name: _listed(table[name]) for name in ("time", "distance", "x", "y")} for table in tables],
+        "runs": [{name: table[name] for name in ("time", "distance", "x", "y")} for table in tables],
         "shade": _shade(first, tables[0]),
-        "fixes": [_listed(tables[0][name]) for name in ("fix_x", "fix_y")],
+        "fixes": [tables[0][name] for name in ("fix_x", "fix_y")],
         "path": _path(first),
-        "events": [
-            {
-                "state": event.state,
-                **dict(zip(event._fields, _listed(np.array(event[:4], float)), strict=False)),
-            }
-            for event in first.events
-        ],
+        "events": [event._asdict() for event in first.events],
         "charts": charts,
     }
 
@@ -136,20 +130,16 @@ def _shade(trace: Trace, table: dict[str, Array]) -> dict[str, object]:
     else:
         label, values = "σ of the fixes", table["fix_sigma"]
         top = 3 * float(np.nanmedian(values)) if _shows(values) else 0.0
-    return {"label": label, "top": float(f"{100 * max(top, 0.05):.2g}"), "values": _listed(100 * values)}
+    return {"label": label, "top": float(f"{100 * max(top, 0.05):.2g}"), "values": 100 * values}
 
 
-def _path(trace: Trace) -> list[list[float | None]]:
+def _path(trace: Trace) -> list[Array]:
     if trace.path is None:
-        return [[], []]
+        return [np.empty(0)] * 2
     path = trace.path.for_vehicle(trace.config, trace.frame)
     poses = path.poses(max(0.2, path.length / _MOST_PATH_POINTS))
-    return [_listed(poses[:, 0]), _listed(poses[:, 1])]
+    return [poses[:, 0], poses[:, 1]]
 
 
 def _shows(values: Array) -> bool:
     return bool(np.any(np.isfinite(values) & (values != 0)))
-
-
-def _listed(values: Array) -> list[float | None]:
-    return [round(value, 3) if math.isfinite(value) else None for value in values.tolist()]

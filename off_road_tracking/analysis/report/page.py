@@ -1,6 +1,7 @@
 """The report's HTML. All text passes through `escape`, and all data through `_embedded`."""
 
 import json
+import math
 from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
@@ -10,6 +11,7 @@ import numpy as np
 
 from off_road_tracking.analysis.report.charts import drawn_columns, page_data
 from off_road_tracking.analysis.trace import Trace
+from off_road_tracking.maths import Array
 
 _ENDINGS = {
     "finished": "Finished",
@@ -19,7 +21,7 @@ _ENDINGS = {
 # A figure's caption and its format, by its name in `figures`.
 _CAPTIONS = {
     "distance": ("driven", 1, "{:,.0f} m"),
-    "duration": ("recorded", 1, "{:,.0f} s"),
+    "duration": ("duration", 1, "{:,.0f} s"),
     "mean_error": ("mean error", 100, "{:.1f} cm"),
     "p95_error": ("95 % within", 100, "{:.1f} cm"),
     "max_error": ("largest error", 100, "{:.1f} cm"),
@@ -129,4 +131,8 @@ def _table(heads: Sequence[str], *rows: Sequence[str]) -> str:
 
 def _embedded(data: object) -> str:
     """JSON in which no text can close the script element that holds it."""
-    return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    return json.dumps(data, separators=(",", ":"), default=_listed).replace("<", "\\u003c")
+
+
+def _listed(values: Array) -> list[float | None]:
+    return [round(value, 3) if math.isfinite(value) else None for value in values.tolist()]

@@ -26,7 +26,10 @@ _AT_REST = 0.15
 
 
 def identify_chassis(signals: Signals, config: Config) -> dict[str, Estimate]:
-    steers = bool({"steer_front", "commanded_steer_front"} & signals.keys())
+    # Steering that is zero throughout is a placeholder: a skid steer's, or an idle controller's.
+    steers = any(
+        signals[name].values.any() for name in ("steer_front", "commanded_steer_front") if name in signals
+    )
     if "x" not in signals or not (steers or "yaw_rate" in signals):
         return {}
     chassis = _Chassis(signals, config, steers)
