@@ -103,7 +103,7 @@ class OutsideVehicle:
         estimated = (
             self.t < 0.15 or not sends_fixes or (self._estimated and self._estimated[-1] > self.now - 0.16)
         )
-        return commanded and estimated and self.probe.status.t > self.now - 0.1
+        return commanded and estimated and self.probe.status.t > self.now - 0.12
 
     def _deliver(self, data):
         if not self._nmea:

@@ -14,7 +14,9 @@ from off_road_tracking.wire.chain import decode_situation
 from off_road_tracking.wire.fields import Message
 from off_road_tracking.wire.status import encode_status, status_text, status_values
 
-_LONGEST_STEP = 0.055  # one step between two fixes of a 10 Hz receiver
+# With a 10 Hz receiver the timer adds one step, midway, and none just before the next fix.
+_WAIT_AFTER_SITUATION = 0.035
+_WAIT = 0.07
 
 
 class ControllerNode(StackNode):
@@ -22,7 +24,7 @@ class ControllerNode(StackNode):
         super().__init__("controller")
         # On a simulated clock, a slow computer makes nothing late.
         self._controller = Controller(self.config, None if self.sim_time else time.perf_counter)
-        self._last_step = -math.inf
+        self._last_step, self._wait = -math.inf, _WAIT
         self._state = "idle"
         self._actuator_heard: float | None = None
         self._actuator_fault = ""
@@ -53,7 +55,7 @@ class ControllerNode(StackNode):
     def _take_situation(self, message: Message) -> None:
         situation, _ = decode_situation(message)
         self._controller.feed_situation(situation)
-        self._step()
+        self._step(_WAIT_AFTER_SITUATION)
         self._display.show(self._controller)
 
     def _take_odometry(self, message: Message) -> None:
@@ -93,12 +95,13 @@ class ControllerNode(StackNode):
         self._controller.set_fault("settings", self.agreement.conflict)
 
     def _keep_stepping(self) -> None:
-        if not 0 <= self.now() - self._last_step < _LONGEST_STEP:
+        if not 0 <= self.now() - self._last_step < self._wait:
             self._step()
 
-    def _step(self) -> None:
+    def _step(self, wait: float = _WAIT) -> None:
         self._note_faults()
-        self._last_step = t = self.now()
+        t = self.now()
+        self._last_step, self._wait = t, wait
         if self._actuator_heard is not None:
             self._actuator_heard = min(self._actuator_heard, t)  # time may have jumped back
         self._send_command(sensors.encode_command(self._controller.step(t)))
@@ -106,7 +109,8 @@ class ControllerNode(StackNode):
         self._send_status(encode_status(status))
         if status.state != self._state:
             self._state = status.state
-            self.get_logger().info(status_text(status))
+            if status.state not in ("stopped", "degraded"):  # those are logged as troubles
+                self.get_logger().info(status_text(status))
             self.report()
 
 

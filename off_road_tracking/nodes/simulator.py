@@ -87,7 +87,7 @@ class SimulatorNode(StackNode):
         world.command(dataclasses.replace(command, t=world.t, speed=speed))
         self._steps += 1
         arrivals = [reading for _, reading in world.advance(self._steps * STEP)]
-        if self._send_clock:
+        if self._send_clock and (arrivals or self._steps % 2 == 0):
             self._send_clock({"clock": encode_time(world.t)})
         for reading in arrivals:
             if not isinstance(reading, bytes):
