@@ -14,7 +14,6 @@ from off_road_tracking.sim.library import load_scenario
 
 _HEADER = "# Written by `off-road-tracking bench search`, which starts from the gains that it finds here.\n"
 _SAME_GAINS = {"circle_fast_mistold": "circle_fast"}  # the point of it is to be told wrongly, untuned
-_ROUNDS = 2
 
 
 def rivals(name: str) -> dict[str, Method]:
@@ -27,22 +26,31 @@ def rivals(name: str) -> dict[str, Method]:
     return {law: method(law, kind) for law, kind in laws.items()}
 
 
+def is_searched(name: str, law: str) -> bool:
+    return law in _stored().get(_SAME_GAINS.get(name, name), {})
+
+
 def best_gains(name: str, law: str) -> Gains:
+    """Empty where the search found none better than the derived ones."""
     return _stored().get(_SAME_GAINS.get(name, name), {}).get(law, {})
 
 
 def search(scope: Scope) -> Findings:
-    names = [name for name in scope.among(tuple(TARGETS)) if name not in _SAME_GAINS]
-    scenarios = {
-        (name, law): scope.scenario(name).telling({**rival.settings, **best_gains(name, law)})
-        for name in names
-        for law, rival in rivals(name).items()
-    }
-    stored, rows = _stored(), []
-    for (name, law), found in search_all(scenarios, _ROUNDS).items():
-        stored.setdefault(name, {})[law] = found.gains or best_gains(name, law)
-        rows.append([f"`{name}`", law, str(Errors.of([found.before])), str(Errors.of([found.after]))])
-    _file().write_text(_HEADER + yaml.safe_dump(stored, default_flow_style=None, width=120), "utf-8")
+    """One round for each law in each scenario, stored as it goes. Run it again to refine them further."""
+    rows = []
+    for name in scope.among(tuple(name for name in TARGETS if name not in _SAME_GAINS)):
+        scenarios = {
+            law: scope.scenario(name).telling({**rival.settings, **best_gains(name, law)})
+            for law, rival in rivals(name).items()
+        }
+        found = search_all(scenarios, rounds=1, label=name)
+        stored = _stored()
+        stored[name] = {law: found[law].gains or best_gains(name, law) for law in found}
+        _file().write_text(_HEADER + yaml.safe_dump(stored, default_flow_style=None, width=120), "utf-8")
+        for law, outcome in found.items():
+            rows.append(
+                [f"`{name}`", law, *(str(Errors.of([run])) for run in (outcome.before, outcome.after))]
+            )
     return Findings({"search": Table(["Scenario", "Law", "Before", "After"], rows)})
 
 

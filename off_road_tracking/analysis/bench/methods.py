@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from off_road_tracking.analysis.bench.claims import EXPERIMENTS
 from off_road_tracking.analysis.bench.defaults import TARGETS
 from off_road_tracking.analysis.bench.findings import Errors, Findings, Table
-from off_road_tracking.analysis.bench.gains import best_gains, rivals
+from off_road_tracking.analysis.bench.gains import best_gains, is_searched, rivals
 from off_road_tracking.analysis.bench.papers import OBSERVERS
 from off_road_tracking.analysis.bench.runs import Job, Scope, run_all
 from off_road_tracking.analysis.bench.search import cost
@@ -63,6 +63,9 @@ def measure(scope: Scope) -> Findings:
     findings = Findings()
     if not names:
         return findings
+    for name in names:
+        if untuned := [law for law in rivals(name) if not is_searched(name, law)]:
+            findings.misses.append(f"{name}: {', '.join(untuned)} ran untuned; run `bench search` first")
     entrants, seeds = _entrants(scope, names), range(scope.seeds)
     done = run_all(
         "methods", {(key, seed): Job(case, seed) for key, case in entrants.items() for seed in seeds}

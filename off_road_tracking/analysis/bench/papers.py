@@ -128,6 +128,8 @@ def _plot(names: list[str], runs: _Runs, figure: "Figure") -> None:
         for label, kind in {claim.method.label: claim.kind for claim in EXPERIMENTS[name].claims}.items():
             trace = runs[name, label][0].trace
             axes.plot(trace.distance, trace.lateral_error, color=_COLOURS[kind], label=label, linewidth=1.2)
-        axes.legend(title=name, fontsize="x-small", loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
+        axes.legend(
+            title=name, fontsize="x-small", loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False
+        )
     figure.supxlabel("Distance (m)")
     figure.supylabel("True lateral error (m), first seed, simulated")

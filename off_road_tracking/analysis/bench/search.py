@@ -39,7 +39,6 @@ def first_guess(scenario: Scenario) -> Gains:
     lag = config.actuator.delay + 0.4 * config.actuator.settling_time + 0.1
     reach = math.hypot(1.4 * speed * lag, 0.7 * config.vehicle.wheelbase)
     wheelbase = config.vehicle.wheelbase
-    integral = {"steering.integral_gain": 0.25 / reach}
     guess = {
         "adaptive": {"steering.kd": 1 / reach},
         "predictive": {"steering.kd": 1 / reach, "steering.horizon": 1.2 * lag},
@@ -48,11 +47,11 @@ def first_guess(scenario: Scenario) -> Gains:
             "steering.k_front": 0.8 / reach,
             "steering.horizon": lag,
         },
-        "pure_pursuit": {"steering.lookahead": 1.5 * reach, **integral},
+        "pure_pursuit": {"steering.lookahead": 1.75 * reach, "steering.integral_gain": 0.25 / reach},
         "stanley": {
             "steering.heading_gain": 0.8 * wheelbase / reach,
-            "steering.cross_track_gain": 0.4 * wheelbase * (1 + speed) / reach**2,
-            **integral,
+            "steering.cross_track_gain": 0.5 * wheelbase * (1 + speed) / reach**2,
+            "steering.integral_gain": 0.1 / reach,
         },
         "mpc": {"mpc.smoothness": 1.0, "mpc.damping": 1.0},
     }[config.steering.law]
@@ -113,14 +112,16 @@ class _Search:
         self.centre = min((entry for entry in self.tried if entry[1]), key=lambda entry: entry[0])[1]
 
 
-def search_all(scenarios: Mapping[Key, Scenario], rounds: int = 3, seed: int = 0) -> dict[Key, Found]:
+def search_all(
+    scenarios: Mapping[Key, Scenario], rounds: int = 3, seed: int = 0, label: str = "gains"
+) -> dict[Key, Found]:
     """Each scenario's best gains, for the law and observer that it is told to use."""
     searches = {}
     for key, scenario in scenarios.items():
         guess = first_guess(scenario)
         searches[key] = _Search(scenario, guess, dict.fromkeys(guess, _FIRST_STEP))
     total = sum(2 + rounds * (2 * len(search.centre) + 1) for search in searches.values())
-    with runner("gains", total) as run:
+    with runner(label, total) as run:
 
         def attempt(candidates: Mapping[Key, list[Gains]]) -> None:
             wanted: dict[Hashable, tuple[_Search, Gains]] = {
