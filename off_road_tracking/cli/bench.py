@@ -66,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
             if not args.json:
                 print(f"{name}\n\n{table.markdown()}\n", flush=True)
         if args.docs:
-            publish(findings, args.docs)
+            publish(findings, args.docs, scope.departures())
     verdict = "\n  ".join(["Targets missed, in bold above:", *misses]) if misses else "No target was missed."
     show(
         args,

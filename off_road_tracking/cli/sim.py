@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from off_road_tracking.cli.options import add_common_options, load_config, show, stated_settings
 from off_road_tracking.path import Path
+from off_road_tracking.path.path import stated_frame
 from off_road_tracking.sim.engines import ENGINES, plant_of
 from off_road_tracking.sim.library import load_scenario, scenario_file, scenario_names
 from off_road_tracking.sim.result import Result
@@ -30,17 +31,17 @@ def chosen_scenario(args: argparse.Namespace) -> Scenario:
     """
     stated = stated_settings(args)
     if args.scenario:
-        scenario = load_scenario(args.scenario).telling(stated)
-        config = scenario.config
-        if args.path or config.path.file:
-            return on_path(scenario, Path.from_config(config, args.path))
-        return scenario
-    config = load_config(args)
-    if args.path or config.path.file:
-        scenario = scenario_on_path(config, Path.from_config(config, args.path))
-        return dataclasses.replace(scenario, name=pathlib.Path(args.path or config.path.file).name)
-    demo = load_scenario("demo")
-    return dataclasses.replace(demo, facts=config if args.config else demo.facts.updated(stated))
+        scenario, file = load_scenario(args.scenario).telling(stated), args.path
+    else:
+        config, demo = load_config(args), load_scenario("demo")
+        if file := args.path or config.path.file:
+            scenario = scenario_on_path(config, Path.from_config(config, file))
+            return dataclasses.replace(scenario, name=pathlib.Path(file).name)
+        scenario = dataclasses.replace(demo, facts=config if args.config else demo.facts.updated(stated))
+    config = scenario.facts.updated(scenario.told)
+    if file:
+        return on_path(scenario, Path.from_config(config, file))
+    return dataclasses.replace(scenario, frame=stated_frame(config) or scenario.frame)
 
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:

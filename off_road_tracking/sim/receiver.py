@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from functools import lru_cache, reduce
 
 from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.maths import rotate
 from off_road_tracking.sim.plant import STEP, Body
 from off_road_tracking.sim.scenario import Scenario
 
@@ -78,9 +79,9 @@ class Receiver:
 
     def _antenna_of(self, body: Body) -> tuple[float, float, float]:
         x, y, z = self._antenna
-        y, z = _turned(y, z, body.roll)
-        z, x = _turned(z, x, body.pitch)
-        x, y = _turned(x, y, body.heading)
+        y, z = rotate(y, z, body.roll)
+        z, x = rotate(z, x, body.pitch)
+        x, y = rotate(x, y, body.heading)
         return body.x + x, body.y + y, body.z + z
 
 
@@ -103,11 +104,6 @@ def _geodetic(frame: LocalFrame, x: float, y: float) -> tuple[float, float]:
 def _corner(frame: LocalFrame, column: float, row: float) -> tuple[float, float]:
     latitude, longitude = frame.to_geodetic(column * _TILE, row * _TILE)
     return float(latitude), float(longitude)
-
-
-def _turned(first: float, second: float, angle: float) -> tuple[float, float]:
-    cos, sin = math.cos(angle), math.sin(angle)
-    return first * cos - second * sin, first * sin + second * cos
 
 
 def _angle(degrees: float, digits: int, hemispheres: str) -> str:

@@ -1,5 +1,6 @@
 """The world and the tracker in closed loop, as fast as they can run."""
 
+import dataclasses
 import math
 from array import array
 from collections.abc import Callable
@@ -7,6 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from off_road_tracking.maths import clip
 from off_road_tracking.messages import DRIVING_STATES, Command, Truth
 from off_road_tracking.sim.plant import PlantFactory, TyrePlant
 from off_road_tracking.sim.result import Result, Trace
@@ -82,7 +84,7 @@ class Trial:
         if not self._engaged and _ENGAGE_FROM <= t <= _ENGAGE_UNTIL:
             self._engaged = tracker.engage()
         self.command = tracker.step(t)
-        self.world.command(self.command)
+        self.world.command(self.command if tracker.config.actuator.sets_speed else self._driven_by_hand())
         self.world.referee.lateral_offset = tracker.config.steering.lateral_offset
         self.truth = truth = self.world.truth()
         if self.record:
@@ -115,6 +117,17 @@ class Trial:
         plan = self.scenario.leader
         waits = sum(stop.pause for stop in plan.stops) if plan else 0.0
         return self.t - self._progress[0] > _STALL_TIME + waits
+
+    def _driven_by_hand(self) -> Command:
+        """Where the stack only steers, a person holds the cruise speed, and eases off for each cusp."""
+        config, situation, speed = self.tracker.config, self.tracker.situation, 0.0
+        if situation and situation.match and self.command.state in DRIVING_STATES:
+            match = situation.match
+            easing = match.remaining / (1 + 4 * config.actuator.speed_time_constant)
+            speed = match.direction * clip(
+                math.inf if match.last_section else easing, 0.0, config.speed.cruise
+            )
+        return dataclasses.replace(self.command, speed=speed)
 
     def _note(self, t: float, *items: object) -> None:
         if self.record:

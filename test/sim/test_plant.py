@@ -47,7 +47,7 @@ def test_the_tyres_give_no_more_than_friction():
     bodies = drive(plant(friction=0.3), 5.0, 0.4, duration=5.0)[::10]
     track = np.array([(b.x + 0.6 * math.cos(b.heading), b.y + 0.6 * math.sin(b.heading)) for b in bodies])
     acceleration = np.linalg.norm(np.diff(track, 2, axis=0), axis=1) / (10 * STEP) ** 2
-    assert 0.25 * 9.81 < acceleration[20:].max()
+    assert acceleration[20:].max() > 0.25 * 9.81
     assert np.convolve(acceleration, np.ones(10) / 10, "valid").max() < 1.05 * 0.3 * 9.81
 
 

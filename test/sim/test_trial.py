@@ -55,3 +55,9 @@ def test_the_truth_of_a_recording_is_its_own_points_and_not_their_smoothing():
     (leg,) = scenario.course.legs
     assert np.interp(x, leg.x, leg.y) == pytest.approx(y, abs=1e-6)
     assert scenario.start()[:2] == pytest.approx((0.0, y[0]))
+
+
+def test_a_person_works_the_throttle_where_the_stack_only_steers():
+    result = run_trial(SHORT.telling({"actuator.driver": "agopengps"}))
+    assert (result.state, result.trace.speed.max()) == ("finished", pytest.approx(2.0, abs=0.05))
+    assert result.max_error < 0.1

@@ -13,12 +13,16 @@ def pages_of(checkout: Path) -> list[Path]:
     return [*checkout.glob("*.md"), *(checkout / "docs").rglob("*.md")]
 
 
-def publish(findings: Findings, checkout: Path) -> None:
-    """A table goes between `<!-- bench:NAME -->` and `<!-- /bench -->`, on whichever page has them."""
+def publish(findings: Findings, checkout: Path, options: str) -> None:
+    """A table goes between `<!-- bench:NAME -->` and `<!-- /bench -->`, on whichever page has them.
+
+    Any `options` are stated under it, so that a partial run cannot pass for the whole.
+    """
+    note = f"\n\n*Not the full run described above: measured with `{options}`.*" if options else ""
 
     def filled(block: re.Match[str]) -> str:
         table = findings.tables.get(block[2])
-        return f"{block[1]}\n{table.markdown()}\n{block[3]}" if table else block[0]
+        return f"{block[1]}\n{table.markdown()}{note}\n{block[3]}" if table else block[0]
 
     for page in pages_of(checkout):
         text = page.read_text("utf-8")

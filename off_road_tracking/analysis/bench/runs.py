@@ -39,6 +39,17 @@ class Scope:
     only: tuple[str, ...] = ()  # scenarios; empty is all
     settings: Mapping[str, object] = field(default_factory=dict)  # told to the stack in every run
 
+    def departures(self) -> str:
+        """How it differs from the scope of the published figures, as options of `bench`."""
+        counts = (name for name in ("seeds", "cases", "hours") if getattr(self, name) != getattr(Scope, name))
+        return " ".join(
+            [
+                *(f"--{name} {getattr(self, name):g}" for name in counts),
+                *(f"--only {name}" for name in self.only),
+                *(f"--set {name}={value}" for name, value in self.settings.items()),
+            ]
+        )
+
     def among(self, names: tuple[str, ...]) -> list[str]:
         return [name for name in names if not self.only or name in self.only]
 

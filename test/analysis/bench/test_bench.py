@@ -91,6 +91,7 @@ def test_the_command_fills_only_the_marked_part_of_a_page(tmp_path, capsys):
         False,
     )
     assert row["Ours"] in text
+    assert "measured with `--seeds 1 --only circle_tight`" in text
     assert (tmp_path / "docs" / "images" / "papers.png").stat().st_size > 1000
 
 
