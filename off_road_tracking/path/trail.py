@@ -19,6 +19,8 @@ _MAX_WAITING = 1000  # fixes between two updates; older ones are dropped
 _EARLY = 0.1  # s by which a stamp may be ahead of the pose, and still be used at once
 _CLOCK_SLACK = 0.5  # and still be used at all
 _LINED_UP = 0.5  # rad
+_MOVING_OFF = 3.0  # m
+_LONGEST_LEVER = 4.0  # m
 _AT_REST = 0.1  # m/s
 
 
@@ -31,6 +33,7 @@ class Trail:
         self._s = 0.0
         self._drawn_from = (0j, 0.0)  # the follower's place and lateral offset
         self._driven = False  # on this trail
+        self._realigned = False
         self._stamp_lead = 0.0  # of the last fix over the pose, at its arrival
 
     def feed(self, config: Config, frame: LocalFrame, fix: LeaderFix) -> None:
@@ -72,7 +75,7 @@ class Trail:
         return np.column_stack([curve.x, curve.y])
 
     def _begin(self, config: Config, pose: Pose) -> None:
-        self._s, self._driven = 0.0, False
+        self._s, self._driven, self._realigned = 0.0, False, False
         self._drawn_from = (complex(pose.x, pose.y), config.steering.lateral_offset)
 
     def _take_fixes(self, config: Config, pose: Pose, may_redraw: bool) -> None:
@@ -89,6 +92,9 @@ class Trail:
                     seen = Sighting(pose.t - 2 * config.leader.timeout, seen.point)
                 self._track = LeaderTrack(config, complex(pose.x, pose.y), seen, speed)
                 self._begin(config, pose)
+            elif lead <= _EARLY and not self._realigned and _found_its_heading(track):
+                self._track = LeaderTrack(config, complex(pose.x, pose.y), seen, speed, self._s)
+                self._realigned = True
             elif lead <= _EARLY:
                 track.see(config, seen, speed)
 
@@ -147,6 +153,14 @@ def _under_mast(config: Config, pose: Pose) -> Pose:
 def _has_jumped(config: Config, track: LeaderTrack) -> bool:
     refused = track.gate.refused
     return refused is not None and refused.t - track.gate.last.t > config.leader.timeout
+
+
+def _found_its_heading(track: LeaderTrack) -> bool:
+    """A leader with one antenna sends that antenna until it has moved off, then leaps to its axle."""
+    refused, last = track.gate.refused, track.gate.last
+    if refused is None or not 0 < track.grown < _MOVING_OFF:
+        return False
+    return refused.t - last.t > 0.25 and abs(refused.point - last.point) < _LONGEST_LEVER
 
 
 def _sight(pose: Pose, track: LeaderTrack) -> complex:

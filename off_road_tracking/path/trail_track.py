@@ -20,19 +20,21 @@ _STALE_MOTION = 5.0  # s of silence, after which its earlier speed says nothing
 
 
 class LeaderTrack:
-    def __init__(self, config: Config, follower: complex, seen: Sighting, speed: float | None) -> None:
+    def __init__(
+        self, config: Config, follower: complex, seen: Sighting, speed: float | None, s: float = 0.0
+    ) -> None:
         self.gate = Gate(seen)
         self._noise = Scatter(floor=0.01, at_first=0.5)
         self._motion = Motion(seen.t, 0.0, speed)
-        self.draw_line(config, follower)
+        self.draw_line(config, follower, s)
 
     @property
     def grown(self) -> float:
         """How far the leader has led beyond the first straight line."""
         return self._fit.end - self._line_length
 
-    def draw_line(self, config: Config, follower: complex) -> None:
-        """Starts the trail anew, as the straight line to the leader that has the follower at its offset."""
+    def draw_line(self, config: Config, follower: complex, s: float = 0.0) -> None:
+        """Starts anew at `s`, on the straight line to the leader that has the follower at its offset."""
         forward, left, _ = config.leader.antenna
         aside = config.steering.lateral_offset - left
         sight = self.gate.last.point - follower
@@ -48,7 +50,7 @@ class LeaderTrack:
         self._fit = TrailFit(start, direction, length)
         self._motion.restart_at(length)
         self._follower_u = 0.0
-        self.shape = TrailShape.of(self._fit, config.leader.antenna, 0.0)
+        self.shape = TrailShape.of(self._fit, config.leader.antenna, s)
 
     def see(self, config: Config, seen: Sighting, speed: float | None) -> None:
         """Takes in a fix, unless a later one came first or it cannot be true."""

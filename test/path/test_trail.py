@@ -195,6 +195,18 @@ def test_a_lasting_jump_is_never_steered_towards():
     assert np.abs(rig.trail.points()[:, 1]).max() < 0.05
 
 
+def test_a_leader_may_leap_from_its_antenna_to_its_axle_once_as_it_moves_off():
+    rig = Rig()
+    rig.run(1.5, 0.5)
+    rig.shift = -1 - 0.3j
+    match = rig.run(2, 0.5)
+    assert not rig.problems
+    assert match.leader.distance == pytest.approx(7, abs=0.05)
+    assert np.abs(np.diff(rig.seen("s"))).max() < 0.06
+    rig.shift = 1j
+    assert "jumped" in rig.run(2, 0.5).problem
+
+
 def test_a_silence_is_ridden_out_then_named_and_the_trail_goes_on_after_it():
     rig = Rig(BENDS)
     rig.run(9, 2.0)
