@@ -36,7 +36,8 @@ class SpeedPlan:
             limits = np.minimum(limits, np.maximum(np.minimum(holding, steering), _SLOWEST))
         self._decel = _BRAKING_SHARE * config.speed.max_decel
         room = 2 * self._decel * preview.distance
-        self._limits = np.sqrt(np.minimum.accumulate((limits**2 + room)[::-1])[::-1] - room + 1e-12).tolist()
+        reachable = np.minimum.accumulate((limits**2 + room)[::-1])[::-1] - room
+        self._limits = np.minimum(np.sqrt(np.maximum(reachable, 0.0) + 1e-9), limits).tolist()
 
     def target(self, travel: float, speed: float, remaining: float) -> float:
         """What to command after `travel` more metres, at `speed` and with `remaining` metres to a stop."""

@@ -18,7 +18,7 @@ from off_road_tracking.localization.motion_filter import (
     X,
     Y,
 )
-from off_road_tracking.maths import rotate, wrap
+from off_road_tracking.maths import clip, rotate, wrap
 from off_road_tracking.messages import Slip
 from off_road_tracking.models.series import Series
 
@@ -36,7 +36,7 @@ class Fusion:
         self._reckoned = (0.0, 0.0, 0.0)
         self._past = Series()
         self._past.add(t, (0.0,) * 6)
-        self._trend = 0.0
+        self._trend = self._slow_trend = 0.0
 
     @property
     def speed(self) -> float:
@@ -95,7 +95,8 @@ class Fusion:
         score = self.motion.correct({X: -sin, Y: cos, HEADING: forward, LATERAL: -age}, across, sigma)
         # Fixes that keep falling on one side mean that the ground has changed.
         self._trend += 0.35 * (score - self._trend)
-        self.motion.surprise = min(max(self._trend**2 - K["trend"], 0.0), 4.0)
+        self._slow_trend += 0.08 * (score - self._slow_trend)
+        self.motion.surprise = clip(max(self._trend**2 - K["trend"], K["slowgain"] * (self._slow_trend**2 - K["slow"])), 0.0, 4.0)
 
     def correct_velocity(self, t: float, east: float, north: float) -> None:
         """Along the body only: across it, the rocking mast and the receiver's own smoothing mislead."""

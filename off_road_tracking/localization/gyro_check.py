@@ -45,7 +45,9 @@ class GyroCheck:
         keep = math.exp(-(t - then) / 12.0)
         self._turned = keep * self._turned + turn
         self._mismatch = keep * self._mismatch + turn - (self._chord[1] - previous[1])
-        if abs(self._mismatch) > 0.4 + 0.3 * abs(self._turned) + 6 * sigma / needed:
+        # In a skid the body turns more than the course, so only a gross excess counts against the gyro.
+        short = self._mismatch * self._turned > 0 and abs(self._turned) > 0.15
+        if abs(self._mismatch) > (0.4 if short else 3.0) + 0.3 * abs(self._turned) + 6 * sigma / needed:
             self.trusted = False
         elif abs(self._turned) > 0.8 and abs(self._mismatch) < 0.15:
             self.trusted = True

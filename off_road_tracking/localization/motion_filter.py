@@ -10,7 +10,7 @@ from off_road_tracking.maths import Array, limit
 from off_road_tracking.models.bicycle import PATCH_LENGTH, TYPICAL_GROUND, Bicycle, Ground, foreshortening
 
 import os, json  # TUNE
-K = dict(force=0.004, force_rel=0.02, angle=0.0006, offset=0.0006, pull=0.02, pos=0.002, ground=0.3, alarm=100.0, dead=0.008, agility=0.3, palarm=0.0, gain=0.04, rearoff=0.0004, local=0.1, locallen=5.0, relax=0.7, trend=0.7, split=0.15, tilt=0.2)  # TUNE
+K = dict(force=0.004, force_rel=0.02, angle=0.0006, offset=0.0006, pull=0.02, pos=0.002, ground=0.3, alarm=100.0, dead=0.008, agility=0.3, gain=0.04, rearoff=0.0004, local=0.16, crab=0.02, slow=0.12, slowgain=1.0, locallen=5.0, relax=0.7, trend=0.7, split=0.15, tilt=0.2)  # TUNE
 K.update(json.loads(os.environ.get("ORT_K", "{}")))  # TUNE
 
 X, Y, HEADING, SPEED, LATERAL, YAW_RATE, SLIP_FRONT, SLIP_REAR = range(8)
@@ -19,7 +19,7 @@ FRONT, REAR, GRIP, PATCH_FRONT, PATCH_REAR, RELAXATION, AGILITY = range(8, 15)
 # PULL is the sideways acceleration that nothing else explains.
 OFFSET_FRONT, OFFSET_REAR, STEER_GAIN, PULL, GYRO_BIAS, SPEED_SCALE = range(15, 21)
 SIZE = 21
-_PATCHES = slice(PATCH_FRONT, RELAXATION)
+_PATCHES, _OFFSETS = slice(PATCH_FRONT, RELAXATION), slice(OFFSET_FRONT, STEER_GAIN)
 _MOTION, _RATES, _GROUND = slice(LATERAL, FRONT), slice(SPEED, SLIP_FRONT), slice(FRONT, PATCH_FRONT)
 
 # Each state's first standard deviation, and its bounds.
@@ -221,7 +221,7 @@ class MotionFilter:
         # Where the ground curves, the body turns about axes that one gyro does not see.
         noise[HEADING] = 0.0002**2 * metres + (K["tilt"] * tilt) ** 2 * turn
         leading = PATCH_FRONT if self.state[SPEED] >= 0 else PATCH_REAR
-        noise[leading] = 2 * K["local"] ** 2 * change / PATCH_LENGTH * (1 + K["palarm"] * self.surprise)
+        noise[leading] = 2 * K["local"] ** 2 * change / PATCH_LENGTH
         noise[AGILITY] = 0.003**2 * change if self.spread(AGILITY) < 0.2 else 0.0
         noise[RELAXATION] = 0.01**2 * change if self.spread(RELAXATION) < 0.5 else 0.0
         noise[OFFSET_FRONT] = K["offset"] ** 2 * change
@@ -231,6 +231,9 @@ class MotionFilter:
         noise[GYRO_BIAS] = 5e-5**2 * dt
         noise[SPEED_SCALE] = 0.004**2 * metres if self.spread(SPEED_SCALE) < 0.1 else 0.0
         self.covariance.flat[:: SIZE + 1] += noise
+        # A slide with no force on the tyres to explain it, such as an implement's side draft, turns both axles.
+        unloaded = 1 / (1 + (self.ground.rear * float(self.state[SLIP_REAR]) / 0.05) ** 2) if self.surprise else 0.0
+        self.covariance[_OFFSETS, _OFFSETS] += K["crab"] ** 2 * change * self.surprise * unloaded
         # The last ground is the best guess for the next, but the doubt need not grow past that of any ground.
         if self.spread(REAR) < 0.75 and self.spread(GRIP) < 0.5:
             self.covariance[_GROUND, _GROUND] += change / _GROUND_MEMORY * alarm * K["ground"] * _GROUND_SPREAD

@@ -2,11 +2,10 @@
 
 Each cycle takes one Gauss-Newton step from the last plan of commands u, as one quadratic program:
 
-    minimise  ∫ (sat(y − y_d) + T·ẏ)² + w·(u̇ − u̇_ff)² dt,   plus the same for the front axle on two axles
+    minimise  ∫ (sat(y − y_d) + T·ẏ)² + w·u̇² dt,   plus the same for the front axle on two axles
     within the end stops and the servo's rate
 
-u_ff holds the path's bends in a steady state, so following them costs nothing. sat bounds the speed of
-approach from far off. w and T follow from one bandwidth ω, through y‴ = (v²/L)·u̇.
+sat bounds the speed of approach from far off. w and T follow from one bandwidth ω, through y‴ = (v²/L)·u̇.
 """
 
 import math
@@ -49,7 +48,6 @@ class MpcLaw:
         errors = (pose.steer_front - cycle.axles[0].angle, pose.steer_rear - cycle.axles[1].angle)
         self._lasting_errors += min(cycle.dt / K["lasting"], 1.0) * (errors - self._lasting_errors)
 
-        feedforward = _feedforward(predictor, times[:-1], speed)[:axles]
         last = np.array(cycle.last[:axles])[:, None]
         if self._plan is None:
             plan = np.repeat(last, len(times) - 1, axis=1)
@@ -64,7 +62,7 @@ class MpcLaw:
         moves = np.diff(plan, prepend=last).ravel()
         effort = speed**2 / (config.vehicle.wheelbase * bandwidth**3)
         weights = np.concatenate([effort * scale / np.sqrt(intervals) for scale in (1.0, K["wr"])[:axles]])
-        residuals = np.concatenate((residuals, weights * (moves - K["ff"] * np.diff(feedforward).ravel())))
+        residuals = np.concatenate((residuals, weights * moves))
         slopes = np.vstack((slopes, weights[:, None] * changes))
 
         stops = np.repeat(
@@ -100,28 +98,6 @@ def _chord_angle(cycle: Cycle, travel: Array) -> Array:
     curvature = np.interp(samples, preview.distance, preview.curvature)
     curvature = curvature / np.maximum(1 - curvature * cycle.offset.here()[0], 0.2)
     return np.arcsin(np.clip(curvature @ (length * (7.5 - np.arange(8)) / 64), -0.9, 0.9))
-
-
-def _feedforward(predictor: Predictor, times: Array, speed: float) -> Array:
-    """The steady-state commands by axle, from the last cycle on, each early by the lag it will meet."""
-    cycle = predictor.cycle
-    match, preview, length = cycle.match, cycle.match.preview, cycle.config.vehicle.wheelbase
-    lag = cycle.servo.lag + 0.05 + K["ylag"] * speed / (GRAVITY * predictor.ground.front)
-    when = np.concatenate(((-cycle.dt,), times)) + lag
-    speeds = np.interp(when, predictor.times, predictor.speeds)
-    steps = np.abs(predictor.speeds) * predictor.durations
-    travel = np.interp(when, predictor.times, np.cumsum(steps) - steps / 2)
-    turned = predictor.turned
-    bearing = np.interp(travel, preview.distance, turned)
-    curvature = np.interp(travel, preview.distance, preview.curvature)
-    curvature = curvature / np.maximum(1 - curvature * cycle.offset.ahead(travel), 0.2)
-    heading = cycle.pose.heading - match.heading_error + bearing - np.interp(0.0, preview.distance, turned)
-    slip_front, slip_rear = predictor.steady_slip(speeds, curvature, heading)
-    if not cycle.config.vehicle.steers_rear:
-        return (np.arctan(length * curvature - slip_rear) + slip_front)[None, :] / predictor.gain
-    chord = _chord_angle(cycle, travel)
-    ahead = np.interp(travel + match.direction * length, preview.distance, turned) - bearing
-    return np.array(((ahead - chord + slip_front) / predictor.gain, slip_rear - chord))
 
 
 def _tracking_cost(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from off_road_tracking.control.laws.base import SPEED_STEP, Cycle
-from off_road_tracking.maths import GRAVITY, Array, limit, rotate
+from off_road_tracking.maths import GRAVITY, Array, clip, limit, rotate
 from off_road_tracking.models.bicycle import Bicycle, Ground, Motion, foreshortening
 
 # At rest steering has no effect; planning for a crawl has the wheels ready before the vehicle moves.
@@ -57,7 +57,8 @@ class Predictor:
         if slip.stiffness_front and slip.stiffness_rear and slip.grip and slip.relaxation:
             front = slip.stiffness_front / self.model.front_load / math.exp(slip.patch_front)
             rear = slip.stiffness_rear / self.model.rear_load / math.exp(slip.patch_rear)
-            self.ground = Ground(front, rear, slip.grip, slip.relaxation / self.model.wheelbase, slip.agility)
+            relaxation = slip.relaxation / self.model.wheelbase
+            self.ground = Ground(front, rear, self._hoped_grip(slip.grip), relaxation, slip.agility)
             self.gain = slip.steer_gain or 1.0
             self._offsets = (slip.steer_offset or 0.0, slip.steer_offset_rear or 0.0)
             self._gravity = (pose.gravity_x, pose.gravity_y)
@@ -88,13 +89,17 @@ class Predictor:
         sensitivities = by_plan[steered, :3].transpose(1, 0, 2)
         return Prediction(table[steered, 0], self.speeds[steered], table[steered, 1:].T, sensitivities)
 
-    def steady_slip(self, speeds: Array, curvature: Array, heading: Array) -> tuple[Array, Array]:
-        """How far each axle's wheels must point inside its own course to hold such a bend."""
-        pull = self._gravity[1] * np.cos(heading) - self._gravity[0] * np.sin(heading)
-        grip = self.ground.grip
-        force = np.clip((speeds**2 * curvature - pull) / GRAVITY, -0.8 * grip, 0.8 * grip)
-        slip = np.sign(speeds) * force / np.sqrt(1 - (force / grip) ** 2)
-        return slip / self.ground.front, slip / self.ground.rear
+    def _hoped_grip(self, grip: float) -> float:
+        """Grip shows only when it is used. While it is in doubt, plan as if the bends ahead can be held.
+
+        Otherwise the plan would cut them, for fear of a slide that nothing has hinted at.
+        """
+        pose, preview = self.cycle.pose, self.cycle.match.preview
+        travel = np.cumsum(np.abs(self.speeds) * self.durations)
+        bends = np.abs(np.interp(travel, preview.distance, preview.curvature))
+        needed = (float((self.speeds**2 * bends).max()) + math.hypot(pose.gravity_x, pose.gravity_y)) / GRAVITY
+        doubt = max(pose.spreads.grip - 0.12, 0.0) if pose.spreads else 0.0
+        return clip(1.45 * needed, grip, grip * math.exp(3 * doubt))
 
     def _angles(self, axle: int, commands: Array, lasting_error: float) -> Array:
         """What the encoder will read."""
