@@ -28,6 +28,7 @@ class Quantity(NamedTuple):
 
 _SERVO = ("steering commands", "a steering encoder")
 _TRACK = ("RTK fixes", "a gyro or the steering angle")
+_SPEED_AND_TRACK = (*_TRACK, "wheel speed")
 _STEPS = "while engaged, make several quick steering changes: S-bends, or steps of steering.lateral_offset"
 _SPEEDS = "drive tight bends both ways at walking pace, then at working speed, with a few stops"
 _BENDS = "drive S-bends at speed, at 1 m/s² sideways or more"
@@ -76,14 +77,14 @@ QUANTITIES = {
         "wheel-speed scale",
         "",
         0.005,
-        (*_TRACK, "wheel speed"),
+        _SPEED_AND_TRACK,
         "drive 50 m on firm, level ground",
         "vehicle.speed_scale",
     ),
     "latency": Quantity(
-        "fix latency", "s", 0.02, _TRACK, "start and stop briskly a few times", "gnss.latency"
+        "fix latency", "s", 0.02, _SPEED_AND_TRACK, "start and stop briskly a few times", "gnss.latency"
     ),
-    "antenna_x": Quantity("antenna forward", "m", 0.05, _TRACK, _SPEEDS, "gnss.antenna", 0),
+    "antenna_x": Quantity("antenna forward", "m", 0.05, _SPEED_AND_TRACK, _SPEEDS, "gnss.antenna", 0),
     "antenna_y": Quantity(
         "antenna left", "m", 0.05, _TRACK, "drive tight bends both ways", "gnss.antenna", 1
     ),
@@ -105,7 +106,7 @@ QUANTITIES = {
         share=0.25,
     ),
     "stiffness_rear": Quantity(
-        "rear cornering stiffness", "N/rad", 0.0, (*_TRACK, "wheel speed"), _BENDS, share=0.25
+        "rear cornering stiffness", "N/rad", 0.0, _SPEED_AND_TRACK, _BENDS, share=0.25
     ),
 }
 _SENSORS = {
