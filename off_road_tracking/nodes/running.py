@@ -19,6 +19,7 @@ from off_road_tracking.config.files import leaves, read_settings, read_yaml
 from off_road_tracking.errors import InputError
 from off_road_tracking.nodes.base import StackNode
 from off_road_tracking.nodes.processes import BAD_INPUT, PARENT_VARIABLE
+from off_road_tracking.nodes.transport import udp_only
 
 
 def run(make_node: Callable[[], StackNode]) -> None:
@@ -27,6 +28,7 @@ def run(make_node: Callable[[], StackNode]) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, _: signals.append(received))
     try:
+        os.environ.update(udp_only(rclpy.get_rmw_implementation_identifier(), os.environ))
         _initialize(sys.argv)
         node = make_node()
     except (InputError, OSError) as error:

@@ -1,5 +1,7 @@
 import dataclasses
+import os
 import signal
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ import yaml
 from graph_harness import running_graph
 from rcl_interfaces.srv import DescribeParameters, ListParameters, SetParametersAtomically
 from rclpy.parameter import Parameter
+from rclpy.utilities import get_rmw_implementation_identifier
 from stopping import long_drive
 
 from off_road_tracking.config import SETTINGS, Config
@@ -26,6 +29,16 @@ def probe():
 
 def everywhere(probe, name, value):
     probe.wait_for(lambda: all(probe.get(node, name) == value for node in ROBOT), f"{name} on every node")
+
+
+def test_the_nodes_use_no_shared_memory_and_no_network_but_loopback(probe):
+    if "fastrtps" not in get_rmw_implementation_identifier():
+        pytest.skip("the middleware is not Fast DDS")
+    process = Path(f"/proc/{probe.processes.running['controller'].pid}")
+    assert "/dev/shm/fast" not in (process / "maps").read_text()
+    sockets = {os.readlink(descriptor) for descriptor in (process / "fd").iterdir()}
+    rows = [row.split() for row in Path("/proc/net/udp").read_text().splitlines()[1:]]
+    assert {row[1].partition(":")[0] for row in rows if f"socket:[{row[9]}]" in sockets} == {"0100007F"}
 
 
 def test_every_live_number_has_what_a_slider_needs(probe):

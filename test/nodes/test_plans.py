@@ -9,6 +9,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.errors import InputError
 from off_road_tracking.graph import ROBOT, describe
 from off_road_tracking.nodes import plans
+from off_road_tracking.nodes.transport import udp_only
 from off_road_tracking.resources import share_directory
 from off_road_tracking.sim.library import load_scenario
 from off_road_tracking.sim.trial import Trial
@@ -36,6 +37,14 @@ def test_a_simulation_never_opens_the_real_devices():
     config = Config.load("tractor", {"actuator.driver": "roboteq", "actuator.port": "/dev/ttyUSB0"})
     told = Config().updated(plans.robot(config, sim=True)[0].parameters)
     assert told.actuator.driver == "topic" and told.gnss.port != config.gnss.port
+
+
+@pytest.mark.parametrize(
+    ("middleware", "environment"),
+    [("rmw_cyclonedds_cpp", {}), ("rmw_fastrtps_cpp", {"FASTRTPS_DEFAULT_PROFILES_FILE": "mine.xml"})],
+)
+def test_a_users_own_dds_set_up_is_left_alone(middleware, environment):
+    assert udp_only(middleware, {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", **environment}) == {}
 
 
 @pytest.mark.parametrize("namespace", ["my robot", "1st", "a//b", "a-b"])
