@@ -35,7 +35,8 @@ def draw(path: Path, config: Config, title: str, file: pathlib.Path, force: bool
     plan.set(xlabel="east (m)", ylabel="north (m)")
     plan.set_aspect("equal", "datalim")
     plan.set_title(f"{xml_safe(title)[:80]}: {path.length:.1f} m", parse_math=False)
-    figure.legend(loc="outside lower center", ncols=5, frameon=False)
+    handles, labels = plan.get_legend_handles_labels()
+    bending.legend(handles, labels, loc="upper center", bbox_to_anchor=(0.5, -0.3), ncol=5, frameon=False)
     for side in (1, -1):
         bending.axhline(side / review.smallest_radius(config), color="tab:red", linestyle="--", linewidth=0.8)
     bending.set(xlabel="along the path (m); dashed: the end stops", ylabel="curvature (1/m)")

@@ -15,6 +15,7 @@ _CLUSTER = 0.07  # m; points closer than this are one place
 _ROLLBACK = 0.25  # m; a shorter move backwards is a vehicle settling, not a reverse leg
 _LEAP = 0.1  # m more than twice the step beside it
 _MAX_OUTLIER_RUN = 10
+_MAX_SECTIONS = 5000
 _DENSE_CUSP = math.radians(150)
 _SPARSE_CUSP = math.radians(179)
 _MIN_SPEED = 0.1  # m/s; a slower path would never be finished
@@ -47,6 +48,8 @@ def split(points: Points) -> tuple[list[Stretch], list[str]]:
         raise PathError(f"{along[-1] / 1000:,.0f} km long, beyond the limit of {MAX_LENGTH / 1000:.0f} km")
     sign = np.sign(np.nan_to_num(speed))
     cusps = _cusps(xy, along, sign)
+    if len(cusps) >= _MAX_SECTIONS:
+        raise PathError(f"it turns back {len(cusps):,} times, beyond the limit of {_MAX_SECTIONS:,} sections")
     spans = list(pairwise([0, *cusps, len(xy) - 1]))
     directions = _directions(along, sign, spans)
     signed = bool((sign < 0).any())

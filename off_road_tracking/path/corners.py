@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from off_road_tracking.errors import PathError
 from off_road_tracking.maths import Array
 from off_road_tracking.path import arcs
 from off_road_tracking.path.points import LEG, distances, positions, steps, turns
@@ -17,6 +18,7 @@ _SHARP = 1.0  # rad; a kink whatever is near
 _SLIGHT = 0.005  # rad; smoothing alone rounds this
 _GENTLE_MISS = 0.1  # m by which a slight corner may be cut, to make it gentler than the vehicle needs
 _SMALLEST_RADIUS = 0.1  # m
+_MAX_CORNERS = 100_000  # in a section
 _MAX_GROUP = 4  # corners that one arc, straight and arc can stand for
 
 
@@ -44,7 +46,10 @@ def find_corners(xy: Array, noise: float) -> list[Corner]:
     size = np.abs(turn)
     found = (leg > LEG) & (size > _SLIGHT)
     doubt = 12 * noise / np.maximum(leg, _REACH)
-    for i in np.flatnonzero(~found & (size > _KINK + doubt)):
+    suspects = np.flatnonzero(~found & (size > _KINK + doubt))
+    if found.sum() + len(suspects) > _MAX_CORNERS:
+        raise PathError(f"more than the limit of {_MAX_CORNERS:,} corners")
+    for i in suspects:
         near = slice(*at.searchsorted([at[i] - _REACH, at[i] + _REACH]))
         if found[near].any() or size[i] < (turn[near] * np.sign(turn[i])).max():
             continue

@@ -145,6 +145,7 @@ def test_the_outlier_in_a_real_robots_log_is_left_out(samples):
 def test_an_agopengps_field_goes_through_its_own_plane(tmp_path):
     (tmp_path / "Field.txt").write_text("$FieldDir\nx\nStartFix\n45,00000000,-74,00000000\n")
     (tmp_path / "TrackLines.txt").write_text("$TrackLines\nAB\n1,57\n0,0\n1000,0\n0.2\n2\nTrue\n0\n")
+    (tmp_path / "RecPath.txt").write_text("\r\n", encoding="utf-8-sig")
     path = Path.load(tmp_path)
     assert (path.frame.latitude, path.frame.longitude) == (45, -74) and "nudge" in path.notes[0]
     assert path.points.xy[1] == pytest.approx((1000, 0.078), abs=0.003)  # a parallel bends north
@@ -207,6 +208,8 @@ REFUSED = {
     "line 1: not valid JSON": FILES["traj"][:-9],
     "'columns' is missing": FILES["traj"].replace("columns", "names"),
     "version 3": FILES["traj"].replace('"2"', '"3"'),
+    "limit of 2,000,000 lines": "x,y\n" + "1,2\n" * 2_000_000,
+    "limit of 5,000 sections": "x,y\n" + "0,0\n1,0\n" * 3000,
     "ends early": FILES["romea txt"].replace("3 2", "4 2"),
     "more points than": FILES["romea txt"].replace("3 2", "2 2"),
     "export it in WGS 84": '{"type": "LineString", "crs": {"properties": {"name": "EPSG:2154"}}}',

@@ -23,7 +23,7 @@ def path_files(folder: pathlib.Path) -> list[pathlib.Path]:
     files = [file for name in ("tracklines.txt", "recpath.txt") if (file := _find(folder, name))]
     if not files:
         raise PathError(f"{folder}: a folder, and not an AgOpenGPS field with TrackLines.txt or RecPath.txt")
-    return files
+    return [file for file in files if file.stat().st_size >= min(map(len, MARKS))]  # unused ones may be empty
 
 
 def read(text: str, folder: pathlib.Path | None) -> list[Points]:

@@ -109,11 +109,17 @@ def numbers(values: Sequence[Any], what: str) -> Array:
     return np.array([number(value, f"{what} of point {i}") for i, value in enumerate(values, 1)])
 
 
+def split_lines(text: str) -> list[str]:
+    if text.count("\n") > MAX_POINTS:
+        raise PathError(f"more than the limit of {MAX_POINTS:,} lines")
+    return text.split("\n")
+
+
 class Lines:
     """A text's lines that are not blank, read one by one."""
 
     def __init__(self, text: str) -> None:
-        self._lines = text.split("\n")
+        self._lines = split_lines(text)
         self._next = 0
 
     @property

@@ -9,10 +9,9 @@ import numpy as np
 from off_road_tracking.errors import PathError
 from off_road_tracking.maths import Array
 from off_road_tracking.path.formats import native
-from off_road_tracking.path.formats.documents import number
+from off_road_tracking.path.formats.documents import number, split_lines
 from off_road_tracking.path.formats.headers import meaning
 from off_road_tracking.path.formats.table_layout import (
-    MAX_TITLE_LINES,
     MISSING,
     Layout,
     cell_value,
@@ -21,16 +20,14 @@ from off_road_tracking.path.formats.table_layout import (
     rows,
     stated_layout,
 )
-from off_road_tracking.path.points import MAX_POINTS, Points, origin
+from off_road_tracking.path.points import Points, origin
 
 _MAX_LINE = 100_000  # characters
 _DIRECTIONS = {"forward": 1.0, "1": 1.0, "reverse": -1.0, "backward": -1.0, "-1": -1.0}
 
 
 def read(text: str, columns: str = "") -> Points:
-    if text.count("\n") > 2 * MAX_POINTS + MAX_TITLE_LINES:
-        raise PathError(f"more than the limit of {MAX_POINTS:,} points")
-    lines = text.split("\n")
+    lines = split_lines(text)
     if max(map(len, lines)) > _MAX_LINE:
         raise PathError(f"a line is longer than the limit of {_MAX_LINE:,} characters")
     layout = stated_layout(lines, columns) if columns else found_layout(lines)
