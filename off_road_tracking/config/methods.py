@@ -57,7 +57,7 @@ class SteeringSettings:
         0.0, "Stiffness of adaptive and predictive; 0 takes kd²/4.", "1/m²", (0.0, 6.0), live=True
     )
     horizon: float = setting(
-        0.0, "How far predictive and two_axle look ahead; 0 derives it.", "s", (0.0, 3.0), live=True
+        0.0, "How far predictive, two_axle and stanley look ahead; 0 derives it.", "s", (0.0, 3.0), live=True
     )
     k_front: float = setting(
         0.0, "How fast two_axle closes the front axle's error; 0 derives it.", "1/m", (0.0, 5.0), live=True

@@ -5,12 +5,15 @@ Speeds are along the body (u = v·cos ρ) and signed, so nothing here is special
 
 import math
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
 from off_road_tracking.config import Config
 from off_road_tracking.maths import Array, clip, limit, wrap
 from off_road_tracking.messages import Match, Pose, Slip
+
+Signal = TypeVar("Signal", float, Array)
 
 MAX_SLIP = 0.5
 MAX_COURSE = 1.5  # of an axle from the body's axis; its tangent stays finite
@@ -142,7 +145,7 @@ def slip_rate(config: Config, speed: float) -> float:
     return rate * speed**2 / (speed**2 + HALF_RATE_SPEED**2)
 
 
-def low_pass(value: Array, target: Array, step: float) -> Array:
+def low_pass(value: Signal, target: Signal, step: float) -> Signal:
     """A first-order filter, advanced by `step` time constants."""
     return value - math.expm1(-step) * (target - value)
 

@@ -7,11 +7,18 @@ import numpy as np
 
 from off_road_tracking.config import Config
 from off_road_tracking.config.vehicle import VehicleSettings
-from off_road_tracking.maths import Array, clip
+from off_road_tracking.maths import Array, clip, limit
 from off_road_tracking.messages import Match, Pose, Slip
 from off_road_tracking.observers.control_based import MIN_SPEED, ControlBasedObserver
-from off_road_tracking.observers.kinematics import MAX_SLIP, SUB_STEP, low_pass, slip_rate, to_slip
-from off_road_tracking.observers.stiffness import StiffnessObserver, axle_loads, side_pull
+from off_road_tracking.observers.kinematics import (
+    MAX_COURSE,
+    MAX_SLIP,
+    SUB_STEP,
+    low_pass,
+    slip_rate,
+    to_slip,
+)
+from off_road_tracking.observers.stiffness import StiffnessObserver, side_pull
 
 G2 = (-30.0, -0.05)  # the yaw rate is measured well; β̄ is late
 DYNAMIC_SPEED = 1.5  # from MIN_SPEED up to here, the dynamic estimate takes over from the kinematic one
@@ -24,8 +31,8 @@ class MixedObserver:
 
         dX₂/dt = A₂·X₂ + B₂·tan δ + gravity + G₂·(X₂ − X̄)
 
-    X is (r, lateral speed at the centre of gravity). Sideslip that shows with no side force is
-    an encoder's error, and is learnt as an offset to each steering angle.
+    X is (r, lateral speed at the centre of gravity). What the model lacks is added back slowly,
+    so that the estimate settles on β̄.
     """
 
     def __init__(self, initial: Slip) -> None:
@@ -35,7 +42,6 @@ class MixedObserver:
         self._state: Array | None = None  # X₂, or None while the kinematic observer holds
         self._measured = np.zeros(2)  # X̄
         self._delayed = np.zeros(2)  # the dynamic sideslip, through the filter of β̄
-        self._offset = np.array((initial.steer_offset or 0.0, initial.steer_offset_rear or 0.0))
         self._residual = np.zeros(2)
         self._handover = np.zeros(2)  # fades; keeps the estimate continuous when the model starts
         self._lead = np.zeros(2)  # of the estimate over β̄
@@ -46,12 +52,13 @@ class MixedObserver:
         self._stiffness = stiffness = self._stiffness or StiffnessObserver(config.vehicle, self._initial)
         kinematic = self._kinematic.update(config, pose, match)
         if self._kinematic.learning and abs(pose.speed) >= MIN_SPEED:
-            measured = np.array((pose.yaw_rate, pose.speed * math.tan(kinematic.beta)))
+            at_rear = pose.speed * math.tan(limit(pose.steer_rear + kinematic.beta_rear, MAX_COURSE))
+            measured = np.array((pose.yaw_rate, at_rear + config.vehicle.rear_arm * pose.yaw_rate))
             self._learn(config, pose, dt, measured, stiffness)
         else:
             self._state = None
         beta = (self._kinematic.beta + self._lead).clip(-MAX_SLIP, MAX_SLIP)
-        front, rear = (stiffness.per_load * axle_loads(config.vehicle)).tolist()
+        front, rear = stiffness.stiffness(config.vehicle).tolist()
         return dataclasses.replace(to_slip(config, pose, beta), stiffness_front=front, stiffness_rear=rear)
 
     def _learn(
@@ -61,36 +68,29 @@ class MixedObserver:
         before, self._measured = self._measured, measured
         share = clip((abs(pose.speed) - MIN_SPEED) / (DYNAMIC_SPEED - MIN_SPEED), 0.0, 1.0)
         if self._state is None:
-            self._state = self._advanced(vehicle, pose, SETTLING_TIME, measured, tyres.per_load)
+            self._state = self._advanced(vehicle, pose, SETTLING_TIME, measured, tyres)
             self._delayed = kinematic - self._residual
             self._handover = self._lead - share * (_sideslip(vehicle, pose, self._state) - self._delayed)
             return
         step = slip_rate(config, pose.speed) * dt
-        tyres.learn(config, pose, dt, (measured - before) / dt, kinematic - self._offset)
-        self._state = self._advanced(vehicle, pose, dt, self._state, tyres.per_load)
+        tyres.learn(config, pose, dt, (measured - before) / dt, kinematic)
+        self._state = self._advanced(vehicle, pose, dt, self._state, tyres)
         dynamic = _sideslip(vehicle, pose, self._state)
         self._delayed = low_pass(self._delayed, dynamic, step)
-        self._explain(kinematic - self._delayed, tyres, step)
+        misfit = kinematic - self._delayed
+        if tyres.rear.fitted:  # its stiffness sees to that; errors of speed and yaw rate show in βF − βR
+            misfit = misfit - misfit[1]
+        self._residual = low_pass(self._residual, misfit, MISFIT_SHARE * step)
         self._handover = low_pass(self._handover, np.zeros(2), step)
         self._lead = share * (dynamic + self._residual - kinematic) + self._handover
 
-    def _explain(self, misfit: Array, tyres: StiffnessObserver, step: float) -> None:
-        """Makes the estimate settle on β̄, whatever the model lacks.
-
-        Errors of speed and yaw rate show in βF − βR alone. The rear's own misfit is left to its
-        stiffness where that is being fitted.
-        """
-        if tyres.unloaded:
-            self._offset = (self._offset + MISFIT_SHARE * step * misfit).clip(-MAX_SLIP, MAX_SLIP)
-        self._residual = low_pass(self._residual, misfit - misfit[1] * tyres.fitted[1], MISFIT_SHARE * step)
-
     def _advanced(
-        self, vehicle: VehicleSettings, pose: Pose, dt: float, state: Array, per_load: Array
+        self, vehicle: VehicleSettings, pose: Pose, dt: float, state: Array, tyres: StiffnessObserver
     ) -> Array:
         """Implicit Euler: on firm ground the model is far faster than the sampling."""
-        steering = self._offset + (pose.steer_front, pose.steer_rear)
+        steering = np.array((pose.steer_front + tyres.front.offset, pose.steer_rear + tyres.rear.offset))
         # Side force per unit of lateral speed at each axle; u·tan δ is the speed that needs none.
-        damping = per_load * axle_loads(vehicle) * np.cos(steering) ** 3 / abs(pose.speed)
+        damping = tyres.stiffness(vehicle) * np.cos(steering) ** 3 / abs(pose.speed)
         at_axles = _axle_speeds(vehicle)
         response = at_axles.T / np.array(((vehicle.inertia,), (vehicle.mass,))) * damping
         a = -response @ at_axles + np.array(((G2[0], 0.0), (-pose.speed, G2[1])))

@@ -6,52 +6,91 @@ import numpy as np
 
 from off_road_tracking.config import Config
 from off_road_tracking.config.vehicle import VehicleSettings
-from off_road_tracking.maths import GRAVITY, Array
+from off_road_tracking.maths import GRAVITY, Array, clip, limit, rotate
 from off_road_tracking.messages import Pose, Slip
 from off_road_tracking.models.bicycle import TYPICAL_GROUND, Bicycle
-from off_road_tracking.observers.kinematics import low_pass, slip_rate
+from off_road_tracking.observers.kinematics import MAX_SLIP, low_pass, slip_rate
 
 MIN_STIFFNESS, MAX_STIFFNESS = 0.5, 60.0  # per unit of axle load, 1/rad
 MIN_LOAD = 0.04  # side force per unit of axle load; under it B₁ is badly conditioned
-HALF_WEIGHT_SLIP = 0.02
-FIRST_EVIDENCE = 0.2  # s of cornering that the first guess is worth
-RATE_SHARE = 0.75
+NOISE = 3e-6  # spectral density of the error in β̄, rad²·s
+OFFSET_SPREAD, COMPLIANCE_SPREAD = 0.012, 0.2  # of the first guesses
+OFFSET_RATE = 0.05  # 1/s
+CALM_LOAD = 0.1
+RATE_SHARE = 0.75  # of the slip rate
 HALF_RATE_LOAD = 0.15 * GRAVITY
+
+
+class AxleFit:
+    """β̄ = offset − f/c for one axle, by a Kalman filter on (offset, 1/c).
+
+    f and c are its side force and stiffness per unit of load. Without the offset, an encoder's error
+    would pass for a soft tyre in one bend and for a stiff one in the next.
+    """
+
+    def __init__(self, stiffness: float, offset: float) -> None:
+        self.stiffness, self.offset = stiffness, offset
+        self.fitted = False  # whether the stiffness is following the sideslip, or is held
+        self._force: float | None = None
+        self._covariance = np.diag((OFFSET_SPREAD**2, COMPLIANCE_SPREAD**2))
+
+    def learn(
+        self, force: float, beta: float, dt: float, filter_rate: float, rate: float, calm: bool
+    ) -> None:
+        """`force` is delayed here as `beta` has been, at `filter_rate`; stiffness follows at `rate`.
+
+        The offset is held unless the vehicle is `calm`: under load a tyre is not linear, and the misfit
+        says little of it.
+        """
+        if self._force is None:
+            self._force = (self.offset - beta) * self.stiffness
+        self._force = f = low_pass(self._force, force, filter_rate * dt)
+        loaded = abs(f) > MIN_LOAD
+        drift = (OFFSET_RATE**2, rate**2 / (f**2 + MIN_LOAD**2) if loaded else 0.0)
+        covariance = self._covariance + NOISE * dt * np.diag(drift)
+        if not calm:
+            covariance = np.diag(covariance.diagonal())
+        slope = np.array((float(calm), -f if loaded else 0.0))
+        shared = covariance @ slope
+        gain = shared / (slope @ shared + NOISE / dt)
+        self._covariance = covariance - np.outer(gain, shared)
+        by_offset, by_compliance = (gain * (beta - self.offset + f / self.stiffness)).tolist()
+        compliance = 1 / self.stiffness + by_compliance
+        self.fitted = loaded and 1 / MAX_STIFFNESS < compliance < 1 / MIN_STIFFNESS
+        self.offset = limit(self.offset + by_offset, MAX_SLIP)
+        if by_compliance:
+            self.stiffness = 1 / clip(compliance, 1 / MAX_STIFFNESS, 1 / MIN_STIFFNESS)
 
 
 class StiffnessObserver:
     """C = B₁⁻¹·(dX̄/dt − A₁·X̄ − gravity), for X = (r, lateral speed at the centre of gravity).
 
     B₁ is a fixed, invertible map of the two side forces times diag(β̄F, β̄R). So each axle is fitted by
-    itself, F = −C·β̄ in recursive least squares, and held by itself while it carries no side force.
+    itself, and held by itself while it carries no side force.
     """
 
     def __init__(self, vehicle: VehicleSettings, initial: Slip) -> None:
-        self.per_load = np.array((TYPICAL_GROUND.front, TYPICAL_GROUND.rear))
+        front, rear = TYPICAL_GROUND.front, TYPICAL_GROUND.rear
         if initial.stiffness_front and initial.stiffness_rear:
-            self.per_load = np.array((initial.stiffness_front, initial.stiffness_rear)) / axle_loads(vehicle)
-        self.fitted = np.zeros(2, dtype=bool)  # per axle; where not, the stiffness is held
-        self.unloaded = False  # no side force on either axle
-        self._forces = np.zeros(2)  # per unit of load
-        self._evidence = np.full(2, FIRST_EVIDENCE)
+            front, rear = (initial.stiffness_front, initial.stiffness_rear) / axle_loads(vehicle)
+        self.front = AxleFit(front, initial.steer_offset or 0.0)
+        self.rear = AxleFit(rear, initial.steer_offset_rear or 0.0)
+        self._load = 2 * CALM_LOAD  # the recent peak; nothing is known of the moments before the start
+
+    def stiffness(self, vehicle: VehicleSettings) -> Array:
+        return axle_loads(vehicle) * (self.front.stiffness, self.rear.stiffness)
 
     def learn(self, config: Config, pose: Pose, dt: float, change: Array, beta: Array) -> None:
         """`change` is dX̄/dt."""
-        rate = slip_rate(config, pose.speed)
-        forces = _side_forces(config.vehicle, pose, change)
-        self._forces = low_pass(self._forces, forces, rate * dt)  # delayed as β̄ is
-        slip = -math.copysign(1.0, pose.speed) * beta
-        force, push = np.abs(self._forces), np.sign(self._forces) * slip
-        steady = (pose.speed * pose.yaw_rate - side_pull(pose)) / GRAVITY  # not delayed
-        self.unloaded = max(*force, abs(steady)) < MIN_LOAD
-        self.fitted = (force > MIN_LOAD) & (MIN_STIFFNESS * push < force) & (force < MAX_STIFFNESS * push)
-
+        filter_rate = slip_rate(config, pose.speed)
         # In a hard bend, following each change of stiffness would feed the vehicle's sway back to the law.
-        derived = RATE_SHARE * rate / (1 + (pose.speed * pose.yaw_rate / HALF_RATE_LOAD) ** 2)
-        memory = 1 / (config.observer.stiffness_rate or derived)
-        weight = self.fitted * dt / (slip**2 + HALF_WEIGHT_SLIP**2)
-        self._evidence = np.minimum(self._evidence, memory) + weight * slip**2
-        self.per_load = self.per_load + weight * slip * (self._forces - self.per_load * slip) / self._evidence
+        derived = RATE_SHARE * filter_rate / (1 + (pose.speed * pose.yaw_rate / HALF_RATE_LOAD) ** 2)
+        rate = config.observer.stiffness_rate or derived
+        # In reverse the same force goes with the opposite angle.
+        forces = math.copysign(1.0, pose.speed) * _side_forces(config.vehicle, pose, change)
+        self._load = max(float(np.abs(forces).max()), low_pass(self._load, 0.0, filter_rate * dt / 2))
+        for axle, force, angle in zip((self.front, self.rear), forces.tolist(), beta.tolist(), strict=True):
+            axle.learn(force, angle, dt, filter_rate, rate, calm=self._load < CALM_LOAD)
 
 
 def axle_loads(vehicle: VehicleSettings) -> Array:
@@ -61,7 +100,7 @@ def axle_loads(vehicle: VehicleSettings) -> Array:
 
 def side_pull(pose: Pose) -> float:
     """Gravity towards the vehicle's left: −g·sin(roll), free of the rocking of rough ground."""
-    return pose.gravity_y * math.cos(pose.heading) - pose.gravity_x * math.sin(pose.heading)
+    return rotate(pose.gravity_x, pose.gravity_y, -pose.heading)[1]
 
 
 def _side_forces(vehicle: VehicleSettings, pose: Pose, change: Array) -> Array:

@@ -141,6 +141,18 @@ def test_a_planted_stiffness_comes_back(preset, line, speed, rear, gravity):
     assert abs(vehicle.slip.beta_rear) > 0.02
 
 
+def test_an_encoder_error_is_not_taken_for_stiffness():
+    stage = stage_for("mixed")
+    vehicle = TyredVehicle(stage.config, SLALOM, 4.0, dt=0.025)
+    for _ in range(500):
+        pose = vehicle.pose()
+        estimate = stage.update(
+            dataclasses.replace(pose, steer_front=pose.steer_front + 0.026), vehicle.match()
+        )
+        vehicle.step(AdaptiveLaw().steer(vehicle.cycle()))
+    assert (estimate.stiffness_front, estimate.stiffness_rear) == pytest.approx(vehicle.stiffness, rel=0.1)
+
+
 def test_stiffness_is_held_on_a_flat_straight():
     stage = stage_for("mixed")
     estimates = watch(stage, TyredVehicle(stage.config, STRAIGHT, 4.0, point=0.02j, dt=0.05), 5)

@@ -2,12 +2,16 @@
 
 import math
 
+import numpy as np
+
 from off_road_tracking.control.laws.base import SPEED_STEP, Cycle
 from off_road_tracking.maths import GRAVITY, clip
 from off_road_tracking.models.bicycle import TYPICAL_GROUND
 
-LOOP_PHASE = 0.6  # kd·speed·lag; the loop weaves from about 1.2
+LOOP_PHASE = 0.7  # kd·speed·lag; the loop weaves from about 1.2
 MAX_APPROACH = 0.5  # the steepest angle at which a distant line is approached
+SOFT_STIFFNESS = 4.5  # wet grass, per unit of weight
+LARGE_SLIP = 0.1
 HALF_STIFFNESS_LOAD = 0.5 * GRAVITY  # the lateral acceleration at which a tyre's slope is half its secant
 
 
@@ -16,20 +20,25 @@ def servo_lag(cycle: Cycle) -> float:
     return 0.05 + cycle.servo.lag
 
 
-def stiffness(cycle: Cycle) -> float:
-    """Of both axles together, per unit of weight: the observer's, else that of typical ground."""
+def stiffness(cycle: Cycle) -> float | None:
+    """The observer's, if it has one: of both axles together, per unit of weight."""
     front, rear = cycle.slip.stiffness_front, cycle.slip.stiffness_rear
-    return (front + rear) / (cycle.config.vehicle.mass * GRAVITY) if front and rear else TYPICAL_GROUND.rear
+    return (front + rear) / (cycle.config.vehicle.mass * GRAVITY) if front and rear else None
 
 
 def slip_lag(cycle: Cycle) -> float:
-    """How long the rear axle's course trails the heading, while sideslip builds up."""
-    return abs(cycle.pose.speed) / (stiffness(cycle) * GRAVITY)
+    """How long the rear axle's course trails the heading: its sideslip in a bend, over the yaw rate."""
+    speed, preview = abs(cycle.pose.speed), cycle.match.preview
+    lag = speed / ((stiffness(cycle) or SOFT_STIFFNESS) * GRAVITY)
+    near = np.abs(preview.distance) <= 2.0 * speed
+    yaw_rate = speed * float(np.abs(preview.curvature[near]).max(initial=0.0))
+    # Where a bend is taken at a speed that soft ground would not hold, the ground must be firm.
+    return lag if lag * yaw_rate <= LARGE_SLIP else LARGE_SLIP / yaw_rate
 
 
-def horizon(cycle: Cycle) -> float:
+def horizon(cycle: Cycle, extra: float = 0.0) -> float:
     """The lag of the yaw rate is not in it: an observer sees that as sideslip, and the law cancels it."""
-    return cycle.config.steering.horizon or servo_lag(cycle) + slip_lag(cycle)
+    return cycle.config.steering.horizon or servo_lag(cycle) + slip_lag(cycle) + extra
 
 
 def damping(cycle: Cycle) -> float:
@@ -40,9 +49,9 @@ def damping(cycle: Cycle) -> float:
     vehicle = cycle.config.vehicle
     speed = max(abs(cycle.pose.speed), abs(float(cycle.speeds[round(1.0 / SPEED_STEP)])))
     turning = vehicle.inertia / (vehicle.mass * vehicle.front_arm * vehicle.rear_arm)
-    slope = stiffness(cycle)
-    if cycle.slip.stiffness_rear:
-        slope /= 1 + (speed**2 * cycle.match.curvature / HALF_STIFFNESS_LOAD) ** 2
+    softening = 1 + (speed**2 * cycle.match.curvature / HALF_STIFFNESS_LOAD) ** 2
+    secant = stiffness(cycle)
+    slope = secant / softening if secant else TYPICAL_GROUND.rear
     tyre_lag = (1 + turning) * speed / (clip(slope, 1.0, TYPICAL_GROUND.rear) * GRAVITY)
     travel = speed * (servo_lag(cycle) + tyre_lag)
     return 1 / math.hypot(travel / LOOP_PHASE, 0.4 * vehicle.wheelbase + 0.3)

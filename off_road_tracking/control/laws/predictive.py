@@ -13,6 +13,7 @@ POINTS = 8  # at which the response is fitted to the reference
 # Share of the way to the objective that the reference has left at the horizon. With this one the
 # wheels trail a steadily moving objective by the servo's own lag, which the horizon allows for.
 REFERENCE_LEFT = 0.2
+KINEMATIC_DELAY = 0.07  # s more of horizon, for an observer that sees sideslip only once it has happened
 MAX_PAUSE = 0.3  # after a longer one, another law has been steering
 
 
@@ -27,7 +28,7 @@ class PredictiveLaw:
         self._share: ModelledAxle | None = None  # where δ_traj alone has put the axle
 
     def steer(self, cycle: Cycle) -> Steering:
-        t, horizon = cycle.pose.t, gains.horizon(cycle)
+        t, horizon = cycle.pose.t, gains.horizon(cycle, 0.0 if gains.stiffness(cycle) else KINEMATIC_DELAY)
         command = objective(cycle, horizon)
         if self._share is None or not 0 <= t - self._share.t <= MAX_PAUSE:
             # With no history, take the servo to be on schedule; the best command is then the objective.

@@ -1,10 +1,10 @@
-"""The Stanley law with an integral term: a baseline that knows nothing of sideslip or of the servo."""
+"""The Stanley law with an integral term: a baseline that knows nothing of sideslip."""
 
 import math
 
 from off_road_tracking.control.laws import gains
 from off_road_tracking.control.laws.base import Cycle, Steering
-from off_road_tracking.control.laws.geometry import alpha_at, eased_rear
+from off_road_tracking.control.laws.geometry import alpha_at, distance_in, eased_rear
 from off_road_tracking.control.laws.integral import LineShift
 from off_road_tracking.maths import limit
 
@@ -17,6 +17,7 @@ class StanleyLaw:
 
     e is the error of a point one wheelbase ahead in the travel, from where that point is when the
     rear axle holds the line. Against the path itself, the rear would cut every bend by L²·c/2.
+    c is read a horizon ahead, so that the servo's lag does not throw it wide at each bend.
     """
 
     def __init__(self) -> None:
@@ -33,6 +34,7 @@ class StanleyLaw:
 
         shift = self._shift.update(cycle, error, k_heading * speed / k + wheelbase)
         cross_track = math.atan(k * (error + wheelbase * math.sin(heading) + shift) / speed)
-        bend = wheelbase * match.curvature / alpha_at(match.curvature, y_d)
+        c = match.preview.curvature_at(distance_in(cycle, gains.horizon(cycle)))
+        bend = wheelbase * c / alpha_at(c, y_d)
         front = math.atan(bend) - k_heading * heading - limit(cross_track, k_heading * gains.MAX_APPROACH)
         return Steering(front, eased_rear(cycle))
