@@ -13,7 +13,10 @@ _COUNTS = (-2e9, 2e9)
 
 @dataclass(frozen=True)
 class GnssSettings:
-    port: str = setting("/dev/ttyACM0", "The receiver: a serial device, tcp://HOST:PORT or udp://:PORT.")
+    port: str = setting(
+        "/dev/ttyACM0",
+        "The receiver: a serial device, tcp://HOST:PORT or udp://:PORT. Empty: another driver.",
+    )
     baud: int = setting(115200, "Speed of the receiver's serial port.", "bit/s", (300, 4_000_000))
     antenna: Vector = setting(
         (0.0, 0.0, 1.6), "The main antenna from the controlled point: forward, left, up.", "m", (-15.0, 15.0)

@@ -34,7 +34,8 @@ def robot(
     if not sim:
         if config.path.file:
             Path.from_config(config).for_vehicle(config)
-        return describe(config, namespace=namespace, leader=leader, record=record)
+        names = [name for name in ROBOT if name != "gnss" or config.gnss.port]
+        return describe(config, names, namespace=namespace, leader=leader, record=record)
     options = {"scenario": scenario, "engine": engine, "rate": rate}
     words = [f"--{name}={value}" for name, value in options.items() if value]
     words += ["--follow"] if leader else []

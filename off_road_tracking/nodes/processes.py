@@ -75,6 +75,14 @@ class Processes:
         self.stop()
 
     def start(self, label: str) -> None:
+        # The node inherits the mask, so Ctrl-C during its imports prints no traceback.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            self._spawn(label)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+    def _spawn(self, label: str) -> None:
         with open(self._log_file(label), "ab") if self._logs else nullcontext(sys.stderr) as log:
             self.running[label] = subprocess.Popen(
                 self.specs[label].command(),

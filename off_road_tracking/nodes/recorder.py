@@ -2,6 +2,7 @@
 
 import argparse
 from collections import Counter
+from collections.abc import Callable
 from functools import partial
 
 from off_road_tracking.analysis.recorder import BagRecorder
@@ -22,30 +23,39 @@ class RecorderNode(StackNode):
         super().__init__("recorder")
         self._bag = BagRecorder(self._folder, self.config)
         self._counts: Counter[str] = Counter()
+        self._failure = ""
         self._early: dict[str, bytes] = {}
         for topic in topics.RECORDED:
             if topic != topics.SETTINGS:
                 profile = qos.latched() if topic.latched else qos.best_effort(_BACKLOG)
                 keep = partial(self._keep, topic.name)
                 self.create_subscription(message_class(topic.type), topic.name, keep, profile, raw=True)
-        self.every_real(1.0, self._bag.flush)
+        self.every_real(1.0, partial(self._write, self._bag.flush))
 
     def reconfigured(self) -> None:
-        self._bag.record(self.now(), self.config)
+        self._write(partial(self._bag.record, self.now(), self.config))
 
     def health(self) -> Health:
-        return Health(f"recording to {self._folder}", values=dict(self._counts))
+        return Health(f"recording to {self._folder}", [self._failure], values=dict(self._counts))
 
     def close(self) -> None:
         super().close()
-        self._bag.close()
+        self._write(self._bag.close)
+
+    def _write(self, writing: Callable[[], None]) -> None:
+        """A full disk ends the recording, which can be read up to there, and not the node."""
+        try:
+            if not self._failure:
+                writing()
+        except OSError as error:
+            self._failure = f"the recording to {self._folder} has ended: {error.strerror}"
 
     def _keep(self, name: str, data: bytes) -> None:
         # What comes before the first `/clock` waits for it, or the bag would begin in 1970.
         self._early[name] = data
         if t := self.now():
             for waiting in list(self._early):
-                self._bag.record_raw(t, waiting, self._early.pop(waiting))
+                self._write(partial(self._bag.record_raw, t, waiting, self._early.pop(waiting)))
                 self._counts[waiting] += 1
 
 

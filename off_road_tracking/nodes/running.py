@@ -27,6 +27,7 @@ def run(make_node: Callable[[], StackNode]) -> None:
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, _: signals.append(received))
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
     try:
         os.environ.update(udp_only(rclpy.get_rmw_implementation_identifier(), os.environ))
         _initialize(sys.argv)

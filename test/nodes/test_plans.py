@@ -33,6 +33,10 @@ def test_every_node_is_given_the_same_settings():
     assert 'gnss.port:="1"' in specs[0].command()
 
 
+def test_no_port_means_that_another_driver_gives_the_fixes():
+    assert [spec.name for spec in plans.robot(Config().updated({"gnss.port": ""}))] == list(ROBOT[1:])
+
+
 def test_a_simulation_never_opens_the_real_devices():
     config = Config.load("tractor", {"actuator.driver": "roboteq", "actuator.port": "/dev/ttyUSB0"})
     told = Config().updated(plans.robot(config, sim=True)[0].parameters)
