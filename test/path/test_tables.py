@@ -96,6 +96,7 @@ def test_a_direction_column_needs_no_speed(tmp_path):
         ("lat,lon,latitude\n45,3,45\n45.1,3,45\n", "2 columns could be latitude"),
         (table("lat,lon,speed (furlongs)"), "unit of column 'speed \\(furlongs\\)'"),
         ('x,y\n999.5,0\n"1,020",0\n1040.5,0\n', "line 3.*thousands"),
+        ("x;y\n960;0\n990;0\n1.020;0\n", "line 4.*thousands"),
         ("x,y\n3.1101,45.7601\n3.1104,45.7603\n", "degrees"),
         (table("lat,lon,note", '{0},{1},"open').replace('"open', "a", 2), "line 4: a quotation mark"),
         ("x,y,direction\n0,0,forward\n9,0,sideways\n", "line 3: direction 'sideways'"),

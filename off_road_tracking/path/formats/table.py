@@ -22,6 +22,9 @@ from off_road_tracking.path.formats.table_layout import (
 )
 from off_road_tracking.path.points import Points, origin
 
+_HUNDREDS = re.compile(r"-?[1-9]\d\d")
+_THOUSANDS = re.compile(r"-?[1-9][.,]\d{3}")
+_WHOLE_OR_GROUPED = re.compile(r"-?\d{1,3}|-?[1-9]\d?[.,]\d{3}")
 _MAX_LINE = 100_000  # characters
 _DIRECTIONS = {"forward": 1.0, "1": 1.0, "reverse": -1.0, "backward": -1.0, "-1": -1.0}
 
@@ -133,10 +136,19 @@ class _Table:
         return True
 
     def _check_decimals(self) -> None:
-        """With both marks about, one of them might group thousands."""
+        """Refuses metres in which a comma or a point might group thousands."""
         if self._layout.position[0] != "x":
             return
         cells = self._cells["x"] + self._cells["y"]
+        for column in (self._cells["x"], self._cells["y"]):
+            # As in 990 followed by 1,010: whole hundreds, and every other number with three "decimals".
+            if all(map(_WHOLE_OR_GROUPED.fullmatch, column)) and any(map(_HUNDREDS.fullmatch, column)):
+                grouped = next((i for i, cell in enumerate(column) if _THOUSANDS.fullmatch(cell)), None)
+                if grouped is not None:
+                    raise PathError(
+                        f"line {self._lines[grouped]}: {column[grouped]!r} may have a thousands separator; "
+                        "save the table without them"
+                    )
         joined = "".join(cells)
         if "," in joined and "." in joined:
             rarer = min(",.", key=joined.count)
