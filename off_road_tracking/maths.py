@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[np.float64]
 
 GRAVITY = 9.81
+LATEST_TIME = 1e12  # s; a stamp beyond this, or not a number, is no time
 
 
 def wrap(angle: float) -> float:
@@ -23,6 +24,11 @@ def clip(value: float, low: float, high: float) -> float:
 def limit(value: float, bound: float) -> float:
     """`value` held within ±`bound`."""
     return -bound if value < -bound else bound if value > bound else value
+
+
+def latest(known: float | None, t: float) -> float:
+    """The later of two stamps, unless time has jumped back to `t`."""
+    return known if known is not None and t < known < t + 1.0 else t
 
 
 def rotate(x: float, y: float, angle: float) -> tuple[float, float]:

@@ -1,12 +1,11 @@
 """Every stage in one process, with no ROS."""
 
-import math
-
 from off_road_tracking.config import Config
 from off_road_tracking.control.controller import Controller
 from off_road_tracking.drivers.nmea import NmeaDecoder
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.localization.localizer import Localizer
+from off_road_tracking.maths import LATEST_TIME, latest
 from off_road_tracking.messages import (
     DRIVING_STATES,
     Command,
@@ -102,7 +101,7 @@ class Tracker:
 
     def step(self, t: float, applied: Command | None = None) -> Command:
         """The command for now. In a replay, `applied` is the one that the vehicle really got."""
-        if abs(t) < 1e12:
+        if abs(t) < LATEST_TIME:
             self._now = t
             self._perceive(t, (applied.state if applied else self._controller.state) in DRIVING_STATES)
         command = self._controller.step(t, applied)
@@ -110,8 +109,8 @@ class Tracker:
         return command
 
     def _saw(self, t: float) -> None:
-        if math.isfinite(t) and (t > self._now or self.situation is None):
-            self._now = max(t, self._now) if self._now - t < 1.0 else t
+        if abs(t) < LATEST_TIME:
+            self._now = latest(self._now, t)
 
     def _perceive(self, t: float, driving: bool) -> None:
         if pose := self._localizer.estimate(t):

@@ -10,7 +10,7 @@ from off_road_tracking.control.speed import SpeedPlan
 from off_road_tracking.control.status import estimates
 from off_road_tracking.control.supervisor import Supervisor, is_finite
 from off_road_tracking.control.throttle import Throttle
-from off_road_tracking.maths import Array, clip
+from off_road_tracking.maths import LATEST_TIME, Array, clip
 from off_road_tracking.messages import (
     DRIVING_STATES,
     Command,
@@ -39,6 +39,7 @@ class Controller:
         self._situation: Situation | None = None
         self._t = 0.0
         self._stepped = False  # since the last engage
+        self._holding = False  # the steering where the wheels were found at the start
         self._in_charge = False  # of the vehicle's motion, which lasts until it is at rest
         self._plan: SpeedPlan | None = None
         self._cycle_time = self._cycle_fix = self._steer_at_rest_until = -math.inf
@@ -103,7 +104,7 @@ class Controller:
         self._throttle = Throttle(pose.speed if abs(pose.speed) > 0.15 else 0.0)
         self._helm.take_over(config, t, *self._wheel_angles(t))
         self._supervisor.engaged(Command(t, 0.0, *self._helm.steering))
-        self._t, self._stepped, self._in_charge = t, False, True
+        self._t, self._stepped, self._in_charge, self._holding = t, False, True, True
         self._section, self._plan, self._steer_at_rest_until = match.section, None, -math.inf
         if abs(math.atan(config.vehicle.wheelbase * match.curvature) - self._helm.steering.front) > 0.15:
             self._steer_at_rest(t, pose)
@@ -124,9 +125,10 @@ class Controller:
             self._drive(dt, situation.pose, situation.match, situation.slip or Slip())
         else:
             self._throttle.brake(config, dt)
-        if self.state == "idle":
-            self._helm.hold(config, *(self._helm.steering if self._stepped else self._wheel_angles(t)))
-        self._stepped = self._stepped or self.state != "idle" or bool(self._supervisor.feedback)
+        if not self._holding:
+            self._helm.hold(config, *self._wheel_angles(t))
+            self._holding = "steer_front" in self._supervisor.feedback
+        self._stepped = True
         speed = self._throttle.command
         if not config.actuator.sets_speed:
             speed = situation.pose.speed if situation and self.state in DRIVING_STATES else 0.0
@@ -143,7 +145,7 @@ class Controller:
 
     def _tick(self, t: float) -> float:
         """The time since the last step. A clock that misbehaves stops the vehicle."""
-        if not abs(t) < 1e12:
+        if not abs(t) < LATEST_TIME:
             self._stop("non-finite time")
             return 0.0
         dt = t - self._t

@@ -4,6 +4,7 @@ import math
 from collections import deque
 
 from off_road_tracking.config import Config
+from off_road_tracking.maths import latest
 from off_road_tracking.messages import Command, Match, Odometry, Pose, Situation
 from off_road_tracking.models.servo import ModelledAxle, Servo
 
@@ -29,10 +30,10 @@ class Supervisor:
     def feed_odometry(self, odometry: Odometry) -> None:
         if not math.isfinite(odometry.t):
             return
-        self._feedback_time = _newer(self._feedback_time, odometry.t)
+        self._feedback_time = latest(self._feedback_time, odometry.t)
         for name in _FEEDBACK:
             value, known = getattr(odometry, name), self.feedback.get(name, (None,))[0]
-            if value is not None and math.isfinite(value) and _newer(known, odometry.t) == odometry.t:
+            if value is not None and math.isfinite(value) and latest(known, odometry.t) == odometry.t:
                 self.feedback[name] = (odometry.t, value)
 
     def measured(self, name: str, t: float, config: Config) -> float | None:
@@ -158,8 +159,3 @@ def _fix_objection(config: Config, pose: Pose, driving: bool) -> str:
     if pose.t - pose.fix_time > config.safety.max_dead_reckoning:
         return f"{pose.fix_problem}; dead reckoning is limited to {config.safety.max_dead_reckoning:g} s"
     return ""
-
-
-def _newer(known: float | None, t: float) -> float:
-    """The later of two stamps, unless time has jumped back."""
-    return known if known is not None and t < known < t + 1.0 else t

@@ -2,6 +2,7 @@
 
 import math
 
+from off_road_tracking.maths import LATEST_TIME
 from off_road_tracking.messages import Command, Fix, GroundVelocity, Heading, Imu, Measurement, Odometry
 
 _BOUNDS: dict[type, tuple[str, dict[str, float]]] = {
@@ -17,7 +18,7 @@ _BOUNDS: dict[type, tuple[str, dict[str, float]]] = {
 def defect(message: Measurement | Command) -> str:
     """What is wrong with the message; empty if nothing is."""
     source, bounds = _BOUNDS[Imu if isinstance(message, Imu) else type(message)]
-    for name, bound in (("t", 1e12), *bounds.items()):
+    for name, bound in (("t", LATEST_TIME), *bounds.items()):
         value = getattr(message, name)
         if value is not None and not abs(value) <= bound:
             kind = "impossible" if math.isfinite(value) else "non-finite"
