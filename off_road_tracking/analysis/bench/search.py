@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 
 from off_road_tracking.analysis.bench.runs import Job, Key, runner
 from off_road_tracking.config import SETTINGS, Config
-from off_road_tracking.maths import clip
+from off_road_tracking.maths import GRAVITY, clip
 from off_road_tracking.sim.result import Result
 from off_road_tracking.sim.scenario import Scenario
 
 Gains = dict[str, float]
 
-_FIRST_STEP = math.log(1.7)
+_FIRST_STEP = math.log(1.6)
+_FINE_STEPS = {"steering.horizon": math.log(1.15)}  # at 8 m/s, 0.01 s too much is 5 cm of error
 _UNFINISHED = 10.0
 
 
@@ -36,27 +37,31 @@ def first_guess(scenario: Scenario) -> Gains:
     """The gains that matter to the chosen law and observer: as they are set, or else of the right size."""
     config = scenario.config
     speed = scenario.leader.speed if scenario.leader else max(config.speed.cruise, 0.1)
-    lag = config.actuator.delay + 0.4 * config.actuator.settling_time + 0.1
-    reach = math.hypot(1.4 * speed * lag, 0.7 * config.vehicle.wheelbase)
-    wheelbase = config.vehicle.wheelbase
+    wheelbase, actuator = config.vehicle.wheelbase, config.actuator
+    servo_lag = 0.05 + actuator.delay + 0.42 * actuator.settling_time
+    tyre_lag = speed / (scenario.ground.stiffness * GRAVITY)
+    lag = servo_lag + tyre_lag
+    reach = math.hypot(1.4 * speed * (lag + tyre_lag), 0.7 * wheelbase)
+    kd = _stated(config, "steering.kd") or 1 / reach
     guess = {
-        "adaptive": {"steering.kd": 1 / reach},
-        "predictive": {"steering.kd": 1 / reach, "steering.horizon": 1.2 * lag},
+        "adaptive": {"steering.kd": kd},
+        "predictive": {"steering.kd": kd, "steering.kp": 0.3 * kd**2, "steering.horizon": lag},
         "two_axle": {
             "steering.k_rear": 0.8 / reach,
             "steering.k_front": 0.8 / reach,
             "steering.horizon": lag,
         },
-        "pure_pursuit": {"steering.lookahead": 1.75 * reach, "steering.integral_gain": 0.25 / reach},
+        "pure_pursuit": {"steering.lookahead": 1.5 * reach, "steering.integral_gain": 0.25 / reach},
         "stanley": {
             "steering.heading_gain": 0.8 * wheelbase / reach,
             "steering.cross_track_gain": 0.5 * wheelbase * (1 + speed) / reach**2,
-            "steering.integral_gain": 0.1 / reach,
+            "steering.integral_gain": 0.15 / reach,
+            "steering.horizon": lag,
         },
         "mpc": {"mpc.smoothness": 1.0, "mpc.damping": 1.0},
     }[config.steering.law]
     if config.observer.kind not in ("none", "ekf"):
-        guess["observer.slip_rate"] = 1.5 / lag
+        guess["observer.slip_rate"] = 2 / servo_lag
     return {name: _allowed(name, _stated(config, name) or value) for name, value in guess.items()}
 
 
@@ -119,7 +124,7 @@ def search_all(
     searches = {}
     for key, scenario in scenarios.items():
         guess = first_guess(scenario)
-        searches[key] = _Search(scenario, guess, dict.fromkeys(guess, _FIRST_STEP))
+        searches[key] = _Search(scenario, guess, {name: _FINE_STEPS.get(name, _FIRST_STEP) for name in guess})
     total = sum(2 + rounds * (2 * len(search.centre) + 1) for search in searches.values())
     with runner(label, total) as run:
 
