@@ -5,19 +5,20 @@ empty network namespace is the follower's host, and it makes a second for the le
 """
 
 import json
+import signal
 import subprocess
 import tempfile
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from graph_harness import Probe, running_graph
+from graph_harness import running_graph
 
 from off_road_tracking.config import Config
 from off_road_tracking.graph import NodeSpec
-from off_road_tracking.messages import DRIVING_STATES
 from off_road_tracking.nodes import plans
 from off_road_tracking.wire import topics
+from off_road_tracking.wire.status import decode_truth
 
 # Shared memory would carry messages past the cut cable.
 NETWORK = {
@@ -27,8 +28,6 @@ NETWORK = {
     "ROS_DISCOVERY_SERVER": "",
     "ROS_DOMAIN_ID": "42",
 }
-# Fourteen processes in real time: a busy machine must not be taken for a fault.
-PATIENT = {"safety.input_timeout": 5.0, "safety.max_dead_reckoning": 30.0, "safety.max_steering_error": 3.0}
 
 
 @dataclass(frozen=True)
@@ -63,17 +62,66 @@ def plug(host):
     ip(host, "route add 224.0.0.0/4 dev cable")
 
 
-def gap(leader, follower):
-    return leader.truth.distance - follower.truth.distance
+def on_own_clock(spec):
+    """Simulated time, in which a busy machine causes no timeouts."""
+    return replace(
+        spec,
+        parameters={**spec.parameters, "use_sim_time": True},
+        remappings={**spec.remappings, "/clock": f"/{spec.namespace}/clock"},
+        arguments=(*spec.arguments, "--rate=2") if spec.name == "simulator" else spec.arguments,
+    )
 
 
-def drive(leader, follower, there):
-    seen = {}
-    follower.engage()
-    leader.engage()
-    follower.wait_for(lambda: follower.truths and follower.truth.distance > 4, "the follower to follow")
+class Clocks:
+    """Synchronises the two hosts while they hear each other, by pausing the simulator that is ahead."""
+
+    def __init__(self, probe):
+        self.probe, self.linked = probe, True
+        self.leaders = probe.collect(replace(topics.TRUTH, name=f"/leader/{topics.TRUTH.name}"), decode_truth)
+
+    def in_step(self):
+        if not (self.linked and self.leaders and self.probe.truths):
+            return False
+        lead = self.leaders[-1].t - self.probe.truth.t
+        self._pause(leader=lead > 0.05, follower=lead < -0.15)
+        return abs(lead) < 0.3
+
+    def unlink(self):
+        self.linked = False
+        self._pause(leader=False, follower=False)
+
+    def relink(self):
+        self.leaders.clear()
+        self.linked = True
+
+    def wait_for(self, condition, what):
+        self.probe.wait_for(lambda: self.in_step() and condition(), what, timeout=240)
+
+    def drive_on(self, seconds):
+        self.wait_for(lambda: True, "the two clocks")
+        end = self.probe.truth.t + seconds
+        self.wait_for(lambda: self.probe.truth.t > end, f"{seconds:g} s of simulated time")
+
+    def _pause(self, **paused):
+        for host, pause in paused.items():
+            self.probe.send_signal(f"{host}/simulator", signal.SIGSTOP if pause else signal.SIGCONT)
+
+
+def drive(follower, there):
+    seen, clocks = {}, Clocks(follower)
+
+    def call(service):
+        while not follower.trigger(service).success:
+            assert follower.truth.t < 200, f"{service} is refused: {follower.status.reason}"
+            clocks.drive_on(0.5)
+
+    clocks.drive_on(1.0)
+    call(topics.ENGAGE)
+    call(f"/leader/{topics.ENGAGE}")
+    clocks.wait_for(lambda: follower.truth.distance > 4, "the follower to follow")
     seen["before"] = follower.status.state
 
+    clocks.unlink()
     ip(there, "link set dev cable down")
     follower.wait_for_state("stopped")
     seen["reason"] = follower.status.reason
@@ -82,18 +130,17 @@ def drive(leader, follower, there):
     rest = follower.truth.distance
 
     plug(there)
-    follower.wait_for(lambda: (follower.status.leader_distance or 0) > 10, "the leader to be heard again")
-    follower.drive_on(1.0)
+    clocks.relink()
+    clocks.drive_on(2.0)
     seen["restored"], seen["crept"] = follower.status.state, follower.truth.distance - rest
 
-    follower.engage()
-    follower.wait_for(lambda: follower.status.leader_distance < 8.1, "the follower to close up")
-    seen["after"] = follower.status.state in DRIVING_STATES
-    leader.trigger(topics.DISENGAGE)
-    leader.wait_for(lambda: abs(leader.truth.speed) < 0.01, "the leader's rest")
-    follower.wait_for(lambda: follower.truth.t > leader.truth.t + 2 and follower.truth.speed < 0.01, "rest")
-    seen["gap"] = gap(leader, follower)
-    seen["lateral"] = max(abs(truth.lateral_error) for truth in follower.truths if truth.distance > rest + 4)
+    call(topics.ENGAGE)
+    clocks.wait_for(lambda: follower.status.leader_distance < 8.1, "the follower to close up")
+    call(f"/leader/{topics.DISENGAGE}")
+    clocks.drive_on(4.0)
+    seen["after"] = follower.status.state
+    seen["gap"] = clocks.leaders[-1].distance - follower.truth.distance
+    seen["lateral"] = abs(follower.truth.lateral_error)
     return seen
 
 
@@ -105,17 +152,15 @@ def main():
         line = Path(folder) / "line.csv"
         line.write_text("latitude,longitude\n" + "".join(f"{46 + i * 1e-5:.5f},3.0\n" for i in range(400)))
         ahead, behind = plans.pair(
-            Config.load("car_like", {**PATIENT, "path.file": str(line), "speed.cruise": 1.0}),
-            Config.load("leader_follower", {**PATIENT, "leader.timeout": 3.0, "speed.cruise": 2.5}),
+            Config.load("car_like", {"path.file": str(line), "speed.cruise": 1.0}),
+            Config.load("leader_follower", {"leader.timeout": 3.0, "speed.cruise": 2.5}),
             ("leader", "follower"),
             sim=True,
         )
-        specs = [*(Elsewhere(**vars(spec), host=there) for spec in ahead), *behind]
-        with (
-            running_graph(specs, "follower", NETWORK) as follower,
-            Probe(follower.processes, "leader") as leader,
-        ):
-            print(json.dumps(drive(leader, follower, there)))
+        specs = [Elsewhere(**vars(on_own_clock(spec)), host=there) for spec in ahead]
+        specs += [on_own_clock(spec) for spec in behind]
+        with running_graph(specs, "follower", NETWORK) as follower:
+            print(json.dumps(drive(follower, there)))
 
 
 if __name__ == "__main__":

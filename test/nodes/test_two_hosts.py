@@ -31,15 +31,15 @@ def test_a_cut_link_stops_the_follower_until_it_is_restored_and_engaged():
         capture_output=True,
         text=True,
         env={**os.environ, "PYTHONPATH": modules},
-        timeout=600,
+        timeout=900,
     )
     assert run.returncode == 0, run.stdout + run.stderr
     seen = json.loads(run.stdout.splitlines()[-1])
-    assert seen["before"] in ("tracking", "degraded")
+    assert seen["before"] == "tracking"
     assert "leader is silent" in seen["reason"]
     assert "leader is silent" in seen["refusal"]
     assert seen["restored"] == "stopped"
     assert seen["crept"] < 0.02
-    assert seen["after"]
+    assert seen["after"] == "tracking"
     assert seen["gap"] == pytest.approx(8.0, abs=1.0)
-    assert seen["lateral"] < 0.5
+    assert seen["lateral"] < 0.15
