@@ -107,15 +107,22 @@ class OutsideVehicle:
 
     def _deliver(self, data):
         if not self._nmea:
+            self._let_catch_up("localization")
             for measurement in self._decoder.feed(self.now, data):
                 if isinstance(measurement, Fix):
                     self._send[topics.GNSS_FIX](self.alter_fix(sensors.encode_fix(measurement, "gps")))
+            self._let_catch_up("localization")
         elif self.port:
-            if self._in_step:
-                self.probe.get("gnss", "use_sim_time")  # once it answers, it has the time
+            self._let_catch_up("gnss")
             heard = len(self._fixes)
             self.written.append(time.time())
             self.port.write(data)
             if self._in_step:
                 flowing = heard and self._fixes[-1] > self.now - 0.3
                 self.probe.spin(5.0 if flowing else 0.1, lambda: len(self._fixes) > heard)
+            self._let_catch_up("localization")
+
+    def _let_catch_up(self, node):
+        """Once a node answers, it has taken all that was sent before."""
+        if self._in_step:
+            self.probe.get(node, "use_sim_time")

@@ -64,7 +64,7 @@ def test_a_change_on_any_node_reaches_all_and_the_vehicle(probe, given, taken):
     [
         ("speed.cruise", -1.0, "outside"),
         ("speed.cruise", float("nan"), "not a finite number"),
-        ("speed.cruise", None, "not a finite number"),
+        ("speed.cruise", None, "no value"),
         ("speed.crusie", 1.0, "did you mean speed.cruise"),
         ("safety.max_roll", 25, "degrees"),
         ("steering.law", "magic", "mpc"),
