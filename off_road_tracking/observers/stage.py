@@ -47,7 +47,8 @@ OBSERVERS: dict[str, Callable[[Slip], Observer]] = {
 class ObserverStage:
     def __init__(self, config: Config) -> None:
         self.config = config
-        self._restart(Slip())
+        self._slip = Slip()
+        self._restart(self._slip)
         self._t = -math.inf
 
     def update(self, pose: Pose, match: Match | None) -> Slip:
