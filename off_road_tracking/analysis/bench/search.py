@@ -45,7 +45,7 @@ def first_guess(scenario: Scenario) -> Gains:
     kd = _stated(config, "steering.kd") or 1 / reach
     guess = {
         "adaptive": {"steering.kd": kd},
-        "predictive": {"steering.kd": kd, "steering.kp": 0.3 * kd**2, "steering.horizon": lag},
+        "predictive": {"steering.kd": kd, "steering.kp": 0.3 * kd**2, "steering.horizon": 1.15 * lag},
         "two_axle": {
             "steering.k_rear": 0.8 / reach,
             "steering.k_front": 0.8 / reach,
@@ -61,7 +61,7 @@ def first_guess(scenario: Scenario) -> Gains:
         "mpc": {"mpc.smoothness": 1.0, "mpc.damping": 1.0},
     }[config.steering.law]
     if config.observer.kind not in ("none", "ekf"):
-        guess["observer.slip_rate"] = 2 / servo_lag
+        guess["observer.slip_rate"] = 2.5 / servo_lag
     return {name: _allowed(name, _stated(config, name) or value) for name, value in guess.items()}
 
 
