@@ -23,6 +23,7 @@ _USUAL_STIFFNESS = 6.0  # over the axle's load, per radian
 _FIX_NOISE, _HEADING_NOISE, _GYRO_NOISE = 0.003, 0.001, 0.0005  # the least that is believed
 _SLOPE_SMOOTHING = 0.3  # s: rocking moves the mast, but does not pull the vehicle downhill
 _AT_REST = 0.15
+_TYRE_DOUBT = 0.15
 
 
 def identify_chassis(signals: Signals, config: Config) -> dict[str, Estimate]:
@@ -50,7 +51,14 @@ def identify_chassis(signals: Signals, config: Config) -> dict[str, Estimate]:
     if steers:
         found["stiffness_front"] = stiffness("log_front", vehicle.rear_arm)
         found.update({name: best[name] for name in ("steer_offset", "steer_gain")})
-    unexcited = chassis.unexcited(best.values)
+    u, r = chassis.driven(best.values)
+    unexcited = chassis.unexcited(u, r)
+    # A sliding rear axle moves the point that the vehicle turns about by u²/(g·stiffness). No tyre model
+    # has that quite right, and only the slowest bends escape it.
+    if len(speeds := u[np.abs(r) > 0.3 * np.abs(r).max()]):
+        sliding = np.percentile(speeds**2, 20) / (GRAVITY * math.exp(best.values["log_rear"]))
+        reach = found["antenna_x"]
+        found["antenna_x"] = Estimate(reach.value, math.hypot(reach.sigma, _TYRE_DOUBT * sliding))
     # A speed taken from the fixes shares their errors, which the fit cannot see.
     doubt = 1.0 if chassis.has_wheels else 2.0
     return {
@@ -81,7 +89,7 @@ def _parameters(config: Config, has_wheels: bool, commands_only: bool) -> dict[s
         "steer_lag": Parameter(0.0, 0.2 if commands_only else 0.005, -0.5, 1.0),
         **(unseen_servo if commands_only else {}),
         "heading_offset": Parameter(0.0, 0.1),
-        "wheel_slip": Parameter(0.0, 0.005, -0.05, 0.1),  # per m/s² of traction
+        "wheel_slip": Parameter(0.0, 0.005, 0.0, 0.1),  # per m/s² of traction
         "log_inertia": Parameter(0.0, 0.25, -1.5, 1.5),
         "softening": Parameter(2.0, 3.0, 0.0, 40.0),
         "log_relaxation": Parameter(math.log(0.12), 1.0, math.log(0.005), 0.0),  # over the wheelbase
@@ -151,12 +159,16 @@ class _Chassis:
             errors.append(Errors(rates - expected, real, _GYRO_NOISE))
         return errors
 
-    def unexcited(self, values: dict[str, float]) -> set[str]:
-        """What the drive did too little to show. There the fit follows noise, and would not say so."""
+    def driven(self, values: dict[str, float]) -> tuple[Array, Array]:
+        """The speed and the smoothed yaw rate."""
         trials = {name: np.full((1, 1), value) for name, value in values.items()}
         measured_rate = self._measured_rate(trials)
         u, _, modelled_rate = self._motion(trials, measured_rate)
-        r = ndimage.gaussian_filter1d(modelled_rate if measured_rate is None else measured_rate, 10.0, axis=0)
+        r = modelled_rate if measured_rate is None else measured_rate
+        return u, ndimage.gaussian_filter1d(r, _SLOPE_SMOOTHING / STEP, axis=0)
+
+    def unexcited(self, u: Array, r: Array) -> set[str]:
+        """What the drive did too little to show. There the fit follows noise, and would not say so."""
 
         def swing(gridded: Array) -> float:
             return float(np.ptp(gridded, axis=0).max())

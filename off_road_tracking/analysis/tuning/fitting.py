@@ -60,9 +60,10 @@ class Fit:
 
 def fit(model: Model, parameters: Mapping[str, Parameter], start: Mapping[str, float] | None = None) -> Fit:
     prior, spread, low, high = np.array(list(parameters.values())).T
-    # The search runs on each parameter's distance from its prior, in spreads.
+    # The search runs in spreads, with the prior at 1: scipy sizes its first step by the distance from 0.
+    origin = prior - spread
     first = np.array([(start or {}).get(name, parameter.value) for name, parameter in parameters.items()])
-    point = (np.clip(first, low + 1e-9, high - 1e-9) - prior) / spread
+    point = (np.clip(first, low + 1e-9, high - 1e-9) - origin) / spread
     nudges = np.vstack([np.zeros(len(point)), 1e-5 * np.eye(len(point))])
     latest: dict[bytes, Sequence[Errors]] = {}
 
@@ -70,7 +71,7 @@ def fit(model: Model, parameters: Mapping[str, Parameter], start: Mapping[str, f
         """At the point and beside it along each axis, since all at once cost little more than one."""
         if at.tobytes() not in latest:
             latest.clear()
-            columns = (prior + spread * (at + nudges)).T[:, :, None]
+            columns = (origin + spread * (at + nudges)).T[:, :, None]
             latest[at.tobytes()] = model(dict(zip(parameters, columns, strict=True)))
         return latest[at.tobytes()]
 
@@ -83,18 +84,17 @@ def fit(model: Model, parameters: Mapping[str, Parameter], start: Mapping[str, f
         # At first the errors are the wrong guess's, and say nothing of the noise.
         whiteners = [_whitener(group, _ORDER if round_number else 0) for group in errors(point)]
         point = least_squares(
-            lambda at: np.r_[whitened(at)[0].ravel(), at],
+            lambda at: np.r_[whitened(at)[0].ravel(), at - 1],
             point,
             lambda at: np.vstack([whitened(at)[1].reshape(-1, len(at)), np.eye(len(at))]),
-            ((low - prior) / spread, (high - prior) / spread),
-            method="dogbox",
+            ((low - origin) / spread, (high - origin) / spread),
             x_scale="jac",
             ftol=1e-4,
             max_nfev=25,
         ).x
     covariance = _covariance(*whitened(point)) * np.outer(spread, spread)
     return Fit(
-        dict(zip(parameters, (prior + spread * point).tolist(), strict=True)), covariance, errors(point)
+        dict(zip(parameters, (origin + spread * point).tolist(), strict=True)), covariance, errors(point)
     )
 
 
