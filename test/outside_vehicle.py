@@ -8,7 +8,7 @@ from off_road_tracking.messages import Fix
 from off_road_tracking.sim.course import Course, Piece
 from off_road_tracking.sim.scenario import Scenario
 from off_road_tracking.sim.world import World
-from off_road_tracking.wire import estimates, sensors, topics
+from off_road_tracking.wire import sensors, topics
 from off_road_tracking.wire.fields import encode_time, time_of
 
 _PATIENCE = 30  # a stack this many times slower than real time is still waited for
@@ -46,9 +46,8 @@ class OutsideVehicle:
         self._send = {topic: probe.publisher(topic, profile) for topic in outputs}
         self._send_clock = probe.publisher(topics.CLOCK) if tick else None
         self.commands = probe.collect(topics.VEHICLE_COMMAND, self._obey)
-        self.poses = probe.collect(topics.ODOM, estimates.decode_odom)
-        self._estimated = probe.collect(topics.SIDESLIP, time_of)
-        self._fixes = probe.collect(topics.GNSS_FIX, time_of) if nmea else []
+        self._estimated = probe.collect(topics.SIDESLIP, time_of) if in_step else []
+        self._fixes = probe.collect(topics.GNSS_FIX, time_of) if nmea and in_step else []
         self._start = time.time()
         self._epoch = 1000.0 if tick else self._start
 
@@ -81,7 +80,9 @@ class OutsideVehicle:
     def _step(self):
         self.t = round(self.t + (self._tick or 0.01), 6)
         if not self._in_step:
-            self.probe.spin(self._start + self.t - time.time())
+            # Just after a fix it sleeps, to leave the cores to the nodes as a real vehicle would.
+            busy = self.written and time.time() - self.written[-1] < 0.015
+            (time.sleep if busy else self.probe.spin)(max(0.0, self._start + self.t - time.time()))
         if self._send_clock:
             self._send_clock({"clock": encode_time(self.now)})
         for _, reading in self.world.advance(self.t):

@@ -31,10 +31,11 @@ def graph(folder, names, **settings):
 def test_another_drivers_fixes_drive_the_vehicle(profile, tmp_path):
     with graph(tmp_path, ROBOT[1:]) as probe:
         origins = probe.collect(topics.MAP_ORIGIN, estimates.decode_origin)
+        poses = probe.collect(topics.ODOM, estimates.decode_odom)
         vehicle = OutsideVehicle(probe, SCENARIO, profile=profile)
         vehicle.engage()
         vehicle.run(10)
-        truth, pose = vehicle.world.truth(), vehicle.poses[-1]
+        truth, pose = vehicle.world.truth(), poses[-1]
         assert probe.status.state == "tracking" and truth.distance > 10 and abs(truth.lateral_error) < 0.05
         assert math.hypot(pose.x + pose.speed * (vehicle.now - pose.t) - truth.x, pose.y - truth.y) < 0.06
         (origin,) = origins
