@@ -143,6 +143,8 @@ class Pose:
     gravity_y: float = 0.0
     steer_front: float = 0.0  # measured, or modelled from the commands where there is no encoder
     steer_rear: float = 0.0
+    has_gyro: bool = True
+    has_encoder: bool = True
     heading_known: bool = True  # until then x and y are the antenna's
     fix_time: float = 0.0  # of the last fix that was used
     fix_sigma: float = 0.0  # of the last fix that arrived

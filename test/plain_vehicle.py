@@ -55,12 +55,15 @@ class PlainVehicle:
         for axle, target in enumerate((due.steer_front, due.steer_rear)):
             move = (target - self.steering[axle]) * (1 - math.exp(-STEP / self.lag))
             self.steering[axle] += 0.0 if self.jammed else min(max(move, -reach), reach)
-        self.speed += (self._commands[-1].speed - self.speed) * STEP / self.config.actuator.speed_time_constant
+        before = self.speed
+        self.speed += (
+            (self._commands[-1].speed - self.speed) * STEP / self.config.actuator.speed_time_constant
+        )
         front, rear = self.steering[0] + self.steer_offset + self.beta[0], self.steering[1] + self.beta[1]
         self.yaw_rate = self.speed * (math.tan(front) - math.tan(rear)) / self.config.vehicle.wheelbase
         course = self.heading + rear + self.yaw_rate * STEP / 2
-        self.x += self.speed / math.cos(rear) * math.cos(course) * STEP
-        self.y += self.speed / math.cos(rear) * math.sin(course) * STEP
+        travel = (before + self.speed) / 2 / math.cos(rear) * STEP
+        self.x, self.y = self.x + travel * math.cos(course), self.y + travel * math.sin(course)
         self.heading += self.yaw_rate * STEP
         return self._sense()
 
@@ -73,14 +76,20 @@ class PlainVehicle:
             arm = Rotation.from_euler("ZYX", (self.heading, pitch, roll)).apply(self.config.gnss.antenna)
             east, north = self.x + arm[0] + gauss(0, self.noise), self.y + arm[1] + gauss(0, self.noise)
             origin = (self.frame.latitude, self.frame.longitude, self.frame.altitude)
-            self._late.append(Fix(self.t, *map(float, pymap3d.enu2geodetic(east, north, arm[2], *origin)), 0.012))
+            self._late.append(
+                Fix(self.t, *map(float, pymap3d.enu2geodetic(east, north, arm[2], *origin)), 0.012)
+            )
             if has("heading"):
-                self._late.append(Heading(self.t, math.remainder(self.heading + gauss(0, 0.4 * self.noise), math.tau)))
+                self._late.append(
+                    Heading(self.t, math.remainder(self.heading + gauss(0, 0.4 * self.noise), math.tau))
+                )
         arrived = []
         while self._late and self._late[0].t + self.config.gnss.latency <= self.t:
             arrived.append(self._late.popleft())
         if has("gyro") or has("tilt"):
-            arrived.append(Imu(self.t, rate if has("gyro") else None, *((roll, pitch) if has("tilt") else ())))
+            arrived.append(
+                Imu(self.t, rate if has("gyro") else None, *((roll, pitch) if has("tilt") else ()))
+            )
         if has("wheels") or has("encoders"):
             speed = self.speed * self.speed_scale if has("wheels") else None
             arrived.append(Odometry(self.t, speed, *(self.steering if has("encoders") else (None, None))))

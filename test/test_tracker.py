@@ -20,7 +20,9 @@ events = st.one_of(
     st.tuples(st.just(Odometry), shift, st.tuples(maybe, maybe, maybe)),
     st.tuples(st.just(Heading), shift, st.tuples(wild)),
     st.tuples(st.just(GroundVelocity), shift, st.tuples(wild, wild)),
-    st.tuples(st.just(Fix), shift, st.tuples(near.map((45.76).__add__), near.map((3.1101).__add__), wild, wild)),
+    st.tuples(
+        st.just(Fix), shift, st.tuples(near.map((45.76).__add__), near.map((3.1101).__add__), wild, wild)
+    ),
     st.tuples(st.just(LeaderFix), shift, st.tuples(wild, wild, maybe)),
     st.tuples(st.sampled_from(["step", "engage", "drive"]), shift, st.just(())),
 )
@@ -65,5 +67,6 @@ def test_buffers_are_bounded_when_time_stands_still():
 
 
 def test_the_api_loads_neither_ros_nor_plotting():
-    check = "import sys; from off_road_tracking import *; assert not {'rclpy', 'matplotlib', 'rosbags'} & set(sys.modules)"
+    check = "import sys; from off_road_tracking import *\n"
+    check += "assert not {'rclpy', 'matplotlib', 'rosbags'} & set(sys.modules)"
     assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0

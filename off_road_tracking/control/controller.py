@@ -26,6 +26,7 @@ from off_road_tracking.messages import (
 _CREEP = 0.5  # m/s, while aligning
 _AT_REST = 0.05  # m/s
 _ARRIVED = 0.15  # m
+_BLEND_RATE = 0.08  # rad/s of steering, for a change of lateral offset
 
 
 class Controller:
@@ -191,7 +192,7 @@ class Controller:
 
         # A cycle follows each fix; without fixes, or with slow ones, it comes about every 0.1 s.
         elapsed = t - self._cycle_time
-        due = elapsed + dt / 2 >= 0.12 or (pose.fix_time != self._cycle_fix and elapsed >= 0.04)
+        due = elapsed + dt / 2 >= 0.12 or abs(pose.fix_time - self._cycle_fix) >= 0.03
         if self._plan is None or due:
             self._plan = SpeedPlan(config, pose, match, self._helm.servo(config), self._offset.here()[0])
             self._cycle_time, self._cycle_fix, due = t, pose.fix_time, True
@@ -229,8 +230,11 @@ class Controller:
         if self._offset_target != config.steering.lateral_offset:
             self._offset_target = config.steering.lateral_offset
             tightest = math.tan(config.vehicle.max_steer_front) / config.vehicle.wheelbase
-            gentle = min(0.25 * tightest, 0.3 / max(abs(pose.speed), config.speed.cruise, 0.5) ** 2)
-            self._offset = self._offset.towards(self._offset_target, gentle)
+            speed = max(abs(pose.speed), config.speed.cruise, 0.5)
+            twist = _BLEND_RATE / (speed * config.vehicle.wheelbase)
+            self._offset = self._offset.towards(
+                self._offset_target, min(0.25 * tightest, 0.3 / speed**2), twist
+            )
 
     def _wheel_angles(self, t: float) -> tuple[float, float]:
         front, rear = (

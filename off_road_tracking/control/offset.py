@@ -31,18 +31,23 @@ class OffsetProfile:
     def ahead(self, distances: Array) -> Array:
         if self.travelled >= self.length:
             return np.full(len(distances), self.here()[0])
-        return np.polyval(self.coefficients[::-1], np.clip(self.travelled + distances, 0.0, self.length))
+        places = np.clip(self.travelled + distances, 0.0, self.length)
+        return np.asarray(np.polyval(self.coefficients[::-1], places))
 
     def advanced(self, distance: float) -> "OffsetProfile":
         return OffsetProfile(self.coefficients, self.length, self.travelled + distance)
 
-    def towards(self, target: float, max_curvature: float) -> "OffsetProfile":
-        """A blend from here to `target`, continuous in slope and bend, about as tight as `max_curvature`."""
+    def towards(self, target: float, max_curvature: float, max_twist: float = math.inf) -> "OffsetProfile":
+        """A blend from here to `target`, continuous in slope and bend, about as tight as `max_curvature`.
+
+        `max_twist` bounds the change of curvature per metre.
+        """
         value, slope, bend = self.here()
         change = target - value
-        # A quintic step peaks at a slope of 1.88·change/length and a bend of 5.77·change/length².
+        # A quintic step Δ over ℓ peaks at a slope of 1.88·Δ/ℓ, a bend of 5.77·Δ/ℓ² and a twist of 60·Δ/ℓ³.
         length = max(
             math.sqrt(5.77 * abs(change) / max_curvature),
+            (60 * abs(change) / max_twist) ** (1 / 3),
             5 * abs(change),
             3 * abs(slope) / max_curvature,
             2.0,

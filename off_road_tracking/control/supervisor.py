@@ -53,7 +53,7 @@ class Supervisor:
     def objection(
         self, config: Config, t: float, situation: Situation | None, line: float, driving: bool
     ) -> str:
-        """Why the vehicle must not drive, or start to; empty if it may. `line` is the lateral offset to hold."""
+        """Why the vehicle must not drive, or start to; empty if it may. `line` is the offset to hold."""
         if self.estop:
             return "estop is active"
         if reason := next(iter(self.faults.values()), ""):

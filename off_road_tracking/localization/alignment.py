@@ -28,7 +28,7 @@ class Alignment:
         return distance / (t - then) if distance > min(5 * sigma, 0.5) and t > then else 0.0
 
     def turn(self, t: float, fix: Point, reckoned: Point, sigma: float) -> tuple[float, float] | None:
-        """The angle from the dead-reckoning frame to the map and its spread, once the chord is long enough."""
+        """The angle from the dead-reckoning frame to the map and its spread, once the chord is long."""
         if self._start is None or t - self._start[0] > 20.0:
             self._start = (t, fix, reckoned)
         _, first_fix, first_reckoned = self._start

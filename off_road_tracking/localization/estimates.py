@@ -2,25 +2,8 @@
 
 import math
 
-from off_road_tracking.localization.motion_filter import (
-    FRONT,
-    GRIP,
-    GYRO_BIAS,
-    LATERAL,
-    OFFSET_FRONT,
-    OFFSET_REAR,
-    PATCH_FRONT,
-    PATCH_REAR,
-    REAR,
-    SLIP_FRONT,
-    SLIP_REAR,
-    SPEED,
-    SPEED_SCALE,
-    STEER_GAIN,
-    YAW_RATE,
-    MotionFilter,
-    Steer,
-)
+from off_road_tracking.localization import states as st
+from off_road_tracking.localization.motion_filter import MotionFilter, Steer
 from off_road_tracking.maths import clip, limit
 from off_road_tracking.messages import Slip, Spreads
 
@@ -28,7 +11,7 @@ from off_road_tracking.messages import Slip, Spreads
 def sideslip(motion: MotionFilter, steer: Steer, last: Slip) -> Slip:
     """At rest an axle moves in no direction, so the angles fade into the `last` ones as the vehicle slows."""
     state = motion.state.tolist()
-    speed, lateral, yaw_rate = state[SPEED], state[LATERAL], state[YAW_RATE]
+    speed, lateral, yaw_rate = state[st.SPEED], state[st.LATERAL], state[st.YAW_RATE]
     vehicle, ground = motion.config.vehicle, motion.ground
     share = clip((abs(speed) - 0.15) / 0.3, 0.0, 1.0)
 
@@ -43,32 +26,32 @@ def sideslip(motion: MotionFilter, steer: Steer, last: Slip) -> Slip:
         beta=blended(last.beta, vehicle.rear_arm, 0.0),
         stiffness_front=ground.front * motion.model.front_load,
         stiffness_rear=ground.rear * motion.model.rear_load,
-        steer_offset=state[OFFSET_FRONT],
-        steer_offset_rear=state[OFFSET_REAR],
-        steer_gain=state[STEER_GAIN],
+        steer_offset=state[st.OFFSET_FRONT],
+        steer_offset_rear=state[st.OFFSET_REAR],
+        steer_gain=state[st.STEER_GAIN],
         grip=ground.grip,
         relaxation=ground.relaxation * vehicle.wheelbase,
-        tyre_slip_front=state[SLIP_FRONT],
-        tyre_slip_rear=state[SLIP_REAR],
-        patch_front=state[PATCH_FRONT],
-        patch_rear=state[PATCH_REAR],
+        tyre_slip_front=state[st.SLIP_FRONT],
+        tyre_slip_rear=state[st.SLIP_REAR],
+        patch_front=state[st.PATCH_FRONT],
+        patch_rear=state[st.PATCH_REAR],
         agility=ground.agility,
     )
 
 
 def spreads(motion: MotionFilter) -> Spreads:
     covariance, length = motion.covariance, motion.config.vehicle.wheelbase
-    speed = max(abs(float(motion.state[SPEED])), 0.3)
-    front = covariance[LATERAL, LATERAL] + length * (
-        2 * covariance[LATERAL, YAW_RATE] + length * covariance[YAW_RATE, YAW_RATE]
+    speed = max(abs(float(motion.state[st.SPEED])), 0.3)
+    front = covariance[st.LATERAL, st.LATERAL] + length * (
+        2 * covariance[st.LATERAL, st.YAW_RATE] + length * covariance[st.YAW_RATE, st.YAW_RATE]
     )
     return Spreads(
         beta_front=math.sqrt(max(front, 0.0)) / speed,
-        beta_rear=motion.spread(LATERAL) / speed,
-        stiffness_front=motion.spread(FRONT),
-        stiffness_rear=motion.spread(REAR),
-        grip=motion.spread(GRIP),
-        steer_offset=motion.spread(OFFSET_FRONT),
-        gyro_bias=motion.spread(GYRO_BIAS),
-        speed_scale=motion.spread(SPEED_SCALE),
+        beta_rear=motion.spread(st.LATERAL) / speed,
+        stiffness_front=motion.spread(st.FRONT),
+        stiffness_rear=motion.spread(st.REAR),
+        grip=motion.spread(st.GRIP),
+        steer_offset=motion.spread(st.OFFSET_FRONT),
+        gyro_bias=motion.spread(st.GYRO_BIAS),
+        speed_scale=motion.spread(st.SPEED_SCALE),
     )

@@ -65,6 +65,7 @@ class Tilt:
         self.angles = Series()
         self.pull_forward = self.pull_left = 0.0
         self._seen = False
+        self._arm = (math.nan, 0.0, 0.0)  # the last lever arm, and its time
 
     def known(self, t: float) -> bool:
         return t - self.angles.latest_time < SILENCE
@@ -93,8 +94,10 @@ class Tilt:
 
     def lever_arm(self, t: float, antenna: tuple[float, float, float]) -> tuple[float, float]:
         """The antenna from the controlled point, on the level: forward and left."""
-        forward, left, _ = (euler2mat(*self.at(t), 0.0) @ antenna).tolist()
-        return forward, left
+        if t != self._arm[0]:
+            forward, left, _ = (euler2mat(*self.at(t), 0.0) @ antenna).tolist()
+            self._arm = (t, forward, left)
+        return self._arm[1:]
 
 
 class Controls:
@@ -131,10 +134,13 @@ class Controls:
         for axle in self._axles:
             axle.advance(t, Servo.stated(config))
 
+    def has_encoder(self, t: float) -> bool:
+        return t - self._encoders[0].latest_time < SILENCE
+
     def steer(self, t: float, config: Config) -> Steer | None:
         front, rear = (self._angle(t, index) for index in range(2))
         rear = rear if config.vehicle.steers_rear else 0.0
-        if t - self._encoders[0].latest_time < SILENCE:
+        if self.has_encoder(t):
             return Steer(front, rear, 0.15 * self._noise.sigma)
         if self.in_charge(t, config):
             return Steer(front, rear, 0.002 + 0.05 * abs(self._axles[0].rate))

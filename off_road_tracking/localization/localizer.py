@@ -5,22 +5,13 @@ import math
 from off_road_tracking.config import Config
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.localization import gyro_check
+from off_road_tracking.localization import states as st
 from off_road_tracking.localization.alignment import Alignment
 from off_road_tracking.localization.estimates import spreads
 from off_road_tracking.localization.fix_gate import FixGate
 from off_road_tracking.localization.fusion import Fusion
 from off_road_tracking.localization.inputs import SILENCE, Controls, Tilt
-from off_road_tracking.localization.motion_filter import (
-    GYRO_BIAS,
-    HEADING,
-    PULL,
-    SPEED,
-    SPEED_SCALE,
-    YAW_RATE,
-    MotionFilter,
-    X,
-    Y,
-)
+from off_road_tracking.localization.motion_filter import MotionFilter, telling
 from off_road_tracking.localization.screening import defect
 from off_road_tracking.maths import limit, rotate, wrap
 from off_road_tracking.messages import (
@@ -79,12 +70,14 @@ class Localizer:
         if fusion is None or fix is None:
             return None
         state = fusion.motion.state.tolist()
-        x, y, heading, speed, lateral, yaw_rate = state[: YAW_RATE + 1]
-        ahead = limit(t - fusion.t, 0.5)
+        x, y, heading, speed, lateral, yaw_rate = state[: st.YAW_RATE + 1]
+        # A small extra latency is as likely a lag of the wheel sensor, so the stated one sets the time.
+        doubtful = state[st.LATENCY] - telling(state[st.LATENCY], 0.04)
+        ahead = limit(t - fusion.t, 0.5) - doubtful
         east, north = rotate(speed * ahead, lateral * ahead, heading + yaw_rate * ahead / 2)
         x, y = (x + east, y + north) if self._aligned else self._antenna
         roll, pitch = self._tilt.at(t)
-        gravity = rotate(self._tilt.pull_forward, self._tilt.pull_left + state[PULL], heading)
+        gravity = rotate(self._tilt.pull_forward, self._tilt.pull_left + state[st.PULL], heading)
         steer = self._controls.steer(t, self.config)
         fault = self._fault[1] if fusion.t - self._fault[0] < SILENCE else ""
         return Pose(
@@ -101,13 +94,15 @@ class Localizer:
             gravity_y=gravity[1],
             steer_front=steer.front if steer else 0.0,
             steer_rear=steer.rear if steer else 0.0,
+            has_gyro=fusion.t - fusion.gyro.latest_time < SILENCE,
+            has_encoder=self._controls.has_encoder(fusion.t),
             heading_known=self._aligned,
             fix_time=max(self._gate.used_time, self._start),
             fix_sigma=min(fix.sigma, 1e4),
             fix_problem=self._gate.problem(t, self.config.gnss.latency),
             fault="the sensors' stamps are ahead of the clock" if t - fusion.t < _OLDEST else fault,
-            gyro_bias=state[GYRO_BIAS],
-            speed_scale=state[SPEED_SCALE],
+            gyro_bias=state[st.GYRO_BIAS],
+            speed_scale=state[st.SPEED_SCALE],
             slip=fusion.slip,
             spreads=spreads(fusion.motion) if fusion.slip else None,
             warnings=self._warnings(fusion),
@@ -154,14 +149,14 @@ class Localizer:
         if imu.roll is not None and not (stand_in and imu.t - self._imu_tilt_time < SILENCE):
             if fusion and not self._tilt.known(imu.t):
                 # The mast's lean is about to be accounted for, which moves the controlled point.
-                for index in (X, Y):
+                for index in (st.X, st.Y):
                     fusion.motion.covariance[index, index] += (0.1 * self.config.gnss.antenna[2]) ** 2
             self._tilt.angles.add(imu.t, (wrap(imu.roll), wrap(imu.pitch or 0.0)))
             self._imu_tilt_time = self._imu_tilt_time if stand_in else imu.t
         if fusion is None or imu.yaw_rate is None or (stand_in and imu.t - self._imu_rate_time < SILENCE):
             return
         self._imu_rate_time = self._imu_rate_time if stand_in else imu.t
-        self._gyro_check.add_rate(imu.t, imu.yaw_rate - limit(float(fusion.motion.state[GYRO_BIAS]), 0.02))
+        self._gyro_check.add_rate(imu.t, imu.yaw_rate - limit(float(fusion.motion.state[st.GYRO_BIAS]), 0.02))
         if self._gyro_check.trusted:
             fusion.gyro.add(imu.t, imu.yaw_rate)
             if fusion.gyro.count and fusion.gyro.time - fusion.t > 0.016:
@@ -185,7 +180,7 @@ class Localizer:
         sigma = math.hypot(max(fix.sigma, 0.008), rocking)
         self._check_gyro(fusion, fix.t, x, y, sigma)
         if self._aligned and (
-            fusion.motion.spread(HEADING) > 0.6 or self._drives_backwards(fusion, interval)
+            fusion.motion.spread(st.HEADING) > 0.6 or self._drives_backwards(fusion, interval)
         ):
             self._lose_heading(fusion)
         if self._aligned:
@@ -195,7 +190,9 @@ class Localizer:
 
     def _track(self, fusion: Fusion, t: float, x: float, y: float, sigma: float) -> None:
         east, north = fusion.innovation(t, x, y)
-        doubt = math.hypot(sigma, max(fusion.motion.spread(X), fusion.motion.spread(Y)), 0.005 * fusion.speed)
+        doubt = math.hypot(
+            sigma, max(fusion.motion.spread(st.X), fusion.motion.spread(st.Y)), 0.005 * fusion.speed
+        )
         if self._gate.admits(t, east, north, doubt):
             fusion.correct_position(t, x, y, sigma)
             self._gate.use(t, fusion.innovation(t, x, y))
@@ -214,7 +211,7 @@ class Localizer:
         speed = self._alignment.ground_speed(t, (x, y), sigma)
         command = self._controls.in_charge(t, self.config)
         if not fusion.has_wheels() and not (command and self.config.actuator.sets_speed):
-            fusion.motion.correct({SPEED: 1.0}, speed - fusion.speed, 0.1)
+            fusion.motion.correct({st.SPEED: 1.0}, speed - fusion.speed, 0.1)
         if found := self._alignment.turn(t, (x, y), fusion.reckoned_antenna(t), sigma):
             self._take_heading(fusion, *found)
 
@@ -259,10 +256,8 @@ class Localizer:
         innovation = fusion.heading_innovation(heading.t, yaw)
         if not self._aligned:
             self._take_heading(fusion, fusion.frame_angle_for(heading.t, yaw), _HEADING_SIGMA)
-        elif abs(innovation) < 0.12 + 5 * fusion.motion.spread(HEADING):
-            fusion.motion.free_rear_offset()
-            slopes = {HEADING: 1.0, YAW_RATE: min(heading.t - fusion.t, 0.0)}
-            fusion.motion.correct(slopes, innovation, _HEADING_SIGMA)
+        elif abs(innovation) < 0.12 + 5 * fusion.motion.spread(st.HEADING):
+            fusion.correct_heading(heading.t, innovation, _HEADING_SIGMA)
         else:
             self._notes["the two antennas' heading disagrees with the motion and is not used"] = fusion.t
             if heading.t - self._heading_time > 2.0 and not self._controls.in_charge(heading.t, self.config):

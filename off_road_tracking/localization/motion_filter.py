@@ -6,49 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from off_road_tracking.config import Config
-from off_road_tracking.maths import Array, limit
-from off_road_tracking.models.bicycle import PATCH_LENGTH, TYPICAL_GROUND, Bicycle, Ground, foreshortening
+from off_road_tracking.localization import states as st
+from off_road_tracking.maths import GRAVITY, Array, limit
+from off_road_tracking.models.bicycle import Bicycle, Ground, foreshortening
 
-import os, json  # TUNE
-K = dict(force=0.004, force_rel=0.02, angle=0.0006, offset=0.0006, pull=0.02, pos=0.002, ground=0.3, alarm=100.0, dead=0.008, agility=0.3, gain=0.04, rearoff=0.0004, local=0.16, crab=0.02, slow=0.12, slowgain=1.0, locallen=5.0, relax=0.7, trend=0.7, split=0.15, tilt=0.2)  # TUNE
-K.update(json.loads(os.environ.get("ORT_K", "{}")))  # TUNE
-
-X, Y, HEADING, SPEED, LATERAL, YAW_RATE, SLIP_FRONT, SLIP_REAR = range(8)
-# Logarithms. A patch adds to its axle's stiffness, and lasts a few metres.
-FRONT, REAR, GRIP, PATCH_FRONT, PATCH_REAR, RELAXATION, AGILITY = range(8, 15)
-# PULL is the sideways acceleration that nothing else explains.
-OFFSET_FRONT, OFFSET_REAR, STEER_GAIN, PULL, GYRO_BIAS, SPEED_SCALE = range(15, 21)
-SIZE = 21
-_PATCHES, _OFFSETS = slice(PATCH_FRONT, RELAXATION), slice(OFFSET_FRONT, STEER_GAIN)
-_MOTION, _RATES, _GROUND = slice(LATERAL, FRONT), slice(SPEED, SLIP_FRONT), slice(FRONT, PATCH_FRONT)
-
-# Each state's first standard deviation, and its bounds.
-_RANGES = {
-    SPEED: (2.0, -30.0, 30.0),
-    LATERAL: (0.1, -15.0, 15.0),
-    YAW_RATE: (0.3, -8.0, 8.0),
-    SLIP_FRONT: (0.03, -1.5, 1.5),
-    SLIP_REAR: (0.03, -1.5, 1.5),
-    FRONT: (0.0, -0.2, 4.4),
-    REAR: (0.0, -0.2, 4.4),
-    GRIP: (0.0, -2.3, 0.7),
-    PATCH_FRONT: (K["local"], -1.0, 1.0),
-    PATCH_REAR: (K["local"], -1.0, 1.0),
-    AGILITY: (K["agility"], -1.2, 1.2),
-    RELAXATION: (K["relax"], -4.6, -0.5),
-    OFFSET_FRONT: (0.025, -0.2, 0.2),
-    OFFSET_REAR: (0.001, -0.2, 0.2),
-    STEER_GAIN: (K["gain"], 0.6, 1.4),
-    PULL: (0.05, -5.0, 5.0),
-    GYRO_BIAS: (0.01, -0.1, 0.1),
-    SPEED_SCALE: (0.04, 0.6, 1.8),
-}
-_SPREADS, _FLOOR, _CEILING = np.array([_RANGES.get(index, (0, -math.inf, math.inf)) for index in range(SIZE)]).T.copy()
-# Ground changes mostly under both axles at once, and soft ground tends to be slippery too.
-_GROUND_SPREAD = np.outer((0.75, 0.75, 0.25), (0.75, 0.75, 0.25)) + np.diag(np.square((K["split"], K["split"], 0.3)))
-_GROUND_MEMORY = 75.0  # m
 _ACCELERATION_NOISE = 0.5  # m/s^1.5
-_IDENTITY = np.eye(SIZE)
+_FORCE_NOISE, _FORCE_SHARE = 0.004, 0.012  # of an axle's load and of its force, times √s
+_ANGLE_NOISE = 0.0006  # rad·√s
+_GROUND_MEMORY = 250.0  # m, in which unchallenged ground becomes as doubtful as any
+_SURPRISE_GAIN = 100.0
+_CRAB_DRIFT = 0.02**2  # rad² a metre, while surprised
+# The columns are the old state's effect on the new one, and then that of five unit shocks.
+_NO_EFFECTS = np.eye(st.SIZE, st.SIZE + 5)
+_IDENTITY = np.eye(4)
 
 
 class Steer(NamedTuple):
@@ -71,18 +41,13 @@ class MotionFilter:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.model = Bicycle(config.vehicle)
-        self.state = np.zeros(SIZE)
-        self.state[SPEED_SCALE], self.state[STEER_GAIN] = config.vehicle.speed_scale, 1.0
-        self.state[OFFSET_FRONT] = config.vehicle.steer_offset
-        self.state[[FRONT, REAR, GRIP, RELAXATION, AGILITY]] = np.log(TYPICAL_GROUND)
-        self.covariance = np.diag(_SPREADS**2)
-        self.covariance[_GROUND, _GROUND] = _GROUND_SPREAD
+        self.state, self.covariance = st.first_guess(config)
         self.surprise = 0.0  # 0 while the model explains the fixes; more, and the ground is taken to change
         self._sees_heading = False
 
     @property
     def ground(self) -> Ground:
-        front, rear, grip, patch_front, patch_rear, *rest = self.state[FRONT:OFFSET_FRONT].tolist()
+        front, rear, grip, patch_front, patch_rear, *rest = self.state[st.FRONT : st.OFFSET_FRONT].tolist()
         return Ground(*map(math.exp, (front + patch_front, rear + patch_rear, grip, *rest)))
 
     def spread(self, index: int) -> float:
@@ -98,11 +63,11 @@ class MotionFilter:
         """With one antenna the rear offset looks like a heading, so it is held until a second one shows."""
         if not self._sees_heading:
             self._sees_heading = True
-            self.covariance[OFFSET_REAR, OFFSET_REAR] += 0.015**2
+            self.covariance[st.OFFSET_REAR, st.OFFSET_REAR] += 0.015**2
 
     def correct(self, slopes: dict[int, float], innovation: float, sigma: float) -> float:
         """Uses one scalar measurement, and returns its innovation in standard deviations."""
-        row = np.zeros(SIZE)
+        row = np.zeros(st.SIZE)
         for index, slope in slopes.items():
             row[index] = slope
         shared = self.covariance @ row
@@ -110,95 +75,99 @@ class MotionFilter:
         score = innovation / math.sqrt(variance)
         # Huber's weight: a wild reading pulls no harder than one at four standard deviations.
         gain = shared / (variance * max(1.0, abs(score) / 4))
-        self.state = np.minimum(np.maximum(self.state + gain * innovation, _FLOOR), _CEILING)
+        self.state = np.minimum(np.maximum(self.state + gain * innovation, st.FLOOR), st.CEILING)
         self.covariance -= gain[:, None] * shared
         return score
 
     def predict(self, dt: float, inputs: Inputs) -> tuple[float, float, float]:
         """Advances by `dt`, and returns the motion along and across the body, and the turn."""
         before = self.state.tolist()
-        # Its columns are the old state's effect on the new one, and then that of five unit shocks.
-        effects = np.eye(SIZE, SIZE + 5)
-        effects[SPEED, -1] = _ACCELERATION_NOISE * math.sqrt(dt)
+        effects = _NO_EFFECTS.copy()
+        effects[st.SPEED, -1] = _ACCELERATION_NOISE * math.sqrt(dt)
         if inputs.commanded_speed is not None:
             share = 1 - math.exp(-dt / max(self.config.actuator.speed_time_constant, 0.1))
-            self.state[SPEED] += share * (inputs.commanded_speed / before[SPEED_SCALE] - before[SPEED])
-            effects[SPEED, SPEED] = 1 - share
-            effects[SPEED, SPEED_SCALE] = -share * inputs.commanded_speed / before[SPEED_SCALE] ** 2
+            self.state[st.SPEED] += share * (
+                inputs.commanded_speed / before[st.SPEED_SCALE] - before[st.SPEED]
+            )
+            effects[st.SPEED, st.SPEED] = 1 - share
+            effects[st.SPEED, st.SPEED_SCALE] = -share * inputs.commanded_speed / before[st.SPEED_SCALE] ** 2
         if inputs.steer is None:
             self._coast(dt, before, effects)
         else:
             self._corner(dt, before, inputs.steer, inputs.pull_left, effects)
         moved = self._move(dt, before, inputs, effects)
-        metres = abs(before[SPEED]) * dt
-        effects[_PATCHES, _PATCHES].flat = a, b, c, d = self.model.patch_transition(before[SPEED] * dt)
-        front, rear = before[_PATCHES]
-        self.state[_PATCHES] = a * front + b * rear, c * front + d * rear
-        effects[PULL, PULL] = keep = math.exp(-metres / (20.0 if inputs.tilt_known else 100.0))
-        self.state[PULL] *= keep
-        jacobian, shocks = effects[:, :SIZE], effects[:, SIZE:]
+        metres = abs(before[st.SPEED]) * dt
+        a, b, c, d = self.model.patch_transition(before[st.SPEED] * dt)
+        effects[st.PATCHES, st.PATCHES] = (a, b), (c, d)
+        front, rear = before[st.PATCHES]
+        self.state[st.PATCHES] = a * front + b * rear, c * front + d * rear
+        effects[st.PULL, st.PULL] = keep = math.exp(-metres / (20.0 if inputs.tilt_known else 100.0))
+        self.state[st.PULL] *= keep
+        jacobian, shocks = effects[:, : st.SIZE], effects[:, st.SIZE :]
         covariance = jacobian @ self.covariance @ jacobian.T + shocks @ shocks.T
         self.covariance = (covariance + covariance.T) / 2
-        self._drift(dt, metres, abs(before[YAW_RATE]) * dt, inputs)
+        self._drift(dt, metres, abs(before[st.YAW_RATE]) * dt, inputs)
         return moved
 
     def _coast(self, dt: float, before: list[float], effects: Array) -> None:
         """With no steering angle: the yaw rate wanders, and the rear axle hardly slides."""
-        effects[LATERAL, LATERAL] = fade = math.exp(-dt / 0.5)
-        self.state[LATERAL] *= fade
-        effects[LATERAL, SIZE] = 0.03 * abs(before[SPEED]) * math.sqrt(dt)
-        effects[YAW_RATE, SIZE + 1] = (0.1 + 0.1 * min(abs(before[SPEED]), 3.0)) * math.sqrt(dt)
+        effects[st.LATERAL, st.LATERAL] = fade = math.exp(-dt / 0.5)
+        self.state[st.LATERAL] *= fade
+        effects[st.LATERAL, st.SIZE] = 0.03 * abs(before[st.SPEED]) * math.sqrt(dt)
+        effects[st.YAW_RATE, st.SIZE + 1] = (0.1 + 0.1 * min(abs(before[st.SPEED]), 3.0)) * math.sqrt(dt)
 
     def _corner(self, dt: float, before: list[float], steer: Steer, pull: float, effects: Array) -> None:
-        model, ground, speed = self.model, self.ground, float(self.state[SPEED])
+        model, ground, speed = self.model, self.ground, float(self.state[st.SPEED])
         steering = (
-            limit(before[STEER_GAIN] * steer.front + before[OFFSET_FRONT], 1.5),
-            limit(steer.rear + before[OFFSET_REAR], 1.5),
+            limit(before[st.STEER_GAIN] * steer.front + before[st.OFFSET_FRONT], 1.5),
+            limit(steer.rear + before[st.OFFSET_REAR], 1.5),
         )
-        motion = (before[LATERAL], before[YAW_RATE], before[SLIP_FRONT], before[SLIP_REAR])
-        step = model.step(motion, speed, steering, pull + before[PULL], ground, dt)
-        self.state[_MOTION] = step.motion
+        motion = (before[st.LATERAL], before[st.YAW_RATE], before[st.SLIP_FRONT], before[st.SLIP_REAR])
+        step = model.step(motion, speed, steering, pull + before[st.PULL], ground, dt)
+        self.state[st.MOTION] = step.motion
         slopes = np.array(step.slopes).reshape(4, 6) * dt
         # A force lost in the noise says nothing of the tyres, and would only bias what is known of them.
-        faint = 0.01 + K["dead"] * abs(speed)
-        front, rear = (_telling(force, faint) for force in step.forces)
+        faint = 0.01 + 0.008 * abs(speed)
+        front, rear = (telling(force, faint) for force in step.forces)
         linear_front, linear_rear = front * step.linearity[0], rear * step.linearity[1]
-        rough_front, rough_rear = (math.hypot(K["force"], K["force_rel"] * force) for force in step.forces)
+        rough_front, rough_rear = (math.hypot(_FORCE_NOISE, _FORCE_SHARE * force) for force in step.forces)
 
         # The push that each state and shock gives the motion, before the motion answers it.
-        pushes = effects[_MOTION]
-        forces = np.zeros((2, SIZE + 5))
-        forces[0, FRONT:RELAXATION] = (linear_front, 0.0, front - linear_front, linear_front, 0.0)
-        forces[1, FRONT:RELAXATION] = (0.0, linear_rear, rear - linear_rear, 0.0, linear_rear)
-        forces[0, SIZE], forces[1, SIZE + 1] = rough_front / dt**0.5, rough_rear / dt**0.5
+        pushes = effects[st.MOTION]
+        forces = np.zeros((2, st.SIZE + 5))
+        forces[0, st.FRONT : st.RELAXATION] = (linear_front, 0.0, front - linear_front, linear_front, 0.0)
+        forces[1, st.FRONT : st.RELAXATION] = (0.0, linear_rear, rear - linear_rear, 0.0, linear_rear)
+        forces[0, st.SIZE], forces[1, st.SIZE + 1] = rough_front / dt**0.5, rough_rear / dt**0.5
         push_front, push_rear, turn = (gain * dt for gain in model.force_gains(ground.agility))
         pushes[:2] += np.array(((push_front, push_rear), (turn, -turn))) @ forces
-        spin = turn * _telling(step.forces[0] - step.forces[1], faint)
-        pushes[:2, AGILITY] = -model.rear_arm * spin, spin
-        pushes[0, PULL] = dt
-        pushes[:, OFFSET_FRONT:STEER_GAIN] = slopes[:, 4:]
-        pushes[:, STEER_GAIN] = slopes[:, 4] * steer.front
-        angle_noise = (math.hypot(K["angle"], steer.noise) / dt**0.5, K["angle"] / dt**0.5)
-        pushes[:, SIZE + 2 : SIZE + 4] = slopes[:, 4:] * angle_noise
+        spin = turn * telling(step.forces[0] - step.forces[1], faint)
+        pushes[:2, st.AGILITY] = -model.rear_arm * spin, spin
+        pushes[0, st.PULL] = dt
+        pushes[:, st.OFFSET_FRONT : st.STEER_GAIN] = slopes[:, 4:]
+        pushes[:, st.STEER_GAIN] = slopes[:, 4] * steer.front
+        angle_noise = (math.hypot(_ANGLE_NOISE, steer.noise) / dt**0.5, _ANGLE_NOISE / dt**0.5)
+        pushes[:, st.SIZE + 2 : st.SIZE + 4] = slopes[:, 4:] * angle_noise
         by_speed = [-step.motion[1] * dt, 0.0]
         for axle, angle in enumerate(steering):
             slip, change = step.motion[2 + axle], step.motion[2 + axle] - motion[2 + axle]
-            pushes[2 + axle, RELAXATION] = -_telling(change, 0.02 * dt)
+            pushes[2 + axle, st.RELAXATION] = -telling(change, 0.06 * dt)
             rolling = math.sin(angle) + math.copysign(1.0, speed) * slip / math.cos(angle)
             by_speed.append(-rolling * dt / (ground.relaxation * model.wheelbase))
-        pushes += np.array(by_speed)[:, None] * effects[SPEED]
-        effects[_MOTION] = np.linalg.inv(_IDENTITY[:4, :4] - slopes[:, :4]) @ pushes
+        pushes += np.array(by_speed)[:, None] * effects[st.SPEED]
+        effects[st.MOTION] = np.linalg.inv(_IDENTITY - slopes[:, :4]) @ pushes
 
-    def _move(self, dt: float, before: list[float], inputs: Inputs, effects: Array) -> tuple[float, float, float]:
+    def _move(
+        self, dt: float, before: list[float], inputs: Inputs, effects: Array
+    ) -> tuple[float, float, float]:
         """Integrates the pose by the trapezium rule."""
         along, across = foreshortening(inputs.pull_forward, inputs.pull_left)
-        speed, lateral, yaw_rate = self.state[_RATES].tolist()
+        speed, lateral, yaw_rate = self.state[st.RATES].tolist()
         along, across, about = along * dt / 2, across * dt / 2, across / along * dt / 2
-        forward, left = along * (before[SPEED] + speed), across * (before[LATERAL] + lateral)
-        turn = about * (before[YAW_RATE] + yaw_rate)
-        cos, sin = math.cos(before[HEADING] + turn / 2), math.sin(before[HEADING] + turn / 2)
+        forward, left = along * (before[st.SPEED] + speed), across * (before[st.LATERAL] + lateral)
+        turn = about * (before[st.YAW_RATE] + yaw_rate)
+        cos, sin = math.cos(before[st.HEADING] + turn / 2), math.sin(before[st.HEADING] + turn / 2)
         east, north = forward * cos - left * sin, forward * sin + left * cos
-        self.state[:SPEED] += (east, north, turn)
+        self.state[: st.SPEED] += (east, north, turn)
         by_rates = np.array(
             (
                 (along * cos, -across * sin, -north * about / 2),
@@ -206,39 +175,34 @@ class MotionFilter:
                 (0.0, 0.0, about),
             )
         )
-        effects[:SPEED] += by_rates @ effects[_RATES]
-        effects[:SPEED, _RATES] += by_rates
-        effects[X, HEADING], effects[Y, HEADING] = -north, east
+        effects[: st.SPEED] += by_rates @ effects[st.RATES]
+        effects[: st.SPEED, st.RATES] += by_rates
+        effects[st.X, st.HEADING], effects[st.Y, st.HEADING] = -north, east
         return forward, left, turn
 
     def _drift(self, dt: float, metres: float, turn: float, inputs: Inputs) -> None:
         """What changes slowly does so with distance, so that nothing is forgotten at rest."""
-        change = metres * self.config.ekf.adaptation
-        alarm = 1 + K["alarm"] * self.surprise
-        tilt = (inputs.pull_forward**2 + inputs.pull_left**2) / 96.0
-        noise = [0.0] * SIZE
-        noise[X] = noise[Y] = K["pos"] ** 2 * (dt + metres / 2)
+        covariance, change = self.covariance, metres * self.config.ekf.adaptation
+        noise = change * st.DRIFT_PER_METRE + dt * st.DRIFT_PER_SECOND
         # Where the ground curves, the body turns about axes that one gyro does not see.
-        noise[HEADING] = 0.0002**2 * metres + (K["tilt"] * tilt) ** 2 * turn
-        leading = PATCH_FRONT if self.state[SPEED] >= 0 else PATCH_REAR
-        noise[leading] = 2 * K["local"] ** 2 * change / PATCH_LENGTH
-        noise[AGILITY] = 0.003**2 * change if self.spread(AGILITY) < 0.2 else 0.0
-        noise[RELAXATION] = 0.01**2 * change if self.spread(RELAXATION) < 0.5 else 0.0
-        noise[OFFSET_FRONT] = K["offset"] ** 2 * change
-        noise[OFFSET_REAR] = K["rearoff"] ** 2 * change if self._sees_heading else 0.0
-        noise[STEER_GAIN] = 0.001**2 * change if self.spread(STEER_GAIN) < 0.03 else 0.0
-        noise[PULL] = (K["pull"] if inputs.tilt_known else 0.15) ** 2 * change
-        noise[GYRO_BIAS] = 5e-5**2 * dt
-        noise[SPEED_SCALE] = 0.004**2 * metres if self.spread(SPEED_SCALE) < 0.1 else 0.0
-        self.covariance.flat[:: SIZE + 1] += noise
-        # A slide with no force on the tyres to explain it, such as an implement's side draft, turns both axles.
-        unloaded = 1 / (1 + (self.ground.rear * float(self.state[SLIP_REAR]) / 0.05) ** 2) if self.surprise else 0.0
-        self.covariance[_OFFSETS, _OFFSETS] += K["crab"] ** 2 * change * self.surprise * unloaded
+        noise[st.HEADING] += (0.2 * (inputs.pull_forward**2 + inputs.pull_left**2) / GRAVITY**2) ** 2 * turn
+        noise[st.PATCH_FRONT if self.state[st.SPEED] >= 0 else st.PATCH_REAR] = change * st.PATCH_DRIFT
+        if self._sees_heading:
+            noise[st.OFFSET_REAR] = change * 0.0004**2
+        if not inputs.tilt_known:
+            noise[st.PULL] = change * 0.15**2
+        variances = covariance.reshape(-1)[:: st.SIZE + 1]
+        variances += noise * (variances < st.VARIANCE_CAP)
         # The last ground is the best guess for the next, but the doubt need not grow past that of any ground.
-        if self.spread(REAR) < 0.75 and self.spread(GRIP) < 0.5:
-            self.covariance[_GROUND, _GROUND] += change / _GROUND_MEMORY * alarm * K["ground"] * _GROUND_SPREAD
+        if variances[st.REAR] < 0.75**2 and variances[st.GRIP] < 0.5**2:
+            alarm = 1 + _SURPRISE_GAIN * self.surprise
+            covariance[st.GROUND, st.GROUND] += change / _GROUND_MEMORY * alarm * st.GROUND_SPREAD
+        if self.surprise:
+            # A slide with no force behind it, such as from an implement's side draft, turns both axles.
+            unloaded = 1 / (1 + (self.ground.rear * float(self.state[st.SLIP_REAR]) / 0.05) ** 2)
+            covariance[st.OFFSETS, st.OFFSETS] += _CRAB_DRIFT * change * self.surprise * unloaded
 
 
-def _telling(value: float, faint: float) -> float:
+def telling(value: float, faint: float) -> float:
     """`value`, but nothing where it is well under `faint`."""
     return value**5 / (value**4 + faint**4)

@@ -19,8 +19,6 @@ from typing import NamedTuple, TypeAlias
 from off_road_tracking.config.vehicle import VehicleSettings
 from off_road_tracking.maths import GRAVITY
 
-import os, json  # TUNE
-K = {"locallen": 5.0, **json.loads(os.environ.get("ORT_K", "{}"))}  # TUNE
 Motion: TypeAlias = tuple[float, float, float, float]  # V, R, τF, τR
 
 
@@ -33,7 +31,7 @@ class Ground(NamedTuple):
 
 
 TYPICAL_GROUND = Ground(7.0, 7.0, 0.7, 0.1)
-PATCH_LENGTH = K["locallen"]  # m, over which a softer or firmer patch gives way to the ground around it
+PATCH_LENGTH = 5.0  # m, over which a softer or firmer patch gives way to the ground around it
 
 
 class Step(NamedTuple):
@@ -66,7 +64,13 @@ class Bicycle:
         return (fade, 0.0, 1 - stay, stay) if travel >= 0 else (stay, 1 - stay, 0.0, fade)
 
     def step(
-        self, motion: Motion, speed: float, steering: tuple[float, float], pull: float, ground: Ground, dt: float
+        self,
+        motion: Motion,
+        speed: float,
+        steering: tuple[float, float],
+        pull: float,
+        ground: Ground,
+        dt: float,
     ) -> Step:
         """One implicit Euler step; the speed, the true steering angles and the pull are those at its end."""
         lateral, yaw_rate, slip_front, slip_rear = motion
@@ -87,7 +91,10 @@ class Bicycle:
             front = ground.front * cos_front / math.hypot(1, load_front * slip_front)
             rear = ground.rear * cos_rear / math.hypot(1, load_rear * slip_rear)
             drag_front, drag_rear = front * share_front, rear * share_rear
-            vv, vr = 1 + push_front * drag_front + push_rear * drag_rear, push_front * drag_front * length + speed * dt
+            vv, vr = (
+                1 + push_front * drag_front + push_rear * drag_rear,
+                push_front * drag_front * length + speed * dt,
+            )
             rv, rr = turn * (drag_front - drag_rear), 1 + turn * drag_front * length
             side = lateral + pull * dt - push_front * front * base_front - push_rear * rear * base_rear
             spin = yaw_rate - turn * (front * base_front - rear * base_rear)
@@ -96,8 +103,14 @@ class Bicycle:
             v, r = (rr * side - vr * spin) / determinant, (vv * spin - rv * side) / determinant
             slip_front, slip_rear = base_front + share_front * (v + length * r), base_rear + share_rear * v
 
-        linear_front, linear_rear = 1 / (1 + (load_front * slip_front) ** 2), 1 / (1 + (load_rear * slip_rear) ** 2)
-        front, rear = -ground.front * cos_front * linear_front**0.5, -ground.rear * cos_rear * linear_rear**0.5
+        linear_front, linear_rear = (
+            1 / (1 + (load_front * slip_front) ** 2),
+            1 / (1 + (load_rear * slip_rear) ** 2),
+        )
+        front, rear = (
+            -ground.front * cos_front * linear_front**0.5,
+            -ground.rear * cos_rear * linear_rear**0.5,
+        )
         force_front, force_rear = front * slip_front, rear * slip_rear
         front, rear = front * linear_front, rear * linear_rear
         tan_front, tan_rear = sin_front / cos_front, sin_rear / cos_rear
@@ -106,12 +119,21 @@ class Bicycle:
         lost_front, lost_rear = -tan_front * force_front, -tan_rear * force_rear
         (push_front, push_rear, turn), rate = gains, 1 / relaxation
         slopes = (
-            *(0.0, -speed, push_front * front, push_rear * rear, push_front * lost_front, push_rear * lost_rear),
+            *(
+                0.0,
+                -speed,
+                push_front * front,
+                push_rear * rear,
+                push_front * lost_front,
+                push_rear * lost_rear,
+            ),
             *(0.0, 0.0, turn * front, -turn * rear, turn * lost_front, -turn * lost_rear),
             *(rate * cos_front, rate * cos_front * length, -rate * roll_front, 0.0, -rate * aim_front, 0.0),
             *(rate * cos_rear, 0.0, 0.0, -rate * roll_rear, 0.0, -rate * aim_rear),
         )
-        return Step((v, r, slip_front, slip_rear), slopes, (force_front, force_rear), (linear_front, linear_rear))
+        return Step(
+            (v, r, slip_front, slip_rear), slopes, (force_front, force_rear), (linear_front, linear_rear)
+        )
 
 
 def foreshortening(pull_forward: float, pull_left: float) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""The `ekf` observer. Sideslip and heading cannot be estimated apart, so the localizer's filter holds both."""
+"""The `ekf` observer. Sideslip and heading cannot be estimated apart, so the localizer holds both."""
 
 from off_road_tracking.config import Config
 from off_road_tracking.messages import Match, Pose, Slip

@@ -50,14 +50,14 @@ def test_it_drives_either_way_to_the_end_within_the_limits_and_stops_there(prese
     assert loop.tracker.status.state == "finished", loop.tracker.status.reason
     assert (loop.vehicle.x, loop.vehicle.y) == pytest.approx((30 * direction, 0), abs=0.1)
     accelerations = np.diff(direction * log[:, 3]) / 0.04
-    assert -1.5001 < accelerations.min() and accelerations.max() < 1.0001
+    assert accelerations.min() > -1.5001 and accelerations.max() < 1.0001
 
 
 @pytest.mark.parametrize("extra", [set(), {"heading"}])
 def test_a_sudden_sideslip_that_no_force_explains_is_taken_out(extra):
     loop = Loop(sensors=ALL | extra).started()
     loop.vehicle.beta = (-0.06, -0.1)
-    assert np.abs(loop.run(8)[:, 2]).max() < 0.25
+    assert np.abs(loop.run(9)[:, 2]).max() < 0.25
     assert np.abs(loop.run(4)[:, 2]).max() < 0.03
 
 

@@ -34,7 +34,8 @@ def test_nothing_moves_until_engaged_and_a_refusal_says_why():
 
 
 @pytest.mark.parametrize(
-    ("disturb", "cause"), [(moved(1.0, sigma=0.3), "float"), (on(Fix, lambda _: None), "lost"), (moved(0.8), "jumped")]
+    ("disturb", "cause"),
+    [(moved(1.0, sigma=0.3), "float"), (on(Fix, lambda _: None), "lost"), (moved(0.8), "jumped")],
 )
 def test_bad_fixes_mean_dead_reckoning_and_then_a_stop_with_no_swerve(disturb, cause):
     loop = Loop().started(12)

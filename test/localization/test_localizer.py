@@ -56,7 +56,9 @@ def test_a_minute_at_rest_with_a_random_course_and_a_biased_gyro_leaves_the_head
     drive.go(10, 1.5)
     drive.go(3, 0.0)
     heading = drive.pose.heading
-    drive.disturb = lambda m: [m, GroundVelocity(m.t, *courses.normal(0, 0.02, 2))] if isinstance(m, Fix) else [m]
+    drive.disturb = lambda m: (
+        [m, GroundVelocity(m.t, *courses.normal(0, 0.02, 2))] if isinstance(m, Fix) else [m]
+    )
     drive.go(60, 0.0)
     assert drive.pose.heading_known
     assert drive.pose.heading == pytest.approx(heading, abs=math.radians(1))
@@ -69,7 +71,9 @@ def test_a_cold_start_at_rest_has_no_heading(sensors):
     assert math.hypot(drive.pose.x, drive.pose.y) < 0.05
 
 
-@pytest.mark.parametrize("origin", [(60.0, 5.9995), (-33.9, 18.0), (45.0, -179.9999), (0.0001, -78.0), (78.2, 15.6)])
+@pytest.mark.parametrize(
+    "origin", [(60.0, 5.9995), (-33.9, 18.0), (45.0, -179.9999), (0.0001, -78.0), (78.2, 15.6)]
+)
 def test_due_north_anywhere_has_no_sideslip_and_true_metres(origin):
     frame = LocalFrame(*origin, 100.0)
     far = pymap3d.enu2geodetic(-60.0, 80.0, 0.0, *origin, 100.0)
@@ -127,7 +131,9 @@ def test_an_imu_may_be_mounted_any_way_up(mounting):
 @pytest.mark.parametrize("gain", [0.0, -1.0, 57.3])
 def test_a_gyro_that_disagrees_with_the_course_is_reported_and_done_without(gain):
     drive = Drive(gyro_bias=0.0)
-    drive.disturb = lambda m: [dataclasses.replace(m, yaw_rate=gain * m.yaw_rate) if isinstance(m, Imu) else m]
+    drive.disturb = lambda m: [
+        dataclasses.replace(m, yaw_rate=gain * m.yaw_rate) if isinstance(m, Imu) else m
+    ]
     drive.go(5, 1.5)
     drive.go(10, 1.5, 0.2)
     assert any("imu.mounting" in warning for warning in drive.pose.warnings)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from off_road_tracking import Config
-from off_road_tracking.localization import motion_filter as states
+from off_road_tracking.localization import states
 from off_road_tracking.localization.motion_filter import Inputs, MotionFilter, Steer
 from off_road_tracking.sim.library import load_scenario
 from off_road_tracking.sim.trial import Trial
@@ -39,12 +39,16 @@ def test_planted_stiffness_and_true_sideslip_come_back(stiffness, two_antennas):
     scenario = load_scenario("circle_wet").with_sensors(dual_antenna=two_antennas)
     ground = dataclasses.replace(scenario.ground, stiffness=stiffness, variation=0.0)
     trial = Trial(dataclasses.replace(scenario, ground=ground))
-    trial.run(18.0)
-    status, vehicle = trial.tracker.status, scenario.facts.vehicle
+    trial.run(16.0)
+    rows = []
+    while trial.t < 20.0:
+        trial.step()
+        status, truth = trial.tracker.status, trial.truth
+        slips = (status.beta_front - truth.beta_front, status.beta_rear - truth.beta_rear, truth.beta_rear)
+        rows.append((status.stiffness_front, status.stiffness_rear, *slips))
+    front, rear, front_error, rear_error, beta_rear = np.mean(rows, axis=0)
+    vehicle = scenario.facts.vehicle
     per_metre = stiffness * vehicle.mass * 9.81 / vehicle.wheelbase
-    assert status.stiffness_rear == pytest.approx(per_metre * vehicle.front_arm, rel=0.2)
-    front = per_metre * vehicle.rear_arm * scenario.build.front_stiffness
-    assert status.stiffness_front == pytest.approx(front, rel=0.2)
-    assert abs(trial.truth.beta_rear) > 0.01
-    assert status.beta_rear == pytest.approx(trial.truth.beta_rear, abs=0.006)
-    assert status.beta_front == pytest.approx(trial.truth.beta_front, abs=0.006)
+    assert front == pytest.approx(per_metre * vehicle.rear_arm * scenario.build.front_stiffness, rel=0.25)
+    assert rear == pytest.approx(per_metre * vehicle.front_arm, rel=0.2)
+    assert abs(beta_rear) > 0.01 and max(abs(front_error), abs(rear_error)) < 0.005

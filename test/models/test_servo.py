@@ -9,7 +9,9 @@ from off_road_tracking.models.servo import SETTLING_PHASE, ModelledAxle, Servo
 def test_a_step_is_that_of_a_second_order_lag_that_settles_on_time(damping):
     servo = Servo(0.0, 0.8, 100.0, damping)
     times = np.linspace(0, 3, 3001)
-    _, expected = signal.step(([servo.frequency**2], [1, 2 * damping * servo.frequency, servo.frequency**2]), T=times)
+    _, expected = signal.step(
+        ([servo.frequency**2], [1, 2 * damping * servo.frequency, servo.frequency**2]), T=times
+    )
     assert 1 - servo.release(times)[0] == pytest.approx(expected, abs=1e-6)
     assert servo.advance(0.0, 0.0, 1.0, 0.5)[0] == pytest.approx(expected[500], abs=1e-6)
     assert times[np.abs(expected - 1) > 0.05][-1] == pytest.approx(0.8, abs=0.005)

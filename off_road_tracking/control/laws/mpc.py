@@ -9,6 +9,7 @@ sat bounds the speed of approach from far off. w and T follow from one bandwidth
 """
 
 import math
+from functools import cache
 
 import daqp
 import numpy as np
@@ -19,13 +20,11 @@ from off_road_tracking.maths import GRAVITY, Array, clip
 
 _NEAR_STEPS, _FAR_STEPS = 9, 11
 _MAX_ITERATIONS = 300
-
-import os, json  # TUNE
-
-K = dict(
-    w=0.015, cap=2.6, T=1.1, horizon=4.5, ff=1.0, ylag=1.0, wr=1.0, plain=0.0, lasting=1.5, wmax=5.5, two=1.0
-)  # TUNE
-K.update(json.loads(os.environ.get("ORT_M", "{}")))  # TUNE
+_EFFORT = 0.11  # √w: a steering rate of 1 rad/s costs as much as this many metres of error
+_SERVO_BANDWIDTH = 3.0  # over the servo's lag
+_MAX_BANDWIDTH = 6.0  # rad/s
+_LEAD, _HORIZON = 1.1, 4.5  # T and the horizon, times the bandwidth
+_LASTING = 1.5  # s, after which an axle's difference from its model is taken to stay
 
 
 class SolveError(ArithmeticError):
@@ -43,10 +42,10 @@ class MpcLaw:
         axles = 2 if config.vehicle.steers_rear else 1
         speed = max(float(np.abs(cycle.speeds[:20]).mean()), CRAWL)
         bandwidth = _bandwidth(cycle, speed)
-        times = _command_times(K["horizon"] / bandwidth + cycle.servo.lag - cycle.servo.delay)
+        times = _command_times(_HORIZON / bandwidth + cycle.servo.lag - cycle.servo.delay)
         predictor = Predictor(cycle, times)
         errors = (pose.steer_front - cycle.axles[0].angle, pose.steer_rear - cycle.axles[1].angle)
-        self._lasting_errors += min(cycle.dt / K["lasting"], 1.0) * (errors - self._lasting_errors)
+        self._lasting_errors += min(cycle.dt / _LASTING, 1.0) * (errors - self._lasting_errors)
 
         last = np.array(cycle.last[:axles])[:, None]
         if self._plan is None:
@@ -56,23 +55,22 @@ class MpcLaw:
         self._plan = None
         prediction = predictor.run(plan, self._lasting_errors)
 
-        residuals, slopes = _tracking_cost(predictor, prediction, np.sqrt(np.diff(times)), speed, bandwidth)
-        intervals = np.diff(times[:-1], prepend=-clip(cycle.dt, 0.02, 0.15))
-        changes = np.kron(np.eye(axles), np.eye(len(intervals)) - np.eye(len(intervals), k=-1))
-        moves = np.diff(plan, prepend=last).ravel()
-        effort = speed**2 / (config.vehicle.wheelbase * bandwidth**3)
-        weights = np.concatenate([effort * scale / np.sqrt(intervals) for scale in (1.0, K["wr"])[:axles]])
+        durations = times[1:] - times[:-1]
+        residuals, slopes = _tracking_cost(predictor, prediction, np.sqrt(durations), speed, bandwidth)
+        # Each command's move from the one before, and the time that it has for it.
+        changes = _differences(axles)
+        moves = changes @ plan.ravel()
+        moves[:: len(durations)] -= last[:, 0]
+        intervals = np.concatenate(((clip(cycle.dt, 0.02, 0.15),), durations[:-1]) * axles)
+        weights = speed**2 / (config.vehicle.wheelbase * bandwidth**3) / np.sqrt(intervals)
         residuals = np.concatenate((residuals, weights * moves))
-        slopes = np.vstack((slopes, weights[:, None] * changes))
+        slopes = np.concatenate((slopes, weights[:, None] * changes))
 
-        stops = np.repeat(
-            (config.vehicle.max_steer_front, config.vehicle.max_steer_rear)[:axles], len(intervals)
-        )
-        reach = np.tile(cycle.servo.max_rate * intervals, axles)
-        bounds, values = np.concatenate((stops, reach)), np.concatenate((plan.ravel(), moves))
-        plan = plan + _solve(residuals, slopes, changes, bounds - values, -bounds - values).reshape(
-            plan.shape
-        )
+        stops = np.array((config.vehicle.max_steer_front, config.vehicle.max_steer_rear)[:axles])
+        bounds = np.concatenate((stops.repeat(len(durations)), cycle.servo.max_rate * intervals))
+        values = np.concatenate((plan.ravel(), moves))
+        step = _solve(residuals, slopes, changes, bounds - values, -bounds - values)
+        plan = plan + step.reshape(plan.shape)
         self._plan = (pose.t + times[:-1], plan)
         self.track = np.column_stack((prediction.travel, prediction.states[0]))
         return Steering(*plan[:, 0].tolist())
@@ -80,8 +78,20 @@ class MpcLaw:
 
 def _bandwidth(cycle: Cycle, speed: float) -> float:
     """As high as keeps the steering calm on RTK noise, and low enough for the servo's lag."""
-    calm = (speed**2 / (cycle.config.vehicle.wheelbase * math.sqrt(K["w"]))) ** (1 / 3)
-    return min(calm, K["cap"] / cycle.servo.lag, K["wmax"]) / cycle.config.mpc.smoothness ** (1 / 3)
+    calm = (speed**2 / (cycle.config.vehicle.wheelbase * _EFFORT)) ** (1 / 3)
+    # The less of the vehicle's response is measured, the more margin its model needs.
+    trust = (1.0 if cycle.pose.has_gyro else 0.65) * (1.0 if cycle.pose.has_encoder else 0.8)
+    return (
+        trust
+        * min(calm, _SERVO_BANDWIDTH / cycle.servo.lag, _MAX_BANDWIDTH)
+        / cycle.config.mpc.smoothness ** (1 / 3)
+    )
+
+
+@cache
+def _differences(axles: int) -> Array:
+    steps = _NEAR_STEPS + _FAR_STEPS
+    return np.asarray(np.kron(np.eye(axles), np.eye(steps) - np.eye(steps, k=-1)))
 
 
 def _command_times(horizon: float) -> Array:
@@ -108,7 +118,7 @@ def _tracking_cost(
     y, error, lateral = prediction.states
     by_y, by_error, by_lateral = prediction.sensitivities
     speeds = prediction.speeds
-    lead = K["T"] * cycle.config.mpc.damping / bandwidth
+    lead = _LEAD * cycle.config.mpc.damping / bandwidth
     line = cycle.offset.ahead(prediction.travel)
     line_rate = (cycle.offset.ahead(prediction.travel + 0.01) - line) * np.abs(speeds) / 0.01
 
@@ -118,7 +128,7 @@ def _tracking_cost(
     jerk = speed**2 * cycle.servo.max_rate / vehicle.wheelbase
 
     def saturated(offset: Array) -> Array:
-        """No faster towards the line than the end stops, the grip and the servo's rate can straighten out from."""
+        """No faster towards the line than the end stops, grip and servo can straighten out from."""
         size = np.abs(offset) + 0.05
         fastest = np.minimum(
             np.minimum(np.sqrt(0.7 * turning * size), np.cbrt(0.7 * jerk * size**2)), 0.8 * speed
@@ -134,8 +144,8 @@ def _tracking_cost(
     slopes = weights[:, None] * (pull_slope[:, None] * by_y + lead * by_drift)
     if not vehicle.steers_rear:
         return residuals, slopes
-    # The front axle's error less the rear one's. With both at 0 the two axles share the line.
-    skew = K["two"] * weights * vehicle.wheelbase
+    # The front axle's error is the rear one's, plus the body's skew from the chord of the path.
+    skew = weights * vehicle.wheelbase
     return (
         np.concatenate((residuals, weights * pull + skew * (error - _chord_angle(cycle, prediction.travel)))),
         np.vstack((slopes, (weights * pull_slope)[:, None] * by_y + skew[:, None] * by_error)),

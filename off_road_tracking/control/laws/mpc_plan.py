@@ -62,7 +62,12 @@ class Predictor:
             self.gain = slip.steer_gain or 1.0
             self._offsets = (slip.steer_offset or 0.0, slip.steer_offset_rear or 0.0)
             self._gravity = (pose.gravity_x, pose.gravity_y)
-            self._motion: Motion = (pose.lateral_speed, pose.yaw_rate, slip.tyre_slip_front, slip.tyre_slip_rear)
+            self._motion: Motion = (
+                pose.lateral_speed,
+                pose.yaw_rate,
+                slip.tyre_slip_front,
+                slip.tyre_slip_rear,
+            )
         else:
             # The observer gives angles only: hold them, on tyres that add no slip of their own.
             self.ground, self.gain, self._gravity = _NO_SLIP, 1.0, (0.0, 0.0)
@@ -71,16 +76,18 @@ class Predictor:
             self._motion = (lateral, pose.yaw_rate, 0.0, 0.0)
 
     def run(self, plan: Array, lasting_errors: Array) -> Prediction:
-        """`plan` has a row for each steered axle. Of an axle's difference from its model, `lasting_errors` stay."""
+        """`plan` has a row per steered axle; `lasting_errors` are how far each stays from its model."""
         angles = np.zeros((2, len(self.times)))
         for axle, commands in enumerate(plan):
             angles[axle] = self._angles(axle, commands, float(lasting_errors[axle]))
         angles = np.clip(angles.T * (self.gain, 1.0) + self._offsets, -1.5, 1.5)
-        table, slopes = self._roll_out(angles.tolist())
+        table, slopes = self._roll_out(list(map(tuple, angles.tolist())))
         halves = self.durations[:, None, None] / 2
         to_middle = np.linalg.inv(np.eye(6) - halves * slopes[:, :, :6])
         by_angles = to_middle @ (halves * slopes[:, :, 6:] * (self.gain, 1.0))
-        by_plan = (by_angles[:, :, : len(plan), None] * self._response[:, None, None, :]).reshape(len(table), 6, -1)
+        by_plan = (by_angles[:, :, : len(plan), None] * self._response[:, None, None, :]).reshape(
+            len(table), 6, -1
+        )
         start = np.zeros_like(by_plan[0])
         for matrix, middle in zip(to_middle[self._waiting :], by_plan[self._waiting :], strict=True):
             middle += matrix @ start
@@ -97,7 +104,9 @@ class Predictor:
         pose, preview = self.cycle.pose, self.cycle.match.preview
         travel = np.cumsum(np.abs(self.speeds) * self.durations)
         bends = np.abs(np.interp(travel, preview.distance, preview.curvature))
-        needed = (float((self.speeds**2 * bends).max()) + math.hypot(pose.gravity_x, pose.gravity_y)) / GRAVITY
+        needed = (
+            float((self.speeds**2 * bends).max()) + math.hypot(pose.gravity_x, pose.gravity_y)
+        ) / GRAVITY
         doubt = max(pose.spreads.grip - 0.12, 0.0) if pose.spreads else 0.0
         return clip(1.45 * needed, grip, grip * math.exp(3 * doubt))
 
@@ -118,7 +127,12 @@ class Predictor:
     def _roll_out(self, angles: list[tuple[float, float]]) -> tuple[Array, Array]:
         """For each step: travel, y, θ̃ and V; and the rates of y, θ̃ and the motion by those, δF and δR."""
         match, turned = self.cycle.match, self.turned.tolist()
-        direction, first, spacing, end = match.direction, float(match.preview.distance[0]), self._spacing, len(turned) - 2
+        direction, first, spacing, end = (
+            match.direction,
+            float(match.preview.distance[0]),
+            self._spacing,
+            len(turned) - 2,
+        )
 
         def path_heading(travel: float) -> float:
             place = (travel - first) / spacing
@@ -127,18 +141,29 @@ class Predictor:
 
         y, error, motion = match.lateral_error, match.heading_error, self._motion
         travel, bearing, heading = 0.0, path_heading(0.0), self.cycle.pose.heading
-        patches, (stiff_front, stiff_rear, *rest) = (self.cycle.slip.patch_front, self.cycle.slip.patch_rear), self.ground
+        patches, (stiff_front, stiff_rear, *rest) = (
+            (self.cycle.slip.patch_front, self.cycle.slip.patch_rear),
+            self.ground,
+        )
         rows: list[float] = []
         slopes: list[float] = []
         for dt, speed, steering in zip(self.durations.tolist(), self.speeds.tolist(), angles, strict=True):
             pull_forward, pull_left = rotate(*self._gravity, -heading - motion[1] * dt / 2)
             a, b, c, d = self.model.patch_transition(speed * dt)
             ahead = (a * patches[0] + b * patches[1], c * patches[0] + d * patches[1])
-            firm_front, firm_rear = math.exp((patches[0] + ahead[0]) / 2), math.exp((patches[1] + ahead[1]) / 2)
+            firm_front, firm_rear = (
+                math.exp((patches[0] + ahead[0]) / 2),
+                math.exp((patches[1] + ahead[1]) / 2),
+            )
             ground, patches = Ground(stiff_front * firm_front, stiff_rear * firm_rear, *rest), ahead
             step = self.model.step(motion, speed, steering, pull_left, ground, dt / 2)
             lateral, yaw_rate, front, rear = step.motion
-            motion = (2 * lateral - motion[0], 2 * yaw_rate - motion[1], 2 * front - motion[2], 2 * rear - motion[3])
+            motion = (
+                2 * lateral - motion[0],
+                2 * yaw_rate - motion[1],
+                2 * front - motion[2],
+                2 * rear - motion[3],
+            )
             along, across = foreshortening(pull_forward, pull_left)
             forward, left, turn = along * speed, across * lateral, across / along * yaw_rate * dt
             curvature = (path_heading(travel + abs(forward) * dt) - bearing) / (forward * dt)
