@@ -138,8 +138,7 @@ class Controls:
         return t - self._encoders[0].latest_time < SILENCE
 
     def steer(self, t: float, config: Config) -> Steer | None:
-        front, rear = (self._angle(t, index) for index in range(2))
-        rear = rear if config.vehicle.steers_rear else 0.0
+        front, rear = self._angle(t, 0), self._angle(t, 1) if config.vehicle.steers_rear else 0.0
         if self.has_encoder(t):
             return Steer(front, rear, 0.15 * self._noise.sigma)
         if self.in_charge(t, config):

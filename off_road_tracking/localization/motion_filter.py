@@ -70,13 +70,13 @@ class MotionFilter:
         row = np.zeros(st.SIZE)
         for index, slope in slopes.items():
             row[index] = slope
-        shared = self.covariance @ row
-        variance = max(float(row @ shared), 0.0) + sigma * sigma
+        shared = self.covariance.dot(row)
+        variance = max(float(row.dot(shared)), 0.0) + sigma * sigma
         score = innovation / math.sqrt(variance)
         # Huber's weight: a wild reading pulls no harder than one at four standard deviations.
         gain = shared / (variance * max(1.0, abs(score) / 4))
         self.state = np.minimum(np.maximum(self.state + gain * innovation, st.FLOOR), st.CEILING)
-        self.covariance -= gain[:, None] * shared
+        self.covariance -= gain[:, None].dot(shared[None])
         return score
 
     def predict(self, dt: float, inputs: Inputs) -> tuple[float, float, float]:
@@ -103,8 +103,9 @@ class MotionFilter:
         self.state[st.PATCHES] = a * front + b * rear, c * front + d * rear
         effects[st.PULL, st.PULL] = keep = math.exp(-metres / (20.0 if inputs.tilt_known else 100.0))
         self.state[st.PULL] *= keep
-        jacobian, shocks = effects[:, : st.SIZE], effects[:, st.SIZE :]
-        covariance = jacobian @ self.covariance @ jacobian.T + shocks @ shocks.T
+        weighted = effects.copy()
+        weighted[:, : st.SIZE] = effects[:, : st.SIZE].dot(self.covariance)
+        covariance = weighted.dot(effects.T)
         self.covariance = (covariance + covariance.T) / 2
         self._drift(dt, metres, abs(before[st.YAW_RATE]) * dt, inputs)
         return moved
@@ -139,7 +140,7 @@ class MotionFilter:
         forces[1, st.FRONT : st.RELAXATION] = (0.0, linear_rear, rear - linear_rear, 0.0, linear_rear)
         forces[0, st.SIZE], forces[1, st.SIZE + 1] = rough_front / dt**0.5, rough_rear / dt**0.5
         push_front, push_rear, turn = (gain * dt for gain in model.force_gains(ground.agility))
-        pushes[:2] += np.array(((push_front, push_rear), (turn, -turn))) @ forces
+        pushes[:2] += np.array(((push_front, push_rear), (turn, -turn))).dot(forces)
         spin = turn * telling(step.forces[0] - step.forces[1], faint)
         pushes[:2, st.AGILITY] = -model.rear_arm * spin, spin
         pushes[0, st.PULL] = dt
@@ -154,7 +155,7 @@ class MotionFilter:
             rolling = math.sin(angle) + math.copysign(1.0, speed) * slip / math.cos(angle)
             by_speed.append(-rolling * dt / (ground.relaxation * model.wheelbase))
         pushes += np.array(by_speed)[:, None] * effects[st.SPEED]
-        effects[st.MOTION] = np.linalg.inv(_IDENTITY - slopes[:, :4]) @ pushes
+        effects[st.MOTION] = np.linalg.inv(_IDENTITY - slopes[:, :4]).dot(pushes)
 
     def _move(
         self, dt: float, before: list[float], inputs: Inputs, effects: Array
@@ -175,7 +176,7 @@ class MotionFilter:
                 (0.0, 0.0, about),
             )
         )
-        effects[: st.SPEED] += by_rates @ effects[st.RATES]
+        effects[: st.SPEED] += by_rates.dot(effects[st.RATES])
         effects[: st.SPEED, st.RATES] += by_rates
         effects[st.X, st.HEADING], effects[st.Y, st.HEADING] = -north, east
         return forward, left, turn

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -23,15 +23,15 @@ class Servo:
     max_rate: float
     damping: float = 1.0
 
-    @classmethod
-    def stated(cls, config: Config) -> "Servo":
-        return cls(config.actuator.delay, config.actuator.settling_time, config.actuator.max_rate)
+    @staticmethod
+    def stated(config: Config) -> "Servo":
+        return _stated(config.actuator.delay, config.actuator.settling_time, config.actuator.max_rate)
 
-    @property
+    @cached_property
     def frequency(self) -> float:
         return SETTLING_PHASE[self.damping] / self.settling_time
 
-    @property
+    @cached_property
     def lag(self) -> float:
         """How long the angle trails a ramp, dead time included."""
         return self.delay + 2 * self.damping / self.frequency
@@ -55,6 +55,9 @@ class Servo:
         error = angle - target
         step = limit((a - 1) * error + b * rate, self.max_rate * dt)
         return angle + step, limit(c * error + d * rate, self.max_rate)
+
+
+_stated = lru_cache(maxsize=16)(Servo)
 
 
 @lru_cache(maxsize=256)
@@ -97,6 +100,8 @@ class ModelledAxle:
         return twin
 
     def _run_to(self, t: float, servo: Servo) -> None:
-        if t > self.t:
+        if t <= self.t:
+            return
+        if self.rate or self.angle != self.target:
             self.angle, self.rate = servo.advance(self.angle, self.rate, self.target, round(t - self.t, 6))
-            self.t = t
+        self.t = t

@@ -19,6 +19,8 @@ from off_road_tracking.control.laws.mpc_plan import CRAWL, Prediction, Predictor
 from off_road_tracking.maths import GRAVITY, Array, clip
 
 _NEAR_STEPS, _FAR_STEPS = 9, 11
+_EVEN_TIMES = 0.1 * np.arange(_NEAR_STEPS + _FAR_STEPS + 1)
+_WIDENING = np.cumsum(np.maximum(np.arange(-_NEAR_STEPS, _FAR_STEPS + 1), 0)) / math.comb(_FAR_STEPS + 1, 2)
 _MAX_ITERATIONS = 300
 _EFFORT = 0.11  # √w: a steering rate of 1 rad/s costs as much as this many metres of error
 _SERVO_BANDWIDTH = 3.0  # over the servo's lag
@@ -97,8 +99,7 @@ def _differences(axles: int) -> Array:
 def _command_times(horizon: float) -> Array:
     """A cycle apart at first, then ever wider, to end at the horizon."""
     spare = clip(horizon, 2.2, 9.0) - 0.1 * (_NEAR_STEPS + _FAR_STEPS)
-    widening = np.arange(1, _FAR_STEPS + 1) * (2 * spare / (_FAR_STEPS * (_FAR_STEPS + 1)))
-    return np.concatenate((0.1 * np.arange(_NEAR_STEPS + 1), 0.1 * _NEAR_STEPS + np.cumsum(0.1 + widening)))
+    return _EVEN_TIMES + spare * _WIDENING
 
 
 def _chord_angle(cycle: Cycle, travel: Array) -> Array:

@@ -90,8 +90,8 @@ class Predictor:
         )
         start = np.zeros_like(by_plan[0])
         for matrix, middle in zip(to_middle[self._waiting :], by_plan[self._waiting :], strict=True):
-            middle += matrix @ start
-            start = 2 * middle - start
+            middle += matrix.dot(start)
+            start = middle + middle - start
         steered = slice(self._waiting, None)
         sensitivities = by_plan[steered, :3].transpose(1, 0, 2)
         return Prediction(table[steered, 0], self.speeds[steered], table[steered, 1:].T, sensitivities)
