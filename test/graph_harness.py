@@ -13,10 +13,12 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.parameter import Parameter, parameter_value_to_python
 
+from off_road_tracking.messages import Pose
 from off_road_tracking.nodes import qos
 from off_road_tracking.nodes.building import build, message_class
 from off_road_tracking.nodes.console import Console
 from off_road_tracking.nodes.processes import Processes, private_network
+from off_road_tracking.wire.fields import time_of, yaw_of
 
 
 class Probe(Console):
@@ -89,3 +91,17 @@ def running_graph(specs, namespace="", network=None):
             for label in processes.running:
                 print(f"--- {label}\n{processes.output(label)}")
             raise
+
+
+def decode_odom(message):
+    pose, twist = message.pose.pose, message.twist.twist
+    return Pose(
+        time_of(message),
+        pose.position.x,
+        pose.position.y,
+        yaw_of(pose.orientation),
+        twist.linear.x,
+        twist.linear.y,
+        twist.angular.z,
+        heading_known=bool(message.pose.covariance[35] < 1.0),
+    )

@@ -163,7 +163,9 @@ class Trace:
         self._joining -= step
         if status.state == "aligning":
             return
-        if self._joining > _JOINING_DISTANCE - _START and abs(error) < _ON_THE_LINE:
+        # A follower's trail begins under it, so being on that says nothing of the leader's track.
+        on_the_line = abs(error) < _ON_THE_LINE and status.leader_distance is None
+        if self._joining > _JOINING_DISTANCE - _START and on_the_line:
             self._joining = 0.0
         if self._joining <= 0 and not self._joined:
             self._joined, self.errors, self.true_errors = True, Errors(), Errors()

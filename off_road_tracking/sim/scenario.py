@@ -143,11 +143,13 @@ class Scenario:
 
     def mistold(self) -> list[str]:
         """One line for each fact of the vehicle on which the stack is told wrongly."""
-        config = self.config
+        config, true = self.config, self.facts.as_dict()
+        true["vehicle.steer_offset"] = math.radians(self.build.steer_offset_deg)
+        true["vehicle.speed_scale"] = self.sensors.speed_scale
         return [
-            f"{name}: the stack is told {config[name]}, and the simulated vehicle has {self.facts[name]}"
+            f"{name}: the stack is told {config[name]}, and the simulated vehicle has {true[name]}"
             for name in self.told
-            if name.startswith(_PHYSICAL) and config[name] != self.facts[name]
+            if name.startswith(_PHYSICAL) and config[name] != true[name]
         ]
 
     def telling(self, settings: Mapping[str, object]) -> "Scenario":

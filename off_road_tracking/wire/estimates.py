@@ -15,7 +15,6 @@ from off_road_tracking.wire.fields import (
     diagonal,
     header,
     quaternion,
-    time_of,
     vector,
     yaw_of,
 )
@@ -49,20 +48,6 @@ def encode_odom(pose: Pose, prefix: str = "") -> Fields:
             }
         },
     }
-
-
-def decode_odom(message: Message) -> Pose:
-    pose, twist = message.pose.pose, message.twist.twist
-    return Pose(
-        time_of(message),
-        pose.position.x,
-        pose.position.y,
-        yaw_of(pose.orientation),
-        twist.linear.x,
-        twist.linear.y,
-        twist.angular.z,
-        heading_known=bool(message.pose.covariance[35] < _UNKNOWN_VARIANCE),
-    )
 
 
 def encode_origin(t: float, frame: LocalFrame, prefix: str = "") -> Fields:

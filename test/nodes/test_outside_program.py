@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from graph_harness import running_graph
+from graph_harness import decode_odom, running_graph
 from outside_vehicle import OutsideVehicle, course_file, straight
 
 from off_road_tracking.analysis.drive import Drive
@@ -31,7 +31,7 @@ def graph(folder, names, **settings):
 def test_another_drivers_fixes_drive_the_vehicle(profile, tmp_path):
     with graph(tmp_path, ROBOT[1:]) as probe:
         origins = probe.collect(topics.MAP_ORIGIN, estimates.decode_origin)
-        poses = probe.collect(topics.ODOM, estimates.decode_odom)
+        poses = probe.collect(topics.ODOM, decode_odom)
         vehicle = OutsideVehicle(probe, SCENARIO, profile=profile)
         vehicle.engage()
         vehicle.run(10)

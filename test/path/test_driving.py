@@ -57,7 +57,7 @@ def test_laps_and_a_change_of_offset_are_smooth():
     assert trial.result().finished and trace.distance[-1] == pytest.approx(2 * math.tau * 6, abs=0.5)
     later = (trace.distance > 15) & (trace.distance < 70)
     rate = np.abs(np.gradient(trace.steer_front, trace.t))
-    assert rate[later].max() < 0.75 * config.actuator.max_rate
+    assert rate[later].max() < 0.2
     assert rate[np.abs(trace.distance - math.tau * 6) < 3].max() < 0.1  # where the laps meet
     assert trace.speed[later].min() > 1.8
     assert np.abs(trace.lateral_error[trace.distance > 45]).max() < 0.06
