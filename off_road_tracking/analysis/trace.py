@@ -78,7 +78,8 @@ class Errors:
         """The error that holds over this share of the distance."""
         millimetres, weights = np.array(sorted(self._by_millimetre.items())).T
         index = np.searchsorted(np.cumsum(weights), share * weights.sum())
-        return min(float(millimetres[index]) / 1000, self.largest)
+        bound = float(millimetres[index]) / 1000
+        return min(bound, self.largest) if bound < 10 else self.largest
 
 
 class Trace:

@@ -26,6 +26,7 @@ from off_road_tracking.messages import (
 _CREEP = 0.5  # m/s, while aligning
 _AT_REST = 0.05  # m/s
 _ARRIVED = 0.15  # m
+_FIRST_STEP = 5.0  # s, after which an engage has lapsed
 _BLEND_RATE = 0.08  # rad/s of steering, for a change of lateral offset
 
 
@@ -148,6 +149,7 @@ class Controller:
         """The time since the last step. A clock that misbehaves stops the vehicle."""
         if not abs(t) < LATEST_TIME:
             self._stop("non-finite time")
+            self._throttle.command, self._in_charge = 0.0, False  # no ramp can be timed
             return 0.0
         dt = t - self._t
         if dt < -0.5:
@@ -155,7 +157,7 @@ class Controller:
             self._in_charge = False
         elif dt < 0:
             return 0.0
-        elif dt > self.config.safety.input_timeout and self._stepped:
+        elif dt > (self.config.safety.input_timeout if self._stepped else _FIRST_STEP):
             self._stop(f"the controller was not run for {dt:.2g} s")
         self._t = t
         return clip(dt, 0.0, 1.0 if self._stepped else 0.1)

@@ -10,11 +10,7 @@ from off_road_tracking.models.servo import ModelledAxle, Servo
 
 _WRONG_WAY = math.radians(110)
 _ALIGNING_DISTANCE = 6.0
-_FEEDBACK = {
-    "speed": "wheel speed",
-    "steer_front": "front steering angle",
-    "steer_rear": "rear steering angle",
-}
+_STEERING = ("steer_front", "steer_rear")
 
 
 class Supervisor:
@@ -31,7 +27,7 @@ class Supervisor:
         if not math.isfinite(odometry.t):
             return
         self._feedback_time = latest(self._feedback_time, odometry.t)
-        for name in _FEEDBACK:
+        for name in ("speed", *_STEERING):
             value, known = getattr(odometry, name), self.feedback.get(name, (None,))[0]
             if value is not None and math.isfinite(value) and latest(known, odometry.t) == odometry.t:
                 self.feedback[name] = (odometry.t, value)
@@ -65,7 +61,7 @@ class Supervisor:
             return "stale pose: localization, path or observer is silent"
         if (
             reason := pose.fault
-            or self._feedback_objection(config, t)
+            or self._feedback_objection(config, t, pose)
             or _fix_objection(config, pose, driving)
         ):
             return reason
@@ -78,10 +74,14 @@ class Supervisor:
         reason = match.problem or self._line_objection(config, pose, match, line, driving)
         return reason or (self._axle_objection(config, pose) if driving else "")
 
-    def _feedback_objection(self, config: Config, t: float) -> str:
+    def _feedback_objection(self, config: Config, t: float, pose: Pose) -> str:
         """Feedback is optional, but once there it must stay."""
         if self._feedback_time is not None and abs(t - self._feedback_time) > config.safety.input_timeout:
             return "stale feedback: the vehicle's speed and steering are no longer reported"
+        # A base that reports only its twist has no steering angle at a crawl.
+        for name in _STEERING[: 1 + config.vehicle.steers_rear] if abs(pose.speed) > 0.6 else ():
+            if name in self.feedback and self.measured(name, t, config) is None:
+                return f"stale feedback: {name} is no longer reported"
         return ""
 
     def _line_objection(self, config: Config, pose: Pose, match: Match, line: float, driving: bool) -> str:

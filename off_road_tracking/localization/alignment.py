@@ -16,6 +16,7 @@ class Alignment:
 
     def __init__(self) -> None:
         self._start: tuple[float, Point, Point] | None = None
+        self._last: tuple[Point, Point] | None = None
         self._recent: deque[tuple[float, Point]] = deque(maxlen=50)
 
     def ground_speed(self, t: float, fix: Point, sigma: float) -> float:
@@ -26,6 +27,14 @@ class Alignment:
         then, there = self._recent[0]
         distance = math.dist(fix, there)
         return distance / (t - then) if distance > min(5 * sigma, 0.5) and t > then else 0.0
+
+    def jumped(self, fix: Point, reckoned: Point, sigma: float) -> bool:
+        """Whether the fix has moved far more than the vehicle. If so, the chord starts again."""
+        last, self._last = self._last, (fix, reckoned)
+        if last is None or math.dist(fix, last[0]) < 2 * math.dist(reckoned, last[1]) + 0.15 + 6 * sigma:
+            return False
+        self._start = None
+        return True
 
     def turn(self, t: float, fix: Point, reckoned: Point, sigma: float) -> tuple[float, float] | None:
         """The angle from the dead-reckoning frame to the map and its spread, once the chord is long."""

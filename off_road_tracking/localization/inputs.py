@@ -35,13 +35,14 @@ class Readings:
 
     def __init__(self, noise_floor: float) -> None:
         self.latest_time = -math.inf
+        self.latest = 0.0
         self.count = 0
         self._noise = NoiseMeter(noise_floor)
         self._total = self._mean_time = 0.0
 
     def add(self, t: float, value: float) -> None:
         if t > self.latest_time:
-            self.latest_time = t
+            self.latest_time, self.latest = t, value
             self.count += 1
             self._total += value
             self._mean_time += (t - self._mean_time) / self.count

@@ -6,12 +6,13 @@ from off_road_tracking.config import Config
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.localization import gyro_check
 from off_road_tracking.localization import states as st
-from off_road_tracking.localization.alignment import Alignment
+from off_road_tracking.localization.alignment import Alignment, Point
 from off_road_tracking.localization.estimates import spreads
 from off_road_tracking.localization.fix_gate import FixGate
 from off_road_tracking.localization.fusion import Fusion
 from off_road_tracking.localization.inputs import SILENCE, Controls, Tilt
 from off_road_tracking.localization.motion_filter import MotionFilter, telling
+from off_road_tracking.localization.progress_check import FROZEN, ProgressCheck
 from off_road_tracking.localization.screening import defect
 from off_road_tracking.maths import limit, rotate, wrap
 from off_road_tracking.messages import (
@@ -112,9 +113,10 @@ class Localizer:
         self._fusion: Fusion | None = None
         self._tilt, self._controls, self._gate = Tilt(), Controls(), FixGate()
         self._alignment, self._gyro_check = Alignment(), gyro_check.GyroCheck()
+        self._progress = ProgressCheck()
         self._aligned = False
         self._antenna = (0.0, 0.0)
-        self._start = self._contrary = 0.0
+        self._start = self._reversed = 0.0
         self._stray_fixes = 0
         self._fault = (-math.inf, "")
         self._notes: dict[str, float] = {}  # warnings, and when each last held
@@ -170,7 +172,7 @@ class Localizer:
             self._fusion, self._start = Fusion(self.config, fix.t, self._tilt, self._controls), fix.t
         fusion = self._fusion
         x, y = map(float, self.frame.to_local(fix.latitude, fix.longitude))
-        interval = min(fix.t - self._gate.used_time, 1.0)
+        interval = min(fix.t - self._gate.latest.t, 1.0) if self._gate.latest else 0.0
         fusion.advance(fix.t)
         if not self._gate.arrive(fix, self.config.safety.max_fix_sigma):
             self._antenna = self._antenna if self._gate.used_time > -math.inf else (x, y)
@@ -179,9 +181,8 @@ class Localizer:
         rocking = self.config.gnss.antenna[2] * (0.0015 if self._tilt.known(fix.t) else 0.012)
         sigma = math.hypot(max(fix.sigma, 0.008), rocking)
         self._check_gyro(fusion, fix.t, x, y, sigma)
-        if self._aligned and (
-            fusion.motion.spread(st.HEADING) > 0.6 or self._drives_backwards(fusion, interval)
-        ):
+        lost = self._contradicted(fusion, fix.t, (x, y), sigma, interval)
+        if lost or (self._aligned and fusion.motion.spread(st.HEADING) > 0.6):
             self._lose_heading(fusion)
         if self._aligned:
             self._track(fusion, fix.t, x, y, sigma)
@@ -190,9 +191,9 @@ class Localizer:
 
     def _track(self, fusion: Fusion, t: float, x: float, y: float, sigma: float) -> None:
         east, north = fusion.innovation(t, x, y)
-        doubt = math.hypot(
-            sigma, max(fusion.motion.spread(st.X), fusion.motion.spread(st.Y)), 0.005 * fusion.speed
-        )
+        # However long it has reckoned, it must not come to doubt itself enough to follow a jump.
+        spread = min(max(fusion.motion.spread(st.X), fusion.motion.spread(st.Y)), max(0.08, sigma))
+        doubt = math.hypot(sigma, spread, 0.005 * fusion.speed)
         if self._gate.admits(t, east, north, doubt):
             fusion.correct_position(t, x, y, sigma)
             self._gate.use(t, fusion.innovation(t, x, y))
@@ -212,7 +213,10 @@ class Localizer:
         command = self._controls.in_charge(t, self.config)
         if not fusion.has_wheels() and not (command and self.config.actuator.sets_speed):
             fusion.motion.correct({st.SPEED: 1.0}, speed - fusion.speed, 0.1)
-        if found := self._alignment.turn(t, (x, y), fusion.reckoned_antenna(t), sigma):
+        reckoned = fusion.reckoned_antenna(t)
+        if self._alignment.jumped((x, y), reckoned, sigma) and command and self.config.actuator.sets_speed:
+            self._fault = (fusion.t, "the position jumped while the heading was being found")
+        if found := self._alignment.turn(t, (x, y), reckoned, sigma):
             self._take_heading(fusion, *found)
 
     def _take_heading(self, fusion: Fusion, frame_angle: float, sigma: float) -> None:
@@ -224,17 +228,26 @@ class Localizer:
     def _lose_heading(self, fusion: Fusion) -> None:
         """What was learnt on a wrong heading is wrong too."""
         fusion.motion = MotionFilter(self.config)
-        self._aligned, self._alignment, self._contrary = False, Alignment(), 0.0
+        self._alignment, self._progress = Alignment(), ProgressCheck()
+        self._aligned, self._reversed = False, 0.0
 
-    def _drives_backwards(self, fusion: Fusion, dt: float) -> bool:
-        """Without a signed speed, the first motion is taken as forward; this notices when it was not."""
-        if fusion.has_wheels() or fusion.t - self._heading_time < 2.0:
+    def _contradicted(self, fusion: Fusion, t: float, fix: Point, sigma: float, dt: float) -> bool:
+        """Whether the fixes belie the motion that wheels or commands give, and so the estimate."""
+        command, speed = self._controls.in_charge(t, self.config), 0.0
+        if command:
+            speed = fusion.wheels.latest if fusion.has_wheels() else command.speed
+        self._progress.add(fix, sigma, speed * dt, float(fusion.motion.state[st.HEADING]))
+        coasting = abs(speed) * self.config.actuator.speed_time_constant
+        if self._progress.driven > 2.0 + coasting + 10 * sigma:
+            self._fault = (fusion.t, FROZEN)
+            return True
+        if not self._aligned or fusion.has_wheels() or t - self._heading_time < 2.0:
             return False
-        command = self._controls.in_charge(fusion.t, self.config)
-        commanded = command.speed if command and self.config.actuator.sets_speed else 0.0
-        contrary = fusion.speed * (commanded or 1.0) < 0
-        self._contrary = self._contrary + abs(fusion.speed) * dt if contrary else 0.0
-        return self._contrary > (1.0 if commanded else 30.0)
+        # Without a signed speed the first motion is taken as forward, which it may not have been.
+        commanded_back = speed < 0 and self.config.actuator.sets_speed
+        reversing = fusion.speed < 0 and not commanded_back
+        self._reversed = self._reversed + abs(fusion.speed) * dt if reversing else 0.0
+        return self._progress.backwards > 0.9 or self._reversed > 30.0
 
     def _check_gyro(self, fusion: Fusion, t: float, x: float, y: float, sigma: float) -> None:
         swing = 0.0

@@ -6,7 +6,7 @@ import pytest
 from plain_vehicle import Loop
 
 from off_road_tracking import Config, Tracker
-from off_road_tracking.messages import Fix, Imu, Odometry
+from off_road_tracking.messages import Command, Fix, Imu, Odometry
 
 METRE = 1 / 111_150  # of latitude
 
@@ -62,6 +62,7 @@ def test_a_short_spell_of_bad_fixes_is_driven_through(disturb, duration):
     ("disturb", "cause"),
     [
         (on(Odometry, lambda _: None), "stale feedback"),
+        (with_fields(Odometry, steer_front=None), "steer_front"),
         (with_fields(Imu, roll=0.6), "roll"),
         (with_fields(Imu, yaw_rate=math.nan), "non-finite"),
         (with_fields(Odometry, steer_front=math.inf), "non-finite"),
@@ -128,3 +129,50 @@ def test_a_clock_that_jumps_stops_the_vehicle(jump):
     command = loop.tracker.step(loop.vehicle.t + jump)
     assert command.state == "stopped" and math.isfinite(command.speed + command.steer_front)
     assert loop.run(3)[-1, 3] == 0
+
+
+def test_time_that_is_no_number_stops_at_once_and_an_engage_lapses():
+    assert Loop().started().tracker.step(math.nan).speed == 0
+    loop = Loop()
+    loop.run(1)
+    assert loop.tracker.engage()
+    while loop.vehicle.t < 10:
+        for measurement in loop.vehicle.step():
+            loop.tracker.feed(measurement)
+    assert not loop.run(1)[:, 3].any() and loop.tracker.status.state == "stopped"
+
+
+@pytest.mark.parametrize("sensors", [{}, {"sensors": frozenset()}])
+def test_a_frozen_position_stops_the_vehicle(sensors):
+    loop = Loop(**sensors).started()
+    start = loop.vehicle.x
+    latitude, longitude = loop.vehicle.frame.to_geodetic(start, 0.0)
+    loop.disturb = with_fields(Fix, latitude=latitude, longitude=longitude)
+    loop.run(6, until="stopped")
+    assert "fixes" in loop.tracker.status.reason and loop.vehicle.x - start < 4.5
+
+
+def test_a_receiver_alone_does_not_follow_a_jump_after_a_spell_of_float():
+    loop = Loop(sensors=frozenset()).started(12)
+    loop.disturb = moved(0.0, sigma=0.3)
+    loop.run(1.5)
+    loop.disturb = moved(0.8)
+    assert np.abs(loop.run(5)[:, 2]).max() < 0.25 and loop.tracker.status.state == "stopped"
+
+
+def test_a_jump_while_aligning_is_not_taken_for_the_heading():
+    loop = Loop().started(1.0)
+    loop.disturb = moved(0.6)
+    assert np.abs(loop.run(4)[:, 2]).max() < 0.05 and "jumped" in loop.tracker.status.reason
+
+
+def test_a_receiver_alone_that_was_first_reversed_does_not_run_off_the_wrong_way():
+    loop = Loop(x=20.0, heading=math.pi, sensors=frozenset())
+    for speed in (-1.0, 0.0):
+        loop.vehicle.command(Command(loop.vehicle.t, speed, 0.0, 0.0))
+        for _ in range(150):
+            for measurement in loop.vehicle.step():
+                loop.tracker.feed(measurement)
+    start = loop.vehicle.x
+    loop.started(0.1).run(5, until="stopped")
+    assert loop.tracker.status.state == "stopped" and abs(loop.vehicle.x - start) < 2.0

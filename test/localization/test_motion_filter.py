@@ -51,4 +51,6 @@ def test_planted_stiffness_and_true_sideslip_come_back(stiffness, two_antennas):
     per_metre = stiffness * vehicle.mass * 9.81 / vehicle.wheelbase
     assert front == pytest.approx(per_metre * vehicle.rear_arm * scenario.build.front_stiffness, rel=0.25)
     assert rear == pytest.approx(per_metre * vehicle.front_arm, rel=0.2)
-    assert abs(beta_rear) > 0.01 and max(abs(front_error), abs(rear_error)) < 0.005
+    assert abs(beta_rear) > 0.01
+    # One antenna sees sideslip only through the model.
+    assert max(abs(front_error), abs(rear_error)) < (0.005 if two_antennas else 0.008)
