@@ -81,7 +81,7 @@ class Predictor:
         for axle, commands in enumerate(plan):
             angles[axle] = self._angles(axle, commands, float(lasting_errors[axle]))
         angles = np.clip(angles.T * (self.gain, 1.0) + self._offsets, -1.5, 1.5)
-        table, slopes = self._roll_out(list(map(tuple, angles.tolist())))
+        table, slopes = self._roll_out([(front, rear) for front, rear in angles.tolist()])
         halves = self.durations[:, None, None] / 2
         to_middle = np.linalg.inv(np.eye(6) - halves * slopes[:, :, :6])
         by_angles = to_middle @ (halves * slopes[:, :, 6:] * (self.gain, 1.0))
