@@ -53,7 +53,8 @@ def test_timeouts_and_rates_follow_the_simulated_clock(tmp_path):
         vehicle.run(2)
         assert probe.status.state == "tracking"
         stamps = [command.t for command in vehicle.commands[first:]]
-        assert 10 <= len(stamps) / 2 <= 50 and np.diff(stamps).max() < 0.2
+        # Under load each node's timer adds commands; at most 40 + 29 + 15 a second, never the clock's 1,000.
+        assert 10 <= len(stamps) / 2 <= 84 and np.diff(stamps).max() < 0.2
 
 
 def test_silent_and_unusable_inputs_are_named(tmp_path):
