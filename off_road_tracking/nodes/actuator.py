@@ -37,7 +37,7 @@ class ActuatorNode(StackNode):
                 lambda state: self._actuator.feed_odometry(sensors.decode_odometry(state)),
             )
         self.listen(topics.CONTROLLER_COMMAND, self._take_command, expected=True, profile=qos.best_effort(1))
-        self.listen_for_orders(topics.ESTOP, self._take_estop)
+        self.listen_for_orders(topics.ESTOP, self._take_estop, urgent=lambda stop: stop.data)
         self.every(0.02, self._step)
 
     def reconfigured(self) -> None:

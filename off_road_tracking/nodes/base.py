@@ -17,6 +17,7 @@ from std_srvs.srv import Trigger
 from off_road_tracking.errors import InputError
 from off_road_tracking.nodes import qos
 from off_road_tracking.nodes.building import build, message_class
+from off_road_tracking.nodes.orders import OrderSequence, with_info
 from off_road_tracking.nodes.parameters import ConfiguredNode
 from off_road_tracking.nodes.traffic import Traffic
 from off_road_tracking.wire import topics
@@ -124,17 +125,31 @@ class StackNode(ConfiguredNode):
         self.create_subscription(message_class(topic.type), topic.name, take, profile or qos.requested(topic))
         return traffic
 
-    def listen_for_orders(self, topic: Topic, callback: Callable[[Message], None]) -> None:
-        """For a message that may be sent only once, however it is sent. It may then arrive twice.
+    def listen_for_orders(
+        self,
+        topic: Topic,
+        callback: Callable[[Message], None],
+        urgent: Callable[[Message], bool] = lambda _: False,
+    ) -> None:
+        """For a message that may be sent only once, however it is sent.
 
         No one quality of service both hears every publisher and loses nothing. The latched one is
-        added only when needed, because other publishers warn their users about it.
+        added only when needed, because other publishers warn their users about it. So an order may
+        arrive twice, but never after a newer one unless it is `urgent`.
         """
         quiet = SubscriptionEventCallbacks(incompatible_qos=lambda _: None)
+        sequence = OrderSequence()
 
         def subscribe(profile: QoSProfile) -> None:
+            latched = profile.durability == DurabilityPolicy.TRANSIENT_LOCAL
+
+            @with_info
+            def take(message: Message, info: dict[str, Any]) -> None:
+                if sequence.is_current(info["source_timestamp"], latched) or urgent(message):
+                    callback(message)
+
             self.create_subscription(
-                message_class(topic.type), topic.name, callback, profile, event_callbacks=quiet
+                message_class(topic.type), topic.name, take, profile, event_callbacks=quiet
             )
 
         def look_for_latched() -> None:

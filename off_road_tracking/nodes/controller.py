@@ -35,7 +35,7 @@ class ControllerNode(StackNode):
         self.listen(topics.OBSERVED, self._take_situation, expected=True)
         self.listen(topics.VEHICLE_STATE, self._take_odometry)
         self.listen(topics.ACTUATOR_FAULT, self._take_actuator_fault)
-        self.listen_for_orders(topics.ESTOP, self._take_estop)
+        self.listen_for_orders(topics.ESTOP, self._take_estop, urgent=lambda stop: stop.data)
         self.serve(topics.ENGAGE, self._engage)
         self.serve(topics.DISENGAGE, self._disengage)
         self.every(0.02, self._keep_stepping)

@@ -30,14 +30,30 @@ def probe():
         yield probe
 
 
+def offer(probe, send, end):
+    send(estimates.encode_path(0.0, line((0, 0), (end, 0))))
+    probe.wait_for(lambda: probe.paths[-1][-1, 0] == pytest.approx(end, abs=0.01), "the new path")
+
+
+def test_a_latched_path_does_not_come_back_after_a_later_one(probe):
+    """The node looks for latched publishers only now and then, and is then sent what they kept."""
+    later = probe.publisher(topics.PATH_SET, listeners=2)
+    first = probe.publisher(topics.PATH_SET, qos.latched(1), listeners=2)
+    offer(probe, first, 24.0)
+    offer(probe, later, 25.0)
+    count = len(probe.paths)
+    probe.wait_for(lambda: probe.node.count_subscribers(topics.PATH_SET.name) == 3, "the latched reader")
+    probe.drive_on(3.0)
+    assert len(probe.paths) == count
+
+
 @pytest.mark.parametrize(
     ("profile", "end"),
     [(qos.reliable(), 21.0), (qos.best_effort(), 22.0), (qos.latched(1), 23.0)],
     ids=["reliable", "best effort", "latched"],
 )
 def test_a_planners_path_is_taken_however_it_is_sent(probe, profile, end):
-    probe.publisher(topics.PATH_SET, profile)(estimates.encode_path(0.0, line((0, 0), (end, 0))))
-    probe.wait_for(lambda: probe.paths[-1][-1, 0] == pytest.approx(end, abs=0.01), "the new path")
+    offer(probe, probe.publisher(topics.PATH_SET, profile), end)
 
 
 @pytest.mark.parametrize(
