@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from off_road_tracking.config import SETTINGS, Config
 from off_road_tracking.config.setting import Value
 from off_road_tracking.errors import InputError
+from off_road_tracking.wire import topics
 
 ROBOT = ("gnss", "localization", "path", "observer", "controller", "actuator")
 
@@ -67,21 +68,27 @@ def describe(
         link = os.path.join(tempfile.gettempdir(), f"off_road_tracking_gnss_{secrets.token_hex(4)}")
         config = config.updated({"gnss.port": link, "actuator.driver": "topic"})
     if record:
-        if os.path.lexists(record):
+        bag = absolute_path(record)
+        if os.path.lexists(bag):
             raise InputError(f"{record}: exists already; name a new folder for the bag")
         names = [*names, "recorder"]
-        arguments["recorder"] = [os.path.abspath(record)]
+        arguments["recorder"] = [bag]
     if config.path.file:
-        config = config.updated({"path.file": os.path.abspath(config.path.file)})
+        config = config.updated({"path.file": absolute_path(config.path.file)})
     parameters = {name: value for name, value in config.as_dict().items() if value != SETTINGS[name].default}
     if sim_time:
         parameters["use_sim_time"] = True
     remappings = dict(remappings or {})
     if leader:
-        remappings |= {
-            f"leader/{part}": f"/{checked_namespace(leader)}/vehicle/{part}" for part in ("fix", "velocity")
-        }
+        ahead = checked_namespace(leader)
+        remappings[topics.LEADER_FIX.name] = topics.VEHICLE_FIX.under(ahead)
+        remappings[topics.LEADER_VELOCITY.name] = topics.VEHICLE_VELOCITY.under(ahead)
     return [NodeSpec(name, namespace, parameters, remappings, arguments.get(name, ())) for name in names]
+
+
+def absolute_path(file: str) -> str:
+    """No shell expands a `~` that stands in a settings file or a launch argument."""
+    return os.path.abspath(os.path.expanduser(file))
 
 
 def checked_namespace(namespace: str) -> str:
