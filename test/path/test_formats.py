@@ -158,6 +158,31 @@ def test_a_missions_speeds_and_reversing_are_kept_and_its_jumps_are_noted(tmp_pa
     assert "jump" in path.notes[0]
 
 
+def test_a_missions_rate_of_climb_is_not_its_speed(tmp_path):
+    items = [item(178, 1, 0.5, -1, 0), item(178, 2, 5.0, -1, 0), *SURVEY]
+    assert load(tmp_path, json.dumps({"mission": {"items": items}})).points.speed == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(
+    "waypoint",
+    [
+        "x: {0}, y: 0, speed_kmh: 1.8",
+        "x_cm: {0}00, y_cm: 0, speed: 0.5",
+        "pose: [{0}, 0, 0], speed: 0.5",
+        "pose: {{position: {{x: {0}, y: 0}}, orientation: {{x: 0, y: 1}}}}, speed: 0.5",
+    ],
+)
+def test_yaml_waypoints_keep_their_units_and_speeds(tmp_path, waypoint):
+    path = load(tmp_path, "waypoints:\n" + each("- {{" + waypoint + "}}\n", [(1,), (10,)]))
+    assert path.points.xy == pytest.approx(np.array([(1, 0), (10, 0)]))
+    assert path.points.speed == pytest.approx(0.5)
+
+
+def test_an_unknown_unit_in_yaml_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"point 1: the unit of 'speed \(furlongs\)'"):
+        load(tmp_path, "waypoints:\n" + each("- {{x: {0}, y: {1}, speed (furlongs): 1}}\n", LOCAL))
+
+
 def test_several_tracks_are_listed_with_the_setting_that_picks_one(tmp_path):
     content = gpx(TRACK.format("North") + TRACK.format("Süd")).replace('"1.0"', '"1.0" encoding="cp850"')
     with pytest.raises(InputError, match=r"1: 'North', 46 m; 2: 'Süd'.*path\.track"):

@@ -11,6 +11,7 @@ from off_road_tracking.path.points import Points
 # MAV_CMD: waypoint; loiter without end, for turns, for a time; land; take off; loiter to altitude; spline.
 _GO_TO = (16, 17, 18, 19, 21, 22, 31, 82)
 _CHANGE_SPEED = 178
+_VERTICAL_SPEEDS = (2, 3)  # its types for climb and descent
 _SET_REVERSE = 194
 _NOT_FOLLOWED = {20: "return to launch", 177: "jump"}
 _GLOBAL_FRAMES = (0, 3, 5, 6, 10, 11)
@@ -62,7 +63,7 @@ def _route(items: Iterable[_Item]) -> Points:
     speeds: list[float] = []
     speed, direction = math.inf, 1
     for frame, command, parameters in items:
-        if command == _CHANGE_SPEED and parameters[1] > 0:
+        if command == _CHANGE_SPEED and parameters[0] not in _VERTICAL_SPEEDS and parameters[1] > 0:
             speed = parameters[1]
         elif command == _SET_REVERSE:
             direction = -1 if parameters[0] else 1

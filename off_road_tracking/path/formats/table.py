@@ -7,6 +7,7 @@ from operator import itemgetter
 import numpy as np
 
 from off_road_tracking.errors import PathError
+from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.maths import Array
 from off_road_tracking.path.formats import native
 from off_road_tracking.path.formats.documents import number, split_lines
@@ -44,13 +45,10 @@ def read(text: str, columns: str = "") -> Points:
         notes.append(
             f"left out {len(table.unplaced)} row(s) with no position, first at line {table.unplaced[0]}"
         )
-    frame = None
-    if table.stated("origin_latitude"):
-        parts = ("origin_latitude", "origin_longitude", "origin_altitude")
-        frame = origin(*(number(table.stated(part) or "0", part) for part in parts))
     first, second = (table.numbers(role) for role in layout.position)
+    name = native.read_name(table.stated("name"))
     build = Points.local if layout.position[0] == "x" else Points.geodetic
-    return build(first, second, table.speeds(), frame, native.read_name(table.stated("name"))).noted(*notes)
+    return build(first, second, table.speeds(), table.frame(), name).noted(*notes)
 
 
 class _Table:
@@ -81,15 +79,24 @@ class _Table:
         """A value that holds for the whole file, and stands in any one row."""
         return next(filter(None, self._cells.get(role, ())), "").strip()
 
+    def frame(self) -> LocalFrame | None:
+        stated = {part: self.stated(part) for part in ("origin_latitude", "origin_longitude")}
+        if not any(stated.values()):
+            return None
+        stated["origin_altitude"] = self.stated("origin_altitude") or "0"
+        return origin(*(number(cell, part) for part, cell in stated.items()))
+
     def numbers(self, role: str) -> Array:
-        cells = self._cells[role]
+        cells, scale = self._cells[role], self._layout.columns[role][1]
+        if scale < 0:
+            self._check_unsigned(role)
         try:
             values = np.array([float(cell.replace(",", ".")) if cell else math.inf for cell in cells])
         except ValueError:
             values = np.full(len(cells), math.inf)
         for i in np.flatnonzero(~np.isfinite(values)).tolist():
             values[i] = cell_value(cells[i], role, f"line {self._lines[i]}, {role}")
-        return values * self._layout.columns[role][1]
+        return values * scale
 
     def speeds(self) -> Array | None:
         speed = self.numbers("speed") if "speed" in self._cells else None
@@ -134,6 +141,15 @@ class _Table:
             if columns[role][1] == 1 and not math.isnan(scale):
                 columns[role] = (columns[role][0], scale)
         return True
+
+    def _check_unsigned(self, role: str) -> None:
+        """Under a header that says south or west, a second sign would undo the first."""
+        for line, cell in zip(self._lines, self._cells[role], strict=True):
+            if re.search("[-−NSEW]", cell):
+                raise PathError(
+                    f"line {line}: both {cell[:40]!r} and its header give the side of the {role}; "
+                    "take the letter out of the header"
+                )
 
     def _check_decimals(self) -> None:
         """Refuses metres in which a comma or a point might group thousands."""

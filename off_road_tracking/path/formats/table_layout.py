@@ -130,5 +130,7 @@ def cell_value(cell: str, role: str, where: str) -> float:
     side = angle[1] + angle[5]
     if side not in (("", "-", "N", "S") if role == "latitude" else ("", "-", "E", "W")):
         raise PathError(f"{where}: {cell[:40]!r} is not a {role}")
+    if any(part and number(part, where) > 60 for part in angle.group(3, 4)):  # 60 itself comes of rounding
+        raise PathError(f"{where}: {cell[:40]!r} has more than 60 minutes or seconds")
     degrees = sum(number(part, where) / 60**i for i, part in enumerate(angle.group(2, 3, 4)) if part)
     return -degrees if side in ("-", "S", "W") else degrees
