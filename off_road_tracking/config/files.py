@@ -68,7 +68,7 @@ def read_settings(file: Path) -> dict[str, object]:
     ours = [entries for node, entries in nodes.items() if _is_ours(node, entries)]
     values: dict[str, object] = {}
     for name, value in (entry for entries in ours or nodes.values() for entry in entries):
-        if _plain(values.setdefault(name, value)) != _plain(value):
+        if values.setdefault(name, value) != value and _plain(values[name]) != _plain(value):
             raise SettingError(f"{file}: {name} is both {values[name]!r:.60} and {value!r:.60}")
     return values
 

@@ -101,6 +101,7 @@ def test_what_is_written_reads_back_the_same(tmp_path):
         (CLEAN.replace("ros__parameters", "ros_parameters"), "two underscores"),
         (CLEAN.replace("    gnss", "\tgnss"), "line 7.*not tabs"),
         (CLEAN.replace("wheelbase: 2", "wheelbase: 2,5"), "vehicle.wheelbase.*decimals with a point"),
+        (CLEAN.replace("wheelbase: 2", "wheelbase: nan"), "vehicle.wheelbase: 'nan' is not a finite"),
         (CLEAN.replace("2.5]", "2,5]"), "gnss.antenna.*three numbers"),
         (CLEAN.replace("wheelbase: 2", "wheelbase:"), "vehicle.wheelbase"),
         ("vehicle: " + "[" * 100_000, "line 1: .*nest"),
