@@ -18,7 +18,6 @@ class Link:
     def __init__(self, name: str, open_port: Callable[[], Port], max_unsent: int) -> None:
         self.name = name
         self.problem = f"{name}: not opened yet"  # empty from the first byte received
-        self.openings = 0  # a change means that the stream starts afresh
         self._open_port = open_port
         self._max_unsent = max_unsent
         self._port: Port | None = None
@@ -86,7 +85,6 @@ class Link:
         except OSError as error:
             self._fail(error)
             return
-        self.openings += 1
         if not self._failed:  # else the cause stands, so that a log does not alternate between two
             self.problem = f"{self.name}: silent"
 

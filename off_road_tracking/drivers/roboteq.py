@@ -112,10 +112,13 @@ class RoboteqDriver:
                 self._answers.append(int(reply[2]))
                 if len(self._answers) == len(self._asked):
                     self._asked = []
-                    odometry = self._read_cycle() if self._set_up else self._read_setup()
+                    if self._set_up:
+                        odometry = self._read_cycle()
+                    else:
+                        self._read_setup()
         return odometry
 
-    def _read_setup(self) -> Odometry | None:
+    def _read_setup(self) -> None:
         drive_mode, *axle_modes, watchdog = self._answers
         wrong = [
             axle for axle, mode in zip(self._axles, axle_modes, strict=True) if mode != _COUNT_POSITION_MODE
@@ -128,7 +131,6 @@ class RoboteqDriver:
             self._fail("its watchdog could not be set")
         else:
             self._set_up = True
-        return None
 
     def _read_cycle(self) -> Odometry | None:
         rpm, *counts, flags, watchdog = self._answers

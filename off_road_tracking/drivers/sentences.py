@@ -34,11 +34,10 @@ _MAX_KINDS = 100
 class Sentence:
     """A field that is absent, empty or malformed reads as None."""
 
-    __slots__ = ("fields", "kind", "text")
+    __slots__ = ("fields", "kind")
 
-    def __init__(self, kind: str, text: str, fields: dict[str, str]) -> None:
+    def __init__(self, kind: str, fields: dict[str, str]) -> None:
         self.kind = kind
-        self.text = text  # between the $ and the *
         self.fields = fields
 
     def number(self, name: str, bound: float = 1e6) -> float | None:
@@ -100,7 +99,7 @@ class SentenceReader:
             if kind in self.counts or kind in _LAYOUTS or len(self.counts) < _MAX_KINDS:
                 self.counts[kind] += 1
             if kind in _LAYOUTS:
-                sentences.append(Sentence(kind, text, dict(zip(_LAYOUTS[kind], values, strict=False))))
+                sentences.append(Sentence(kind, dict(zip(_LAYOUTS[kind], values, strict=False))))
         start = stream.rfind(b"$", max(end, len(stream) - MAX_LENGTH - 4))
         self._unfinished = stream[start:] if start >= 0 else b""
         return sentences

@@ -33,9 +33,9 @@ class Search:
 
     def find(self, pose: Pose, stopped_at: Progress | None) -> Progress:
         """The branch that best fits the position and, if it is known, the heading."""
-        branches = sorted((self._judge(pose, near, stopped_at) for near in self._nearby(pose)), key=_place)
+        branches = [self._judge(pose, near, stopped_at) for near in self._nearby(pose)]
         best = min(cost for cost, _ in branches)
-        return next(progress for cost, progress in branches if cost <= best + _TIE)
+        return min(progress for cost, progress in branches if cost <= best + _TIE)
 
     def _nearby(self, pose: Pose) -> list[Progress]:
         """The nearest sample of each pass of the path."""
@@ -64,10 +64,5 @@ class Search:
             favoured = near.section == 0 and foot.s < RUN_UP
         else:
             favoured = near.section == stopped_at.section and abs(foot.s - stopped_at.s) < 10 * RUN_UP
-        return cost - (_FAVOUR - _TIE if stopped_at is None else _FAVOUR) * favoured, Progress(
-            near.section, foot.s
-        )
-
-
-def _place(branch: tuple[float, Progress]) -> Progress:
-    return branch[1]
+        advantage = _FAVOUR - _TIE if stopped_at is None else _FAVOUR
+        return cost - advantage * favoured, Progress(near.section, foot.s)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from off_road_tracking.maths import Array
 
-Points: TypeAlias = NDArray[np.complex128]
+ComplexArray: TypeAlias = NDArray[np.complex128]
 
 KNOT_SPACING = 0.25
 _WINDOW = 7.0  # smoothing lengths behind the end; a new point has no say farther back
@@ -58,7 +58,7 @@ class TrailFit:
             self._add(float(between), tip + (point - tip) * float(between - start) / (u - start), smoothing)
         self._add(u, point, smoothing)
 
-    def knots(self) -> tuple[Array, Points, Points]:
+    def knots(self) -> tuple[Array, ComplexArray, ComplexArray]:
         """u, z and dz/du at each knot, the last of which is at or just past the end."""
         c = self._coefficients
         u = np.arange(self.first, self.first + len(c) - 2, dtype=float) * KNOT_SPACING
@@ -80,7 +80,7 @@ class TrailFit:
         slope = complex(cubic @ (0, 1, 2 * f, 3 * f * f))
         self.tangent = slope / abs(slope) if slope else self.tangent
 
-    def _solve(self, knot: int, fixed: Points, smoothing: float) -> Points:
+    def _solve(self, knot: int, fixed: ComplexArray, smoothing: float) -> ComplexArray:
         """The coefficients that follow the three `fixed` ones, which shape the curve at `knot`."""
         u, points, weights = (np.array(column) for column in zip(*self._points, strict=True))
         span = np.floor(u / KNOT_SPACING).astype(int)
