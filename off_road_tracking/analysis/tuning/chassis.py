@@ -12,8 +12,8 @@ from scipy import ndimage
 from scipy.integrate import cumulative_trapezoid
 
 from off_road_tracking.analysis.tuning.actuators import servo_response
-from off_road_tracking.analysis.tuning.bicycle import Bicycle, lateral_motion
 from off_road_tracking.analysis.tuning.fitting import Errors, Estimate, Parameter, Trials, fit
+from off_road_tracking.analysis.tuning.lateral_motion import TrialVehicles, lateral_motion
 from off_road_tracking.analysis.tuning.signals import STEP, Series, Signals, Windows
 from off_road_tracking.config import Config
 from off_road_tracking.maths import GRAVITY, Array
@@ -210,7 +210,7 @@ class _Chassis:
         if measured_rate is not None and not self.steers:
             slip = (u * measured_rate - self.pull) / (GRAVITY * np.exp(trials["log_rear"]))
             return u, -np.abs(u) * slip, measured_rate
-        return u, *lateral_motion(self._bicycle(trials), u, front, rear, self.pull)
+        return u, *lateral_motion(self._vehicles(trials), u, front, rear, self.pull)
 
     def _steering(self, axle: Array | Series, trials: Trials) -> Array:
         windows, servo = self.windows, self.servo
@@ -223,10 +223,10 @@ class _Chassis:
         }
         return servo_response(windows.held(axle, servo.delay + trials["steer_lag"]), guessed)
 
-    def _bicycle(self, trials: Trials) -> Bicycle:
+    def _vehicles(self, trials: Trials) -> TrialVehicles:
         vehicle = self.vehicle
         a, b = (np.full_like(trials["late"], arm) for arm in (vehicle.front_arm, vehicle.rear_arm))
-        return Bicycle(
+        return TrialVehicles(
             a,
             b,
             vehicle.inertia / vehicle.mass * np.exp(trials["log_inertia"]),

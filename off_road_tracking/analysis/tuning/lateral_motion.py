@@ -1,4 +1,8 @@
-"""The dynamic bicycle, run for many windows and trial vehicles at once."""
+"""The lateral motion of many trial vehicles through many windows of a drive, all at once.
+
+The equations are those of `models.bicycle`, which steps one vehicle in plain floats and gives its slopes, as
+a control cycle needs. A fit needs no slopes, but hundreds of whole runs side by side, so here all is arrays.
+"""
 
 from typing import NamedTuple
 
@@ -8,8 +12,11 @@ from off_road_tracking.analysis.tuning.signals import STEP
 from off_road_tracking.maths import GRAVITY, Array
 
 
-class Bicycle(NamedTuple):
-    """Per unit of mass. An axle's force is −C·α/√(1 + softening·(C·α/load)²); softening is 1/friction²."""
+class TrialVehicles(NamedTuple):
+    """Each field is a column with a row for each trial, per unit of mass.
+
+    An axle's force is −C·α/√(1 + softening·(C·α/load)²); softening is 1/friction².
+    """
 
     front_arm: Array
     rear_arm: Array
@@ -20,22 +27,24 @@ class Bicycle(NamedTuple):
     relaxation: Array  # σ in σ·dα/dt = v_across − |v_along|·α
 
 
-def lateral_motion(car: Bicycle, u: Array, front: Array, rear: Array, pull: Array) -> tuple[Array, Array]:
+def lateral_motion(
+    vehicles: TrialVehicles, u: Array, front: Array, rear: Array, pull: Array
+) -> tuple[Array, Array]:
     """The rear axle's lateral speed, and the yaw rate, under gravity's `pull` to the left.
 
     v̇ + u·r = FF + FR + pull and Iz·ṙ = a·FF − b·FR, by implicit Euler, which holds at rest and in reverse.
     """
-    a, b = car.front_arm, car.rear_arm
+    a, b = vehicles.front_arm, vehicles.rear_arm
     wheelbase = a + b
     shape = np.broadcast_shapes(u.shape, front.shape, (1, *wheelbase.shape))
     axles = [
-        _Axle(car, car.stiffness_front, GRAVITY * b / wheelbase, u, front),
-        _Axle(car, car.stiffness_rear, GRAVITY * a / wheelbase, u, rear),
+        _Axle(vehicles, vehicles.stiffness_front, GRAVITY * b / wheelbase, u, front),
+        _Axle(vehicles, vehicles.stiffness_rear, GRAVITY * a / wheelbase, u, rear),
     ]
     speeds, rates = np.empty(shape), np.empty(shape)
     r = u[0] * (np.tan(front[0]) - np.tan(rear[0])) / wheelbase
     v = u[0] * np.tan(rear[0]) + b * r
-    spin = car.gyration / STEP
+    spin = vehicles.gyration / STEP
     for step in range(shape[0]):
         (pf, qf), (pr, qr) = (axle.force(step) for axle in axles)
         coupling = a * qf - b * qr
@@ -52,14 +61,16 @@ def lateral_motion(car: Bicycle, u: Array, front: Array, rear: Array, pull: Arra
 class _Axle:
     """Over one step the slip is α = keep·α₀ + gain·(lateral speed) − lead."""
 
-    def __init__(self, car: Bicycle, stiffness: Array, load: Array, u: Array, angle: Array) -> None:
+    def __init__(
+        self, vehicles: TrialVehicles, stiffness: Array, load: Array, u: Array, angle: Array
+    ) -> None:
         self.cos = np.cos(angle)
-        span = car.relaxation + STEP * np.abs(u) / self.cos
-        self.keep = car.relaxation / span
+        span = vehicles.relaxation + STEP * np.abs(u) / self.cos
+        self.keep = vehicles.relaxation / span
         self.gain = STEP * self.cos / span
         self.lead = STEP * u * np.sin(angle) / span
         self.stiffness = stiffness
-        self.softening = car.softening * (stiffness / load) ** 2
+        self.softening = vehicles.softening * (stiffness / load) ** 2
         self.slip = self.free_slip = np.zeros(1)
 
     def force(self, step: int) -> tuple[Array, Array]:
