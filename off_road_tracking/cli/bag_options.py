@@ -4,10 +4,10 @@ import argparse
 from collections.abc import Iterable, Sequence
 
 from off_road_tracking.analysis.drive import Drive
-from off_road_tracking.cli.options import add_common_options, overrides
+from off_road_tracking.cli.options import add_common_options, assignments, overrides
 from off_road_tracking.config import Config
 from off_road_tracking.config.files import locate, read_settings
-from off_road_tracking.errors import InputError, SettingError
+from off_road_tracking.errors import SettingError
 from off_road_tracking.path import Path
 
 
@@ -26,13 +26,7 @@ def add_bag_options(parser: argparse.ArgumentParser) -> None:
 
 def open_drive(args: argparse.Namespace) -> tuple[Drive, Config, Path | None]:
     """The settings are the recorded ones, then what --config states, then --set."""
-    named = {}
-    for assignment in args.topic:
-        role, equals, name = assignment.partition("=")
-        if not equals:
-            raise InputError(f"--topic {assignment}: expected OURS=THEIRS, as in gnss/fix=/ublox/fix")
-        named[role.strip().removesuffix(":")] = name.strip()
-    drive = Drive(args.bag, named)
+    drive = Drive(args.bag, assignments("--topic", args.topic, "OURS=THEIRS, as in gnss/fix=/ublox/fix"))
     config = changed(drive.config, args.config, overrides(args))
     return drive, config, Path.from_config(config, args.path) if args.path else None
 

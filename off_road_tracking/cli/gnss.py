@@ -3,12 +3,10 @@
 import argparse
 import codecs
 import contextlib
-import os
-import stat
 import time
 from typing import Any
 
-from off_road_tracking.cli.options import add_common_options, load_config, show
+from off_road_tracking.cli.options import add_common_options, is_port, load_config, show
 from off_road_tracking.config import Config
 from off_road_tracking.drivers.nmea import NmeaDecoder, quality_name
 from off_road_tracking.drivers.receiver import Receiver
@@ -37,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
     source = args.source or config.gnss.port
     if not args.seconds > 0:
         raise InputError(f"--seconds {args.seconds:g}: must be more than 0")
-    if "://" in source or stat.S_ISCHR(os.stat(source).st_mode):
+    if is_port(source):
         summary = _listen(config.updated({"gnss.port": source}), args.seconds)
     else:
         summary = _read_log(config, source)

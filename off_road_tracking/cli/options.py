@@ -2,7 +2,9 @@
 
 import argparse
 import json
-from collections.abc import Mapping
+import os
+import stat
+from collections.abc import Iterable, Mapping
 
 from off_road_tracking.config import Config
 from off_road_tracking.config.files import PRESETS, locate, read_settings
@@ -17,15 +19,24 @@ def add_common_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
+def split_assignment(text: str) -> tuple[str, str] | None:
+    """The two sides of NAME=VALUE, or of the NAME:=VALUE that ROS users type."""
+    name, equals, value = text.partition("=")
+    return (name.strip().removesuffix(":"), value.strip()) if equals else None
+
+
+def assignments(option: str, texts: Iterable[str], form: str) -> dict[str, str]:
+    """A repeated option's values by name; `form` is shown to a user who leaves out the equals sign."""
+    pairs = []
+    for text in texts:
+        if (pair := split_assignment(text)) is None:
+            raise SettingError(f"{option} {text}: expected {form}")
+        pairs.append(pair)
+    return dict(pairs)
+
+
 def overrides(args: argparse.Namespace) -> dict[str, str]:
-    changes = {}
-    for assignment in args.set:
-        name, equals, value = assignment.partition("=")
-        if not equals:
-            raise SettingError(f"--set {assignment}: expected NAME=VALUE")
-        # ROS users type NAME:=VALUE.
-        changes[name.strip().removesuffix(":")] = value.strip()
-    return changes
+    return assignments("--set", args.set, "NAME=VALUE")
 
 
 def stated_settings(args: argparse.Namespace) -> dict[str, object]:
@@ -37,6 +48,11 @@ def stated_settings(args: argparse.Namespace) -> dict[str, object]:
 
 def load_config(args: argparse.Namespace) -> Config:
     return Config.load(args.config or "car_like", overrides(args))
+
+
+def is_port(source: str) -> bool:
+    """Whether it names a live receiver, and not a recording."""
+    return "://" in source or stat.S_ISCHR(os.stat(source).st_mode)
 
 
 def show(args: argparse.Namespace, result: Mapping[str, object], text: str) -> None:

@@ -2,9 +2,7 @@
 
 import argparse
 import contextlib
-import os
 import signal
-import stat
 import sys
 import time
 from collections.abc import Generator, Iterable, Iterator
@@ -12,7 +10,7 @@ from typing import TypeAlias
 
 from off_road_tracking.analysis.bags import is_bag
 from off_road_tracking.analysis.drive import MEASUREMENTS, Drive
-from off_road_tracking.cli.options import overrides
+from off_road_tracking.cli.options import is_port, overrides
 from off_road_tracking.config import Config
 from off_road_tracking.drivers.nmea import NmeaDecoder
 from off_road_tracking.drivers.receiver import Receiver
@@ -35,7 +33,7 @@ def record(args: argparse.Namespace, config: Config) -> tuple[str, Config]:
         from off_road_tracking.nodes.listening import poses as graph_poses  # needs ROS
 
         poses, live = graph_poses(args.namespace), True
-    elif "://" in source or stat.S_ISCHR(os.stat(source).st_mode):
+    elif is_port(source):
         poses, live = _located(config, _from_port(config.updated({"gnss.port": source}))), True
     elif is_bag(source):
         drive = Drive(source)

@@ -13,7 +13,7 @@ from off_road_tracking.analysis.report import write_page
 from off_road_tracking.analysis.report.page import comparison, figures
 from off_road_tracking.analysis.trace import ESTIMATES, Trace
 from off_road_tracking.cli.bag_options import add_bag_options, aligned, changed, noted, open_drive
-from off_road_tracking.cli.options import show
+from off_road_tracking.cli.options import show, split_assignment
 from off_road_tracking.config import SETTINGS, Config
 from off_road_tracking.errors import InputError
 from off_road_tracking.messages import Fix, Status
@@ -90,11 +90,10 @@ def run(args: argparse.Namespace) -> int:
 def _runs(config: Config, comparisons: list[str]) -> dict[str, Config]:
     runs: dict[str, Config] = {}
     for each in comparisons:
-        name, equals, listed = each.partition("=")
-        name = name.strip().removesuffix(":")
-        if not equals:
+        if (pair := split_assignment(each)) is None:
             runs[each] = changed(config, each, {})
             continue
+        name, listed = pair
         is_vector = name in SETTINGS and isinstance(SETTINGS[name].default, tuple)
         for value in [listed] if is_vector else listed.split(","):
             runs[f"{name}={value.strip()}"] = config.updated({name: value.strip()})
