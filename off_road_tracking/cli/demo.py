@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from off_road_tracking.cli.options import add_common_options
-from off_road_tracking.cli.sim import add_run_options, chosen_scenario, conclude, output_folder
+from off_road_tracking.cli.sim_options import add_run_options, chosen_scenario, conclude, output_folder
 from off_road_tracking.nodes import plans
 from off_road_tracking.nodes.processes import Processes, private_network, require_ros
 

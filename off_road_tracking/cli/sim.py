@@ -1,80 +1,20 @@
 """`sim`: one run of a simulated vehicle, with its bag and its report."""
 
 import argparse
-import dataclasses
-import itertools
-import pathlib
 import sys
-import tempfile
 
 from tqdm import tqdm
 
-from off_road_tracking.cli.options import add_common_options, load_config, show, stated_settings
-from off_road_tracking.path import Path
-from off_road_tracking.path.path import stated_frame
-from off_road_tracking.sim.engines import ENGINES, plant_of
+from off_road_tracking.cli.options import add_common_options, show
+from off_road_tracking.cli.sim_options import add_run_options, chosen_scenario, conclude, output_folder
+from off_road_tracking.errors import InputError
+from off_road_tracking.sim.engines import plant_of
 from off_road_tracking.sim.library import load_scenario, scenario_file, scenario_names
-from off_road_tracking.sim.result import Result
-from off_road_tracking.sim.scenario import Scenario
-from off_road_tracking.sim.taught import on_path, scenario_on_path
-
-
-def add_scenario_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", nargs="?", metavar="SCENARIO", help="a scenario's name or file")
-    parser.add_argument("--path", metavar="FILE", help="drive this path instead of the scenario's course")
-
-
-def chosen_scenario(args: argparse.Namespace) -> Scenario:
-    """A named scenario fixes the true vehicle, and the settings are what the stack is told.
-
-    With no name, the vehicle is the one that the settings describe, on the path or the demo's course.
-    """
-    stated = stated_settings(args)
-    if args.scenario:
-        scenario, file = load_scenario(args.scenario).telling(stated), args.path
-    else:
-        config, demo = load_config(args), load_scenario("demo")
-        if file := args.path or config.path.file:
-            scenario = scenario_on_path(config, Path.from_config(config, file))
-            return dataclasses.replace(scenario, name=pathlib.Path(file).name)
-        scenario = dataclasses.replace(demo, facts=config if args.config else demo.facts.updated(stated))
-    config = scenario.facts.updated(scenario.told)
-    if file:
-        return on_path(scenario, Path.from_config(config, file))
-    return dataclasses.replace(scenario, frame=stated_frame(config) or scenario.frame)
-
-
-def add_run_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", metavar="DIR", help="for report.html and bag/; default: a temporary folder")
-    parser.add_argument("--engine", choices=ENGINES, default="builtin", help="the physics")
-
-
-def output_folder(args: argparse.Namespace) -> pathlib.Path:
-    """An earlier run's files are kept, under the first free number."""
-    folder = pathlib.Path(args.out or tempfile.mkdtemp(prefix="off-road-tracking-")).expanduser()
-    folder.mkdir(parents=True, exist_ok=True)
-    if earlier := [folder / name for name in ("bag", "report.html") if (folder / name).exists()]:
-        attic = next(place for n in itertools.count(1) if not (place := folder / f"earlier_{n}").exists())
-        attic.mkdir()
-        for item in earlier:
-            item.rename(attic / item.name)
-        print(f"The earlier run in {folder} is now in {attic}", file=sys.stderr)
-    return folder
-
-
-def conclude(args: argparse.Namespace, scenario: Scenario, result: Result, folder: pathlib.Path) -> int:
-    """Writes the report, prints the figures and gives the exit status."""
-    from off_road_tracking.analysis.report import write_report
-
-    report = folder / "report.html"
-    write_report(folder / "bag", report)
-    figures = {**result.figures(), "report": str(report), "bag": str(folder / "bag")}
-    show(args, figures, f"{_summary(scenario, result)}\nreport: {report}")
-    return 0 if result.finished else 1
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_scenario_options(parser)
+    parser.add_argument("scenario", nargs="?", metavar="SCENARIO", help="a scenario's name or file")
+    parser.add_argument("--path", metavar="FILE", help="drive this path instead of the scenario's course")
     add_run_options(parser)
     parser.add_argument("--seed", type=int, default=0, help="of the noise and the ground's bumps")
     parser.add_argument("--list", action="store_true", help="list the scenarios and their files")
@@ -84,6 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.list:
         return _list(args)
+    if args.seed < 0:
+        raise InputError(f"--seed {args.seed}: must be 0 or more")
     from off_road_tracking.analysis.recorder import BagRecorder
     from off_road_tracking.sim.trial import Trial
 
@@ -102,21 +44,6 @@ def run(args: argparse.Namespace) -> int:
             trial.step()
             bar.update(max(0, min(total, int(trial.truth.distance)) - bar.n))
     return conclude(args, scenario, trial.result(), folder)
-
-
-def _summary(scenario: Scenario, result: Result) -> str:
-    lines = [
-        f"{scenario.name}: {result.state} after {result.distance:.1f} m in {result.trace.t[-1]:.0f} s"
-        + (f": {result.reason}" if result.reason and not result.finished else ""),
-        f"true error: mean {result.mean_error:.3f} m, largest {result.max_error:.3f} m",
-    ]
-    if scenario.facts.vehicle.steers_rear:
-        lines.append(
-            f"front axle: mean {result.mean_front_error:.3f} m, largest {result.max_front_error:.3f} m"
-        )
-    if scenario.leader:
-        lines.append(f"gap to the leader: within {result.max_gap_error:.3f} m")
-    return "\n".join(lines)
 
 
 def _list(args: argparse.Namespace) -> int:

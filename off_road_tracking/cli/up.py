@@ -6,7 +6,7 @@ import sys
 import time
 
 from off_road_tracking.cli.options import add_common_options, load_config
-from off_road_tracking.cli.sim import chosen_scenario
+from off_road_tracking.cli.sim_options import chosen_scenario
 from off_road_tracking.config import Config
 from off_road_tracking.nodes import plans
 from off_road_tracking.nodes.processes import BAD_INPUT, Processes, require_ros, this_machine_only
@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--record", default="", metavar="DIR", help="record a bag in this new folder")
 
 
-def graph_config(args: argparse.Namespace) -> Config:
+def _graph_config(args: argparse.Namespace) -> Config:
     config = load_config(args) if args.scenario is None else chosen_scenario(args).config
     return config.updated({"path.file": args.path}) if args.path else config
 
@@ -34,7 +34,7 @@ def graph_config(args: argparse.Namespace) -> Config:
 def run(args: argparse.Namespace) -> int:
     sim = args.scenario is not None
     specs = plans.robot(
-        graph_config(args),
+        _graph_config(args),
         sim=sim,
         scenario=args.scenario or "",
         namespace=args.namespace,

@@ -1,8 +1,10 @@
+import argparse
 import json
 
 import pytest
 
 from off_road_tracking.cli.main import main
+from off_road_tracking.cli.sim_options import output_folder
 
 SHORT = "description: short\nrun: {joining: 8}\ncourse: {pieces: [{length: 14}]}\n"
 
@@ -47,6 +49,7 @@ def test_a_path_is_driven_by_the_vehicle_that_the_settings_describe(sim, tmp_pat
         (["nowhere"], "not a scenario (bends_2"),
         (["--path", "nowhere.csv"], "nowhere.csv"),
         (["demo", "--set", "vehicle.mass=-1"], "vehicle.mass"),
+        (["demo", "--seed", "-1"], "--seed -1"),
         (["demo", "--config", "nowhere.yaml"], "nowhere.yaml"),
     ],
 )
@@ -55,6 +58,11 @@ def test_bad_input_gets_one_line_and_leaves_nothing(sim, tmp_path, words, cause)
     assert (status, result, err.count("\n")) == (2, {}, 1)
     assert cause in err
     assert not (tmp_path / "out").exists()
+
+
+def test_a_folder_whose_tilde_names_no_user_is_taken_as_written(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert output_folder(argparse.Namespace(out="~first try")).samefile(tmp_path / "~first try")
 
 
 def test_the_real_recording_is_driven_to_its_end(sim, samples):
