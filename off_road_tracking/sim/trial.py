@@ -49,7 +49,8 @@ class Trial:
         self._engaged = False
         self._events = sorted(scenario.events, key=lambda event: event.at)
         self._pause_left = 0.0
-        self._progress = (0.0, self.truth.distance)
+        # When and where the last metre was gained. None is due before a leader drives off.
+        self._progress = (scenario.leader.wait if scenario.leader else 0.0, self.truth.distance)
         self._rows = array("d")
 
     @property
@@ -90,7 +91,7 @@ class Trial:
         if self.record:
             self._note(t, tracker.frame, tracker.situation, tracker.status, self.command, truth)
         if truth.distance > self._progress[1] + 1 or self._pause_left > 0:
-            self._progress = (t, truth.distance)
+            self._progress = (max(t, self._progress[0]), truth.distance)
         self._keep_row()
         self._play_events()
 

@@ -93,3 +93,8 @@ def test_gap_errors_do_not_grow_down_a_column_of_five_with_a_time_gap():
 def test_a_column_needs_a_leader():
     with pytest.raises(InputError, match="leader"):
         run_column(load_scenario("straight"), followers=2)
+
+
+def test_waiting_for_a_leader_to_drive_off_is_no_stall():
+    result = run_trial(on_straight(14, wait=62.0).telling(PLAIN_STEERING))
+    assert (result.state, result.distance) == ("finished", pytest.approx(6, abs=0.5))
