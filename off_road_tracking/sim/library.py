@@ -21,6 +21,7 @@ from off_road_tracking.sim.scenario import FULL_SPEED, Build, Event, LeaderPlan,
 
 _MAX_BYTES = 200_000
 _MAX_ITEMS = 500  # of any list
+_MIN_PIECE = 0.001
 _MAX_LENGTH = 50_000.0
 _MAX_BASES = 8
 _PARTS = {"ground": Ground, "build": Build, "sensors": Sensors, "run": Run, "leader": LeaderPlan}
@@ -84,6 +85,8 @@ def _check_places(scenario: Scenario) -> None:
         **{f"events[{number}].at": event.at for number, event in enumerate(scenario.events, start=1)},
         **{f"leader.stops[{number}].at": stop.at for number, stop in enumerate(stops, start=1)},
     }
+    if scenario.leader:
+        places["run.along + leader.distance"] = scenario.run.along + scenario.config.leader.distance
     for name, distance in places.items():
         if distance >= length:
             raise InputError(f"{name}: {distance:g} m is past the course's end, at {length:.1f} m")
@@ -165,6 +168,8 @@ def _course(layout: _Layout) -> Course:
         is_bend = bool(piece.radius and piece.turn_deg)
         if bool(piece.length) == is_bend or bool(piece.radius) != bool(piece.turn_deg):
             raise InputError(f"course.pieces[{number}]: give either length, or radius and turn_deg")
+        if piece.span < _MIN_PIECE:
+            raise InputError(f"course.pieces[{number}]: {piece.span:g} m is shorter than {_MIN_PIECE:g} m")
     length = sum(piece.span for piece in layout.pieces)
     if not 1 <= length <= _MAX_LENGTH:
         raise InputError(f"course.pieces: {length:g} m is outside 1 to {_MAX_LENGTH:g} m")

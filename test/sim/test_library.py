@@ -59,6 +59,8 @@ def test_a_random_case_has_a_name():
         ("course: {pieces: [{length: 5}, {radius: 5}]}", r"pieces\[2\]"),
         ("course: {pieces: [{length: 5, radius: 5, turn_deg: 9}]}", r"pieces\[1\]"),
         ("course: {pieces: [{radius: 9000, turn_deg: 3000}]}", "outside 1 to 50000 m"),
+        ("course: {pieces: [{length: 5}, {length: 1e-15, reverse: true}]}", r"pieces\[2\]: .* shorter"),
+        ("leader: {speed: 1}\nrun: {along: 25}\n" + COURSE, "leader.distance: 33 m is past"),
         ("run: {along: 40}\n" + COURSE, "run.along"),
         ("events: [{at: 40, pause: 1}]\n" + COURSE, r"events\[1\].at"),
         ("told: {vehicle.mas: 5}\n" + COURSE, "did you mean vehicle.mass"),
