@@ -15,6 +15,7 @@ from tqdm import tqdm
 
 from off_road_tracking.analysis.bench.findings import Findings, Table
 from off_road_tracking.analysis.bench.runs import Scope
+from off_road_tracking.errors import InputError
 from off_road_tracking.sim.course import Course, Piece
 from off_road_tracking.sim.scenario import Scenario
 from off_road_tracking.sim.trial import Trial
@@ -71,6 +72,9 @@ def measure_cycle(scope: Scope) -> Findings:
         for watch in running:
             for _ in range(10):
                 watch.cycle()
+    for label, watch in watches.items():
+        if not watch.cycles:
+            raise InputError(f"{label}: never tracked, so no cycle was timed: {watch.trial.result().reason}")
     findings = Findings()
     baseline = np.median(watches["Pure pursuit"].cycles)
     rows = []

@@ -101,3 +101,8 @@ def test_the_command_fills_only_the_marked_part_of_a_page(tmp_path, capsys):
 def test_bad_input_is_refused_before_anything_runs(words, capsys):
     assert main(["bench", *words]) == 2
     assert words[-1] in capsys.readouterr().err
+
+
+def test_settings_that_never_track_are_refused_by_the_cycle_part(capsys):
+    assert main(["bench", "cycle", "--set", "safety.max_fix_sigma=0.005"]) == 2
+    assert "never tracked" in capsys.readouterr().err
