@@ -108,10 +108,10 @@ def _other_targets(findings: Findings, results: dict[tuple[str, str], list[Resul
         add(
             "straight", "Steering rate, RMS", math.degrees(max(run.steering_rate for run in runs)), 1.5, "°/s"
         )
-    for name, bound in (("slope_step", _SLOW), ("two_axle_too_tight", _SLOW)):
+    for name in ("slope_step", "two_axle_too_tight"):
         if runs := results.get((name, "")):
             what = f"Recovery: largest error over the last {_RECOVERY:g} m"
-            add(name, what, 100 * max(map(closing_error, runs)), 100 * bound[1], "cm")
+            add(name, what, 100 * max(map(closing_error, runs)), 100 * _SLOW[1], "cm")
     if runs := results.get(("spin", "")):
         largest = max(run.max_error if run.finished else math.inf for run in runs)
         add("spin", "Largest error with `speed.adaptive`", 100 * largest, 15, "cm")

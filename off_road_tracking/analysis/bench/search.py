@@ -117,9 +117,7 @@ class _Search:
         self.centre = min((entry for entry in self.tried if entry[1]), key=lambda entry: entry[0])[1]
 
 
-def search_all(
-    scenarios: Mapping[Key, Scenario], rounds: int = 3, seed: int = 0, label: str = "gains"
-) -> dict[Key, Found]:
+def search_all(scenarios: Mapping[Key, Scenario], rounds: int = 3, label: str = "gains") -> dict[Key, Found]:
     """Each scenario's best gains, for the law and observer that it is told to use."""
     searches = {}
     for key, scenario in scenarios.items():
@@ -135,9 +133,7 @@ def search_all(
                 for gains in batch
                 if searches[key].cost_of(gains) is None
             }
-            jobs = {
-                name: Job(search.scenario.telling(gains), seed) for name, (search, gains) in wanted.items()
-            }
+            jobs = {name: Job(search.scenario.telling(gains)) for name, (search, gains) in wanted.items()}
             for name, result in run(jobs).items():
                 search, gains = wanted[name]
                 search.tried.append((cost(search.scenario, result), gains, result))
@@ -152,5 +148,5 @@ def search_all(
     return {key: Found(gains, searches[key].tried[0][2], result) for key, (_, gains, result) in best.items()}
 
 
-def search_gains(scenario: Scenario, rounds: int = 3, seed: int = 0) -> Found:
-    return search_all({scenario.name: scenario}, rounds, seed)[scenario.name]
+def search_gains(scenario: Scenario, rounds: int = 3) -> Found:
+    return search_all({scenario.name: scenario}, rounds)[scenario.name]
