@@ -22,7 +22,7 @@ ARGUMENTS: Arguments = {
 def plan(args: SimpleNamespace) -> list[Action]:
     replay = plans.replay(args.bag, args.config, args.path, args.namespace)
     player = ["ros2", "bag", "play", args.bag, "--clock", "100", "--rate", args.rate]
-    player += ["--delay", "3"]  # for the nodes to start
+    player += ["--delay", "8"]  # for the nodes to start, and then 3 s more to find one another
     player += ["--loop"] if args.loop else []
     player += [
         "--topics",

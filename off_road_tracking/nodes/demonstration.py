@@ -15,6 +15,7 @@ from off_road_tracking.wire.status import decode_values
 
 _AT_REST = 0.02
 _ENGAGE_TIME = 10.0  # simulated seconds
+_ENGAGE_ATTEMPTS = 100  # 10 s of real time, since a fast clock does not hasten discovery
 _STALL_TIME = 60.0
 # One topic from each node; the run starts when the recorder hears them all.
 _RECORDED_FIRST = {
@@ -40,6 +41,7 @@ def drive(console: Console, scenario: Scenario) -> Result:
 
     console.watch(topics.TRUTH, keep)
     console.wait_for(lambda: rows and console.truths, "the simulator")
+    console.wait_for(lambda: console.status.t, "the controller")
     if "recorder" in console.processes.specs:
         console.wait_for(lambda: console.diagnostics("recorder")[1].keys() >= _RECORDED_FIRST, "the recorder")
     state, reason = "idle", _engage(console)
@@ -54,7 +56,7 @@ def _engage(console: Console) -> str:
     deadline, attempts = console.truths[-1].t + _ENGAGE_TIME, 0
     while not (answer := console.trigger(topics.ENGAGE)).success:
         attempts += 1
-        if console.truths[-1].t > deadline and attempts > 30:
+        if console.truths[-1].t > deadline and attempts > _ENGAGE_ATTEMPTS:
             return answer.message
         console.spin(0.1)
     console.wait_for(lambda: console.status.state != "idle", "the controller")

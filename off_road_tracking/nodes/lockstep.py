@@ -67,6 +67,9 @@ class Lockstep(Peers):
     def after_fix(self, t: float) -> None:
         """Returns once the fix delivered at `t` has become a command."""
         self._await("chain", partial(self._chain_reaches, t))
+        if "chain" in self._missing:
+            # It may only be slow, and must not fall ever further behind the clock.
+            self.catch_up("localization", "path", "observer")
         self.catch_up("controller", "actuator")
 
     def _chain_reaches(self, t: float, wait: float) -> bool:
