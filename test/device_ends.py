@@ -1,5 +1,6 @@
 """The device's end of a pseudo-terminal or a loopback socket, and NMEA to send through it."""
 
+import atexit
 import contextlib
 import operator
 import os
@@ -33,9 +34,16 @@ def until(condition, patience=30.0):
 
 
 def free_port(kind):
-    with socket.socket(socket.AF_INET, kind) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """A port that stays free: the kernel hands out only higher ones, and other test processes see a claim."""
+    for port in range(10_000, 14_000):
+        with contextlib.ExitStack() as held, contextlib.suppress(OSError):
+            claim = held.enter_context(socket.socket(socket.AF_UNIX))
+            claim.bind(f"\0off_road_tracking_test_port_{port}")
+            with socket.socket(socket.AF_INET, kind) as probe:
+                probe.bind(("127.0.0.1", port))
+            atexit.register(held.pop_all().close)
+            return port
+    raise AssertionError("no port is free")
 
 
 class SerialEnd:

@@ -3,6 +3,7 @@
 import os
 import signal
 import tempfile
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from off_road_tracking.nodes import qos
 from off_road_tracking.nodes.building import build, message_class
 from off_road_tracking.nodes.console import Console
 from off_road_tracking.nodes.processes import Processes, private_network
+from off_road_tracking.wire import topics
 from off_road_tracking.wire.fields import time_of, yaw_of
 
 
@@ -26,11 +28,50 @@ class Probe(Console):
 
     def __init__(self, processes, namespace=""):
         self.statuses = []
+        self.reported = {}  # by label: the time on a node's own clock at its latest diagnostics
+        self.sent = {}  # by topic: when each message so far was sent, as `time.time_ns` counts
         super().__init__(processes, namespace)
 
     @property
     def truth(self):
         return self.truths[-1]
+
+    def watch(self, topic, callback):
+        sent = []
+        self.sent.setdefault(topic, sent)
+
+        def take(message, info):
+            sent.append(info["source_timestamp"])
+            callback(message)
+
+        super().watch(topic, take)
+
+    def catch_up(self):
+        """Returns once `status` and `truth` are newer than this call, however long the test has stalled."""
+        now = time.time_ns()
+        simulated = any(spec.name == "simulator" for spec in self.processes.specs.values())
+        streams = [self.sent[topics.STATUS], *([self.sent[topics.TRUTH]] if simulated else [])]
+        self.wait_for(lambda: all(sent and sent[-1] > now for sent in streams), "fresh messages")
+
+    def engage(self, timeout=60.0):
+        """No part of the drive is missed, and no status from before it is left to satisfy a wait."""
+        self.catch_up()
+        super().engage(timeout)
+        self.catch_up()
+
+    def drive_on(self, seconds):
+        self.catch_up()
+        super().drive_on(seconds)
+
+    def meet(self, *nodes):
+        """Returns once the nodes know all the probe's publishers and subscriptions.
+
+        Until then they drop a best-effort message, whatever the publisher's count of subscriptions says.
+        Endpoints are announced in order, so an answer to a new client shows that the earlier ones are known.
+        """
+        for node in nodes:
+            self._clients.pop(f"{node}/get_parameters", None)
+            self.get(node, "use_sim_time")
 
     def collect(self, topic, decode=lambda message: message):
         """A list that grows while the probe waits."""
@@ -71,6 +112,10 @@ class Probe(Console):
         self.processes.running[label].wait()
         self.processes.start(label)
         self.may_end.discard(label)
+
+    def _take_diagnostics(self, message):
+        super()._take_diagnostics(message)
+        self.reported.update({status.name: time_of(message) for status in message.status})
 
     def _take_status(self, message):
         super()._take_status(message)

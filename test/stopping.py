@@ -3,6 +3,8 @@
 import argparse
 import signal
 import tempfile
+import time
+from bisect import bisect
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +15,7 @@ from outside_vehicle import course_file, straight
 from off_road_tracking.graph import ROBOT
 from off_road_tracking.messages import DRIVING_STATES
 from off_road_tracking.nodes import plans
+from off_road_tracking.wire import topics
 
 AT_REST = 0.05  # m/s
 SIGNALS = (signal.SIGKILL, signal.SIGSTOP)
@@ -41,15 +44,16 @@ def interrupt(probe, node, number, speed):
         lambda: probe.status.state == "tracking" and probe.truth.speed > 0.97 * speed, "full speed"
     )
     probe.drive_on(0.5)
-    first = len(probe.truths) - 1
+    signalled = time.time_ns()  # the vehicle may by now be well past the last truth taken
     probe.send_signal(node, number)
     probe.wait_for(lambda: abs(probe.truth.speed) < AT_REST, "a stop")
-    way = probe.truths[first:]
+    way = probe.truths[bisect(probe.sent[topics.TRUTH], signalled) - 1 :]
     if number == signal.SIGKILL:
         probe.restart(node)
     else:
         probe.send_signal(node, signal.SIGCONT)
     probe.get(node, "use_sim_time")
+    probe.wait_for(lambda: probe.reported.get(node, 0.0) > way[-1].t, f"{node} to have the time")
     probe.wait_for(lambda: probe.status.t > way[-1].t, "the controller")
     probe.drive_on(1.0)
     assert probe.status.state not in DRIVING_STATES

@@ -86,6 +86,11 @@ class Clocks:
         self._pause(leader=lead > 0.05, follower=lead < -0.15)
         return abs(lead) < 0.3
 
+    def trigger(self, service):
+        """Both clocks stand still meanwhile; one alone would run away during a slow answer."""
+        self._pause(leader=True, follower=True)
+        return self.probe.trigger(service)
+
     def unlink(self):
         self.linked = False
         self._pause(leader=False, follower=False)
@@ -111,7 +116,7 @@ def drive(follower, there):
     seen, clocks = {}, Clocks(follower)
 
     def call(service):
-        while not follower.trigger(service).success:
+        while not clocks.trigger(service).success:
             assert follower.truth.t < 200, f"{service} is refused: {follower.status.reason}"
             clocks.drive_on(0.5)
 
@@ -135,6 +140,7 @@ def drive(follower, there):
     seen["restored"], seen["crept"] = follower.status.state, follower.truth.distance - rest
 
     call(topics.ENGAGE)
+    clocks.wait_for(lambda: follower.status.state != "stopped", "a status from after the engage")
     clocks.wait_for(lambda: follower.status.leader_distance < 8.1, "the follower to close up")
     call(f"/leader/{topics.DISENGAGE}")
     clocks.drive_on(4.0)

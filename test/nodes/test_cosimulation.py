@@ -60,6 +60,7 @@ def test_the_graph_drives_mujoco_through_the_bridges_topics(tmp_path):
     with running_graph(cosimulation.nodes(config, mujoco=True, namespace="robot", rate=10), "robot") as probe:
         poses = probe.collect(gazebo.TRUE_POSE, decode_odom)
         fixes = probe.collect(topics.GNSS_FIX)
+        probe.wait_for(lambda: poses and fixes, "the bridge")
         probe.engage()
         probe.wait_for(lambda: probe.status.state in ("finished", "stopped"), "the end", timeout=300)
         published = probe.node.get_publisher_names_and_types_by_node("mujoco_bridge", "/robot")

@@ -53,7 +53,9 @@ def test_a_latched_path_does_not_come_back_after_a_later_one(probe):
     ids=["reliable", "best effort", "latched"],
 )
 def test_a_planners_path_is_taken_however_it_is_sent(probe, profile, end):
-    offer(probe, probe.publisher(topics.PATH_SET, profile), end)
+    send = probe.publisher(topics.PATH_SET, profile)
+    probe.meet("path")
+    offer(probe, send, end)
 
 
 @pytest.mark.parametrize(
@@ -74,6 +76,7 @@ def test_a_planners_path_is_driven_and_shown(probe):
     probe.wait_for(lambda: probe.paths[-1][-1, 1] < -0.9, "the new path")
     probe.engage()
     probe.wait_for_state("finished")
+    probe.catch_up()
     assert (probe.truth.x, probe.truth.y) == pytest.approx((18, -1), abs=0.2)
     model = ElementTree.fromstring(robot_description(load_scenario("demo").config))
     moving = {joint.get("name") for joint in model.findall("joint") if joint.get("type") != "fixed"}

@@ -15,6 +15,8 @@ from off_road_tracking.wire.fields import encode_time, time_of
 
 pytestmark = pytest.mark.ros
 
+CHAIN = ("localization", "path", "observer", "controller")
+
 
 @pytest.fixture(scope="module")
 def recording(tmp_path_factory):
@@ -40,7 +42,8 @@ def player(probe, bag, names):
         for each in played
     }
     probe.wait_for(lambda: all(each.get_subscription_count() for each in publishers.values()), "the nodes")
-    tell = probe.publisher(topics.CLOCK, listeners=4)
+    tell = probe.publisher(topics.CLOCK, listeners=len(CHAIN))
+    probe.meet(*CHAIN)
 
     def play():
         for connection, t, data in messages:
@@ -49,8 +52,10 @@ def player(probe, bag, names):
                 probe.get("localization", "use_sim_time")
             publishers[connection.topic].publish(data)
             if connection.topic == topics.GNSS_FIX.under():
-                for node in ("localization", "path", "observer", "controller"):
+                for node in CHAIN:
                     probe.get(node, "use_sim_time")
+                # Nodes may find one another seconds after the probe finds them; until then the bag creeps on.
+                probe.spin(1.0, lambda: any(status.s is not None for status in probe.statuses))
 
     return play
 

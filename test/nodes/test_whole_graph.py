@@ -96,7 +96,7 @@ def tracker_errors(scenario, engage_at):
     rows = []
     while tracker.status.state != "finished":
         t = round(world.t + 0.05, 2)
-        assert t < 100, tracker.status
+        assert t < engage_at + 70, tracker.status
         for arrival, reading in world.advance(t):
             if isinstance(reading, bytes):
                 tracker.feed_nmea(arrival, reading)
