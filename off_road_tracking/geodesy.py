@@ -13,6 +13,11 @@ Values = TypeVar("Values", float, Array)
 _EARTH_RADIUS = 6.371e6
 
 
+def on_earth(latitude: float, longitude: float) -> bool:
+    """False for NaN too. Some sources count longitude from 0 to 360."""
+    return abs(latitude) <= 90 and abs(longitude) <= 360
+
+
 @dataclass(frozen=True)
 class LocalFrame:
     """Points are projected at the origin's altitude, so a path without heights agrees with the fixes."""

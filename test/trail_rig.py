@@ -47,7 +47,7 @@ class Rig:
             self.leader += travel
             self.follower += travel * follows
             for fix in self.link(self._fix()) if heard else ():
-                self.trail.feed(self.config, FRAME, fix)
+                self.trail.feed(FRAME, fix)
             pose = Pose(self.t, *self.course.pose(self.follower), self.speed * follows)
             self.matches.append(self.trail.update(self.config, pose, driving))
         return self.matches[-1]

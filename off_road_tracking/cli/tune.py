@@ -16,6 +16,7 @@ from off_road_tracking.cli.options import show
 from off_road_tracking.config import SETTINGS, Config
 from off_road_tracking.config.files import format_settings
 from off_road_tracking.config.setting import Value
+from off_road_tracking.errors import InputError
 from off_road_tracking.sim.result import Result
 from off_road_tracking.wire import topics
 
@@ -27,12 +28,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", default=".", help="a .yaml file, or a folder for a new tuned.yaml (default: here)"
     )
+    parser.add_argument(
+        "--force", action="store_true", help="replace the file that --out names, if it exists"
+    )
     parser.add_argument("--no-search", action="store_true", help="identify the vehicle, and leave the gains")
 
 
 def run(args: argparse.Namespace) -> int:
     drive, config, path = open_drive(args)
-    file = _destination(Path(args.out))
+    file = _destination(Path(args.out), args.force)
     print("Identifying the vehicle…", file=sys.stderr)
     events = drive.events(config, (*MEASUREMENTS, topics.VEHICLE_COMMAND))
     signals = collect((item for _, item in events), config)
@@ -58,9 +62,11 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _destination(out: Path) -> Path:
+def _destination(out: Path, force: bool) -> Path:
     """In a folder, earlier results are kept."""
     named = out.suffix.lower() in (".yaml", ".yml")
+    if named and out.exists() and not force:
+        raise InputError(f"{out} exists; choose another name, or add --force")
     (out.parent if named else out).mkdir(parents=True, exist_ok=True)
     numbered = (out / f"tuned{f'_{number}' * (number > 1)}.yaml" for number in itertools.count(1))
     return out if named else next(file for file in numbered if not file.exists())

@@ -52,8 +52,9 @@ class ActuatorNode(StackNode):
         time.sleep(_FAREWELL)
 
     def _take_command(self, message: Message) -> None:
-        self._actuator.feed_command(self.now(), sensors.decode_command(message))
-        self._step(fresh=True)
+        if t := self.now():  # 0 until `/clock` arrives, and then the command would seem ancient
+            self._actuator.feed_command(t, sensors.decode_command(message))
+            self._step(fresh=True)
 
     def _take_estop(self, message: Message) -> None:
         self._actuator.set_estop(message.data)

@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.geodesy import LocalFrame, on_earth
 from off_road_tracking.localization.localizer import Localizer
 from off_road_tracking.messages import Fix, GroundVelocity, Pose, Situation
 from off_road_tracking.nodes.base import Health, Sender, StackNode
@@ -77,7 +77,7 @@ class LocalizationNode(StackNode):
 
     def _take_origin(self, message: Message) -> None:
         frame = estimates.decode_origin(message)
-        if frame == self._decided or not (abs(frame.latitude) <= 90 and abs(frame.longitude) <= 360):
+        if frame == self._decided or not on_earth(frame.latitude, frame.longitude):
             return
         self._origin = frame
         self._localizer.set_frame(frame)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from off_road_tracking.config import Config
-from off_road_tracking.graph import ROBOT, NodeSpec, describe
+from off_road_tracking.graph import ROBOT, NodeSpec, absolute_path, describe
 from off_road_tracking.nodes.staging import staged
 from off_road_tracking.path import Path
 from off_road_tracking.wire import topics
@@ -60,7 +60,7 @@ def pair(
         _simulated(leader, [f"--ahead={follower.leader.distance}"], ahead, "", bags[0]),
         _simulated(
             follower,
-            [f"--follow={leader.path.file and os.path.abspath(leader.path.file)}"],
+            [f"--follow={leader.path.file and absolute_path(leader.path.file)}"],
             behind,
             ahead,
             bags[1],

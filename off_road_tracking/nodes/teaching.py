@@ -1,10 +1,10 @@
 """The services by which the `path` node records a path while someone drives."""
 
-import os
 import time
 
 from off_road_tracking.errors import PathError
 from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.graph import absolute_path
 from off_road_tracking.messages import Pose
 from off_road_tracking.nodes.base import StackNode
 from off_road_tracking.path.teach import Teacher
@@ -37,5 +37,5 @@ class Teaching:
         if self.teacher:
             raise PathError(f"already recording to {self.teacher.file}")
         name = self._node.config.path.record_to or time.strftime("path_%Y-%m-%d_%H-%M-%S.csv")
-        self.teacher, self.failure = Teacher(os.path.abspath(os.path.expanduser(name))), ""
+        self.teacher, self.failure = Teacher(absolute_path(name)), ""
         return f"recording to {self.teacher.file}"

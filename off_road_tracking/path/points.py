@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from off_road_tracking.errors import PathError
-from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.geodesy import LocalFrame, on_earth
 from off_road_tracking.maths import Array
 
 MAX_POINTS = 2_000_000
@@ -81,7 +81,7 @@ class Points:
 
 def origin(latitude: float, longitude: float, altitude: float = 0.0) -> LocalFrame:
     """A frame from a file's numbers."""
-    if not (abs(latitude) <= 90 and abs(longitude) <= 360 and abs(altitude) < 1e4):
+    if not (on_earth(latitude, longitude) and abs(altitude) < 1e4):
         raise PathError(f"the origin {latitude:g}, {longitude:g}, {altitude:g} is not a place on Earth")
     return LocalFrame(float(latitude), float(longitude), float(altitude))
 

@@ -45,7 +45,7 @@ class PathStage:
 
     def feed_leader(self, fix: LeaderFix) -> None:
         if self.path is None and self.frame is not None:
-            self.trail.feed(self.config, self.frame, fix)
+            self.trail.feed(self.frame, fix)
 
     def update(self, pose: Pose, driving: bool) -> Match | None:
         if self.path is None:

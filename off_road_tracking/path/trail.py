@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from off_road_tracking.config import Config
-from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.geodesy import LocalFrame, on_earth
 from off_road_tracking.maths import GRAVITY, Array, wrap
 from off_road_tracking.messages import LeaderFix, Match, Pose
 from off_road_tracking.path.matching import match_on
@@ -36,13 +36,13 @@ class Trail:
         self._realigned = False
         self._stamp_lead = 0.0  # of the last fix over the pose, at its arrival
 
-    def feed(self, config: Config, frame: LocalFrame, fix: LeaderFix) -> None:
+    def feed(self, frame: LocalFrame, fix: LeaderFix) -> None:
         """Fixes may come in any order. One with no real time or place is ignored, as is an unreal speed."""
         if frame != self._frame:
             self._frame, self._track = frame, None
             self._waiting.clear()
-        on_earth = abs(fix.latitude) <= 90 and abs(fix.longitude) <= 360
-        if on_earth and math.isfinite(fix.t) and (fix.latitude, fix.longitude) != (0, 0):
+        place = (fix.latitude, fix.longitude)
+        if on_earth(*place) and math.isfinite(fix.t) and place != (0, 0):
             speed = fix.speed if fix.speed is not None and abs(fix.speed) <= MAX_SPEED else None
             point = complex(*frame.to_local(fix.latitude, fix.longitude))
             self._waiting.append((Sighting(fix.t, point), speed))

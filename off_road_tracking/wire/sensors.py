@@ -8,6 +8,7 @@ from transforms3d.quaternions import qmult
 
 from off_road_tracking.config import Config
 from off_road_tracking.config.setting import Vector
+from off_road_tracking.geodesy import on_earth
 from off_road_tracking.localization.mounting import to_vehicle_frame
 from off_road_tracking.messages import (
     Command,
@@ -107,7 +108,7 @@ def decode_fix(message: Message, assumed_sigma: float = 0.0) -> Fix | None:
     # A message whose status was never set has −2 from Jazzy on, so only −1 means "no fix".
     if message.status.status == -1 or latitude == longitude == 0:
         return None
-    if not (abs(latitude) <= 90 and abs(longitude) <= 360):
+    if not on_earth(latitude, longitude):
         return None
     variance = float(max(message.position_covariance[0], message.position_covariance[4]))
     sigma = min(math.sqrt(variance), UNKNOWN_SIGMA) if variance > 0 else assumed_sigma or UNKNOWN_SIGMA

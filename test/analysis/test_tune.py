@@ -52,6 +52,13 @@ def test_every_quantity_comes_back_from_another_programs_bag(command, lively_bag
     assert result["settings"]["gnss.antenna"][:2] == pytest.approx([0.6, -0.25], abs=0.03)
 
 
+def test_a_users_settings_file_is_not_overwritten_unasked(tmp_path, capsys):
+    bag = foreign_bags.write(tmp_path / "bag", foreign_bags.drive(3, foreign_bags.straight))
+    (mine := tmp_path / "robot.yaml").write_text("# my notes")
+    assert main(["tune", str(bag), "--out", str(mine)]) == 2
+    assert "--force" in capsys.readouterr().err and mine.read_text() == "# my notes"
+
+
 def test_what_a_straight_drive_does_not_show_is_unknown_and_stays_as_it_was(tmp_path, capsys):
     bag = foreign_bags.write(tmp_path / "bag", foreign_bags.drive(25, foreign_bags.straight, rocking=0.0))
     (tmp_path / "tuned.yaml").write_text("an earlier result")

@@ -28,7 +28,7 @@ def through_bends(**options):
 
 def first_match(leader, pose=None, config=CONFIG):
     trail = Trail()
-    trail.feed(config, FRAME, fix_at(0.0, *leader, 0.0))
+    trail.feed(FRAME, fix_at(0.0, *leader, 0.0))
     return trail, trail.update(config, pose or Pose(0.0, 0.0, 0.0, 0.0, 0.0), driving=False)
 
 
@@ -272,7 +272,7 @@ def test_it_starts_anew_when_time_jumps_back_or_the_map_moves():
     rig.run(10, 2.0)
     rig.t, rig.leader, rig.follower = 100.0, 8.0, 0.0
     assert rig.run(0.1, 2.0).leader.distance == pytest.approx(8, abs=0.05)
-    rig.trail.feed(CONFIG, LocalFrame(10.0, 10.0), LeaderFix(rig.t, math.nan, 0.0))
+    rig.trail.feed(LocalFrame(10.0, 10.0), LeaderFix(rig.t, math.nan, 0.0))
     assert len(rig.trail.points()) == 0
 
 
@@ -293,7 +293,7 @@ def test_any_messages_give_a_finite_match(messages, antenna):
     trail, config, t = Trail(), CONFIG.updated({"leader.antenna": antenna}), 0.0
     for dt, x, y, speed, driving in messages:
         t += dt
-        trail.feed(config, FRAME, fix_at(t, x, y, speed))
+        trail.feed(FRAME, fix_at(t, x, y, speed))
         match = trail.update(config, Pose(t, 0.0, 0.0, 0.0, 0.0), driving)
         leader = match.leader
         assert math.isfinite(match.s + match.lateral_error + match.preview.curvature.sum())
