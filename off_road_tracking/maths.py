@@ -35,3 +35,8 @@ def rotate(x: float, y: float, angle: float) -> tuple[float, float]:
     """The vector turned counter-clockwise."""
     cos, sin = math.cos(angle), math.sin(angle)
     return x * cos - y * sin, x * sin + y * cos
+
+
+def telling(value: float, faint: float) -> float:
+    """`value`, but nothing where it is well under `faint`."""
+    return value**5 / (value**4 + faint**4)

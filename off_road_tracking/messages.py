@@ -109,6 +109,7 @@ class Slip:
     tyre_slip_rear: float = 0.0
     patch_front: float = 0.0  # the part of ln stiffness that lasts only a few metres
     patch_rear: float = 0.0
+    patch_slope: float = 0.0  # of the leading axle's, per metre
     agility: float = 1.0  # the stated yaw inertia per mass, over the true one
 
 
@@ -141,6 +142,8 @@ class Pose:
     pitch: float = 0.0
     gravity_x: float = 0.0  # the downhill pull, in `map`, free of the rocking of rough ground
     gravity_y: float = 0.0
+    gravity_trend_x: float = 0.0  # its change per metre driven, where the slope is clearly changing
+    gravity_trend_y: float = 0.0
     steer_front: float = 0.0  # measured, or modelled from the commands where there is no encoder
     steer_rear: float = 0.0
     has_gyro: bool = True

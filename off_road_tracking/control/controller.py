@@ -234,8 +234,9 @@ class Controller:
             tightest = math.tan(config.vehicle.max_steer_front) / config.vehicle.wheelbase
             speed = max(abs(pose.speed), config.speed.cruise, 0.5)
             twist = _BLEND_RATE / (speed * config.vehicle.wheelbase)
+            notice = abs(pose.speed) * (self._helm.servo(config).lag + 0.5)
             self._offset = self._offset.towards(
-                self._offset_target, min(0.25 * tightest, 0.3 / speed**2), twist
+                self._offset_target, min(0.25 * tightest, 0.3 / speed**2), twist, notice
             )
 
     def _wheel_angles(self, t: float) -> tuple[float, float]:

@@ -37,10 +37,13 @@ class OffsetProfile:
     def advanced(self, distance: float) -> "OffsetProfile":
         return OffsetProfile(self.coefficients, self.length, self.travelled + distance)
 
-    def towards(self, target: float, max_curvature: float, max_twist: float = math.inf) -> "OffsetProfile":
+    def towards(
+        self, target: float, max_curvature: float, max_twist: float = math.inf, notice: float = 0.0
+    ) -> "OffsetProfile":
         """A blend from here to `target`, continuous in slope and bend, about as tight as `max_curvature`.
 
-        `max_twist` bounds the change of curvature per metre.
+        `max_twist` bounds the change of curvature per metre. From a constant offset it starts after
+        `notice` metres, so that a lagging servo need not catch up with it.
         """
         value, slope, bend = self.here()
         change = target - value
@@ -55,4 +58,5 @@ class OffsetProfile:
         p, q = slope * length, bend * length**2
         scaled = (10 * change - 6 * p - 1.5 * q, -15 * change + 8 * p + 1.5 * q, 6 * change - 3 * p - 0.5 * q)
         higher = (coefficient / length**power for power, coefficient in enumerate(scaled, start=3))
-        return OffsetProfile((value, slope, bend / 2, *higher), length)
+        start = -notice if self.travelled >= self.length else min(self.travelled, 0.0)
+        return OffsetProfile((value, slope, bend / 2, *higher), length, start)

@@ -58,7 +58,12 @@ class ServoIdentifier:
         self._t = self._sent = None
 
     def measure(self, t: float, angle: float) -> None:
+        """The work is done here, so that no command waits for it."""
         self._encoder.add(t, (angle,))
+        known = min(self._commands.latest_time, self._encoder.latest_time)
+        while self._t is not None and self._t + _STEP <= known:
+            self._t += _STEP
+            self._step(self._t)
 
     def command(self, t: float, angle: float) -> None:
         """Call in every cycle of driving."""
@@ -71,10 +76,6 @@ class ServoIdentifier:
             self._t = None
         elif self._t is None or t - self._t > 1.0:
             self._start(t)
-        else:
-            while self._t + _STEP <= min(t, self._encoder.latest_time):
-                self._t += _STEP
-                self._step(self._t)
 
     def _start(self, t: float) -> None:
         self._t, self._steps = t, 0

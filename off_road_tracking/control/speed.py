@@ -52,20 +52,20 @@ class SpeedPlan:
     def forecast(self, speed: float, command: float, remaining: float, cap: float) -> Array:
         """The speed now and every SPEED_STEP after."""
         limits = self._config.speed
+        faster, slower = limits.max_accel * SPEED_STEP, limits.max_decel * SPEED_STEP
         share = 1 - math.exp(-SPEED_STEP / max(self._config.actuator.speed_time_constant, 1e-3))
         speeds, travel = [], 0.0
         for _ in range(_FORECAST):
             speeds.append(speed)
             wanted = min(self.target(travel, speed, remaining - travel), cap)
-            command = clip(
-                wanted, command - limits.max_decel * SPEED_STEP, command + limits.max_accel * SPEED_STEP
-            )
+            command = clip(wanted, command - slower, command + faster)
             speed += share * (command - speed)
             travel += speed * SPEED_STEP
         return np.array(speeds)
 
     def _limit(self, travel: float) -> float:
-        return self._limits[min(max(round((travel - self._first) / self._spacing), 0), len(self._limits) - 1)]
+        index = round((travel - self._first) / self._spacing)
+        return self._limits[index if index < len(self._limits) else -1]
 
 
 def _safe_lateral_accel(config: Config, pose: Pose) -> float:

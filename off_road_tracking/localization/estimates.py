@@ -24,8 +24,8 @@ def sideslip(motion: MotionFilter, steer: Steer, last: Slip) -> Slip:
         beta_front=blended(last.beta_front, vehicle.wheelbase, steer.front),
         beta_rear=blended(last.beta_rear, 0.0, steer.rear),
         beta=blended(last.beta, vehicle.rear_arm, 0.0),
-        stiffness_front=ground.front * motion.model.front_load,
-        stiffness_rear=ground.rear * motion.model.rear_load,
+        stiffness_front=ground.front * math.exp(state[st.PATCH_FRONT]) * motion.model.front_load,
+        stiffness_rear=ground.rear * math.exp(state[st.PATCH_REAR]) * motion.model.rear_load,
         steer_offset=state[st.OFFSET_FRONT],
         steer_offset_rear=state[st.OFFSET_REAR],
         steer_gain=state[st.STEER_GAIN],
@@ -35,6 +35,7 @@ def sideslip(motion: MotionFilter, steer: Steer, last: Slip) -> Slip:
         tyre_slip_rear=state[st.SLIP_REAR],
         patch_front=state[st.PATCH_FRONT],
         patch_rear=state[st.PATCH_REAR],
+        patch_slope=state[st.PATCH_SLOPE],
         agility=ground.agility,
     )
 

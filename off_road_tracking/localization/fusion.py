@@ -5,13 +5,14 @@ import math
 from off_road_tracking.config import Config
 from off_road_tracking.localization import states as st
 from off_road_tracking.localization.estimates import sideslip
-from off_road_tracking.localization.inputs import SILENCE, Controls, Readings, Tilt
+from off_road_tracking.localization.inputs import SILENCE, Controls, Readings
 from off_road_tracking.localization.motion_filter import Inputs, MotionFilter
+from off_road_tracking.localization.tilt import Tilt
 from off_road_tracking.maths import clip, rotate, wrap
 from off_road_tracking.messages import Slip
 from off_road_tracking.models.series import Sample, Series
 
-_LONGEST_STEP = 0.04
+_LONGEST_STEP = 0.05
 
 
 class Fusion:
@@ -41,6 +42,11 @@ class Fusion:
         dt = (t - self.t) / steps
         for remaining in reversed(range(steps)):
             self._step(t - remaining * dt, dt, last=not remaining)
+
+    def use_gyro(self, after: float = 0.0) -> None:
+        """Steps to the readings that have gathered, if the last is more than `after` ahead."""
+        if self.gyro.count and self.gyro.latest_time - self.t > after:
+            self.advance(self.gyro.time)
 
     def reckoned_antenna(self, t: float) -> tuple[float, float]:
         x, y, heading, *_ = self._reckoned_at(self._true_time(t))

@@ -1,12 +1,9 @@
-"""The signals that drive the filter: tilt, steering, and the readings gathered between two steps."""
+"""The signals that drive the filter: steering, and the readings gathered between two steps."""
 
 import math
 
-from transforms3d.euler import euler2mat
-
 from off_road_tracking.config import Config
 from off_road_tracking.localization.motion_filter import Steer
-from off_road_tracking.maths import GRAVITY, limit, rotate
 from off_road_tracking.messages import DRIVING_STATES, Command
 from off_road_tracking.models.series import Series
 from off_road_tracking.models.servo import ModelledAxle, Servo
@@ -57,48 +54,6 @@ class Readings:
         mean, sigma = self._total / self.count, self._noise.sigma / math.sqrt(self.count)
         self.count, self._total, self._mean_time = 0, 0.0, 0.0
         return mean, sigma
-
-
-class Tilt:
-    """Roll and pitch as measured, and the slope under the vehicle with the rocking smoothed away."""
-
-    def __init__(self) -> None:
-        self.angles = Series()
-        self.pull_forward = self.pull_left = 0.0
-        self._seen = False
-        self._arm = (math.nan, 0.0, 0.0)  # the last lever arm, and its time
-
-    def known(self, t: float) -> bool:
-        return t - self.angles.latest_time < SILENCE
-
-    def advance(self, t: float, dt: float, turn: float, metres: float) -> None:
-        # The slope stays where it is as the vehicle turns on it.
-        forward, left = rotate(self.pull_forward, self.pull_left, -turn)
-        if self.known(t):
-            roll, pitch = self.angles.at(t)
-            share = 1 - math.exp(-dt / 0.2) if self._seen else 1.0
-            forward += share * (GRAVITY * math.sin(pitch) - forward)
-            left += share * (-GRAVITY * math.sin(roll) * math.cos(pitch) - left)
-            self._seen = True
-        else:
-            fade = math.exp(-metres / 100.0)
-            forward, left = forward * fade, left * fade
-        self.pull_forward, self.pull_left = forward, left
-
-    def at(self, t: float) -> tuple[float, float]:
-        """Roll and pitch; those of the last known slope while nothing measures them."""
-        if not self.known(t):
-            pitch = math.asin(limit(self.pull_forward / GRAVITY, 0.9))
-            return math.asin(limit(-self.pull_left / (GRAVITY * math.cos(pitch)), 0.9)), pitch
-        around = [self.angles.at(t + shift) for shift in (-0.02, 0.0, 0.02)]
-        return sum(roll for roll, _ in around) / 3, sum(pitch for _, pitch in around) / 3
-
-    def lever_arm(self, t: float, antenna: tuple[float, float, float]) -> tuple[float, float]:
-        """The antenna from the controlled point, on the level: forward and left."""
-        if t != self._arm[0]:
-            forward, left, _ = (euler2mat(*self.at(t), 0.0) @ antenna).tolist()
-            self._arm = (t, forward, left)
-        return self._arm[1:]
 
 
 class Controls:

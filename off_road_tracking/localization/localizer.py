@@ -10,11 +10,12 @@ from off_road_tracking.localization.alignment import Alignment, Point
 from off_road_tracking.localization.estimates import spreads
 from off_road_tracking.localization.fix_gate import FixGate
 from off_road_tracking.localization.fusion import Fusion
-from off_road_tracking.localization.inputs import SILENCE, Controls, Tilt
-from off_road_tracking.localization.motion_filter import MotionFilter, telling
+from off_road_tracking.localization.inputs import SILENCE, Controls
+from off_road_tracking.localization.motion_filter import MotionFilter
 from off_road_tracking.localization.progress_check import FROZEN, ProgressCheck
 from off_road_tracking.localization.screening import defect
-from off_road_tracking.maths import limit, rotate, wrap
+from off_road_tracking.localization.tilt import Tilt
+from off_road_tracking.maths import limit, rotate, telling, wrap
 from off_road_tracking.messages import (
     Command,
     Fix,
@@ -29,6 +30,7 @@ from off_road_tracking.messages import (
 
 _OLDEST, _NEWEST = -1.5, 5.0  # s from the filter's time; a stamp outside is on another clock
 _HEADING_SIGMA = 0.004
+_STEP = 0.035  # s; the filter is stepped about this often, and for each fix
 
 
 class Localizer:
@@ -79,6 +81,7 @@ class Localizer:
         x, y = (x + east, y + north) if self._aligned else self._antenna
         roll, pitch = self._tilt.at(t)
         gravity = rotate(self._tilt.pull_forward, self._tilt.pull_left + state[st.PULL], heading)
+        trend = rotate(*self._tilt.trend, heading)
         steer = self._controls.steer(t, self.config)
         fault = self._fault[1] if fusion.t - self._fault[0] < SILENCE else ""
         return Pose(
@@ -93,6 +96,8 @@ class Localizer:
             pitch=pitch,
             gravity_x=gravity[0],
             gravity_y=gravity[1],
+            gravity_trend_x=trend[0],
+            gravity_trend_y=trend[1],
             steer_front=steer.front if steer else 0.0,
             steer_rear=steer.rear if steer else 0.0,
             has_gyro=fusion.t - fusion.gyro.latest_time < SILENCE,
@@ -143,7 +148,7 @@ class Localizer:
         """The gyro paces the filter where there is one."""
         if fusion := self._fusion:
             paced = t - self._imu_rate_time < 0.1 and self._gyro_check.trusted
-            if t - fusion.t > (0.1 if paced else 0.035):
+            if t - fusion.t > (0.1 if paced else _STEP):
                 fusion.advance(t)
 
     def _feed_imu(self, imu: Imu) -> None:
@@ -161,8 +166,7 @@ class Localizer:
         self._gyro_check.add_rate(imu.t, imu.yaw_rate - limit(float(fusion.motion.state[st.GYRO_BIAS]), 0.02))
         if self._gyro_check.trusted:
             fusion.gyro.add(imu.t, imu.yaw_rate)
-            if fusion.gyro.count and fusion.gyro.time - fusion.t > 0.016:
-                fusion.advance(fusion.gyro.time)
+            fusion.use_gyro(after=_STEP)
 
     def _feed_fix(self, fix: Fix) -> None:
         if self.frame is None:
@@ -173,6 +177,7 @@ class Localizer:
         fusion = self._fusion
         x, y = map(float, self.frame.to_local(fix.latitude, fix.longitude))
         interval = min(fix.t - self._gate.latest.t, 1.0) if self._gate.latest else 0.0
+        fusion.use_gyro()
         fusion.advance(fix.t)
         if not self._gate.arrive(fix, self.config.safety.max_fix_sigma):
             self._antenna = self._antenna if self._gate.used_time > -math.inf else (x, y)

@@ -7,14 +7,16 @@ import numpy as np
 
 from off_road_tracking.config import Config
 from off_road_tracking.localization import states as st
-from off_road_tracking.maths import GRAVITY, Array, limit
+from off_road_tracking.maths import GRAVITY, Array, limit, telling
+from off_road_tracking.models import patches
 from off_road_tracking.models.bicycle import Bicycle, Ground, foreshortening
 
 _ACCELERATION_NOISE = 0.5  # m/s^1.5
-_FORCE_NOISE, _FORCE_SHARE = 0.004, 0.012  # of an axle's load and of its force, times √s
-_ANGLE_NOISE = 0.0006  # rad·√s
-_GROUND_MEMORY = 250.0  # m, in which unchallenged ground becomes as doubtful as any
-_SURPRISE_GAIN = 100.0
+_FORCE_NOISE, _FORCE_SHARE = 0.008, 0.01  # of an axle's load and of its force, times √s
+_ANGLE_NOISE = 0.0004  # rad·√s
+_WALKING = 1.2  # m/s
+_GROUND_MEMORY = 170.0  # m, in which unchallenged ground becomes as doubtful as any
+_SURPRISE_GAIN = 120.0
 _CRAB_DRIFT = 0.02**2  # rad² a metre, while surprised
 # The columns are the old state's effect on the new one, and then that of five unit shocks.
 _NO_EFFECTS = np.eye(st.SIZE, st.SIZE + 5)
@@ -44,11 +46,12 @@ class MotionFilter:
         self.state, self.covariance = st.first_guess(config)
         self.surprise = 0.0  # 0 while the model explains the fixes; more, and the ground is taken to change
         self._sees_heading = False
+        self._last_steer: Steer | None = None
 
     @property
     def ground(self) -> Ground:
-        front, rear, grip, patch_front, patch_rear, *rest = self.state[st.FRONT : st.OFFSET_FRONT].tolist()
-        return Ground(*map(math.exp, (front + patch_front, rear + patch_rear, grip, *rest)))
+        """Without its patches."""
+        return Ground(*np.exp(self.state[st.TYRES]).tolist())
 
     def spread(self, index: int) -> float:
         return math.sqrt(max(self.covariance[index, index], 0.0))
@@ -95,12 +98,11 @@ class MotionFilter:
             self._coast(dt, before, effects)
         else:
             self._corner(dt, before, inputs.steer, inputs.pull_left, effects)
+        self._last_steer = inputs.steer
         moved = self._move(dt, before, inputs, effects)
         metres = abs(before[st.SPEED]) * dt
-        a, b, c, d = self.model.patch_transition(before[st.SPEED] * dt)
-        effects[st.PATCHES, st.PATCHES] = (a, b), (c, d)
-        front, rear = before[st.PATCHES]
-        self.state[st.PATCHES] = a * front + b * rear, c * front + d * rear
+        effects[st.PATCHES, st.PATCHES] = patches.transition(before[st.SPEED] * dt, self.model.wheelbase)
+        self.state[st.PATCHES] = effects[st.PATCHES, st.PATCHES].dot(self.state[st.PATCHES])
         effects[st.PULL, st.PULL] = keep = math.exp(-metres / (20.0 if inputs.tilt_known else 100.0))
         self.state[st.PULL] *= keep
         weighted = effects.copy()
@@ -117,18 +119,28 @@ class MotionFilter:
         effects[st.LATERAL, st.SIZE] = 0.03 * abs(before[st.SPEED]) * math.sqrt(dt)
         effects[st.YAW_RATE, st.SIZE + 1] = (0.1 + 0.1 * min(abs(before[st.SPEED]), 3.0)) * math.sqrt(dt)
 
-    def _corner(self, dt: float, before: list[float], steer: Steer, pull: float, effects: Array) -> None:
+    def _corner(self, whole: float, before: list[float], steer: Steer, pull: float, effects: Array) -> None:
+        """An implicit step over a share of the `whole`, carried on in a straight line to its end.
+
+        A half adds no lag or damping of its own. At rest, where nothing else damps the tyres, it is 1.
+        """
         model, ground, speed = self.model, self.ground, float(self.state[st.SPEED])
+        share = 1 - 0.5 * min(abs(speed) / _WALKING, 1.0)
+        dt, last = share * whole, self._last_steer or steer
+        encoder = last.front + share * (steer.front - last.front)
         steering = (
-            limit(before[st.STEER_GAIN] * steer.front + before[st.OFFSET_FRONT], 1.5),
-            limit(steer.rear + before[st.OFFSET_REAR], 1.5),
+            limit(before[st.STEER_GAIN] * encoder + before[st.OFFSET_FRONT], 1.5),
+            limit(last.rear + share * (steer.rear - last.rear) + before[st.OFFSET_REAR], 1.5),
         )
         motion = (before[st.LATERAL], before[st.YAW_RATE], before[st.SLIP_FRONT], before[st.SLIP_REAR])
-        step = model.step(motion, speed, steering, pull + before[st.PULL], ground, dt)
-        self.state[st.MOTION] = step.motion
+        under = (before[st.PATCH_FRONT], before[st.PATCH_REAR])
+        step = model.step(motion, speed, steering, pull + before[st.PULL], ground, dt, under)
+        self.state[st.MOTION] = [
+            old + (new - old) / share for old, new in zip(motion, step.motion, strict=True)
+        ]
         slopes = np.array(step.slopes).reshape(4, 6) * dt
         # A force lost in the noise says nothing of the tyres, and would only bias what is known of them.
-        faint = 0.01 + 0.008 * abs(speed)
+        faint = 0.004 + 0.0008 * abs(speed)
         front, rear = (telling(force, faint) for force in step.forces)
         linear_front, linear_rear = front * step.linearity[0], rear * step.linearity[1]
         rough_front, rough_rear = (math.hypot(_FORCE_NOISE, _FORCE_SHARE * force) for force in step.forces)
@@ -136,17 +148,20 @@ class MotionFilter:
         # The push that each state and shock gives the motion, before the motion answers it.
         pushes = effects[st.MOTION]
         forces = np.zeros((2, st.SIZE + 5))
-        forces[0, st.FRONT : st.RELAXATION] = (linear_front, 0.0, front - linear_front, linear_front, 0.0)
-        forces[1, st.FRONT : st.RELAXATION] = (0.0, linear_rear, rear - linear_rear, 0.0, linear_rear)
-        forces[0, st.SIZE], forces[1, st.SIZE + 1] = rough_front / dt**0.5, rough_rear / dt**0.5
+        by_grip = (front - linear_front, rear - linear_rear)
+        forces[:, st.FRONT : st.PATCH_SLOPE] = (
+            (linear_front, 0.0, by_grip[0], linear_front + patches.GRIP_SHARE * by_grip[0], 0.0),
+            (0.0, linear_rear, by_grip[1], 0.0, linear_rear + patches.GRIP_SHARE * by_grip[1]),
+        )
+        forces[0, st.SIZE], forces[1, st.SIZE + 1] = rough_front / whole**0.5, rough_rear / whole**0.5
         push_front, push_rear, turn = (gain * dt for gain in model.force_gains(ground.agility))
         pushes[:2] += np.array(((push_front, push_rear), (turn, -turn))).dot(forces)
         spin = turn * telling(step.forces[0] - step.forces[1], faint)
         pushes[:2, st.AGILITY] = -model.rear_arm * spin, spin
         pushes[0, st.PULL] = dt
         pushes[:, st.OFFSET_FRONT : st.STEER_GAIN] = slopes[:, 4:]
-        pushes[:, st.STEER_GAIN] = slopes[:, 4] * steer.front
-        angle_noise = (math.hypot(_ANGLE_NOISE, steer.noise) / dt**0.5, _ANGLE_NOISE / dt**0.5)
+        pushes[:, st.STEER_GAIN] = slopes[:, 4] * encoder
+        angle_noise = (math.hypot(_ANGLE_NOISE, steer.noise) / whole**0.5, _ANGLE_NOISE / whole**0.5)
         pushes[:, st.SIZE + 2 : st.SIZE + 4] = slopes[:, 4:] * angle_noise
         by_speed = [-step.motion[1] * dt, 0.0]
         for axle, angle in enumerate(steering):
@@ -155,7 +170,8 @@ class MotionFilter:
             rolling = math.sin(angle) + math.copysign(1.0, speed) * slip / math.cos(angle)
             by_speed.append(-rolling * dt / (ground.relaxation * model.wheelbase))
         pushes += np.array(by_speed)[:, None] * effects[st.SPEED]
-        effects[st.MOTION] = np.linalg.inv(_IDENTITY - slopes[:, :4]).dot(pushes)
+        effects[st.MOTION] = np.linalg.inv(share * (_IDENTITY - slopes[:, :4])).dot(pushes)
+        effects[st.MOTION, st.MOTION] += (1 - 1 / share) * _IDENTITY
 
     def _move(
         self, dt: float, before: list[float], inputs: Inputs, effects: Array
@@ -187,7 +203,7 @@ class MotionFilter:
         noise = change * st.DRIFT_PER_METRE + dt * st.DRIFT_PER_SECOND
         # Where the ground curves, the body turns about axes that one gyro does not see.
         noise[st.HEADING] += (0.2 * (inputs.pull_forward**2 + inputs.pull_left**2) / GRAVITY**2) ** 2 * turn
-        noise[st.PATCH_FRONT if self.state[st.SPEED] >= 0 else st.PATCH_REAR] = change * st.PATCH_DRIFT
+        noise[st.PATCH_FRONT if self.state[st.SPEED] >= 0 else st.PATCH_REAR] = change * patches.EDGE_DRIFT
         if self._sees_heading:
             noise[st.OFFSET_REAR] = change * 0.0004**2
         if not inputs.tilt_known:
@@ -202,8 +218,3 @@ class MotionFilter:
             # A slide with no force behind it, such as from an implement's side draft, turns both axles.
             unloaded = 1 / (1 + (self.ground.rear * float(self.state[st.SLIP_REAR]) / 0.05) ** 2)
             covariance[st.OFFSETS, st.OFFSETS] += _CRAB_DRIFT * change * self.surprise * unloaded
-
-
-def telling(value: float, faint: float) -> float:
-    """`value`, but nothing where it is well under `faint`."""
-    return value**5 / (value**4 + faint**4)

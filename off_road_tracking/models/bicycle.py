@@ -18,6 +18,7 @@ from typing import NamedTuple, TypeAlias
 
 from off_road_tracking.config.vehicle import VehicleSettings
 from off_road_tracking.maths import GRAVITY
+from off_road_tracking.models.patches import GRIP_SHARE
 
 Motion: TypeAlias = tuple[float, float, float, float]  # V, R, τF, τR
 
@@ -31,7 +32,6 @@ class Ground(NamedTuple):
 
 
 TYPICAL_GROUND = Ground(7.0, 7.0, 0.7, 0.1)
-PATCH_LENGTH = 5.0  # m, over which a softer or firmer patch gives way to the ground around it
 
 
 class Step(NamedTuple):
@@ -55,14 +55,6 @@ class Bicycle:
         turn, front = self._turn * agility, GRAVITY * self.rear_arm / self.wheelbase
         return front - self.rear_arm * turn, GRAVITY - front + self.rear_arm * turn, turn
 
-    def patch_transition(self, travel: float) -> tuple[float, float, float, float]:
-        """The matrix that carries the patches under the front and the rear over a signed `travel`.
-
-        The leading axle's patch fades, and the trailing axle drives onto it.
-        """
-        fade, stay = math.exp(-abs(travel) / PATCH_LENGTH), math.exp(-abs(travel) / self.wheelbase)
-        return (fade, 0.0, 1 - stay, stay) if travel >= 0 else (stay, 1 - stay, 0.0, fade)
-
     def step(
         self,
         motion: Motion,
@@ -71,6 +63,7 @@ class Bicycle:
         pull: float,
         ground: Ground,
         dt: float,
+        patches: tuple[float, float] = (0.0, 0.0),
     ) -> Step:
         """One implicit Euler step; the speed, the true steering angles and the pull are those at its end."""
         lateral, yaw_rate, slip_front, slip_rear = motion
@@ -85,11 +78,14 @@ class Bicycle:
         base_front = (relaxation * slip_front - dt * speed * sin_front) / span_front
         base_rear = (relaxation * slip_rear - dt * speed * sin_rear) / span_rear
         share_front, share_rear = dt * cos_front / span_front, dt * cos_rear / span_rear
-        load_front, load_rear = ground.front / ground.grip, ground.rear / ground.grip
+        firm_front, firm_rear = math.exp(patches[0]), math.exp(patches[1])
+        stiff_front, stiff_rear = ground.front * firm_front * cos_front, ground.rear * firm_rear * cos_rear
+        load_front = ground.front / ground.grip * firm_front ** (1 - GRIP_SHARE)
+        load_rear = ground.rear / ground.grip * firm_rear ** (1 - GRIP_SHARE)
         # Secant passes, unlike Newton's, cannot overshoot from a saturated tyre.
         for _ in range(2):
-            front = ground.front * cos_front / math.hypot(1, load_front * slip_front)
-            rear = ground.rear * cos_rear / math.hypot(1, load_rear * slip_rear)
+            front = stiff_front / math.hypot(1, load_front * slip_front)
+            rear = stiff_rear / math.hypot(1, load_rear * slip_rear)
             drag_front, drag_rear = front * share_front, rear * share_rear
             vv, vr = (
                 1 + push_front * drag_front + push_rear * drag_rear,
@@ -107,10 +103,7 @@ class Bicycle:
             1 / (1 + (load_front * slip_front) ** 2),
             1 / (1 + (load_rear * slip_rear) ** 2),
         )
-        front, rear = (
-            -ground.front * cos_front * linear_front**0.5,
-            -ground.rear * cos_rear * linear_rear**0.5,
-        )
+        front, rear = -stiff_front * linear_front**0.5, -stiff_rear * linear_rear**0.5
         force_front, force_rear = front * slip_front, rear * slip_rear
         front, rear = front * linear_front, rear * linear_rear
         tan_front, tan_rear = sin_front / cos_front, sin_rear / cos_rear

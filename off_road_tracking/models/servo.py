@@ -1,6 +1,5 @@
 """The steering servo: dead time, then a second-order lag with a rate limit."""
 
-import math
 from collections import deque
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -9,6 +8,7 @@ import numpy as np
 
 from off_road_tracking.config import Config
 from off_road_tracking.maths import Array, limit
+from off_road_tracking.models import oscillator
 
 # ω·t at which a step response stays within 5 %, by damping ratio.
 SETTLING_PHASE = {0.7: 2.900, 0.85: 3.683, 1.0: 4.744, 1.5: 8.256, 3.0: 17.635}
@@ -58,19 +58,7 @@ class Servo:
 
 
 _stated = lru_cache(maxsize=16)(Servo)
-
-
-@lru_cache(maxsize=256)
-def _transition(frequency: float, damping: float, dt: float) -> tuple[float, float, float, float]:
-    decay = damping * frequency
-    split = frequency * math.sqrt(abs(1 - damping**2))
-    if damping > 1:
-        slow, fast = math.exp((split - decay) * dt), math.exp(-(split + decay) * dt)
-        even, odd = (slow + fast) / 2, (slow - fast) / (2 * split)
-    else:
-        fade = math.exp(-decay * dt)
-        even, odd = fade * math.cos(split * dt), fade * (math.sin(split * dt) / split if split else dt)
-    return even + decay * odd, odd, -(frequency**2) * odd, even - decay * odd
+_transition = lru_cache(maxsize=256)(oscillator.transition)
 
 
 class ModelledAxle:

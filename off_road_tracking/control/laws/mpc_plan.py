@@ -7,10 +7,13 @@ import numpy as np
 
 from off_road_tracking.control.laws.base import SPEED_STEP, Cycle
 from off_road_tracking.maths import GRAVITY, Array, clip, limit, rotate
+from off_road_tracking.models import patches
 from off_road_tracking.models.bicycle import Bicycle, Ground, Motion, foreshortening
 
 # At rest steering has no effect; planning for a crawl has the wheels ready before the vehicle moves.
 CRAWL = 0.3
+_TREND_REACH = 2.5  # m, over which a changing slope is taken to go on changing
+_BEST_GRIP = 1.15  # of dry asphalt, on this tyre curve
 _NO_SLIP = Ground(60.0, 60.0, 10.0, 0.01)
 
 
@@ -22,6 +25,7 @@ class Prediction:
     speeds: Array
     states: Array  # y, θ̃, V by step
     sensitivities: Array  # state × step × command
+    swing: float  # rad/s, at which the body swings about the rear axle on the tyres' remaining stiffness
 
 
 class Predictor:
@@ -61,7 +65,7 @@ class Predictor:
             self.ground = Ground(front, rear, self._hoped_grip(slip.grip), relaxation, slip.agility)
             self.gain = slip.steer_gain or 1.0
             self._offsets = (slip.steer_offset or 0.0, slip.steer_offset_rear or 0.0)
-            self._gravity = (pose.gravity_x, pose.gravity_y)
+            self._gravity = (pose.gravity_x, pose.gravity_y, pose.gravity_trend_x, pose.gravity_trend_y)
             self._motion: Motion = (
                 pose.lateral_speed,
                 pose.yaw_rate,
@@ -70,7 +74,7 @@ class Predictor:
             )
         else:
             # The observer gives angles only: hold them, on tyres that add no slip of their own.
-            self.ground, self.gain, self._gravity = _NO_SLIP, 1.0, (0.0, 0.0)
+            self.ground, self.gain, self._gravity = _NO_SLIP, 1.0, (0.0, 0.0, 0.0, 0.0)
             self._offsets = (slip.beta_front, slip.beta_rear)
             lateral = pose.speed * math.tan(limit(pose.steer_rear + slip.beta_rear, 1.4))
             self._motion = (lateral, pose.yaw_rate, 0.0, 0.0)
@@ -94,7 +98,8 @@ class Predictor:
             start = middle + middle - start
         steered = slice(self._waiting, None)
         sensitivities = by_plan[steered, :3].transpose(1, 0, 2)
-        return Prediction(table[steered, 0], self.speeds[steered], table[steered, 1:].T, sensitivities)
+        swing = math.sqrt(max(float(slopes[:, 3, 5].mean()), 2.0))
+        return Prediction(table[steered, 0], self.speeds[steered], table[steered, 1:].T, sensitivities, swing)
 
     def _hoped_grip(self, grip: float) -> float:
         """Grip shows only when it is used. While it is in doubt, plan as if the bends ahead can be held.
@@ -108,7 +113,8 @@ class Predictor:
             float((self.speeds**2 * bends).max()) + math.hypot(pose.gravity_x, pose.gravity_y)
         ) / GRAVITY
         doubt = max(pose.spreads.grip - 0.12, 0.0) if pose.spreads else 0.0
-        return clip(1.45 * needed, grip, grip * math.exp(3 * doubt))
+        hoped = min(1.62 * needed, max(_BEST_GRIP, 1.25 * needed))
+        return clip(hoped, grip, grip * math.exp(3 * doubt))
 
     def _angles(self, axle: int, commands: Array, lasting_error: float) -> Array:
         """What the encoder will read."""
@@ -141,22 +147,18 @@ class Predictor:
 
         y, error, motion = match.lateral_error, match.heading_error, self._motion
         travel, bearing, heading = 0.0, path_heading(0.0), self.cycle.pose.heading
-        patches, (stiff_front, stiff_rear, *rest) = (
-            (self.cycle.slip.patch_front, self.cycle.slip.patch_rear),
-            self.ground,
-        )
+        slip, (gravity_x, gravity_y, trend_x, trend_y) = self.cycle.slip, self._gravity
+        under = (slip.patch_front, slip.patch_rear, slip.patch_slope)
         rows: list[float] = []
         slopes: list[float] = []
         for dt, speed, steering in zip(self.durations.tolist(), self.speeds.tolist(), angles, strict=True):
-            pull_forward, pull_left = rotate(*self._gravity, -heading - motion[1] * dt / 2)
-            a, b, c, d = self.model.patch_transition(speed * dt)
-            ahead = (a * patches[0] + b * patches[1], c * patches[0] + d * patches[1])
-            firm_front, firm_rear = (
-                math.exp((patches[0] + ahead[0]) / 2),
-                math.exp((patches[1] + ahead[1]) / 2),
+            reach = -_TREND_REACH * math.expm1(-(travel + abs(speed) * (dt / 2 + 0.2)) / _TREND_REACH)
+            pull_forward, pull_left = rotate(
+                gravity_x + reach * trend_x, gravity_y + reach * trend_y, -heading - motion[1] * dt / 2
             )
-            ground, patches = Ground(stiff_front * firm_front, stiff_rear * firm_rear, *rest), ahead
-            step = self.model.step(motion, speed, steering, pull_left, ground, dt / 2)
+            behind, under = under, patches.carried(under, speed * dt, self.model.wheelbase)
+            midway = ((behind[0] + under[0]) / 2, (behind[1] + under[1]) / 2)
+            step = self.model.step(motion, speed, steering, pull_left, self.ground, dt / 2, midway)
             lateral, yaw_rate, front, rear = step.motion
             motion = (
                 2 * lateral - motion[0],
