@@ -25,6 +25,11 @@ def cpu_seconds(process):
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
+def stolen_seconds():
+    """For how long a hypervisor has kept this machine's cores from running."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def megabytes(process):
     return int(Path(f"/proc/{process.pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
@@ -72,13 +77,14 @@ def main():
             commands = timed(probe, topics.VEHICLE_COMMAND, lambda _: 0.0)
             vehicle.run(1)
             nodes = probe.processes.running
-            first, start = len(vehicle.written), time.monotonic()
+            first, start, stolen = len(vehicle.written), time.monotonic(), stolen_seconds()
             before = {name: cpu_seconds(process) for name, process in nodes.items()}
             vehicle.run(args.seconds)
             elapsed, written = time.monotonic() - start, np.array(vehicle.written[first:])
             shares = {
                 name: (cpu_seconds(process) - before[name]) / elapsed for name, process in nodes.items()
             }
+            stolen = (stolen_seconds() - stolen) / elapsed
             memory = {name: megabytes(process) for name, process in nodes.items()}
             vehicle.run(1)
             assert probe.status.state == "tracking", probe.status
@@ -90,6 +96,7 @@ def main():
     print(f"fix to command, over {len(delays)} fixes: median {np.median(delays):.1f} ms, ", end="")
     print(f"99th percentile {np.percentile(delays, 99):.1f} ms, largest {delays.max():.1f} ms")
     print(f"median of each half: {halves[0]:.1f} ms, then {halves[1]:.1f} ms")
+    print(f"taken by the hypervisor: {stolen:.1%} of a core")
     print(f"commands: {len(commands) / np.ptp(commands[:, 1]):.0f} a second")
     for name in nodes:
         print(f"{name:13}{shares[name]:6.1%} of a core {memory[name]:5.0f} MB")
