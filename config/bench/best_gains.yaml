@@ -1,64 +1,64 @@
 # Written by `off-road-tracking bench search`, which starts from the gains that it finds here.
 bends_2:
-  adaptive: {observer.slip_rate: 8.22, steering.kd: 0.859}
-  predictive: {observer.slip_rate: 8.22, steering.horizon: 0.582, steering.kd: 0.608, steering.kp: 0.0848}
+  adaptive: {observer.slip_rate: 20.0, steering.kd: 0.859}
+  predictive: {observer.slip_rate: 13.2, steering.horizon: 0.582, steering.kd: 0.608, steering.kp: 0.0848}
   pure_pursuit: {steering.integral_gain: 0.0838, steering.lookahead: 2.79}
   stanley: {steering.cross_track_gain: 0.83, steering.heading_gain: 0.504, steering.horizon: 0.588, steering.integral_gain: 0.129}
 bends_3:
-  adaptive: {observer.slip_rate: 5.14, steering.kd: 0.563}
+  adaptive: {observer.slip_rate: 2.01, steering.kd: 0.563}
   predictive: {observer.slip_rate: 8.22, steering.horizon: 0.651, steering.kd: 0.352, steering.kp: 0.0371}
-  pure_pursuit: {steering.integral_gain: 0.0549, steering.lookahead: 5.35}
+  pure_pursuit: {steering.integral_gain: 0.0878, steering.lookahead: 5.35}
   stanley: {steering.cross_track_gain: 0.386, steering.heading_gain: 0.357, steering.horizon: 0.651, steering.integral_gain: 0.0843}
 bends_4:
-  adaptive: {observer.slip_rate: 8.22, steering.kd: 0.346}
-  predictive: {observer.slip_rate: 6.59, steering.horizon: 0.682, steering.kd: 0.242, steering.kp: 0.0253}
-  pure_pursuit: {steering.integral_gain: 0.0485, steering.lookahead: 6.91}
-  stanley: {steering.cross_track_gain: 0.186, steering.heading_gain: 0.239, steering.horizon: 0.682, steering.integral_gain: 0.0374}
+  adaptive: {observer.slip_rate: 3.21, steering.kd: 0.346}
+  predictive: {observer.slip_rate: 6.12, steering.horizon: 0.716, steering.kd: 0.203, steering.kp: 0.0214}
+  pure_pursuit: {steering.integral_gain: 0.0189, steering.lookahead: 6.91}
+  stanley: {steering.cross_track_gain: 0.213, steering.heading_gain: 0.194, steering.horizon: 0.689, steering.integral_gain: 0.0146}
 circle_fast:
   adaptive: {observer.slip_rate: 7.76, steering.kd: 0.0988}
-  predictive: {observer.slip_rate: 1.69, steering.horizon: 0.598, steering.kd: 0.0657, steering.kp: 0.00438}
-  pure_pursuit: {steering.integral_gain: 0.025, steering.lookahead: 17.5}
+  predictive: {observer.slip_rate: 1.18, steering.horizon: 0.601, steering.kd: 0.0605, steering.kp: 0.00385}
+  pure_pursuit: {steering.integral_gain: 0.00975, steering.lookahead: 13.9}
   stanley: {}
 circle_tight:
-  adaptive: {observer.slip_rate: 4.82, steering.kd: 0.288}
-  predictive: {observer.slip_rate: 1.3, steering.horizon: 0.73, steering.kd: 0.12, steering.kp: 0.0128}
+  adaptive: {observer.slip_rate: 7.71, steering.kd: 0.288}
+  predictive: {observer.slip_rate: 2.08, steering.horizon: 0.763, steering.kd: 0.1, steering.kp: 0.0109}
   pure_pursuit: {}
-  stanley: {steering.cross_track_gain: 0.128, steering.heading_gain: 0.3, steering.horizon: 0.662, steering.integral_gain: 0.0245}
+  stanley: {steering.cross_track_gain: 0.104, steering.heading_gain: 0.154, steering.horizon: 0.73, steering.integral_gain: 0.0162}
 circle_wet:
-  adaptive: {observer.slip_rate: 8.22, steering.kd: 0.266}
-  predictive: {}
+  adaptive: {observer.slip_rate: 6.84, steering.kd: 0.267}
+  predictive: {observer.slip_rate: 10.6, steering.horizon: 0.705, steering.kd: 0.209, steering.kp: 0.023}
   pure_pursuit: {steering.integral_gain: 0.0712, steering.lookahead: 6.27}
-  stanley: {steering.cross_track_gain: 0.205, steering.heading_gain: 0.251, steering.horizon: 0.662, steering.integral_gain: 0.0392}
+  stanley: {steering.cross_track_gain: 0.205, steering.heading_gain: 0.251, steering.horizon: 0.761, steering.integral_gain: 0.0627}
 following:
-  adaptive: {observer.slip_rate: 8.22, steering.kd: 0.883}
-  predictive: {observer.slip_rate: 8.22, steering.horizon: 0.7, steering.kd: 0.65, steering.kp: 0.126}
+  adaptive: {observer.slip_rate: 20.0, steering.kd: 0.883}
+  predictive: {observer.slip_rate: 12.2, steering.horizon: 0.67, steering.kd: 0.434, steering.kp: 0.129}
   pure_pursuit: {}
-  stanley: {steering.cross_track_gain: 0.878, steering.heading_gain: 0.632, steering.horizon: 0.608, steering.integral_gain: 0.0518}
+  stanley: {steering.cross_track_gain: 1.06, steering.heading_gain: 0.423, steering.horizon: 0.641, steering.integral_gain: 0.0202}
 slope_half_turn:
-  adaptive: {observer.slip_rate: 8.22, steering.kd: 0.368}
-  predictive: {observer.slip_rate: 6.59, steering.horizon: 0.634, steering.kd: 0.351, steering.kp: 0.0296}
+  adaptive: {observer.slip_rate: 20.0, steering.kd: 0.368}
+  predictive: {observer.slip_rate: 7.67, steering.horizon: 0.689, steering.kd: 0.334, steering.kp: 0.0398}
   pure_pursuit: {steering.integral_gain: 0.0629, steering.lookahead: 5.32}
-  stanley: {steering.cross_track_gain: 0.324, steering.heading_gain: 0.353, steering.horizon: 0.634, steering.integral_gain: 0.0551}
+  stanley: {steering.cross_track_gain: 0.316, steering.heading_gain: 0.416, steering.horizon: 0.649, steering.integral_gain: 0.0798}
 slope_stop:
-  adaptive: {observer.slip_rate: 5.14, steering.kd: 0.57}
-  predictive: {observer.slip_rate: 6.59, steering.horizon: 0.646, steering.kd: 0.531, steering.kp: 0.0237}
-  pure_pursuit: {steering.integral_gain: 0.0556, steering.lookahead: 4.22}
-  stanley: {steering.cross_track_gain: 0.467, steering.heading_gain: 0.482, steering.horizon: 0.646, steering.integral_gain: 0.0545}
+  adaptive: {observer.slip_rate: 2.01, steering.kd: 0.57}
+  predictive: {observer.slip_rate: 12.9, steering.horizon: 0.716, steering.kd: 0.339, steering.kp: 0.0507}
+  pure_pursuit: {steering.integral_gain: 0.0347, steering.lookahead: 4.22}
+  stanley: {steering.cross_track_gain: 0.467, steering.heading_gain: 0.482, steering.horizon: 0.646, steering.integral_gain: 0.0872}
 tractor_slope:
-  adaptive: {observer.slip_rate: 6.83, steering.kd: 0.584}
-  predictive: {observer.slip_rate: 4.27, steering.horizon: 0.715, steering.kd: 0.584, steering.kp: 0.04}
-  pure_pursuit: {steering.integral_gain: 0.0943, steering.lookahead: 4.64}
-  stanley: {steering.cross_track_gain: 0.894, steering.heading_gain: 0.76, steering.horizon: 0.622, steering.integral_gain: 0.0548}
+  adaptive: {observer.slip_rate: 17.4, steering.kd: 0.462}
+  predictive: {observer.slip_rate: 10.9, steering.horizon: 0.945, steering.kd: 0.514, steering.kp: 0.0629}
+  pure_pursuit: {steering.integral_gain: 0.0589, steering.lookahead: 4.64}
+  stanley: {steering.cross_track_gain: 1.18, steering.heading_gain: 0.627, steering.horizon: 0.715, steering.integral_gain: 0.0695}
 tractor_u_turns:
-  adaptive: {observer.slip_rate: 6.83, steering.kd: 0.536}
-  predictive: {observer.slip_rate: 5.46, steering.horizon: 0.774, steering.kd: 0.435, steering.kp: 0.0539}
+  adaptive: {observer.slip_rate: 17.4, steering.kd: 0.536}
+  predictive: {observer.slip_rate: 3.41, steering.horizon: 0.89, steering.kd: 0.435, steering.kp: 0.0539}
   pure_pursuit: {steering.integral_gain: 0.136, steering.lookahead: 4.27}
-  stanley: {steering.cross_track_gain: 0.754, steering.heading_gain: 0.436, steering.horizon: 0.774, steering.integral_gain: 0.0314}
+  stanley: {steering.cross_track_gain: 1.21, steering.heading_gain: 0.436, steering.horizon: 0.774, steering.integral_gain: 0.0196}
 two_axle_slow:
-  pure_pursuit: {steering.integral_gain: 0.13, steering.lookahead: 1.36}
-  stanley: {steering.cross_track_gain: 1.53, steering.heading_gain: 0.575, steering.horizon: 0.49, steering.integral_gain: 0.2}
-  two_axle: {}
+  pure_pursuit: {steering.integral_gain: 0.208, steering.lookahead: 1.36}
+  stanley: {steering.cross_track_gain: 2.45, steering.heading_gain: 0.494, steering.horizon: 0.486, steering.integral_gain: 0.374}
+  two_axle: {observer.slip_rate: 13.8, steering.horizon: 0.522, steering.k_front: 0.64, steering.k_rear: 0.749}
 two_axle_tight:
-  pure_pursuit: {steering.integral_gain: 0.133, steering.lookahead: 1.94}
-  stanley: {steering.cross_track_gain: 2.03, steering.heading_gain: 0.613, steering.horizon: 0.296, steering.integral_gain: 0.202}
-  two_axle: {observer.slip_rate: 15.0, steering.horizon: 0.241, steering.k_front: 0.606, steering.k_rear: 1.08}
+  pure_pursuit: {steering.integral_gain: 0.0519, steering.lookahead: 1.81}
+  stanley: {steering.cross_track_gain: 2.03, steering.heading_gain: 0.613, steering.horizon: 0.296, steering.integral_gain: 0.0788}
+  two_axle: {observer.slip_rate: 20.0, steering.horizon: 0.237, steering.k_front: 0.674, steering.k_rear: 0.749}

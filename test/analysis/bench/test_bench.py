@@ -17,6 +17,13 @@ from off_road_tracking.sim.scenario import Run, Scenario
 from off_road_tracking.sim.trial import run_trial
 
 
+@pytest.mark.parametrize(("name", "seed"), [("circle_tight", 1), ("slope_half_turn", 4), ("circle_fast", 3)])
+def test_the_default_method_meets_its_targets_near_the_grip_limit(name, seed):
+    result = run_trial(load_scenario(name), seed)
+    mean, largest = TARGETS[name]
+    assert result.finished and result.mean_error < mean and result.max_error < largest
+
+
 def test_a_slice_of_the_random_cases_neither_diverges_nor_weaves():
     findings = random_cases.measure(Scope(cases=5))
     assert findings.misses == []
