@@ -13,6 +13,7 @@ from off_road_tracking.maths import Array
 
 State: TypeAlias = Literal["idle", "aligning", "tracking", "degraded", "stopped", "finished"]
 DRIVING_STATES = ("aligning", "tracking", "degraded")
+GRAVITY_LAG = 0.2  # s, of the smoothing of a pose's gravity
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,9 +6,9 @@ from transforms3d.euler import euler2mat
 
 from off_road_tracking.localization.inputs import SILENCE
 from off_road_tracking.maths import GRAVITY, limit, rotate, telling
+from off_road_tracking.messages import GRAVITY_LAG
 from off_road_tracking.models.series import Series
 
-_SMOOTHING = 0.2  # s
 _TREND_LENGTH, _ROUGHNESS_LENGTH = 0.7, 30.0  # m
 _FAINTEST_TREND = 0.12  # m/s² a metre
 
@@ -40,7 +40,7 @@ class Tilt:
         before = (forward, left) if self._seen else None
         if self.known(t):
             roll, pitch = self.angles.at(t)
-            share = 1 - math.exp(-dt / _SMOOTHING) if self._seen else 1.0
+            share = 1 - math.exp(-dt / GRAVITY_LAG) if self._seen else 1.0
             forward += share * (GRAVITY * math.sin(pitch) - forward)
             left += share * (-GRAVITY * math.sin(roll) * math.cos(pitch) - left)
             self._seen = True

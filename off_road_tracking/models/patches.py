@@ -9,9 +9,8 @@ from typing import TypeAlias
 
 from off_road_tracking.models import oscillator
 
-Patches: TypeAlias = tuple[
-    float, float, float
-]  # under the front, under the rear, and the leading one's slope
+# Under the front, under the rear, and the leading one's slope.
+Patches: TypeAlias = tuple[float, float, float]
 
 _WAVENUMBER, _DAMPING = 0.65, 0.7  # 1/m
 SPREAD = 0.26

@@ -7,6 +7,7 @@ import numpy as np
 
 from off_road_tracking.control.laws.base import SPEED_STEP, Cycle
 from off_road_tracking.maths import GRAVITY, Array, clip, limit, rotate
+from off_road_tracking.messages import GRAVITY_LAG
 from off_road_tracking.models import patches
 from off_road_tracking.models.bicycle import Bicycle, Ground, Motion, foreshortening
 
@@ -152,7 +153,7 @@ class Predictor:
         rows: list[float] = []
         slopes: list[float] = []
         for dt, speed, steering in zip(self.durations.tolist(), self.speeds.tolist(), angles, strict=True):
-            reach = -_TREND_REACH * math.expm1(-(travel + abs(speed) * (dt / 2 + 0.2)) / _TREND_REACH)
+            reach = -_TREND_REACH * math.expm1(-(travel + abs(speed) * (dt / 2 + GRAVITY_LAG)) / _TREND_REACH)
             pull_forward, pull_left = rotate(
                 gravity_x + reach * trend_x, gravity_y + reach * trend_y, -heading - motion[1] * dt / 2
             )
