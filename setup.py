@@ -9,7 +9,8 @@ from setuptools import find_packages, setup
 NAME = "off_road_tracking"
 MANIFEST = ElementTree.parse("package.xml")
 NODES = sorted(
-    file.stem for file in Path(NAME, "nodes").glob("*.py") if "\ndef main(" in file.read_text("utf-8")
+    [file.stem for file in Path(NAME, "nodes").glob("*.py") if "\ndef main(" in file.read_text("utf-8")]
+    + [file.parent.name for file in Path(NAME, "nodes").glob("*/__main__.py")]
 )
 
 setup(

@@ -9,10 +9,10 @@ from pathlib import Path
 from off_road_tracking.config import SETTINGS
 from off_road_tracking.config.setting import Setting
 from off_road_tracking.control.advice import ADVICE
-from off_road_tracking.sim.course import Piece
-from off_road_tracking.sim.flaws import Flaws
-from off_road_tracking.sim.ground import Ground, Patch, Slope
-from off_road_tracking.sim.scenario import Build, Event, LeaderPlan, Run, Sensors
+from off_road_tracking.sim.scenarios.scenario import Build, Event, LeaderPlan, Run, Sensors
+from off_road_tracking.sim.world.course import Piece
+from off_road_tracking.sim.world.flaws import Flaws
+from off_road_tracking.sim.world.ground import Ground, Patch, Slope
 from off_road_tracking.wire import topics
 from off_road_tracking.wire.topics import Topic
 

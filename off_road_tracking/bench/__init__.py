@@ -1,1 +1,1 @@
-"""Benchmarks: each part runs simulated trials and gives tables."""
+"""The benchmarks' harness. What they measure is in `parts`."""

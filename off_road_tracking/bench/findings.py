@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import TYPE_CHECKING
 
-from off_road_tracking.sim.result import Result
+from off_road_tracking.sim.trials.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING
 
 from off_road_tracking.bringup.graph import NodeSpec
 from off_road_tracking.bringup.processes import Processes, private_network, require_ros
-from off_road_tracking.sim.scenario import Scenario
+from off_road_tracking.sim.scenarios.scenario import Scenario
 
 if TYPE_CHECKING:
-    from off_road_tracking.ros.client import GraphClient
+    from off_road_tracking.ros.client.graph_client import GraphClient
 
 
 @contextmanager
 def running(specs: Sequence[NodeSpec]) -> Iterator["GraphClient"]:
     """The nodes on a DDS domain of their own."""
     require_ros()
-    from off_road_tracking.ros.client import GraphClient
+    from off_road_tracking.ros.client.graph_client import GraphClient
 
     with (
         tempfile.TemporaryDirectory() as logs,

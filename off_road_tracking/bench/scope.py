@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from off_road_tracking.sim.batch import LENIENT
-from off_road_tracking.sim.library import load_scenario
-from off_road_tracking.sim.scenario import Scenario
+from off_road_tracking.sim.scenarios.library import load_scenario
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.trials.batch import LENIENT
 
 FRESH_SEED = 1000  # no constant was chosen on a seed or a random case from here on
 

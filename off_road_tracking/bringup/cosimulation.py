@@ -6,13 +6,13 @@ import pathlib
 from off_road_tracking.bringup.graph import ROBOT, NodeSpec, describe
 from off_road_tracking.bringup.simulated_world import scenario_for
 from off_road_tracking.config import Config
-from off_road_tracking.path.formats.writing import write_path
 from off_road_tracking.path.path import stated_frame
+from off_road_tracking.path.saving import write_path
 from off_road_tracking.sim.engines import plant_of
-from off_road_tracking.sim.ground import Ground, Slope
-from off_road_tracking.sim.library import load_scenario
-from off_road_tracking.sim.scenario import Scenario
-from off_road_tracking.sim.taught import taught_path
+from off_road_tracking.sim.scenarios.library import load_scenario
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.trials.taught import taught_path
+from off_road_tracking.sim.world.ground import Ground, Slope
 
 STACK = (*(name for name in ROBOT if name != "gnss"), "gazebo_adapter")
 FIX_SIGMA = 0.01  # as in urdf/gazebo.xacro

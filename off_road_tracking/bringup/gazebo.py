@@ -15,7 +15,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.errors import InputError
 from off_road_tracking.sim.engines.gazebo import bridge_file, installation
 from off_road_tracking.sim.engines.gazebo.world import Vehicle, stated_origin, write_world
-from off_road_tracking.sim.ground import Terrain
+from off_road_tracking.sim.world.ground import Terrain
 
 _RATES = (0.01, 100.0)  # times real time
 

@@ -4,9 +4,9 @@ import dataclasses
 
 from off_road_tracking.config import Config
 from off_road_tracking.path import Path
-from off_road_tracking.sim.library import load_scenario
-from off_road_tracking.sim.scenario import Scenario
-from off_road_tracking.sim.taught import on_path, scenario_on_path
+from off_road_tracking.sim.scenarios.library import load_scenario
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.trials.taught import on_path, scenario_on_path
 
 
 def scenario_for(config: Config, name: str = "", path_file: str = "") -> Scenario:

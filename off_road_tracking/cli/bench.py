@@ -6,7 +6,9 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from off_road_tracking.bench import (
+from off_road_tracking.bench.findings import Findings
+from off_road_tracking.bench.manual import pages_of, publish
+from off_road_tracking.bench.parts import (
     boundary,
     calibration,
     chrono,
@@ -27,13 +29,11 @@ from off_road_tracking.bench import (
     stopping,
     tool,
 )
-from off_road_tracking.bench.findings import Findings
-from off_road_tracking.bench.pages import pages_of, publish
 from off_road_tracking.bench.scope import Scope
-from off_road_tracking.cli.options import add_common_options, show, stated_settings
+from off_road_tracking.cli.shared.options import add_common_options, show, stated_settings
 from off_road_tracking.errors import InputError
 from off_road_tracking.sim.engines import is_installed
-from off_road_tracking.sim.library import scenario_names
+from off_road_tracking.sim.scenarios.library import scenario_names
 
 PARTS: dict[str, tuple[Callable[[Scope], Findings], str]] = {
     "papers": (papers.measure, "each paper's method in its own experiment, beside the paper's figure"),

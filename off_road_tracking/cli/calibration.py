@@ -5,8 +5,8 @@ import dataclasses
 from pathlib import Path
 
 from off_road_tracking.cli import operating
-from off_road_tracking.cli.options import show
-from off_road_tracking.cli.settings_file import add_destination, destination, own_settings
+from off_road_tracking.cli.shared.options import show
+from off_road_tracking.cli.shared.settings_file import add_destination, destination, own_settings
 from off_road_tracking.config import SETTINGS
 from off_road_tracking.config.files import format_settings
 from off_road_tracking.config.setting import Value

@@ -9,8 +9,8 @@ from pathlib import Path
 from off_road_tracking.bringup import plans
 from off_road_tracking.bringup.graph import showing, with_dashboard
 from off_road_tracking.bringup.processes import Processes, private_network, require_ros
-from off_road_tracking.cli.options import add_common_options, load_config
-from off_road_tracking.cli.sim_options import add_run_options, chosen_scenario, conclude, output_folder
+from off_road_tracking.cli.shared.options import add_common_options, load_config
+from off_road_tracking.cli.shared.sim_options import add_run_options, chosen_scenario, conclude, output_folder
 from off_road_tracking.sim.engines import plant_of
 
 _SHORTEST_RUN = 12.0  # s of real time, so that there is something to watch
@@ -28,7 +28,7 @@ def run(args: argparse.Namespace) -> int:
     config = scenario.config.updated({"path.file": args.path}) if args.path else scenario.config
     require_ros()
     plant_of(args.engine)  # says so now if it is not installed
-    from off_road_tracking.ros.client import GraphClient
+    from off_road_tracking.ros.client.graph_client import GraphClient
     from off_road_tracking.ros.demo_run import drive
 
     folder = output_folder(args)

@@ -5,7 +5,7 @@ import contextlib
 import time
 from typing import Any
 
-from off_road_tracking.cli.options import add_common_options, is_port, load_config, show
+from off_road_tracking.cli.shared.options import add_common_options, is_port, load_config, show
 from off_road_tracking.config import Config
 from off_road_tracking.drivers.logs import log_chunks
 from off_road_tracking.drivers.nmea import NmeaDecoder, quality_name

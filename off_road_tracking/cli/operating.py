@@ -9,13 +9,13 @@ import yaml
 
 from off_road_tracking.bringup.graph import checked_namespace
 from off_road_tracking.bringup.processes import Processes, require_ros
-from off_road_tracking.cli.options import show
+from off_road_tracking.cli.shared.options import show
 from off_road_tracking.config import Config
 from off_road_tracking.errors import InputError
 from off_road_tracking.wire import topics
 
 if TYPE_CHECKING:
-    from off_road_tracking.ros.client import GraphClient
+    from off_road_tracking.ros.client.graph_client import GraphClient
 
 REFUSED = 1  # the exit status
 
@@ -32,7 +32,7 @@ def joined(args: argparse.Namespace) -> Iterator["GraphClient"]:
         raise InputError(f"--timeout: {args.timeout:g} is outside 0 to 3600 s")
     namespace = checked_namespace(args.namespace)
     require_ros()
-    from off_road_tracking.ros.client import GraphClient
+    from off_road_tracking.ros.client.graph_client import GraphClient
 
     with GraphClient(Processes([]), namespace) as client:
         yield client

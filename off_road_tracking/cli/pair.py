@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from off_road_tracking.cli.options import add_common_options, load_config, show
+from off_road_tracking.cli.shared.options import add_common_options, load_config, show
 from off_road_tracking.dashboard.folder import Folder
 from off_road_tracking.dashboard.pairing import Token, page_addresses, show_links
 from off_road_tracking.errors import InputError

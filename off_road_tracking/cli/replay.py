@@ -10,8 +10,8 @@ from tqdm import tqdm
 
 from off_road_tracking.bags.replay import recorded, replayed, traced
 from off_road_tracking.bags.trace import ESTIMATES, Trace
-from off_road_tracking.cli.bag_options import add_bag_options, aligned, changed, noted, open_drive
-from off_road_tracking.cli.options import make_room, show, split_assignment
+from off_road_tracking.cli.shared.bag_options import add_bag_options, aligned, changed, noted, open_drive
+from off_road_tracking.cli.shared.options import make_room, show, split_assignment
 from off_road_tracking.config import SETTINGS, Config
 from off_road_tracking.errors import InputError
 from off_road_tracking.messages import Fix, Status

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from off_road_tracking.cli.bag_options import add_bag_options, aligned, noted, open_drive
-from off_road_tracking.cli.options import show
+from off_road_tracking.cli.shared.bag_options import add_bag_options, aligned, noted, open_drive
+from off_road_tracking.cli.shared.options import show
 from off_road_tracking.report import account, write_page
 from off_road_tracking.report.page import captioned, figures
 

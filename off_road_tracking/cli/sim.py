@@ -5,11 +5,11 @@ import sys
 
 from tqdm import tqdm
 
-from off_road_tracking.cli.options import add_common_options, show
-from off_road_tracking.cli.sim_options import add_run_options, chosen_scenario, conclude, output_folder
+from off_road_tracking.cli.shared.options import add_common_options, show
+from off_road_tracking.cli.shared.sim_options import add_run_options, chosen_scenario, conclude, output_folder
 from off_road_tracking.errors import InputError
 from off_road_tracking.sim.engines import plant_of
-from off_road_tracking.sim.library import load_scenario, scenario_file, scenario_names
+from off_road_tracking.sim.scenarios.library import load_scenario, scenario_file, scenario_names
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +27,7 @@ def run(args: argparse.Namespace) -> int:
     if args.seed < 0:
         raise InputError(f"--seed {args.seed}: must be 0 or more")
     from off_road_tracking.bags.recorder import BagRecorder
-    from off_road_tracking.sim.trial import Trial
+    from off_road_tracking.sim.trials.trial import Trial
 
     scenario = chosen_scenario(args)
     trial = Trial(scenario, args.seed, plant=plant_of(args.engine, args.world or ""))

@@ -15,7 +15,7 @@ from off_road_tracking.messages import DRIVING_STATES, Status
 from off_road_tracking.wire import topics
 
 if TYPE_CHECKING:
-    from off_road_tracking.ros.client import GraphClient
+    from off_road_tracking.ros.client.graph_client import GraphClient
 
 _PERIOD = 1.0  # s between the lines of --watch, while nothing changes
 

@@ -7,15 +7,15 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from off_road_tracking.bags.drive import MEASUREMENTS, Drive
-from off_road_tracking.cli.bag_options import add_bag_options, aligned, noted, open_drive
-from off_road_tracking.cli.options import show
-from off_road_tracking.cli.settings_file import add_destination, destination, own_settings
+from off_road_tracking.cli.shared.bag_options import add_bag_options, aligned, noted, open_drive
+from off_road_tracking.cli.shared.options import show
+from off_road_tracking.cli.shared.settings_file import add_destination, destination, own_settings
 from off_road_tracking.config import Config
 from off_road_tracking.config.files import format_settings
 from off_road_tracking.config.setting import Value
 from off_road_tracking.path.path import stated_frame
-from off_road_tracking.sim.result import Result
-from off_road_tracking.sim.scenario import FIELD
+from off_road_tracking.sim.scenarios.scenario import FIELD
+from off_road_tracking.sim.trials.result import Result
 from off_road_tracking.tuning.findings import Finding, identify
 from off_road_tracking.tuning.gains import Prediction, tune_gains, twin_of
 from off_road_tracking.tuning.signals import collect

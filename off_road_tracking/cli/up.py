@@ -8,8 +8,8 @@ import time
 from off_road_tracking.bringup import plans
 from off_road_tracking.bringup.graph import composed, showing, with_dashboard
 from off_road_tracking.bringup.processes import BAD_INPUT, Processes, require_ros, this_machine_only
-from off_road_tracking.cli.options import add_common_options, load_config
-from off_road_tracking.cli.sim_options import chosen_scenario
+from off_road_tracking.cli.shared.options import add_common_options, load_config
+from off_road_tracking.cli.shared.sim_options import chosen_scenario
 from off_road_tracking.config import Config
 from off_road_tracking.wire import topics
 

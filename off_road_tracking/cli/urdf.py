@@ -2,7 +2,7 @@
 
 import argparse
 
-from off_road_tracking.cli.options import add_common_options, load_config, show
+from off_road_tracking.cli.shared.options import add_common_options, load_config, show
 from off_road_tracking.description.urdf import robot_description
 
 

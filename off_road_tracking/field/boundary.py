@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 
 from off_road_tracking.errors import PathError
+from off_road_tracking.formats.points import Points, steps
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.maths import Array
-from off_road_tracking.path.points import Points, steps
 
 MAX_VERTICES = 200_000
 MAX_RINGS = 1000

@@ -13,10 +13,10 @@ import shapely
 
 from off_road_tracking.errors import PathError
 from off_road_tracking.field.boundary import Boundary, polygons_of, rings_of
-from off_road_tracking.path.formats import agopengps, geojson, isoxml, kml, shapefiles, wkt
-from off_road_tracking.path.formats.documents import parse_json, parse_xml
-from off_road_tracking.path.formats.features import Feature
-from off_road_tracking.path.formats.folders import (
+from off_road_tracking.formats import agopengps, geojson, isoxml, kml, shapefiles, wkt
+from off_road_tracking.formats.documents import parse_json, parse_xml
+from off_road_tracking.formats.features import Feature
+from off_road_tracking.formats.folders import (
     MAX_BYTES,
     ZIP_MARK,
     DiskFolder,
@@ -25,10 +25,10 @@ from off_road_tracking.path.formats.folders import (
     folders_on_disk,
     read_named,
 )
-from off_road_tracking.path.formats.projection import from_gis, placed
-from off_road_tracking.path.formats.reading import about_file, parse_tracks
-from off_road_tracking.path.formats.writing import replacing
-from off_road_tracking.path.points import LEG, Points, distances, steps
+from off_road_tracking.formats.points import LEG, Points, distances, steps
+from off_road_tracking.formats.projection import from_gis, placed
+from off_road_tracking.formats.reading import about_file, parse_tracks
+from off_road_tracking.formats.writing import replacing
 from off_road_tracking.text_files import decode, read_bytes
 
 _LARGEST_GAP = 15.0  # m between the ends of a driven lap

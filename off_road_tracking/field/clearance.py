@@ -6,8 +6,8 @@ from scipy.spatial import KDTree
 
 from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.footprint import Footprint, coordinates, covers
+from off_road_tracking.formats.points import distances, positions
 from off_road_tracking.maths import Array, Places
-from off_road_tracking.path.points import distances, positions
 
 _SPACING = 0.1  # m between the samples of the outline
 _SHARP = 0.3  # rad; a vertex that turns more takes the place of the nearest sample

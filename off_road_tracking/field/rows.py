@@ -9,12 +9,12 @@ import numpy as np
 
 from off_road_tracking.config import Config
 from off_road_tracking.errors import PathError
+from off_road_tracking.formats.guidance import across
+from off_road_tracking.formats.points import MAX_LENGTH, Points
 from off_road_tracking.maths import Array
 from off_road_tracking.path import arcs
 from off_road_tracking.path.arcs import Piece, Place
-from off_road_tracking.path.guidance import across
 from off_road_tracking.path.path import Path, turn_radius
-from off_road_tracking.path.points import MAX_LENGTH, Points
 
 MAX_ROWS = 2000
 

@@ -1,4 +1,4 @@
-"""One module for each node, which wraps one stage. `python -m off_road_tracking.nodes.NAME` runs it."""
+"""A module or a folder for each node. `python -m off_road_tracking.nodes.NAME` runs it."""
 
 import os
 

@@ -7,8 +7,8 @@ from off_road_tracking.drivers.actuator import Actuator
 from off_road_tracking.drivers.twist import from_twist, to_twist
 from off_road_tracking.messages import Command
 from off_road_tracking.ros import qos
-from off_road_tracking.ros.base_node import Health, StackNode
-from off_road_tracking.ros.node_process import run
+from off_road_tracking.ros.node.base import Health, StackNode
+from off_road_tracking.ros.node.process import run
 from off_road_tracking.wire import sensors, topics
 from off_road_tracking.wire.fields import BODY_FRAME, Message, header, time_of, vector
 

@@ -5,8 +5,8 @@ from functools import partial
 from importlib import import_module
 
 from off_road_tracking.bringup.graph import CHAIN
-from off_road_tracking.ros.base_node import StackNode
-from off_road_tracking.ros.node_process import own_arguments, run
+from off_road_tracking.ros.node.base import StackNode
+from off_road_tracking.ros.node.process import own_arguments, run
 
 
 def _make(name: str) -> StackNode:

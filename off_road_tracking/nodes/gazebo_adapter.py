@@ -4,10 +4,10 @@ import dataclasses
 
 from off_road_tracking.description.wheels import Wheels
 from off_road_tracking.messages import Command, Odometry
-from off_road_tracking.ros.base_node import StackNode
-from off_road_tracking.ros.node_process import run
-from off_road_tracking.sim.actuators import Actuators
-from off_road_tracking.sim.scenario import Scenario
+from off_road_tracking.ros.node.base import StackNode
+from off_road_tracking.ros.node.process import run
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.world.actuators import Actuators
 from off_road_tracking.wire import gazebo, topics
 from off_road_tracking.wire.fields import Message, time_of
 from off_road_tracking.wire.sensors import decode_command, encode_measurement

@@ -6,8 +6,8 @@ import math
 from functools import partial
 from pathlib import Path
 
-from off_road_tracking.ros.base_node import StackNode
-from off_road_tracking.ros.node_process import own_arguments, run
+from off_road_tracking.ros.node.base import StackNode
+from off_road_tracking.ros.node.process import own_arguments, run
 from off_road_tracking.sim.engines.gazebo import bridge_file, installation
 from off_road_tracking.sim.engines.gazebo.process import HostedProcess
 from off_road_tracking.wire.fields import Message

@@ -3,8 +3,8 @@
 import threading
 
 from off_road_tracking.drivers.receiver import Receiver
-from off_road_tracking.ros.base_node import Health, StackNode
-from off_road_tracking.ros.node_process import run
+from off_road_tracking.ros.node.base import Health, StackNode
+from off_road_tracking.ros.node.process import run
 from off_road_tracking.wire import topics
 from off_road_tracking.wire.sensors import encode_measurement
 

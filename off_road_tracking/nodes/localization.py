@@ -8,10 +8,10 @@ from off_road_tracking.geodesy import LocalFrame, on_earth
 from off_road_tracking.localization.localizer import Localizer
 from off_road_tracking.localization.receiver_clock import ReceiverClock
 from off_road_tracking.messages import Fix, GroundVelocity, Pose, Situation
-from off_road_tracking.ros.base_node import Health, Sender, StackNode
-from off_road_tracking.ros.external_stages import ExternalOdometry
-from off_road_tracking.ros.node_process import run
-from off_road_tracking.ros.rviz import VehicleDisplay
+from off_road_tracking.nodes.shared.external_stages import ExternalOdometry
+from off_road_tracking.nodes.shared.rviz import VehicleDisplay
+from off_road_tracking.ros.node.base import Health, Sender, StackNode
+from off_road_tracking.ros.node.process import run
 from off_road_tracking.wire import estimates, sensors, topics
 from off_road_tracking.wire.fields import BODY_FRAME, Message
 from off_road_tracking.wire.grading import FixGrader

@@ -11,12 +11,12 @@ from transforms3d.quaternions import mat2quat
 
 from off_road_tracking.bringup.cosimulation import FIX_SIGMA, STACK, hillside
 from off_road_tracking.messages import Pose
-from off_road_tracking.ros.base_node import StackNode
-from off_road_tracking.ros.lockstep import Peers
-from off_road_tracking.ros.node_process import own_arguments, run
+from off_road_tracking.nodes.shared.lockstep import Peers
+from off_road_tracking.ros.node.base import StackNode
+from off_road_tracking.ros.node.process import own_arguments, run
 from off_road_tracking.sim.engines.mujoco_plant import MujocoPlant
-from off_road_tracking.sim.ground import Terrain
-from off_road_tracking.sim.plant import STEP
+from off_road_tracking.sim.world.ground import Terrain
+from off_road_tracking.sim.world.plant import STEP
 from off_road_tracking.wire import gazebo, topics
 from off_road_tracking.wire.estimates import encode_odom
 from off_road_tracking.wire.fields import Fields, Message, encode_time, header, vector

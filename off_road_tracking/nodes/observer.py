@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import Situation
+from off_road_tracking.nodes.shared.external_stages import ExternalSideslip
 from off_road_tracking.observers.stage import ObserverStage
-from off_road_tracking.ros.base_node import Health, StackNode
-from off_road_tracking.ros.external_stages import ExternalSideslip
-from off_road_tracking.ros.node_process import run
+from off_road_tracking.ros.node.base import Health, StackNode
+from off_road_tracking.ros.node.process import run
 from off_road_tracking.wire import estimates, topics
 
 

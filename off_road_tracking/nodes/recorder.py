@@ -9,9 +9,9 @@ from rclpy.serialization import serialize_message
 
 from off_road_tracking.bags.recorder import BagRecorder
 from off_road_tracking.ros import qos
-from off_road_tracking.ros.base_node import Health, StackNode
 from off_road_tracking.ros.message_builder import build, message_class
-from off_road_tracking.ros.node_process import own_arguments, run
+from off_road_tracking.ros.node.base import Health, StackNode
+from off_road_tracking.ros.node.process import own_arguments, run
 from off_road_tracking.wire import topics
 from off_road_tracking.wire.fields import Message
 from off_road_tracking.wire.sensors import as_usual_type

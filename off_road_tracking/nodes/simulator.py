@@ -6,14 +6,14 @@ import time
 
 from off_road_tracking.bringup.simulated_world import scenario_for
 from off_road_tracking.messages import Command, Imu, LeaderFix, Odometry
-from off_road_tracking.ros.base_node import Health, StackNode
-from off_road_tracking.ros.lockstep import Lockstep
-from off_road_tracking.ros.node_process import own_arguments, run
+from off_road_tracking.nodes.shared.lockstep import Lockstep
+from off_road_tracking.ros.node.base import Health, StackNode
+from off_road_tracking.ros.node.process import own_arguments, run
 from off_road_tracking.sim.devices.pseudo_terminal import Terminal
 from off_road_tracking.sim.engines import ENGINES, plant_of
-from off_road_tracking.sim.plant import STEP
-from off_road_tracking.sim.taught import taught_path
-from off_road_tracking.sim.world import World
+from off_road_tracking.sim.trials.taught import taught_path
+from off_road_tracking.sim.world.plant import STEP
+from off_road_tracking.sim.world.world import World
 from off_road_tracking.wire import route, sensors, topics
 from off_road_tracking.wire.fields import Message, encode_time
 from off_road_tracking.wire.status import encode_truth

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from off_road_tracking.errors import PathError
+from off_road_tracking.formats.points import LEG, MAX_LENGTH, Points, distances, steps, turns
 from off_road_tracking.maths import Array
 from off_road_tracking.path.glitches import hole_notes, steps_back
-from off_road_tracking.path.points import LEG, MAX_LENGTH, Points, distances, steps, turns
 
 _CLUSTER = 0.07  # m; points closer than this are one place
 _ROLLBACK = 0.25  # m; a shorter move backwards is a vehicle settling, not a reverse leg

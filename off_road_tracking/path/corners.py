@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from off_road_tracking.errors import PathError
+from off_road_tracking.formats.points import LEG, distances, positions, steps, turns
 from off_road_tracking.maths import Array
 from off_road_tracking.path import arcs
-from off_road_tracking.path.points import LEG, distances, positions, steps, turns
 
 _REACH = 0.4  # m each way, over which a turn in a dense line is measured
 _KINK = 0.3  # rad more than the line turns nearby

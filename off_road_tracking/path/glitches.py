@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from off_road_tracking.formats.points import LEG, distances, positions, steps
 from off_road_tracking.maths import Array
-from off_road_tracking.path.points import LEG, distances, positions, steps
 
 _REACH = 2.0  # m over which the way of travel is judged, before and after a step
 _SAME_WAY = 0.85  # cosine

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from off_road_tracking.errors import PathError
-from off_road_tracking.path.points import LEG, MAX_POINTS, Points, distances, positions
+from off_road_tracking.formats.points import LEG, MAX_POINTS, Points, distances, positions
 
 CLOSED = 3.0  # m; a path that ends this near its start is closed
 _OVERLAP = 20.0  # m; a recording may run on this far past its start

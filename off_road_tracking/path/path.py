@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from off_road_tracking.config import Config
+from off_road_tracking.formats.points import Points, distances
+from off_road_tracking.formats.reading import about_file, read_points
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.maths import Array
 from off_road_tracking.path.cleaning import Stretch, split
 from off_road_tracking.path.corners import find_corners, round_corners
 from off_road_tracking.path.curve import Curve
-from off_road_tracking.path.formats.reading import about_file, read_points
 from off_road_tracking.path.laps import repeated
-from off_road_tracking.path.points import Points, distances
 from off_road_tracking.path.smoothing import measure_noise, smooth
 
 _STEERING_USED = 0.75  # of the end stop, in a planned turn; the rest is for sideslip and corrections

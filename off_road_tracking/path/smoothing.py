@@ -16,9 +16,9 @@ import numpy as np
 from scipy.linalg import solveh_banded
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
+from off_road_tracking.formats.points import LEG, distances, positions, steps
 from off_road_tracking.maths import Array
 from off_road_tracking.path.curve import Curve
-from off_road_tracking.path.points import LEG, distances, positions, steps
 
 _MIN_NOISE = 0.003  # m; no vehicle follows finer detail
 _LONGEST = 6.0  # m; the smoothing length along straights and arcs

@@ -1,1 +1,1 @@
-"""What the nodes share: the base node, parameters, QoS, and the client of a running graph."""
+"""The node base, the client of a running graph, the demo runner, and what they share."""

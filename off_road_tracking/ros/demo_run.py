@@ -6,9 +6,9 @@ import time
 import numpy as np
 
 from off_road_tracking.messages import DRIVING_STATES, Status, Truth
-from off_road_tracking.ros.client import GraphClient
-from off_road_tracking.sim.result import Result, Trace
-from off_road_tracking.sim.scenario import Scenario
+from off_road_tracking.ros.client.graph_client import GraphClient
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.trials.result import Result, Trace
 from off_road_tracking.wire import topics
 from off_road_tracking.wire.fields import Message, time_of
 from off_road_tracking.wire.status import decode_values

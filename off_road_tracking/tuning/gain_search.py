@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 from off_road_tracking.config import SETTINGS, Config
 from off_road_tracking.maths import GRAVITY, clip
-from off_road_tracking.sim.batch import Job, Key, runner
-from off_road_tracking.sim.result import Result
-from off_road_tracking.sim.scenario import Scenario
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.trials.batch import Job, Key, runner
+from off_road_tracking.sim.trials.result import Result
 
 Gains = dict[str, float]
 

@@ -9,12 +9,12 @@ from off_road_tracking.config import Config
 from off_road_tracking.config.field import AWAY_FROM_THE_FIELD
 from off_road_tracking.maths import GRAVITY, clip
 from off_road_tracking.path import Path
-from off_road_tracking.sim.batch import Job, runner
-from off_road_tracking.sim.course import Course, Piece
-from off_road_tracking.sim.ground import Ground
-from off_road_tracking.sim.result import Result
-from off_road_tracking.sim.scenario import Build, Run, Scenario, Sensors
-from off_road_tracking.sim.taught import on_path
+from off_road_tracking.sim.scenarios.scenario import Build, Run, Scenario, Sensors
+from off_road_tracking.sim.trials.batch import Job, runner
+from off_road_tracking.sim.trials.result import Result
+from off_road_tracking.sim.trials.taught import on_path
+from off_road_tracking.sim.world.course import Course, Piece
+from off_road_tracking.sim.world.ground import Ground
 from off_road_tracking.tuning.findings import Identified
 from off_road_tracking.tuning.gain_search import Gains, cost, search_gains
 from off_road_tracking.tuning.signals import Signals

@@ -5,10 +5,10 @@ import json
 
 import numpy as np
 
+from off_road_tracking.formats.points import Points
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.maths import Array
 from off_road_tracking.path import Path
-from off_road_tracking.path.points import Points
 from off_road_tracking.wire import topics
 from off_road_tracking.wire.estimates import MOST_POSES, encode_path
 from off_road_tracking.wire.fields import Fields, Message

@@ -3,17 +3,17 @@ import json
 import numpy as np
 import pytest
 
-from off_road_tracking.bench import random_cases
-from off_road_tracking.bench.claims import EXPERIMENTS
-from off_road_tracking.bench.defaults import TARGETS
-from off_road_tracking.bench.gains import best_gains, rivals
+from off_road_tracking.bench.parts import random_cases
+from off_road_tracking.bench.parts.claims import EXPERIMENTS
+from off_road_tracking.bench.parts.defaults import TARGETS
+from off_road_tracking.bench.parts.gains import best_gains, rivals
 from off_road_tracking.bench.scope import Scope
 from off_road_tracking.cli.main import main
-from off_road_tracking.sim.course import Course, Piece
-from off_road_tracking.sim.library import load_scenario
-from off_road_tracking.sim.result import Result, Trace
-from off_road_tracking.sim.scenario import Run, Scenario
-from off_road_tracking.sim.trial import run_trial
+from off_road_tracking.sim.scenarios.library import load_scenario
+from off_road_tracking.sim.scenarios.scenario import Run, Scenario
+from off_road_tracking.sim.trials.result import Result, Trace
+from off_road_tracking.sim.trials.trial import run_trial
+from off_road_tracking.sim.world.course import Course, Piece
 from off_road_tracking.tuning.gain_search import search_gains
 
 

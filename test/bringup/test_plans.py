@@ -12,8 +12,8 @@ from off_road_tracking.config import Config
 from off_road_tracking.errors import InputError
 from off_road_tracking.resources import share_directory
 from off_road_tracking.ros.transport import udp_only
-from off_road_tracking.sim.library import load_scenario
-from off_road_tracking.sim.trial import Trial
+from off_road_tracking.sim.scenarios.library import load_scenario
+from off_road_tracking.sim.trials.trial import Trial
 
 
 @pytest.fixture(scope="module")

@@ -10,9 +10,9 @@ import pytest
 from off_road_tracking import Config
 from off_road_tracking.bags.recorder import BagRecorder
 from off_road_tracking.cli.main import main
-from off_road_tracking.sim.course import Course, Piece
-from off_road_tracking.sim.scenario import Scenario
-from off_road_tracking.sim.trial import Trial
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.trials.trial import Trial
+from off_road_tracking.sim.world.course import Course, Piece
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ import json
 import pytest
 
 from off_road_tracking.cli.main import main
-from off_road_tracking.cli.sim_options import output_folder
+from off_road_tracking.cli.shared.sim_options import output_folder
 
 SHORT = "description: short\nrun: {joining: 8}\ncourse: {pieces: [{length: 14}]}\n"
 

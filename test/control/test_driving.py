@@ -6,8 +6,8 @@ from support.plain_vehicle import Loop, straight
 
 from off_road_tracking import Path
 from off_road_tracking.control.laws import mpc
-from off_road_tracking.sim.library import load_scenario
-from off_road_tracking.sim.trial import run_trial
+from off_road_tracking.sim.scenarios.library import load_scenario
+from off_road_tracking.sim.trials.trial import run_trial
 
 ALL = frozenset({"gyro", "tilt", "wheels", "encoders"})
 

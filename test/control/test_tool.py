@@ -7,10 +7,10 @@ import pytest
 from support.plain_vehicle import Loop
 
 from off_road_tracking import Path
-from off_road_tracking.bench.tool import TARGET, slope_curves
-from off_road_tracking.path.points import Points
-from off_road_tracking.sim.course import Course, Piece
-from off_road_tracking.sim.trial import run_trial
+from off_road_tracking.bench.parts.tool import TARGET, slope_curves
+from off_road_tracking.formats.points import Points
+from off_road_tracking.sim.trials.trial import run_trial
+from off_road_tracking.sim.world.course import Course, Piece
 
 X = np.arange(0.0, 30.1, 0.25)
 

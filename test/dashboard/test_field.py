@@ -14,10 +14,10 @@ from off_road_tracking.bringup.graph import composed, with_dashboard
 from off_road_tracking.dashboard.coverage import Coverage
 from off_road_tracking.dashboard.folder import Folder
 from off_road_tracking.dashboard.layers import Layers
+from off_road_tracking.formats.reading import read_points
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import Status
-from off_road_tracking.path.formats.reading import read_points
-from off_road_tracking.sim.scenario import FIELD
+from off_road_tracking.sim.scenarios.scenario import FIELD
 from off_road_tracking.wire import topics
 
 # How many of the map's pixels have the colour given.

@@ -15,7 +15,7 @@ from off_road_tracking.dashboard.graph import Readings, Report
 from off_road_tracking.dashboard.view import reversal_prompt, view
 from off_road_tracking.field.rows import parallel_rows
 from off_road_tracking.messages import Status
-from off_road_tracking.sim.scenario import FIELD
+from off_road_tracking.sim.scenarios.scenario import FIELD
 from off_road_tracking.wire.drawing import drawn
 
 

@@ -18,8 +18,8 @@ from off_road_tracking.dashboard.folder import Folder
 from off_road_tracking.dashboard.graph import Readings
 from off_road_tracking.dashboard.pairing import Token
 from off_road_tracking.messages import Status
-from off_road_tracking.path.formats.writing import write_path
-from off_road_tracking.sim.scenario import FIELD
+from off_road_tracking.path.saving import write_path
+from off_road_tracking.sim.scenarios.scenario import FIELD
 from off_road_tracking.wire import topics
 
 pytestmark = [pytest.mark.ros, pytest.mark.skipif(bool(browsing.missing()), reason=browsing.missing())]

@@ -8,9 +8,9 @@ from support.device_rig import ROBOTEQ, Rig
 
 from off_road_tracking.drivers.receiver import Receiver
 from off_road_tracking.messages import DRIVING_STATES, Imu
-from off_road_tracking.sim.course import Course, Piece
 from off_road_tracking.sim.devices.roboteq import OPEN_LOOP
-from off_road_tracking.sim.taught import taught_path
+from off_road_tracking.sim.trials.taught import taught_path
+from off_road_tracking.sim.world.course import Course, Piece
 from off_road_tracking.tracker import Tracker
 
 COURSE = Course.of([Piece(length=20), Piece(radius=10, turn_deg=60), Piece(radius=10, turn_deg=-45)])

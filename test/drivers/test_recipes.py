@@ -16,12 +16,12 @@ from off_road_tracking.config.files import PRESETS
 from off_road_tracking.drivers.receiver import Receiver
 from off_road_tracking.messages import Fix, Imu
 from off_road_tracking.resources import share_directory
-from off_road_tracking.sim.course import Course, Piece
-from off_road_tracking.sim.ground import Ground, Slope
-from off_road_tracking.sim.receiver import Epoch
-from off_road_tracking.sim.scenario import Scenario
-from off_road_tracking.sim.taught import taught_path
-from off_road_tracking.sim.world import World
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.trials.taught import taught_path
+from off_road_tracking.sim.world.course import Course, Piece
+from off_road_tracking.sim.world.ground import Ground, Slope
+from off_road_tracking.sim.world.receiver import Epoch
+from off_road_tracking.sim.world.world import World
 from off_road_tracking.wire import bag_messages, sensors, topics
 
 COURSE = Course.of([Piece(length=16), Piece(radius=12, turn_deg=45)])

@@ -10,7 +10,7 @@ from support.map_files import FRAME, UTM_PRJ, each, line_string, shapes, task_da
 from off_road_tracking import InputError
 from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.boundary_files import read_boundary, write_boundary
-from off_road_tracking.path.points import Points
+from off_road_tracking.formats.points import Points
 
 OUTLINE = np.array([(0, 0), (0, 100), (80, 100), (80, 0), (0, 0)], dtype=float)
 HOLE = np.array([(20, 20), (30, 20), (30, 40), (20, 40), (20, 20)], dtype=float)

@@ -7,7 +7,7 @@ from off_road_tracking import Config, InputError, Path, Tracker
 from off_road_tracking.bags.drive import Drive
 from off_road_tracking.bags.recorder import BagRecorder
 from off_road_tracking.bags.replay import replayed
-from off_road_tracking.bench.boundary import Attempt, attempt
+from off_road_tracking.bench.parts.boundary import Attempt, attempt
 from off_road_tracking.bringup import plans
 from off_road_tracking.control.advice import advice
 from off_road_tracking.field.boundary import Boundary
@@ -16,8 +16,8 @@ from off_road_tracking.field.clearance import Clearance
 from off_road_tracking.field.footprint import Footprint
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import Status
-from off_road_tracking.sim.scenario import Scenario
-from off_road_tracking.sim.trial import Trial
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.trials.trial import Trial
 
 
 @pytest.fixture

@@ -6,17 +6,17 @@ import pytest
 import shapely
 
 from off_road_tracking import Config, InputError
-from off_road_tracking.bench import fields
+from off_road_tracking.bench.parts import fields
 from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.path_check import excursions
 from off_road_tracking.field.planning import planner
 from off_road_tracking.field.planning.planner import plan_field
 from off_road_tracking.field.planning.swaths import skipping_order
+from off_road_tracking.formats.points import Points
 from off_road_tracking.path.arcs import Place
-from off_road_tracking.path.points import Points
-from off_road_tracking.sim.fenced import run_fenced
-from off_road_tracking.sim.scenario import FIELD
-from off_road_tracking.sim.taught import scenario_on_path
+from off_road_tracking.sim.scenarios.scenario import FIELD
+from off_road_tracking.sim.trials.fenced import run_fenced
+from off_road_tracking.sim.trials.taught import scenario_on_path
 
 TRACTOR = Config.load("tractor", {"tool.width": 4.0})
 OBLONG = Boundary(shapely.box(0, 0, 120, 70), FIELD)

@@ -4,9 +4,9 @@ from support.path_shapes import FRAME, directions, line, misses
 
 from off_road_tracking import Config, InputError
 from off_road_tracking.field.rows import joined_swaths, parallel_rows
+from off_road_tracking.formats.points import Points
+from off_road_tracking.formats.reading import read_tracks
 from off_road_tracking.path import review
-from off_road_tracking.path.formats.reading import read_tracks
-from off_road_tracking.path.points import Points
 
 AB = Points.local([0, 50], [0, 0], frame=FRAME)
 

@@ -12,12 +12,12 @@ from off_road_tracking import Config, Path
 from off_road_tracking.localization.localizer import Localizer
 from off_road_tracking.messages import Command, Fix, Odometry
 from off_road_tracking.path.teaching.recorder import Teacher
-from off_road_tracking.sim.course import Course, Piece
-from off_road_tracking.sim.ground import Ground, Slope
-from off_road_tracking.sim.library import load_scenario
-from off_road_tracking.sim.receiver import Epoch
-from off_road_tracking.sim.scenario import FULL_SPEED, Scenario
-from off_road_tracking.sim.trial import Trial
+from off_road_tracking.sim.scenarios.library import load_scenario
+from off_road_tracking.sim.scenarios.scenario import FULL_SPEED, Scenario
+from off_road_tracking.sim.trials.trial import Trial
+from off_road_tracking.sim.world.course import Course, Piece
+from off_road_tracking.sim.world.ground import Ground, Slope
+from off_road_tracking.sim.world.receiver import Epoch
 
 
 def machine(preset="car_like", pieces=({"length": 200},), **facts):

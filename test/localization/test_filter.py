@@ -9,8 +9,8 @@ from off_road_tracking.localization.kalman import KalmanFilter, Observation
 from off_road_tracking.localization.motion_model import Inputs, MotionModel, Steer
 from off_road_tracking.localization.noises import Noise
 from off_road_tracking.models.linkage import Backlash
-from off_road_tracking.sim.library import load_scenario
-from off_road_tracking.sim.trial import Trial
+from off_road_tracking.sim.scenarios.library import load_scenario
+from off_road_tracking.sim.trials.trial import Trial
 
 
 @pytest.mark.parametrize("speed", [3.0, -2.0])

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from off_road_tracking.sim.library import load_scenario
-from off_road_tracking.sim.trial import Trial
+from off_road_tracking.sim.scenarios.library import load_scenario
+from off_road_tracking.sim.trials.trial import Trial
 
 
 @pytest.mark.parametrize("seed", [0, 3])

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from support.by_hand import ByHand, watched
 
-from off_road_tracking.bench.drives import genesis_errors
+from off_road_tracking.bench.parts.drives import genesis_errors
 from off_road_tracking.messages import Imu, Odometry
-from off_road_tracking.sim.library import load_scenario
-from off_road_tracking.sim.trial import Trial
+from off_road_tracking.sim.scenarios.library import load_scenario
+from off_road_tracking.sim.trials.trial import Trial
 
 
 def lawn_errors(rows):

@@ -13,7 +13,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.description.wheels import Wheels
 from off_road_tracking.messages import Command
 from off_road_tracking.resources import share_directory
-from off_road_tracking.sim.course import Projector
+from off_road_tracking.sim.world.course import Projector
 from off_road_tracking.wire import gazebo, topics
 from off_road_tracking.wire.estimates import decode_odom
 from off_road_tracking.wire.fields import header

@@ -14,9 +14,9 @@ from support.graph_harness import running_graph
 
 from off_road_tracking import Config, Path
 from off_road_tracking.bringup import plans
-from off_road_tracking.path.formats.reading import read_points
-from off_road_tracking.path.formats.writing import write_path
-from off_road_tracking.sim.scenario import FIELD
+from off_road_tracking.formats.reading import read_points
+from off_road_tracking.path.saving import write_path
+from off_road_tracking.sim.scenarios.scenario import FIELD
 from off_road_tracking.wire import topics
 
 pytestmark = pytest.mark.ros

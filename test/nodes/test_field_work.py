@@ -12,10 +12,10 @@ from off_road_tracking.bringup import plans
 from off_road_tracking.bringup.graph import composed
 from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.boundary_files import write_boundary
-from off_road_tracking.path.formats.writing import write_path
-from off_road_tracking.path.points import Points
+from off_road_tracking.formats.points import Points
 from off_road_tracking.path.progress import ProgressStore
-from off_road_tracking.sim.scenario import FIELD
+from off_road_tracking.path.saving import write_path
+from off_road_tracking.sim.scenarios.scenario import FIELD
 from off_road_tracking.wire import topics
 
 pytestmark = pytest.mark.ros

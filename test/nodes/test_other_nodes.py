@@ -15,9 +15,9 @@ from off_road_tracking.bags.drive import Drive
 from off_road_tracking.bringup.graph import ROBOT, composed, describe
 from off_road_tracking.config.files import format_settings
 from off_road_tracking.messages import Command, Fix, GroundVelocity, Heading, Imu, Odometry
-from off_road_tracking.sim.course import Course, Piece
-from off_road_tracking.sim.receiver import Epoch
-from off_road_tracking.sim.scenario import Run, Scenario
+from off_road_tracking.sim.scenarios.scenario import Run, Scenario
+from off_road_tracking.sim.world.course import Course, Piece
+from off_road_tracking.sim.world.receiver import Epoch
 from off_road_tracking.wire import sensors, topics
 from off_road_tracking.wire.fields import header, quaternion, vector
 from off_road_tracking.wire.topics import Topic

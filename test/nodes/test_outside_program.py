@@ -13,7 +13,7 @@ from off_road_tracking.bringup.graph import ROBOT, composed, describe
 from off_road_tracking.config import Config
 from off_road_tracking.ros import qos
 from off_road_tracking.sim.devices.pseudo_terminal import Terminal
-from off_road_tracking.sim.receiver import Epoch, Receiver
+from off_road_tracking.sim.world.receiver import Epoch, Receiver
 from off_road_tracking.wire import estimates, sensors, topics
 from off_road_tracking.wire.estimates import decode_odom
 

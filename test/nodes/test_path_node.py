@@ -11,7 +11,7 @@ from off_road_tracking.bringup import plans
 from off_road_tracking.bringup.graph import composed
 from off_road_tracking.description.urdf import robot_description
 from off_road_tracking.ros import qos
-from off_road_tracking.sim.library import load_scenario
+from off_road_tracking.sim.scenarios.library import load_scenario
 from off_road_tracking.wire import estimates, topics
 from off_road_tracking.wire.fields import header
 

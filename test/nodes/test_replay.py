@@ -9,8 +9,8 @@ from off_road_tracking.bags.recorder import BagRecorder
 from off_road_tracking.bringup import plans
 from off_road_tracking.ros import qos
 from off_road_tracking.ros.message_builder import message_class
-from off_road_tracking.sim.library import load_scenario
-from off_road_tracking.sim.trial import Trial
+from off_road_tracking.sim.scenarios.library import load_scenario
+from off_road_tracking.sim.trials.trial import Trial
 from off_road_tracking.wire import topics
 from off_road_tracking.wire.fields import encode_time, time_of
 

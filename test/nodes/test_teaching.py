@@ -6,7 +6,7 @@ from support.graph_harness import running_graph
 
 from off_road_tracking.bringup import plans
 from off_road_tracking.bringup.graph import composed
-from off_road_tracking.sim.library import load_scenario
+from off_road_tracking.sim.scenarios.library import load_scenario
 from off_road_tracking.wire import topics
 
 pytestmark = pytest.mark.ros

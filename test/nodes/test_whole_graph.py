@@ -18,9 +18,9 @@ from off_road_tracking.bringup.graph import ROBOT
 from off_road_tracking.bringup.processes import private_network
 from off_road_tracking.messages import DRIVING_STATES
 from off_road_tracking.ros.demo_run import drive
-from off_road_tracking.sim.library import load_scenario
-from off_road_tracking.sim.taught import taught_path
-from off_road_tracking.sim.world import World
+from off_road_tracking.sim.scenarios.library import load_scenario
+from off_road_tracking.sim.trials.taught import taught_path
+from off_road_tracking.sim.world.world import World
 from off_road_tracking.tracker import Tracker
 from off_road_tracking.wire import topics
 

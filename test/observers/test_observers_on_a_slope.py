@@ -2,10 +2,10 @@ from functools import cache
 
 import pytest
 
-from off_road_tracking.sim.course import Course, Piece
-from off_road_tracking.sim.ground import Ground, Slope
-from off_road_tracking.sim.scenario import Build, Run, Scenario
-from off_road_tracking.sim.trial import run_trial
+from off_road_tracking.sim.scenarios.scenario import Build, Run, Scenario
+from off_road_tracking.sim.trials.trial import run_trial
+from off_road_tracking.sim.world.course import Course, Piece
+from off_road_tracking.sim.world.ground import Ground, Slope
 
 
 @cache

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from off_road_tracking import Config, InputError, Path
-from off_road_tracking.path.formats.writing import write_path
-from off_road_tracking.path.points import Points
+from off_road_tracking.formats.points import Points
+from off_road_tracking.path.saving import write_path
 from off_road_tracking.wire import route
 
 TABLE = "x,y,work,wait\n0,0,0,\n10,0,1,\n30,0,0,5\n40,0,0,\n"

@@ -8,9 +8,9 @@ from support.path_shapes import FRAME, line, path_of
 
 from off_road_tracking import Config, Path
 from off_road_tracking.field.rows import parallel_rows
-from off_road_tracking.path.points import Points
-from off_road_tracking.sim.taught import scenario_on_path
-from off_road_tracking.sim.trial import Trial
+from off_road_tracking.formats.points import Points
+from off_road_tracking.sim.trials.taught import scenario_on_path
+from off_road_tracking.sim.trials.trial import Trial
 
 NIMBLE = Config.load("car_like", {"vehicle.max_steer_front": 0.6})
 

@@ -9,10 +9,10 @@ from support.path_shapes import FRAME, directions, line, misses
 from off_road_tracking import Config, InputError, Path
 from off_road_tracking.messages import Pose
 from off_road_tracking.path.teaching.recorder import Teacher
-from off_road_tracking.sim.course import Course, Piece
-from off_road_tracking.sim.ground import Ground, Slope
-from off_road_tracking.sim.scenario import Scenario
-from off_road_tracking.sim.trial import Trial
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.trials.trial import Trial
+from off_road_tracking.sim.world.course import Course, Piece
+from off_road_tracking.sim.world.ground import Ground, Slope
 
 
 def drive(speeds, curvature=0.0):

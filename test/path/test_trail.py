@@ -12,7 +12,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import LeaderFix, Pose
 from off_road_tracking.path.trail.trail import Trail
-from off_road_tracking.sim.course import Course, Piece
+from off_road_tracking.sim.world.course import Course, Piece
 
 CONFIG = Config.load("leader_follower")
 

@@ -6,9 +6,9 @@ from off_road_tracking.bags.recorder import BagRecorder
 from off_road_tracking.cli.main import main
 from off_road_tracking.config import Config
 from off_road_tracking.messages import Status
-from off_road_tracking.sim.course import Course, Piece
-from off_road_tracking.sim.scenario import Build, Event, Scenario
-from off_road_tracking.sim.trial import Trial
+from off_road_tracking.sim.scenarios.scenario import Build, Event, Scenario
+from off_road_tracking.sim.trials.trial import Trial
+from off_road_tracking.sim.world.course import Course, Piece
 from support import foreign_bags
 
 

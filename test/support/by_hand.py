@@ -3,7 +3,7 @@
 from off_road_tracking.drivers.nmea import NmeaDecoder
 from off_road_tracking.localization.localizer import Localizer
 from off_road_tracking.messages import Command
-from off_road_tracking.sim.world import World
+from off_road_tracking.sim.world.world import World
 
 STEP = 0.05
 

@@ -7,8 +7,8 @@ from off_road_tracking.drivers.actuator import Actuator
 from off_road_tracking.messages import Command
 from off_road_tracking.sim.devices.agopengps import AutosteerBoard
 from off_road_tracking.sim.devices.roboteq import COUNT_POSITION, SPEED, Channel, RoboteqController
-from off_road_tracking.sim.scenario import Scenario
-from off_road_tracking.sim.world import World
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.world.world import World
 
 PERIOD = 0.02
 ROBOTEQ = {

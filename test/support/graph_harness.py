@@ -16,7 +16,7 @@ from rclpy.parameter import Parameter, parameter_value_to_python
 
 from off_road_tracking.bringup.processes import Processes, private_network
 from off_road_tracking.ros import qos
-from off_road_tracking.ros.client import GraphClient
+from off_road_tracking.ros.client.graph_client import GraphClient
 from off_road_tracking.ros.message_builder import build, message_class
 from off_road_tracking.wire import topics
 from off_road_tracking.wire.fields import time_of

@@ -6,9 +6,9 @@ import time
 from off_road_tracking.bench.live_graph import course_file
 from off_road_tracking.drivers.nmea import NmeaDecoder
 from off_road_tracking.messages import Fix
-from off_road_tracking.sim.course import Course, Piece
-from off_road_tracking.sim.scenario import Scenario
-from off_road_tracking.sim.world import World
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.world.course import Course, Piece
+from off_road_tracking.sim.world.world import World
 from off_road_tracking.wire import sensors, topics
 from off_road_tracking.wire.fields import encode_time, time_of
 

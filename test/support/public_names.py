@@ -145,10 +145,13 @@ def program_names(_):
     for script in setup.call_args.kwargs["entry_points"]["console_scripts"]:
         name, _, entry = script.partition(" = ")
         module = entry.partition(":")[0]
-        source = Path(importlib.util.find_spec(module).origin).read_text("utf-8")
+        file = Path(importlib.util.find_spec(module).origin)
+        # A node with private parts is a package.
+        folder = file.name == "__init__.py"
+        source = (file.with_name("node.py") if folder else file).read_text("utf-8")
         if f"\ndef {entry.partition(':')[2]}(" in source:
             yield name
-        if '\nif __name__ == "__main__":' in source:
+        if file.with_name("__main__.py").exists() if folder else '\nif __name__ == "__main__":' in source:
             yield f"python -m {module}"
     if importlib.util.find_spec("off_road_tracking.__main__"):
         yield "python -m off_road_tracking"

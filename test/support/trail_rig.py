@@ -9,7 +9,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import LeaderFix, Pose
 from off_road_tracking.path.trail.trail import Trail
-from off_road_tracking.sim.course import Course, Piece
+from off_road_tracking.sim.world.course import Course, Piece
 
 FRAME = LocalFrame(-33.9, 151.2, 40.0)
 DT = 0.1

@@ -6,12 +6,12 @@ import pytest
 from support.by_hand import ByHand
 
 from off_road_tracking import Config, Path
-from off_road_tracking.bench.calibration import calibrated, calibration_drive
-from off_road_tracking.sim.flaws import Flaws
-from off_road_tracking.sim.library import load_scenario
-from off_road_tracking.sim.random_cases import ideal_case
-from off_road_tracking.sim.scenario import Scenario
-from off_road_tracking.sim.trial import run_trial
+from off_road_tracking.bench.parts.calibration import calibrated, calibration_drive
+from off_road_tracking.sim.scenarios.library import load_scenario
+from off_road_tracking.sim.scenarios.random_cases import ideal_case
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.trials.trial import run_trial
+from off_road_tracking.sim.world.flaws import Flaws
 from off_road_tracking.tuning.actuators import identify_servo
 from off_road_tracking.tuning.calibration_drive import calibration_path
 from off_road_tracking.tuning.findings import identify

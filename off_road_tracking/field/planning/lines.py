@@ -10,11 +10,11 @@ from scipy.ndimage import gaussian_filter1d
 
 from off_road_tracking.config import Config
 from off_road_tracking.field.footprint import Footprint, Room, coordinates
+from off_road_tracking.formats.points import distances, positions
 from off_road_tracking.maths import Array, Places, clip
 from off_road_tracking.models.tool import holds_tool, stance
 from off_road_tracking.path.arcs import Place
 from off_road_tracking.path.path import turn_radius
-from off_road_tracking.path.points import distances, positions
 
 _TRACKING = 0.3  # m beyond field.margin that the plan leaves for tracking errors
 _SLACK = 0.1  # m more, at which the outer lap is laid, so that the vehicle can steer onto it and off it

@@ -15,11 +15,11 @@ from off_road_tracking.field.boundary import Boundary, polygons_of
 from off_road_tracking.field.footprint import runs
 from off_road_tracking.field.planning import laps, swaths
 from off_road_tracking.field.planning.lines import Line, Machine
-from off_road_tracking.field.planning.route import Leg, Route, in_parts
+from off_road_tracking.field.planning.route import Route, RouteLeg, in_parts
 from off_road_tracking.field.planning.swaths import Cell, Swath
+from off_road_tracking.formats.points import MAX_LENGTH, Points
 from off_road_tracking.path.arcs import Place
 from off_road_tracking.path.path import Path, stated_frame, turn_radius
-from off_road_tracking.path.points import MAX_LENGTH, Points
 
 MAX_LAPS = 30
 WIDTHS = (0.2, 60.0)  # m
@@ -383,7 +383,7 @@ def _widest(area: shapely.Geometry) -> tuple[float, tuple[float, float]]:
     return 2 * low, (centre.x, centre.y)
 
 
-def _duration(config: Config, legs: list[Leg]) -> float:
+def _duration(config: Config, legs: list[RouteLeg]) -> float:
     """At `speed.cruise`, less in bends; with the time lost to the steering's rate and at each cusp."""
     speed = config.speed
     curvature = np.concatenate([leg.line.curvature for leg in legs])

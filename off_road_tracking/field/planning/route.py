@@ -13,9 +13,9 @@ from off_road_tracking.field.planning.lines import Line, Machine
 from off_road_tracking.field.planning.roads import ACROSS, Roads
 from off_road_tracking.field.planning.swaths import Swath
 from off_road_tracking.field.planning.turns import Way
+from off_road_tracking.formats.points import Points
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.path.arcs import Piece, Place
-from off_road_tracking.path.points import Points
 
 _NEAR = 8.0  # radii, besides the rows skipped, within which a way is a turn and not a transit
 _WORTH_A_REVERSE = 40.0  # radii of cost that a forward way round by the headland may add
@@ -27,14 +27,14 @@ _RUN_OFF = 1.5  # m
 _DENSE = 12  # points kept at each end of a straight, so that it is not read as a leap or a waypoint's leg
 
 
-class Leg(NamedTuple):
+class RouteLeg(NamedTuple):
     line: Line
     working: bool
 
 
-def in_parts(legs: list[Leg], length: float) -> list[list[Leg]]:
+def in_parts(legs: list[RouteLeg], length: float) -> list[list[RouteLeg]]:
     """Each but the last ends just before the first pass that begins past `length`."""
-    parts: list[list[Leg]] = [[]]
+    parts: list[list[RouteLeg]] = [[]]
     driven = 0.0
     for number, leg in enumerate(legs):
         # The leg before a pass is the tool's run-up, so it goes with the pass.
@@ -53,7 +53,7 @@ def in_parts(legs: list[Leg], length: float) -> list[list[Leg]]:
 class Route:
     def __init__(self, machine: Machine, area: shapely.Geometry) -> None:
         self._machine, self._roads = machine, Roads(machine, area)
-        self.legs: list[Leg] = []
+        self.legs: list[RouteLeg] = []
         self.strips: list[shapely.Geometry] = []  # of worked ground
         self._lead = math.ceil(abs(machine.lead) / machine.step)
 
@@ -65,7 +65,7 @@ class Route:
         """Straight on at first, so that a vehicle with one antenna finds its heading. False if it cannot."""
         line = turns.trace(pose, [Piece(0.0, _RUN_OFF)], self._machine.step)
         if self._machine.fits(line) and self._can_leave(line.pose(-1)):
-            self.legs.append(Leg(line, False))
+            self.legs.append(RouteLeg(line, False))
         return bool(self.legs)
 
     def add_swath(self, swath: Swath) -> bool:
@@ -106,7 +106,7 @@ class Route:
                     return True
         return False
 
-    def points(self, legs: list[Leg], frame: LocalFrame | None, name: str) -> Points:
+    def points(self, legs: list[RouteLeg], frame: LocalFrame | None, name: str) -> Points:
         """Each point's switch and direction are those of the move from it."""
         lines = [leg.line for leg in legs]
         sizes = [len(line) - 1 for line in lines[:-1]] + [len(lines[-1])]
@@ -168,7 +168,7 @@ class Route:
     def _append(self, way: Way, line: Line) -> None:
         before, after = self._leads()
         worked = line[before : len(line) - after]
-        legs = [Leg(part, False) for part in (*way, line[: before + 1])]
-        legs += [Leg(worked, True), Leg(line[len(line) - after - 1 :], False)]
+        legs = [RouteLeg(part, False) for part in (*way, line[: before + 1])]
+        legs += [RouteLeg(worked, True), RouteLeg(line[len(line) - after - 1 :], False)]
         self.legs += [leg for leg in legs if len(leg.line) > 1]
         self.strips.append(self._machine.strip(worked))

@@ -9,9 +9,9 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from off_road_tracking.errors import PathError
+from off_road_tracking.formats import native
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import Pose
-from off_road_tracking.path.formats import native
 from off_road_tracking.path.teaching.rows import Row, RowFile
 
 _SPACING = 0.1  # m between points

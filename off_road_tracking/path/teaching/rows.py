@@ -6,8 +6,8 @@ from collections import deque
 from contextlib import suppress
 from typing import NamedTuple
 
-from off_road_tracking.path.formats import native
-from off_road_tracking.path.formats.writing import create
+from off_road_tracking.formats import native
+from off_road_tracking.formats.writing import create
 
 
 class Row(NamedTuple):

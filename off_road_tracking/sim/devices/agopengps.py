@@ -3,7 +3,7 @@
 import math
 
 from off_road_tracking.messages import Command
-from off_road_tracking.sim.actuators import Actuators
+from off_road_tracking.sim.world.actuators import Actuators
 
 _WATCHDOG_TICKS, _GIVE_UP_TICKS, _SWITCH_OFF_TICKS = 100, 250, 30
 

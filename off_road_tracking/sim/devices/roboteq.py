@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from off_road_tracking.messages import Command
-from off_road_tracking.sim.actuators import Actuators
+from off_road_tracking.sim.world.actuators import Actuators
 
 OPEN_LOOP, SPEED, COUNT_POSITION = 0, 1, 3
 EMERGENCY_STOP = 16  # of ?FF

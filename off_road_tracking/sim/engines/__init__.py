@@ -5,7 +5,7 @@ from importlib.util import find_spec
 
 from off_road_tracking.errors import InputError
 from off_road_tracking.sim.engines.gazebo import installation
-from off_road_tracking.sim.plant import PlantFactory, TyrePlant
+from off_road_tracking.sim.world.plant import PlantFactory, TyrePlant
 
 ENGINES = ("builtin", "mujoco", "gazebo")
 

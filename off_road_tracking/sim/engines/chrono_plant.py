@@ -15,9 +15,9 @@ from transforms3d.euler import euler2mat, mat2euler
 from transforms3d.quaternions import quat2mat
 
 from off_road_tracking.maths import GRAVITY, Array, clip, limit, wrap
-from off_road_tracking.sim.ground import Terrain
-from off_road_tracking.sim.plant import STEP, Body
-from off_road_tracking.sim.scenario import Scenario
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.world.ground import Terrain
+from off_road_tracking.sim.world.plant import STEP, Body
 
 _SUBSTEPS = 4
 _SETTLING_STEPS = 120

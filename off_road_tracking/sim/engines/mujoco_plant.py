@@ -11,9 +11,9 @@ from off_road_tracking.config import Config
 from off_road_tracking.description.urdf import robot_description
 from off_road_tracking.description.wheels import Wheels
 from off_road_tracking.maths import GRAVITY, Array, wrap
-from off_road_tracking.sim.ground import Terrain
-from off_road_tracking.sim.plant import STEP, Body
-from off_road_tracking.sim.scenario import Scenario
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.world.ground import Terrain
+from off_road_tracking.sim.world.plant import STEP, Body
 
 _SUBSTEPS = 4
 _MOTOR_BANDWIDTH = 250.0  # rad/s: the joints go where they are told, since the servos' lag is played outside

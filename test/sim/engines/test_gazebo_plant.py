@@ -4,15 +4,15 @@ from statistics import median
 
 import pytest
 
-from off_road_tracking.bench.gazebo import follow
+from off_road_tracking.bench.parts.gazebo import follow
 from off_road_tracking.config import Config
 from off_road_tracking.errors import InputError
-from off_road_tracking.sim.course import Course, Piece
 from off_road_tracking.sim.engines import plant_of
 from off_road_tracking.sim.engines.gazebo import installation
-from off_road_tracking.sim.ground import Ground, Patch, Slope, Terrain
-from off_road_tracking.sim.library import load_scenario
-from off_road_tracking.sim.scenario import Scenario
+from off_road_tracking.sim.scenarios.library import load_scenario
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.world.course import Course, Piece
+from off_road_tracking.sim.world.ground import Ground, Patch, Slope, Terrain
 
 pytestmark = pytest.mark.gazebo
 

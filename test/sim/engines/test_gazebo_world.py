@@ -9,11 +9,11 @@ from support.sdf_tools import to_sdf
 
 from off_road_tracking.cli.main import main
 from off_road_tracking.errors import InputError
-from off_road_tracking.sim.course import Course, Piece
 from off_road_tracking.sim.engines.gazebo import installation, meshes
 from off_road_tracking.sim.engines.gazebo.world import Vehicle, grips, stated_origin, write_world
-from off_road_tracking.sim.ground import Ground, Patch, Slope, Terrain
-from off_road_tracking.sim.scenario import Scenario
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.world.course import Course, Piece
+from off_road_tracking.sim.world.ground import Ground, Patch, Slope, Terrain
 
 GROUND = Ground(roughness_deg=2.0, slopes=(Slope(12.0, foot=2.0),), patches=(Patch(0.2, 2.0, 10.0, 15.0),))
 SCENARIO = Scenario(ground=GROUND, course=Course.of([Piece(length=20.0), Piece(radius=8.0, turn_deg=90)]))

@@ -9,11 +9,11 @@ mujoco = pytest.importorskip("mujoco")
 from off_road_tracking.config import Config  # noqa: E402
 from off_road_tracking.description.urdf import robot_description  # noqa: E402
 from off_road_tracking.sim.engines.mujoco_plant import MujocoPlant  # noqa: E402
-from off_road_tracking.sim.ground import Ground, Patch, Slope, Terrain  # noqa: E402
-from off_road_tracking.sim.library import load_scenario  # noqa: E402
-from off_road_tracking.sim.plant import STEP, TyrePlant  # noqa: E402
-from off_road_tracking.sim.scenario import Run, Scenario  # noqa: E402
-from off_road_tracking.sim.trial import run_trial  # noqa: E402
+from off_road_tracking.sim.scenarios.library import load_scenario  # noqa: E402
+from off_road_tracking.sim.scenarios.scenario import Run, Scenario  # noqa: E402
+from off_road_tracking.sim.trials.trial import run_trial  # noqa: E402
+from off_road_tracking.sim.world.ground import Ground, Patch, Slope, Terrain  # noqa: E402
+from off_road_tracking.sim.world.plant import STEP, TyrePlant  # noqa: E402
 
 VEHICLES = ("car_like", "tractor", "four_wheel_steer")
 MOWER = {"vehicle.mass": 30, "vehicle.wheelbase": 0.5, "vehicle.cg_to_rear_axle": 0, "vehicle.yaw_inertia": 0}

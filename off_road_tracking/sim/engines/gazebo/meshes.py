@@ -10,8 +10,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from off_road_tracking.maths import Array
-from off_road_tracking.sim.course import Course
-from off_road_tracking.sim.ground import Terrain
+from off_road_tracking.sim.world.course import Course
+from off_road_tracking.sim.world.ground import Terrain
 
 _BLOCK = 4.0  # m; the side of a coarse square
 _CUTS = 8  # of a block near the course: six squares to the shortest bump

@@ -16,10 +16,10 @@ from off_road_tracking.maths import rotate, wrap
 from off_road_tracking.sim.engines.gazebo import installation
 from off_road_tracking.sim.engines.gazebo.process import HostedProcess
 from off_road_tracking.sim.engines.gazebo.world import Grip, Vehicle, grips, write_world
-from off_road_tracking.sim.ground import Terrain
-from off_road_tracking.sim.leader import DrivenLeader
-from off_road_tracking.sim.plant import Body
-from off_road_tracking.sim.scenario import Scenario
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.world.ground import Terrain
+from off_road_tracking.sim.world.leader import DrivenLeader
+from off_road_tracking.sim.world.plant import Body
 
 _SUBSTEPS = 2  # of urdf/world.sdf.xacro's, in one of the world's
 _SETTLING_STEPS = 100

@@ -15,8 +15,8 @@ from off_road_tracking.description.urdf import expand, robot_description
 from off_road_tracking.description.wheels import Wheels
 from off_road_tracking.errors import InputError
 from off_road_tracking.sim.engines.gazebo.meshes import Landscape, Mesh
-from off_road_tracking.sim.ground import Ground, Terrain
-from off_road_tracking.sim.scenario import Scenario
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.world.ground import Ground, Terrain
 
 _DROP = 0.05  # m; Gazebo throws a wheel that starts inside the ground
 _GRASS, _MUD, _ROAD, _PAINT = "0.3 0.45 0.16 1", "0.36 0.26 0.15 1", "0.4 0.4 0.4 1", "1 0.85 0.1 1"

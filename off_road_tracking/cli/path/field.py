@@ -1,0 +1,112 @@
+"""`path field` and `path boundary`, and what `path info` says of a boundary."""
+
+import argparse
+import math
+import pathlib
+from dataclasses import replace
+from typing import Any
+
+from off_road_tracking.cli.shared.options import show
+from off_road_tracking.config import Config
+from off_road_tracking.errors import PathError
+from off_road_tracking.field.boundary import Boundary, polygons_of
+from off_road_tracking.field.boundary_files import read_boundary, write_boundary
+from off_road_tracking.field.path_check import excursions
+from off_road_tracking.field.planning.planner import plan_field
+from off_road_tracking.formats.points import Points
+from off_road_tracking.formats.reading import about_file, read_points
+from off_road_tracking.formats.writing import refuse_existing
+from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.path import Path
+from off_road_tracking.path.arcs import Place
+from off_road_tracking.path.path import stated_frame
+from off_road_tracking.path.saving import write_path
+
+_LARGEST_GROWTH = 30.0  # m
+
+
+def plan(args: argparse.Namespace, config: Config) -> None:
+    from off_road_tracking.cli.path import picture as drawing  # matplotlib is slow to import
+
+    width = config.tool.width if args.width is None else args.width
+    if args.width is None and not width:
+        raise PathError("give the working width, with --width or as the setting tool.width")
+    if args.angle is not None and not math.isfinite(args.angle):
+        raise PathError(f"--angle: {args.angle} is not a bearing")
+    if args.out.suffix.lower() != ".csv":
+        raise PathError(f"{args.out}: a plan is a .csv file, since no other format keeps the tool's switch")
+    refuse_existing(args.out, args.force)
+    picture: pathlib.Path | None = args.plot or args.out.with_suffix(".png")
+    if args.plot:
+        drawing.check_name(args.plot, args.force)
+    elif picture and picture.exists() and not args.force:
+        picture = None
+    source = config.path
+    boundary = read_boundary(args.boundary, config.field.name, source.crs)
+    guide = read_points(args.along, source.track, source.columns, source.crs) if args.along else None
+    angle = None if args.angle is None else math.radians(90 - args.angle)
+    start = _start(args.start, stated_frame(config) or boundary.frame) if args.start else None
+    with about_file(args.boundary):
+        planned = plan_field(boundary, width, config, guide, angle, args.headland, start)
+    files = [
+        args.out,
+        *(args.out.with_stem(f"{args.out.stem}_{i + 1}") for i in range(1, len(planned.parts))),
+    ]
+    for file in files:
+        refuse_existing(file, args.force)
+    for file, part in zip(files, planned.parts, strict=True):
+        write_path(part, file, config.speed.cruise, args.force)
+    notes = list(planned.notes)
+    if files[1:]:
+        notes.insert(
+            0, f"it is too long for one path, and goes on in {', '.join(file.name for file in files[1:])}"
+        )
+    if config.tool.width < width:
+        notes.append(f"to keep the tool inside field.boundary while driving, set tool.width to {width:g}")
+    if picture:
+        drawing.draw_field(planned, boundary.name or pathlib.Path(args.boundary).name, picture, args.force)
+    else:
+        notes.append(f"it is not drawn, because {args.out.with_suffix('.png')} exists; add --force or --plot")
+    facts = {**planned.figures(), "notes": notes}
+    lines = [
+        ("wrote", f"{args.out}" + (f" and {picture}" if picture else "")),
+        *planned.summary(),
+        *(("note", note) for note in notes),
+    ]
+    show(args, facts, "\n".join(f"{name:11}{text}" for name, text in lines))
+
+
+def _start(values: list[float], frame: LocalFrame | None) -> Place:
+    latitude, longitude, bearing = values
+    if frame is None:
+        raise PathError("--start: the boundary has no origin; give one with --set map.origin=LAT,LON,ALT")
+    if not math.isfinite(bearing):
+        raise PathError(f"--start: {bearing} is not a bearing")
+    with about_file("--start"):
+        ((x, y),) = Points.geodetic([latitude], [longitude], frame=frame).xy.tolist()
+    return Place(complex(x, y), math.radians(90 - bearing))
+
+
+def convert_boundary(args: argparse.Namespace, config: Config) -> None:
+    if not abs(args.grow) <= _LARGEST_GROWTH:
+        raise PathError(f"--grow: {args.grow:g} m is beyond the limit of {_LARGEST_GROWTH:g} m either way")
+    boundary = read_boundary(args.boundary, config.field.name, config.path.crs).in_frame(stated_frame(config))
+    if args.grow:
+        boundary = replace(boundary, area=boundary.area.buffer(args.grow))
+    if boundary.area.is_empty:
+        raise PathError(f"--grow: {args.grow:g} m leaves nothing of the field")
+    write_boundary(boundary, args.out, args.force)
+    area, holes = boundary.area.area, sum(len(part.interiors) for part in polygons_of(boundary.area))
+    text = f"wrote {args.out}: {area / 1e4:.3f} ha, with {holes} hole(s)"
+    show(
+        args,
+        {"area": round(area, 1), "holes": holes, "notes": boundary.notes},
+        "\n".join([text, *boundary.notes]),
+    )
+
+
+def crossings(path: Path, boundary: Boundary, config: Config) -> list[dict[str, Any]]:
+    return [
+        {name: round(value, 2) for name, value in excursion._asdict().items()}
+        for excursion in excursions(path, boundary, config)
+    ]

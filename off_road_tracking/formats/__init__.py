@@ -1,0 +1,1 @@
+"""Files of paths and boundaries: one module a format. `reading` recognises them by content."""

@@ -1,0 +1,74 @@
+"""GeoJSON (RFC 7946): lines, or else the outlines of polygons, or else the points in their order."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from off_road_tracking.errors import PathError
+from off_road_tracking.formats.documents import laid_out_as
+from off_road_tracking.formats.points import Points
+from off_road_tracking.formats.projection import projected
+from off_road_tracking.maths import Array
+
+_SPEEDS = "signed_speeds"  # our property: m/s at each point, negative in reverse
+
+_Shape = tuple[str, Any, dict[str, Any]]  # type, coordinates, the feature's properties
+
+
+def read(document: dict[str, Any], crs: str = "") -> list[Points]:
+    with laid_out_as("GeoJSON file"):
+        system, shapes = _system(document), list(_shapes(document, {}))
+        lines = [(places, about) for kind, places, about in shapes if kind == "LineString"]
+        outlines = [(rings[0], about) for kind, rings, about in shapes if kind == "Polygon" and rings]
+        points: list[tuple[Any, Any]] = [([at for kind, at, _ in shapes if kind == "Point" and at], {})]
+        drawn = (each for each in (lines, outlines) if any(len(places) > 1 for places, _ in each))
+        return [_line(places, about, system, crs) for places, about in next(drawn, points)]
+
+
+def rings(document: dict[str, Any], crs: str = "") -> list[tuple[Points, bool]]:
+    """Each ring of its polygons, and whether it is a hole."""
+    with laid_out_as("GeoJSON file"):
+        return [
+            (_line(ring, about, _system(document), crs), number > 0)
+            for kind, polygon, about in _shapes(document, {})
+            for number, ring in enumerate(polygon if kind == "Polygon" else ())
+        ]
+
+
+def _system(document: dict[str, Any]) -> str:
+    system = str((document.get("crs") or {}).get("properties", {}).get("name", ""))
+    return "" if system.endswith(("CRS84", ":4326", ":4979")) else system
+
+
+def _shapes(member: dict[str, Any], about: dict[str, Any]) -> Iterator[_Shape]:
+    kind = member["type"]
+    if kind in ("FeatureCollection", "GeometryCollection"):
+        for part in member["features" if kind == "FeatureCollection" else "geometries"]:
+            yield from _shapes(part, about)
+    elif kind == "Feature":
+        if member["geometry"]:
+            yield from _shapes(member["geometry"], member.get("properties") or {})
+    elif kind.startswith("Multi"):
+        yield from ((kind.removeprefix("Multi"), part, about) for part in member["coordinates"])
+    else:
+        yield kind, member["coordinates"], about
+
+
+def _line(places: list[list[float]], about: dict[str, Any], system: str, crs: str) -> Points:
+    if not all(isinstance(place, list) for place in places):
+        raise PathError("a position is not a list of longitude and latitude")
+    name = str(about.get("name") or about.get("Name") or "")
+    east, north = [place[0] for place in places], [place[1] for place in places]
+    # The standard allows only degrees, so `crs` is for a file that breaks it.
+    if system := system or (crs if places and abs(north[0]) > 90 else ""):
+        return projected(Points.local(east, north, about.get(_SPEEDS), name=name), system)
+    return Points.geodetic(north, east, about.get(_SPEEDS), name=name)
+
+
+def write(latitude: Array, longitude: Array, speed: Array | None, name: str) -> str:
+    properties = {"name": name} if speed is None else {"name": name, _SPEEDS: speed.round(3).tolist()}
+    line = {"type": "LineString", "coordinates": np.column_stack([longitude, latitude]).round(9).tolist()}
+    feature = {"type": "Feature", "properties": properties, "geometry": line}
+    return json.dumps({"type": "FeatureCollection", "features": [feature]}) + "\n"

@@ -1,0 +1,1 @@
+"""Parts that two or three nodes have in common."""

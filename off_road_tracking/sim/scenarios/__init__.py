@@ -1,0 +1,1 @@
+"""What an experiment consists of: stated in a file, or drawn at random."""

@@ -1,0 +1,52 @@
+"""Between the true course and the path that the stack is given."""
+
+import dataclasses
+
+import numpy as np
+
+from off_road_tracking.config import Config
+from off_road_tracking.path import Path
+from off_road_tracking.path.path import stated_frame
+from off_road_tracking.sim.scenarios.scenario import FIELD, Scenario
+from off_road_tracking.sim.world.course import Course, CourseLeg
+
+
+def taught_path(scenario: Scenario, course: Course, seed: int = 0) -> Path:
+    """The scenario's own path file, or else a recording of `course`."""
+    if scenario.path is not None:
+        return scenario.path
+    legs = course.recorded(scenario.run.path_spacing, scenario.run.path_noise, seed).legs
+    return Path.from_xy(
+        np.concatenate([leg.x for leg in legs]),
+        np.concatenate([leg.y for leg in legs]),
+        direction=np.concatenate([np.full(len(leg.x), leg.direction) for leg in legs]),
+        frame=scenario.frame,
+    )
+
+
+def scenario_on_path(config: Config, path: Path) -> Scenario:
+    """The vehicle that `config` describes, on grass, at the beginning of `path`."""
+    return on_path(Scenario(path.name, facts=config), path)
+
+
+def on_path(scenario: Scenario, path: Path) -> Scenario:
+    """The same vehicle and ground on a user's path, with every metre counted.
+
+    The truth is the user's own points joined by straight lines, less outliers and standstills, and not the
+    stack's smoothing of them: what that cuts off, and the recording's own noise, both count as error.
+    Only sharp corners, which no vehicle can drive, are taken as they were planned.
+    """
+    config = scenario.facts.updated(scenario.told)
+    path = path.for_vehicle(config, stated_frame(config) or path.frame or FIELD)
+    legs = tuple(
+        CourseLeg(outline[:, 0], outline[:, 1], section.direction)
+        for outline, section in zip(path.outlines, path.sections, strict=True)
+    )
+    return dataclasses.replace(
+        scenario.with_run(offset=0.0, heading_deg=0.0, along=0.0, joining=0.0),
+        course=Course(legs),
+        frame=path.frame or FIELD,
+        path=path,
+        events=(),
+        leader=None,
+    )

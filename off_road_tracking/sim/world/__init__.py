@@ -1,0 +1,1 @@
+"""The true vehicle, its sensors and its ground."""

@@ -1,0 +1,85 @@
+"""Measures the true vehicle against the true course."""
+
+import math
+from bisect import bisect
+
+from off_road_tracking.config import Config
+from off_road_tracking.maths import clip, rotate
+from off_road_tracking.messages import Truth
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.world.course import Course, Projector
+from off_road_tracking.sim.world.plant import Body
+
+_SLOWEST = 0.1  # below this, sideslip is not defined
+
+
+class Referee:
+    def __init__(self, scenario: Scenario) -> None:
+        self.hold(scenario.config)
+        self._wheelbase = scenario.facts.vehicle.wheelbase
+        told = scenario.config.tool.position
+        self._tool = told if any(told) else scenario.facts.tool.position
+        self._sections = scenario.path.sections if scenario.path and any(self._tool) else ()
+        self._distance = scenario.run.along
+        self._leg = 0
+        self._before = 0.0  # the length of the legs already driven
+        for leg in scenario.course.legs[:-1]:
+            if self._distance > self._before + leg.length:
+                self._leg, self._before = self._leg + 1, self._before + leg.length
+        self.set_course(scenario.course)
+
+    def hold(self, config: Config) -> None:
+        """Judges by the line that these settings ask for."""
+        self.lateral_offset = config.steering.lateral_offset
+        self.nudge = (config.path.nudge_east, config.path.nudge_north)
+
+    def set_course(self, course: Course) -> None:
+        """Another course of the same legs, with the vehicle as far along it."""
+        self.course = course
+        leg, s = course.legs[self._leg], self._distance - self._before
+        self._rear, self._front = Projector(leg, s), Projector(leg, s + leg.direction * self._wheelbase)
+        self._at_tool = Projector(leg, s + leg.direction * self._tool[0])
+
+    def judge(self, t: float, body: Body, steer_front: float, steer_rear: float) -> Truth:
+        legs = self.course.legs
+        leg = legs[self._leg]
+        near_end = self._distance - self._before > leg.length - self._wheelbase
+        if self._leg + 1 < len(legs) and near_end and body.speed * legs[self._leg + 1].direction > 0.02:
+            self._leg, self._before = self._leg + 1, self._before + leg.length
+            self._distance = self._before
+            self.set_course(self.course)
+        x, y = body.x - self.nudge[0], body.y - self.nudge[1]
+        s, lateral = self._rear.project(x, y)
+        self._distance = self._before + s
+        reach = self._wheelbase * math.cos(body.pitch)
+        _, front = self._front.project(x + reach * math.cos(body.heading), y + reach * math.sin(body.heading))
+        lateral -= self.lateral_offset
+        if any(self._tool):
+            lateral = self._with_tool(x, y, body, lateral)
+        beta_front = beta_rear = 0.0
+        if abs(body.speed) > _SLOWEST:
+            front_speed = body.lateral_speed + self._wheelbase * body.yaw_rate
+            beta_front = math.atan(front_speed / body.speed) - steer_front
+            beta_rear = math.atan(body.lateral_speed / body.speed) - steer_rear
+        return Truth(
+            t,
+            body.x,
+            body.y,
+            math.remainder(body.heading, math.tau),
+            body.speed,
+            self._distance,
+            lateral,
+            front - self.lateral_offset,
+            beta_front,
+            beta_rear,
+        )
+
+    def _with_tool(self, x: float, y: float, body: Body, axle_error: float) -> float:
+        """The tool's error while it is down; else the axle's, less what the tool is set aside."""
+        ahead, aside = self._tool
+        east, north = rotate(ahead * math.cos(body.pitch), aside * math.cos(body.roll), body.heading)
+        s, lateral = self._at_tool.project(x + east, y + north)
+        curve = self._sections[self._leg] if self._sections else None
+        if curve is None or curve.work is None or bisect(curve.work, curve.start + s) % 2:
+            return lateral - self.lateral_offset
+        return axle_error - clip(axle_error, min(-aside, 0.0), max(-aside, 0.0))

@@ -1,0 +1,145 @@
+"""A vehicle with its actuators and sensors: commands go in, readings and the truth come out."""
+
+import math
+import random
+from collections.abc import Callable
+from typing import Protocol, TypeAlias, runtime_checkable
+
+from off_road_tracking.errors import InputError
+from off_road_tracking.maths import GRAVITY
+from off_road_tracking.messages import Command, Imu, LeaderFix, Odometry, Truth
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.world.actuators import Actuators
+from off_road_tracking.sim.world.ground import Terrain
+from off_road_tracking.sim.world.imu import ImuModel
+from off_road_tracking.sim.world.leader import PlannedLeader
+from off_road_tracking.sim.world.plant import STEP, HasDriveline, PlantFactory, TakesSideForce, TyrePlant
+from off_road_tracking.sim.world.receiver import Epoch, Receiver
+from off_road_tracking.sim.world.referee import Referee
+from off_road_tracking.sim.world.soil import Soil
+
+Reading: TypeAlias = Epoch | Imu | Odometry | LeaderFix
+Arrival: TypeAlias = tuple[float, bytes | Imu | Odometry | LeaderFix]  # the bytes are NMEA
+Disturbance: TypeAlias = Callable[[Reading], Reading | None]  # alters a reading, or loses it
+
+_TICK = 1e-6  # absorbs the rounding of times that are multiples of the step
+_WHEELSPIN_LAG = 0.3  # s
+
+
+class Leader(Protocol):
+    distance: float  # of its controlled point, along the course
+    finished: bool
+
+    def advance(self, t: float) -> list[tuple[float, LeaderFix]]:
+        """Moves on to `t`, and gives the messages sent meanwhile, each with its time of arrival."""
+
+
+@runtime_checkable
+class CarriesLeader(Protocol):
+    """A plant in whose physics the scenario's leader drives too."""
+
+    leader: Leader | None
+
+
+class World:
+    """Its clock starts at 0 and moves in steps of 10 ms."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        seed: int = 0,
+        *,
+        plant: PlantFactory = TyrePlant,
+        leader: Leader | None = None,
+        disturb: Disturbance | None = None,
+    ) -> None:
+        self.scenario = scenario
+        self.t = 0.0
+        self.disturb = disturb
+        self.actuators = Actuators(scenario, STEP)
+        self.plant = plant(scenario, Terrain(scenario.ground, seed))
+        leader = leader or (self.plant.leader if isinstance(self.plant, CarriesLeader) else None)
+        self.leader = leader or (PlannedLeader(scenario, scenario.leader, seed) if scenario.leader else None)
+        self.receiver = Receiver(scenario, seed)
+        self.referee = Referee(scenario)
+        self._gauss = random.Random(f"sensors {seed}").gauss
+        self._imu = ImuModel(scenario, self.plant.body, self._gauss)
+        self._soil = Soil(scenario, seed)
+        self._pushed = self.plant if isinstance(self.plant, TakesSideForce) else None
+        self._driveline = self.plant if isinstance(self.plant, HasDriveline) else None
+        if (scenario.flaws.ruts or scenario.flaws.side_draft) and not self._pushed:
+            raise InputError("flaws.ruts and flaws.side_draft need the builtin engine")
+        self._traction = 0.0
+        self._steps = 0
+        self._in_flight: list[Arrival] = []
+
+    def command(self, command: Command) -> None:
+        """It holds until the next one. Its `t` is on the world's clock, and starts the dead time."""
+        self.actuators.command(command)
+
+    def advance(self, t: float) -> list[Arrival]:
+        """Moves on to `t`, and gives what has reached the host since the last call, oldest first."""
+        while (self._steps + 1) * STEP <= t + _TICK:
+            self._step()
+        if self.leader:
+            for arrival, fix in self.leader.advance(self.t):
+                self._send(arrival, fix)
+        self._in_flight.sort(key=lambda arrival: arrival[0])
+        arrived = [arrival for arrival in self._in_flight if arrival[0] <= t + _TICK]
+        del self._in_flight[: len(arrived)]
+        return arrived
+
+    def truth(self) -> Truth:
+        """Ask at least every metre or so: it follows the vehicle's progress."""
+        return self.referee.judge(
+            self.t, self.plant.body, self.actuators.front.angle, self.actuators.rear.angle
+        )
+
+    def _step(self) -> None:
+        self._steps += 1
+        self.t = t = round(self._steps * STEP, 6)
+        sensors, before = self.scenario.sensors, self.plant.body
+        self._move(t)
+        body = self.plant.body
+        self._imu.follow(body)
+        if (sensors.gyro or sensors.attitude or sensors.six_axis) and self._due(sensors.imu_rate):
+            self._send(t, self._imu.read(t))
+        if (sensors.wheel_speed or sensors.encoders) and self._due(sensors.odometry_rate):
+            self._send(t, self._odometry())
+        if self._due(sensors.fix_rate):
+            self._send(self.receiver.arrival(t), self.receiver.measure(t, body, before))
+
+    def _move(self, t: float) -> None:
+        actuators, soil, body = self.actuators, self._soil, self.plant.body
+        speed, front, rear = actuators.speed, actuators.front.angle, actuators.rear.angle
+        actuators.step(t)
+        soil.advance(body.speed * STEP, body.yaw_rate * STEP)
+        if self._pushed:
+            self._pushed.side_force = soil.side_force()
+        pull = (actuators.speed - speed) / (STEP * GRAVITY) - math.sin(body.pitch)
+        self._traction += (math.copysign(1.0, speed) * pull - self._traction) * STEP / _WHEELSPIN_LAG
+        self.plant.step(
+            actuators.speed * (1 - soil.wheel_slip(self._traction)),
+            (front + actuators.front.angle) / 2 + soil.bump_steer(),
+            (rear + actuators.rear.angle) / 2,
+        )
+
+    def _due(self, rate: float) -> bool:
+        return int(self._steps * STEP * rate + _TICK) > int((self._steps - 1) * STEP * rate + _TICK)
+
+    def _send(self, arrival: float, reading: Reading) -> None:
+        sent = self.disturb(reading) if self.disturb else reading
+        if sent is not None:
+            self._in_flight.append((arrival, self.receiver.nmea(sent) if isinstance(sent, Epoch) else sent))
+
+    def _odometry(self) -> Odometry:
+        sensors, gauss, actuators = self.scenario.sensors, self._gauss, self.actuators
+        speed = front = rear = None
+        if sensors.wheel_speed:
+            rolling = self._driveline.wheel_speed if self._driveline else actuators.speed
+            speed = rolling and gauss(rolling * sensors.speed_scale, sensors.speed_noise)
+        if sensors.encoders:
+            noise = math.radians(sensors.encoder_noise_deg)
+            front = gauss(actuators.front.encoder, noise)
+            rear = gauss(actuators.rear.encoder, noise) if self.scenario.facts.vehicle.steers_rear else 0.0
+        return Odometry(self.t, speed, front, rear)
