@@ -12,6 +12,8 @@ from off_road_tracking.messages import Command
 from off_road_tracking.sim.scenarios.scenario import Scenario
 
 _STALLS_BELOW = 0.2  # m/s; rolling frees the tyres
+_TURNING_ABOVE = 1 / 18  # 1/m of steered curvature
+_ENGINE_LAG = 0.5  # s
 
 
 class Linkage:
@@ -42,8 +44,8 @@ class SteeringServo:
         self._linkage, self._dt = linkage, dt
         self._asymmetry = scenario.flaws.valve_asymmetry
         frequency = _settling_phase(damping) / actuator.settling_time
-        system = np.array([[0.0, 1.0], [-(frequency**2), -2 * damping * frequency]])
-        self._transition = expm(system * dt).ravel().tolist()
+        self._system = np.array([[0.0, 1.0], [-(frequency**2), -2 * damping * frequency]])
+        self._transitions: dict[float, list[float]] = {}  # by pace
 
     @property
     def angle(self) -> float:
@@ -53,8 +55,8 @@ class SteeringServo:
     def command(self, t: float, angle: float) -> None:
         self._pending.append((t + self._delay, limit(angle, self._end_stop)))
 
-    def step(self, t: float, deadband: float = 0.0) -> None:
-        """Moves over the step that ends at `t`."""
+    def step(self, t: float, deadband: float = 0.0, pace: float = 1.0) -> None:
+        """Moves over the step that ends at `t`. `pace` scales the lag's and the rate limit's quickness."""
         # A command that comes due inside the step acts for its share of it.
         target = self._target
         while self._pending and self._pending[0][0] < t:
@@ -64,10 +66,12 @@ class SteeringServo:
         if self.jammed:
             self._rate = 0.0
             return
-        a, b, c, d = self._transition
+        if pace not in self._transitions:
+            self._transitions[pace] = expm(self._system * self._dt * pace).ravel().tolist()
+        a, b, c, d = self._transitions[pace]
         error = self.encoder - target
         error -= limit(error, deadband)
-        move = limit((a - 1) * error + b * self._rate, self._max_rate * self._dt)
+        move = limit((a - 1) * error + b * self._rate, self._max_rate * self._dt * pace)
         free = self.encoder + move * (1 + self._asymmetry if move > 0 else 1.0)
         self.encoder = limit(free, self._end_stop)
         self._linkage.follow(self.encoder)
@@ -98,6 +102,11 @@ class Actuators:
         self.front = SteeringServo(scenario, vehicle.max_steer_front, front, dt)
         self.rear = SteeringServo(scenario, vehicle.max_steer_rear, rear, dt)
         self._deadband, self._stall = math.radians(flaws.deadband_deg), math.radians(flaws.stall_deg)
+        self._slowdown, self._turning_angle = (
+            flaws.turn_slowdown,
+            math.atan(_TURNING_ABOVE * vehicle.wheelbase),
+        )
+        self._throttled, self._engine_share = 0.0, 1 - math.exp(-dt / _ENGINE_LAG)
         self.speed = 0.0  # at which the wheels turn
         self._target_speed = 0.0
         lag = scenario.facts.actuator.speed_time_constant
@@ -110,8 +119,15 @@ class Actuators:
 
     def step(self, t: float) -> None:
         deadband = max(self._deadband, self._stall * (1 - abs(self.speed) / _STALLS_BELOW))
-        self.front.step(t, deadband)
-        self.rear.step(t, deadband)
+        pace = self._pump_pace() if self._slowdown else 1.0
+        self.front.step(t, deadband, pace)
+        self.rear.step(t, deadband, pace)
         self.speed += self._drive_share * (self._target_speed - self.speed)
         if self._target_speed == 0 and abs(self.speed) < 0.002:
             self.speed = 0.0  # friction ends the lag's tail
+
+    def _pump_pace(self) -> float:
+        """The oil's flow follows the engine, which is throttled back while the wheels are turned."""
+        turning = abs(self.front.angle - self.rear.angle) > self._turning_angle
+        self._throttled += self._engine_share * (turning - self._throttled)
+        return round(1 - self._slowdown * self._throttled, 2)  # each value costs a matrix exponential

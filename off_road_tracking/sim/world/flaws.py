@@ -17,6 +17,16 @@ class Flaws:
         0.0, "Roll gains atan(u·r/g) through this lag, as in a cheap fused IMU; 0 is never.", "s", (0.0, 60.0)
     )
     gyro_scale: float = setting(1.0, "Measured over true rate.", "", (0.5, 2.0))
+    gyro_warming_deg: float = setting(0.0, "The gyro's bias rises by this as it warms.", "°/s", (-20.0, 20.0))
+    gyro_warming_time: float = setting(60.0, "Time constant of that rise.", "s", (1.0, 3600.0))
+    gyro_step_deg: float = setting(0.0, "The gyro's bias steps by this, for good.", "°/s", (-20.0, 20.0))
+    gyro_step_time: float = setting(0.0, "When it steps, from the start of the run.", "s", (0.0, 1e6))
+    # Cab
+    cab_lean_deg: float = setting(
+        0.0, "Antennas and IMU ride on a sprung cab, which a side force leans this far.", "°/g", (0.0, 30.0)
+    )
+    cab_pivot: float = setting(1.0, "Height of the axis about which the cab leans.", "m", (0.0, 5.0))
+    cab_frequency: float = setting(1.5, "At which the cab sways on its springs.", "Hz", (0.3, 5.0))
     # Receiver
     heading_skew_deg: float = setting(0.0, "The two antennas' yaw less the body's.", "°", (-180.0, 180.0))
     multipath: float = setting(0.0, "Noise of a fix that wanders over 3 s.", "m", (0.0, 1.0))
@@ -33,6 +43,9 @@ class Flaws:
     deadband_deg: float = setting(0.0, "The servo ignores an error this small.", "°", (0.0, 10.0))
     stall_deg: float = setting(0.0, "At rest the servo stalls this far short.", "°", (0.0, 30.0))
     valve_asymmetry: float = setting(0.0, "Steering to the left is quicker by this share.", "", (-0.5, 0.5))
+    turn_slowdown: float = setting(
+        0.0, "Steering loses this share of its pace in turns, with the engine throttled back.", "", (0.0, 0.9)
+    )
     bump_steer_deg: float = setting(0.0, "RMS front angle from the suspension's travel.", "°", (0.0, 5.0))
     # Soil and implement
     ruts: float = setting(0.0, "RMS side force on each axle, over its load.", "", (0.0, 0.3))

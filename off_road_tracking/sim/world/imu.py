@@ -43,7 +43,8 @@ class ImuModel:
 
     def read(self, t: float) -> Imu:
         sensors, flaws, gauss = self._sensors, self._flaws, self._gauss
-        rate_error = math.radians(gauss(sensors.gyro_bias_deg, sensors.gyro_noise_deg))
+        bias = self._bias_deg(t)
+        rate_error = math.radians(gauss(bias, sensors.gyro_noise_deg))
         roll = pitch = None
         if sensors.attitude:
             late, noise = self._bodies[0], math.radians(sensors.attitude_noise_deg)
@@ -56,12 +57,17 @@ class ImuModel:
         means = (self._totals / self._steps).tolist()
         self._totals, self._steps = np.zeros(6), 0
         rates = (
-            flaws.gyro_scale * mean
-            + math.radians(gauss(share * sensors.gyro_bias_deg, sensors.gyro_noise_deg))
+            flaws.gyro_scale * mean + math.radians(gauss(share * bias, sensors.gyro_noise_deg))
             for mean, share in zip(means[:2], _TILT_BIAS, strict=True)
         )
         accelerations = (gauss(mean, sensors.acceleration_noise) for mean in means[3:])
         return Inertial(t, flaws.gyro_scale * means[2] + rate_error, roll, pitch, *rates, *accelerations)
+
+    def _bias_deg(self, t: float) -> float:
+        flaws = self._flaws
+        warmth = 1 - math.exp(-t / flaws.gyro_warming_time)
+        step = flaws.gyro_step_deg if t >= flaws.gyro_step_time else 0.0
+        return self._sensors.gyro_bias_deg + flaws.gyro_warming_deg * warmth + step
 
     def _pose(self, body: Body) -> tuple[Array, Array]:
         rotation = euler2mat(body.roll, body.pitch, body.heading)

@@ -10,10 +10,18 @@ from off_road_tracking.maths import GRAVITY
 from off_road_tracking.messages import Command, Imu, LeaderFix, Odometry, Truth
 from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.world.actuators import Actuators
+from off_road_tracking.sim.world.cab import Cab
 from off_road_tracking.sim.world.ground import Terrain
 from off_road_tracking.sim.world.imu import ImuModel
 from off_road_tracking.sim.world.leader import PlannedLeader
-from off_road_tracking.sim.world.plant import STEP, HasDriveline, PlantFactory, TakesSideForce, TyrePlant
+from off_road_tracking.sim.world.plant import (
+    STEP,
+    Body,
+    HasDriveline,
+    PlantFactory,
+    TakesSideForce,
+    TyrePlant,
+)
 from off_road_tracking.sim.world.receiver import Epoch, Receiver
 from off_road_tracking.sim.world.referee import Referee
 from off_road_tracking.sim.world.soil import Soil
@@ -63,7 +71,8 @@ class World:
         self.receiver = Receiver(scenario, seed)
         self.referee = Referee(scenario)
         self._gauss = random.Random(f"sensors {seed}").gauss
-        self._imu = ImuModel(scenario, self.plant.body, self._gauss)
+        self._cab = Cab(scenario.flaws, self.plant.body) if scenario.flaws.cab_lean_deg else None
+        self._imu = ImuModel(scenario, self._carrier(), self._gauss)
         self._soil = Soil(scenario, seed)
         self._pushed = self.plant if isinstance(self.plant, TakesSideForce) else None
         self._driveline = self.plant if isinstance(self.plant, HasDriveline) else None
@@ -98,9 +107,11 @@ class World:
     def _step(self) -> None:
         self._steps += 1
         self.t = t = round(self._steps * STEP, 6)
-        sensors, before = self.scenario.sensors, self.plant.body
+        sensors, before = self.scenario.sensors, self._carrier()
         self._move(t)
-        body = self.plant.body
+        if self._cab:
+            self._cab.follow(self.plant.body)
+        body = self._carrier()
         self._imu.follow(body)
         if (sensors.gyro or sensors.attitude or sensors.six_axis) and self._due(sensors.imu_rate):
             self._send(t, self._imu.read(t))
@@ -108,6 +119,10 @@ class World:
             self._send(t, self._odometry())
         if self._due(sensors.fix_rate):
             self._send(self.receiver.arrival(t), self.receiver.measure(t, body, before))
+
+    def _carrier(self) -> Body:
+        """What the antennas and the IMU are fixed to."""
+        return self._cab.body if self._cab else self.plant.body
 
     def _move(self, t: float) -> None:
         actuators, soil, body = self.actuators, self._soil, self.plant.body

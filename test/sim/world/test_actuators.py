@@ -44,3 +44,26 @@ def test_the_encoder_does_not_see_the_offset():
 def test_the_drive_lags():
     *_, speed = response(0.0, {"actuator.speed_time_constant": 0.5})
     assert speed == pytest.approx(2.0 * (1 - np.exp(-TIMES / 0.5)))
+
+
+def answer_to_a_step(held, step, slowdown):
+    """The encoder's change, after the wheels have stood at `held` for long."""
+    settings = {"actuator.delay": 0.0, "actuator.max_rate": 0.3}
+    scenario = Scenario(facts=Config.load("car_like", settings)).with_flaws(turn_slowdown=slowdown)
+    actuators, angles = Actuators(scenario, 0.01), []
+    for start, angle in ((0.0, held), (4.0, held), (8.0, held + step)):
+        actuators.command(Command(start, 2.0, angle, 0.0))
+        for t in start + TIMES:
+            actuators.step(t)
+            angles.append(actuators.front.encoder)
+    return np.array(angles[-len(TIMES) :]) - held
+
+
+@pytest.mark.parametrize("step", [0.02, 0.3], ids=["lag", "rate limit"])
+def test_steering_that_is_half_as_quick_in_a_turn_takes_twice_as_long(step):
+    sound, slow = (answer_to_a_step(0.1, step, slowdown) for slowdown in (0.0, 0.5))
+    assert slow[1::2] == pytest.approx(sound[:200], abs=0.01 * step)
+
+
+def test_on_a_straight_it_is_as_quick_as_ever():
+    assert answer_to_a_step(0.0, 0.02, 0.5) == pytest.approx(answer_to_a_step(0.0, 0.02, 0.0))

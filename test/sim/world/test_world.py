@@ -89,3 +89,12 @@ def test_the_seed_alone_decides_the_readings():
     arrivals = whole.advance(1.0)
     assert arrivals == [item for t in (0.013, 0.15, 0.777, 1.0) for item in pieces.advance(t)]
     assert arrivals != World(Scenario(), 2).advance(1.0)
+
+
+@pytest.mark.parametrize("six_axis", [False, True])
+def test_the_bias_of_the_gyro_rises_as_it_warms_and_steps_when_stated(six_axis):
+    scenario = Scenario(ground=Ground(roughness_deg=0)).with_sensors(gyro_noise_deg=0, six_axis=six_axis)
+    flaws = {"gyro_warming_deg": 0.4, "gyro_warming_time": 2.0, "gyro_step_deg": -1.0, "gyro_step_time": 3.0}
+    imus = readings(World(scenario.with_flaws(**flaws)).advance(6.0), Imu)
+    t, rates = np.array([(imu.t, math.degrees(imu.yaw_rate)) for imu in imus]).T
+    assert rates == pytest.approx(0.15 + 0.4 * (1 - np.exp(-t / 2)) - (t >= 3), abs=1e-6)
