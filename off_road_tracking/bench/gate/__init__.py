@@ -1,0 +1,1 @@
+"""The gate: seeded trials whose figures may never get worse."""
