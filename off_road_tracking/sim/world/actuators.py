@@ -70,7 +70,8 @@ class SteeringServo:
             self._transitions[pace] = expm(self._system * self._dt * pace).ravel().tolist()
         a, b, c, d = self._transitions[pace]
         error = self.encoder - target
-        error -= limit(error, deadband)
+        if deadband:
+            error -= limit(error, deadband)
         move = limit((a - 1) * error + b * self._rate, self._max_rate * self._dt * pace)
         free = self.encoder + move * (1 + self._asymmetry if move > 0 else 1.0)
         self.encoder = limit(free, self._end_stop)
@@ -101,6 +102,7 @@ class Actuators:
         rear = Linkage(math.radians(build.rear_offset_deg), math.radians(flaws.rear_play_deg))
         self.front = SteeringServo(scenario, vehicle.max_steer_front, front, dt)
         self.rear = SteeringServo(scenario, vehicle.max_steer_rear, rear, dt)
+        self._steers_rear = vehicle.steers_rear
         self._deadband, self._stall = math.radians(flaws.deadband_deg), math.radians(flaws.stall_deg)
         self._slowdown, self._turning_angle = (
             flaws.turn_slowdown,
@@ -114,14 +116,16 @@ class Actuators:
 
     def command(self, command: Command) -> None:
         self.front.command(command.t, command.steer_front)
-        self.rear.command(command.t, command.steer_rear)
+        if self._steers_rear:
+            self.rear.command(command.t, command.steer_rear)
         self._target_speed = command.speed
 
     def step(self, t: float) -> None:
         deadband = max(self._deadband, self._stall * (1 - abs(self.speed) / _STALLS_BELOW))
         pace = self._pump_pace() if self._slowdown else 1.0
         self.front.step(t, deadband, pace)
-        self.rear.step(t, deadband, pace)
+        if self._steers_rear:
+            self.rear.step(t, deadband, pace)
         self.speed += self._drive_share * (self._target_speed - self.speed)
         if self._target_speed == 0 and abs(self.speed) < 0.002:
             self.speed = 0.0  # friction ends the lag's tail

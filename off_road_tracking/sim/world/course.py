@@ -2,6 +2,8 @@
 
 import itertools
 import math
+from array import array
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -40,9 +42,18 @@ class CourseLeg:
     def s(self) -> Array:
         return np.concatenate(([0.0], np.cumsum(np.hypot(np.diff(self.x), np.diff(self.y)))))
 
-    @property
+    @cached_property
     def length(self) -> float:
         return float(self.s[-1])
+
+    @cached_property
+    def segments(self) -> "tuple[array[float], ...]":
+        """s, x, y, cosine, sine and length of each, packed: a day's course has a million."""
+        distinct = np.concatenate(([True], np.diff(self.s) > 1e-9))
+        s, x, y = (values[distinct] for values in (self.s, self.x, self.y))
+        span = np.diff(s)
+        columns = (s, x, y, np.diff(x) / span, np.diff(y) / span, span)
+        return tuple(array("d", column.astype(float).tobytes()) for column in columns)
 
     def point(self, s: float) -> tuple[float, float]:
         return float(np.interp(s, self.s, self.x)), float(np.interp(s, self.s, self.y))
@@ -113,36 +124,33 @@ class Projector:
     _REACH = 1.0  # how far past the nearest segment to look, since a recording is not monotonic
 
     def __init__(self, leg: CourseLeg, s: float = 0.0) -> None:
-        distinct = np.concatenate(([True], np.diff(leg.s) > 1e-9))
-        self._x, self._y, self._s = (values[distinct].tolist() for values in (leg.x, leg.y, leg.s))
-        self._direction = leg.direction
-        self._last = len(self._s) - 2
-        self._index = min(max(int(np.searchsorted(self._s, s)) - 1, 0), self._last)
+        self._segments, self._direction = leg.segments, leg.direction
+        starts = leg.segments[0]
+        self._last = len(starts) - 2
+        self._index = min(max(bisect_left(starts, s) - 1, 0), self._last)
 
     def project(self, x: float, y: float) -> tuple[float, float]:
         """Distance along the leg, and distance from it to the nose's left. The ends run on straight."""
-        best = self._measure(self._index, x, y)
+        starts, xs, ys, cosines, sines, spans = self._segments
+        nearest, last = self._index, self._last
+        least, best_s, best_side, reach = math.inf, math.nan, math.nan, self._REACH
         for way in (1, -1):
-            index = self._index + way
-            while 0 <= index <= self._last:
-                candidate = self._measure(index, x, y)
-                if candidate[0] < best[0]:
-                    best, self._index = candidate, index
-                elif abs(candidate[1] - best[1]) > min(self._REACH, 0.1 + 2 * best[0]):
+            index = nearest if way > 0 else nearest - 1
+            while 0 <= index <= last:
+                dx, dy, cos, sin = x - xs[index], y - ys[index], cosines[index], sines[index]
+                foot = along = dx * cos + dy * sin
+                side = dy * cos - dx * sin
+                # Only a point that has got there may use an end's extension, which might cross the leg.
+                if along < 0 and (index > 0 or nearest > 0):
+                    foot = 0.0
+                elif along > spans[index] and (index < last or nearest < last):
+                    foot = spans[index]
+                distance, s = math.hypot(along - foot, side), starts[index] + foot
+                if distance < least:
+                    least, best_s, best_side, nearest = distance, s, side, index
+                    reach = min(self._REACH, 0.1 + 2 * distance)
+                elif not abs(s - best_s) <= reach:
                     break
                 index += way
-        distance, s, side = best
-        return s, math.copysign(distance, side * self._direction)
-
-    def _measure(self, index: int, x: float, y: float) -> tuple[float, float, float]:
-        span = self._s[index + 1] - self._s[index]
-        cos, sin = (self._x[index + 1] - self._x[index]) / span, (self._y[index + 1] - self._y[index]) / span
-        dx, dy = x - self._x[index], y - self._y[index]
-        along, side = dx * cos + dy * sin, dy * cos - dx * sin
-        foot = along
-        # Only a point that has got there may use an end's extension, which might cross the leg itself.
-        if along < 0 and (index > 0 or self._index > 0):
-            foot = 0.0
-        elif along > span and (index < self._last or self._index < self._last):
-            foot = span
-        return math.hypot(along - foot, side), self._s[index] + foot, side
+        self._index = nearest
+        return best_s, math.copysign(least if least < math.inf else math.nan, best_side * self._direction)

@@ -129,6 +129,8 @@ def _waves(wavelengths: tuple[float, ...], draw: random.Random) -> list[tuple[fl
 
 def _hillside(uphill: float, slope: Slope) -> tuple[float, float]:
     """The horizontal run climbed so far, and the share of the full grade here."""
+    if slope.foot + slope.rounding < uphill < slope.top - slope.rounding:
+        return uphill - slope.foot, 1.0
     run = share = 0.0
     for sign, edge in ((1, slope.foot), (-1, slope.top)):
         past = uphill - edge

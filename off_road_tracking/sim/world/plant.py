@@ -73,17 +73,9 @@ class TyrePlant:
         self._track = Wheels(vehicle).track
         self._height = build.cg_height * self._track
         self._relaxation = build.relaxation * vehicle.wheelbase
-        self._shape, self._front_friction = build.tyre_shape, build.front_friction
+        self._shape, self._front_tyres = build.tyre_shape, (build.front_friction, build.front_stiffness)
         self.side_force = (0.0, 0.0)
-        front_share = vehicle.rear_arm / vehicle.wheelbase
-        self._wheels = [
-            (arm, side * self._track / 2, share / 2, stiffness)
-            for arm, share, stiffness in (
-                (vehicle.front_arm, front_share, build.front_stiffness),
-                (-vehicle.rear_arm, 1 - front_share, 1.0),
-            )
-            for side in (1, -1)
-        ]
+        self._front_arm, self._front_share = vehicle.front_arm, vehicle.rear_arm / vehicle.wheelbase
         self._slips = [0.0] * 4
         self._drive = 0.0  # force along a wheel over its load
         self._wheel_speed = 0.0
@@ -138,22 +130,29 @@ class TyrePlant:
         self, x: float, y: float, cos: float, sin: float, tan_front: float, tan_rear: float, weight: float
     ) -> list[tuple[float, ...]]:
         """For each tyre: its place, its direction, its load, and the friction and stiffness under it."""
-        curvature = (tan_front - tan_rear) / self._wheelbase
+        curvature, half_track = (tan_front - tan_rear) / self._wheelbase, self._track / 2
         to_front = -self._felt_x * self._height / self._wheelbase / 2
         to_left = -2 * self._felt_y * self._height / self._track / weight
+        to_left, grip = limit(to_left, 1.0), self._terrain.grip
         tyres: list[tuple[float, ...]] = []
-        for arm, side, share, own_stiffness in self._wheels:
-            along, across = 1 - side * curvature, tan_front if arm > 0 else tan_rear
-            norm = math.hypot(along, across)
-            half_axle = share * weight + limit(to_front if arm > 0 else -to_front, share * weight)
-            load = half_axle * (1 + limit(to_left if side > 0 else -to_left, 1.0))
+        for arm, share, across, shift, own_friction, own_stiffness in (
+            (self._front_arm, self._front_share / 2, tan_front, to_front, *self._front_tyres),
+            (-self._rear_arm, (1 - self._front_share) / 2, tan_rear, -to_front, 1.0, 1.0),
+        ):
+            half_axle = share * weight + limit(shift, share * weight)
             ahead = arm + self._rear_arm
-            friction, stiffness = self._terrain.grip(
-                x + ahead * cos - side * sin, y + ahead * sin + side * cos
-            )
-            friction *= self._front_friction if arm > 0 else 1.0
-            stiffness *= own_stiffness * (1 - _LOAD_SENSITIVITY * (load / (share * GRAVITY) - 1))
-            tyres.append((arm, side, along / norm, across / norm, load, friction, stiffness))
+            axle_x, axle_y = x + ahead * cos, y + ahead * sin
+            for side, load in (
+                (half_track, half_axle * (1 + to_left)),
+                (-half_track, half_axle * (1 - to_left)),
+            ):
+                along = 1 - side * curvature
+                norm = math.hypot(along, across)
+                friction, stiffness = grip(axle_x - side * sin, axle_y + side * cos)
+                stiffness *= own_stiffness * (1 - _LOAD_SENSITIVITY * (load / (share * GRAVITY) - 1))
+                tyres.append(
+                    (arm, side, along / norm, across / norm, load, friction * own_friction, stiffness)
+                )
         return tyres
 
     def _forces(
@@ -165,7 +164,8 @@ class TyrePlant:
         for index, (arm, side, cos, sin, load, friction, stiffness) in enumerate(tyres):
             forward, left = u - r * side, v + r * arm
             along, across = abs(forward * cos + left * sin), left * cos - forward * sin
-            spare = math.sqrt(max(friction * friction - drive * drive, 0.15 * friction * friction))
+            spare, least = friction * friction - drive * drive, 0.15 * friction * friction
+            spare = math.sqrt(spare if spare > least else least)
             slip = (slips[index] + rate * across) / (1 + rate * along)
             slips[index] = slip = limit(slip, 6 * friction / stiffness)
             if along < _CREEP_SPEED:

@@ -1,12 +1,14 @@
 """The simulated RTK receiver: noisy epochs, and their NMEA text."""
 
 import math
-import operator
 import random
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import lru_cache, reduce
+from operator import xor
+
+import numpy as np
 
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.maths import rotate
@@ -75,9 +77,10 @@ class Receiver:
     def nmea(self, epoch: Epoch) -> bytes:
         """GGA, RMC, GST and, with two antennas, HDT."""
         utc = self.utc_at_zero + timedelta(seconds=round(epoch.t, 2))
-        time = f"{utc:%H%M%S}.{utc.microsecond // 10_000:02d}"
+        time = f"{utc.hour * 10_000 + utc.minute * 100 + utc.second:06d}.{utc.microsecond // 10_000:02d}"
+        date = f"{utc.day * 10_000 + utc.month * 100 + utc.year % 100:06d}"
         if epoch.quality == 0:
-            return _sentences(f"GGA,{time},,,,,0,00,99.99,,,,,,", f"RMC,{time},V,,,,,,,{utc:%d%m%y},,,N,V")
+            return _sentences(f"GGA,{time},,,,,0,00,99.99,,,,,,", f"RMC,{time},V,,,,,,,{date},,,N,V")
         latitude, longitude = _geodetic(self._frame, epoch.x, epoch.y)
         place = f"{_angle(latitude, 2, 'NS')},{_angle(longitude, 3, 'EW')}"
         height = self._frame.altitude + epoch.z - _GEOID
@@ -87,7 +90,7 @@ class Receiver:
         sigma = f"{epoch.sigma:.3f}"
         return _sentences(
             f"GGA,{time},{place},{epoch.quality},18,0.6,{height:.3f},M,{_GEOID},M,1.0,0000",
-            f"RMC,{time},A,{place},{knots:.3f},{course},{utc:%d%m%y},,,{_MODES.get(epoch.quality, 'A')},V",
+            f"RMC,{time},A,{place},{knots:.3f},{course},{date},,,{_MODES.get(epoch.quality, 'A')},V",
             f"GST,{time},{sigma},{sigma},{sigma},0.0,{sigma},{sigma},{sigma}",
             *([] if epoch.yaw is None else [f"HDT,{_bearing(north - epoch.yaw)},T"]),
         )
@@ -111,22 +114,20 @@ def _wandered(
 def _geodetic(frame: LocalFrame, x: float, y: float) -> tuple[float, float]:
     """Linear within a tile, right to 0.1 mm; the exact conversion would cost as much as the plant."""
     (column, east), (row, north) = divmod(x / _TILE, 1), divmod(y / _TILE, 1)
-    latitude, longitude = (
-        corner + east * math.remainder(to_east - corner, 360) + north * math.remainder(to_north - corner, 360)
-        for corner, to_east, to_north in zip(
-            _corner(frame, column, row),
-            _corner(frame, column + 1, row),
-            _corner(frame, column, row + 1),
-            strict=True,
-        )
-    )
+    latitude, longitude = [
+        corner + east * to_east + north * to_north for corner, to_east, to_north in _tile(frame, column, row)
+    ]
     return latitude, math.remainder(longitude, 360)
 
 
 @lru_cache(maxsize=64)
-def _corner(frame: LocalFrame, column: float, row: float) -> tuple[float, float]:
-    latitude, longitude = frame.to_geodetic(column * _TILE, row * _TILE)
-    return float(latitude), float(longitude)
+def _tile(frame: LocalFrame, column: float, row: float) -> list[tuple[float, float, float]]:
+    """For latitude and longitude: the value at the corner, and its change to the east and to the north."""
+    x, y = column * _TILE, row * _TILE
+    return [
+        (float(corner), math.remainder(east - corner, 360), math.remainder(north - corner, 360))
+        for corner, east, north in frame.to_geodetic(np.array((x, x + _TILE, x)), np.array((y, y, y + _TILE)))
+    ]
 
 
 def _angle(degrees: float, digits: int, hemispheres: str) -> str:
@@ -140,4 +141,4 @@ def _bearing(angle: float) -> str:
 
 def _sentences(*bodies: str) -> bytes:
     texts = [b"GN" + body.encode() for body in bodies]
-    return b"".join(b"$%s*%02X\r\n" % (text, reduce(operator.xor, text)) for text in texts)
+    return b"".join(b"$%s*%02X\r\n" % (text, reduce(xor, text)) for text in texts)

@@ -21,7 +21,10 @@ class Waves:
         self._waves = [(math.tau / length, draw.uniform(0, math.tau)) for length in wavelengths if rms]
 
     def at(self, distance: float) -> float:
-        return self._amplitude * sum(math.sin(k * distance + phase) for k, phase in self._waves)
+        total = 0.0
+        for k, phase in self._waves:
+            total += math.sin(k * distance + phase)
+        return self._amplitude * total
 
 
 class Soil:
@@ -31,6 +34,10 @@ class Soil:
         self._ruts = Waves(self._flaws.ruts, _RUT_WAVELENGTHS, draw)
         self._bump_steer = Waves(math.radians(self._flaws.bump_steer_deg), _BUMP_STEER_WAVELENGTHS, draw)
         self._distance = self._curvature = self._depth = 0.0
+        flaws = self._flaws
+        self.acts = any(
+            (flaws.ruts, flaws.bump_steer_deg, flaws.side_draft, flaws.draft_slip, flaws.wheelspin)
+        )
 
     def advance(self, travel: float, turn: float) -> None:
         self._distance += travel

@@ -128,15 +128,16 @@ class World:
         actuators, soil, body = self.actuators, self._soil, self.plant.body
         speed, front, rear = actuators.speed, actuators.front.angle, actuators.rear.angle
         actuators.step(t)
-        soil.advance(body.speed * STEP, body.yaw_rate * STEP)
-        if self._pushed:
-            self._pushed.side_force = soil.side_force()
-        pull = (actuators.speed - speed) / (STEP * GRAVITY) - math.sin(body.pitch)
-        self._traction += (math.copysign(1.0, speed) * pull - self._traction) * STEP / _WHEELSPIN_LAG
+        rolling, bump_steer = actuators.speed, 0.0
+        if soil.acts:
+            soil.advance(body.speed * STEP, body.yaw_rate * STEP)
+            if self._pushed:
+                self._pushed.side_force = soil.side_force()
+            pull = (rolling - speed) / (STEP * GRAVITY) - math.sin(body.pitch)
+            self._traction += (math.copysign(1.0, speed) * pull - self._traction) * STEP / _WHEELSPIN_LAG
+            rolling, bump_steer = rolling * (1 - soil.wheel_slip(self._traction)), soil.bump_steer()
         self.plant.step(
-            actuators.speed * (1 - soil.wheel_slip(self._traction)),
-            (front + actuators.front.angle) / 2 + soil.bump_steer(),
-            (rear + actuators.rear.angle) / 2,
+            rolling, (front + actuators.front.angle) / 2 + bump_steer, (rear + actuators.rear.angle) / 2
         )
 
     def _due(self, rate: float) -> bool:
