@@ -11,6 +11,7 @@ from off_road_tracking.maths import Array
 Values = TypeVar("Values", float, Array)
 
 _EARTH_RADIUS = 6.371e6
+_EQUATOR, _POLE = 6378137.0, 6356752.31424518  # the semi-axes of WGS 84, m
 
 
 def on_earth(latitude: float, longitude: float) -> bool:
@@ -27,6 +28,8 @@ class LocalFrame:
     altitude: float = 0.0
 
     def to_local(self, latitude: Values, longitude: Values) -> tuple[Values, Values]:
+        if isinstance(latitude, float) and isinstance(longitude, float) and on_earth(latitude, longitude):
+            return self._point_to_local(latitude, longitude)
         east, north, _ = pymap3d.geodetic2enu(
             latitude, longitude, self.altitude, self.latitude, self.longitude, self.altitude
         )
@@ -40,7 +43,22 @@ class LocalFrame:
         latitude, longitude, _ = pymap3d.enu2geodetic(x, y, up + self.altitude - altitude, *origin)
         return latitude, longitude
 
+    def _point_to_local(self, latitude: float, longitude: float) -> tuple[float, float]:
+        """As pymap3d's, which takes ten times as long for a single point."""
+        axis, above = _meridian_place(latitude, self.altitude)
+        origin_axis, origin_above = _meridian_place(self.latitude, self.altitude)
+        turn, tilt = math.radians(longitude - self.longitude), math.radians(self.latitude)
+        outward = axis * math.cos(turn) - origin_axis
+        return axis * math.sin(turn), math.cos(tilt) * (above - origin_above) - math.sin(tilt) * outward
+
     def convergence(self, longitude: float) -> float:
         """What to add to a yaw measured from true east at `longitude` to have it in this frame."""
         difference = math.remainder(longitude - self.longitude, 360.0)
         return math.radians(difference) * math.sin(math.radians(self.latitude))
+
+
+def _meridian_place(latitude: float, altitude: float) -> tuple[float, float]:
+    """The distances from the earth's axis and from the plane of the equator."""
+    cos, sin = math.cos(math.radians(latitude)), math.sin(math.radians(latitude))
+    normal = _EQUATOR**2 / math.hypot(_EQUATOR * cos, _POLE * sin)
+    return (normal + altitude) * cos, (normal * (_POLE / _EQUATOR) ** 2 + altitude) * sin

@@ -31,8 +31,11 @@ class ServoIdentifier:
             for damping in SETTLING_PHASE
             for rate in _RATE_RATIOS
         ]
-        self._transitions = np.array([servo.transition(_STEP).ravel() for servo in self._candidates]).T.copy()
-        self._max_rates = np.array([servo.max_rate for servo in self._candidates])
+        # Rows of two: what moves the angle, and what makes the next rate.
+        a, b, c, d = np.array([servo.transition(_STEP).ravel() for servo in self._candidates]).T
+        self._by_error, self._by_rate = np.array((a - 1, c)), np.array((b, d))
+        self._most = np.outer((_STEP, 1.0), [servo.max_rate for servo in self._candidates])
+        self._least = -self._most
         self._delays = np.arange(math.ceil(max(0.6, 2 * stated.delay + 0.2) / _STEP))
         oddness = [
             (math.log(servo.settling_time / stated.settling_time) / 0.35) ** 2
@@ -45,8 +48,10 @@ class ServoIdentifier:
         self._errors = np.zeros_like(self._prior)
         self._scores = 0.0
         self._encoder = Series()
-        self._responses = np.zeros_like(self._prior)
-        self._angles, self._rates, self._means = np.zeros((3, len(self._candidates)))
+        self._responses = np.zeros_like(self._prior)  # a ring, in which the next row is one step older
+        self._scratch = np.zeros_like(self._prior)
+        self._angles, self._rates, self._washed = np.zeros((3, len(self._candidates)))
+        self._chosen: tuple[int, int] | None = None
         self._encoder_mean = 0.0
         self._commands = Series()
         self._sent: tuple[float, float, float] | None = None  # time, angle, and the angle's integral
@@ -79,37 +84,43 @@ class ServoIdentifier:
 
     def _start(self, t: float) -> None:
         self._t, self._steps = t, 0
-        self._angles[:] = self._means[:] = self._encoder_mean = self._encoder.at(t)[0]
-        self._rates[:] = self._responses[:] = 0.0
+        self._angles[:] = self._encoder_mean = self._encoder.at(t)[0]
+        self._rates[:] = self._washed[:] = self._responses[:] = 0.0
 
     def _step(self, t: float) -> None:
         error = self._angles - (self._commands.at(t)[0] - self._commands.at(t - _STEP)[0]) / _STEP
-        a, b, c, d = self._transitions
-        reach = self._max_rates * _STEP
-        self._angles += np.minimum(np.maximum((a - 1) * error + b * self._rates, -reach), reach)
-        self._rates = np.minimum(np.maximum(c * error + d * self._rates, -self._max_rates), self._max_rates)
-        self._means += _WASHOUT * (self._angles - self._means)
+        change = self._by_error * error
+        change += self._by_rate * self._rates
+        np.minimum(np.maximum(change, self._least, out=change), self._most, out=change)
+        move, self._rates = change[0], change[1]
+        self._angles += move
+        self._washed += move
+        self._washed *= 1 - _WASHOUT
         measured = self._encoder.at(t)[0]
         self._encoder_mean += _WASHOUT * (measured - self._encoder_mean)
         self._steps += 1
-        self._responses[self._steps % len(self._delays)] = self._angles - self._means
+        self._responses[-self._steps % len(self._delays)] = self._washed
         if self._steps % _SCORE_EVERY == 0:
             self._score(measured - self._encoder_mean)
 
     def _score(self, measured: float) -> None:
-        if (
-            max(abs(measured), float(np.abs(self._responses[:, self._responses.shape[1] // 2]).max()))
-            < _EXCITED
-        ):
+        responses, scratch = self._responses, self._scratch
+        if abs(measured) < _EXCITED and np.abs(responses[:, responses.shape[1] // 2]).max() < _EXCITED:
             return
-        keep = 1 - 1 / _MEMORY
+        keep, newest = 1 - 1 / _MEMORY, -self._steps % len(responses)
+        np.concatenate((responses[newest:], responses[:newest]), out=scratch)
+        scratch -= measured
+        scratch *= scratch
         self._errors *= keep
-        self._errors += (self._responses[(self._steps - self._delays) % len(self._delays)] - measured) ** 2
+        self._errors += scratch
         self._scores = keep * self._scores + 1
         if self._scores < 4:
             return
         # Neighbouring errors are alike, so about four of them make one independent reading.
-        variance = 4 * (float(self._errors.min()) / self._scores + 0.0004**2)
-        delay, index = divmod(int((self._errors / variance + self._prior).argmin()), len(self._candidates))
-        best = self._candidates[index]
-        self.servo = Servo(round(delay * _STEP, 3), best.settling_time, best.max_rate, best.damping)
+        variance = 4 * (float(self._errors.flat[self._errors.argmin()]) / self._scores + 0.0004**2)
+        np.divide(self._errors, variance, out=scratch)
+        scratch += self._prior
+        chosen = delay, index = divmod(int(scratch.argmin()), len(self._candidates))
+        if chosen != self._chosen:
+            self._chosen, best = chosen, self._candidates[index]
+            self.servo = Servo(round(delay * _STEP, 3), best.settling_time, best.max_rate, best.damping)

@@ -1,19 +1,24 @@
 """How fast to drive: within the limits, slow enough for what lies ahead, and to rest at a section's end."""
 
 import math
+from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
 
 from off_road_tracking.config import Config
 from off_road_tracking.control.laws.base import SPEED_STEP
 from off_road_tracking.maths import GRAVITY, Array, clip
-from off_road_tracking.messages import Match, Pose
+from off_road_tracking.messages import Match, Pose, Preview
 from off_road_tracking.models.bicycle import TYPICAL_GROUND, Bicycle
 from off_road_tracking.models.servo import Servo
 
 _BRAKING_SHARE = 0.7  # of speed.max_decel; the rest is for catching up with the plan
 _SLOWEST = 0.4  # m/s, for grip and steering rate
 _FORECAST = 41
+_WINDOWS = (1.0, 3.0)  # m over which a change of steering is measured
+
+_Values = TypeVar("_Values", float, Array)
 
 
 class SpeedPlan:
@@ -22,10 +27,15 @@ class SpeedPlan:
     def __init__(self, config: Config, pose: Pose, match: Match, servo: Servo, offset: float) -> None:
         self._config = config
         preview = match.preview
-        self._first, self._spacing = (
-            float(preview.distance[0]),
-            float(preview.distance[1] - preview.distance[0]),
-        )
+        self._first = preview.distance.item(0)
+        self._spacing = preview.distance.item(1) - self._first
+        self._decel = _BRAKING_SHARE * config.speed.max_decel
+        level = _level_limit(config, pose, preview, servo, offset)
+        self._limits = [level] if level is not None else self._plan(pose, preview, servo, offset)
+        self._level = level is not None or min(self._limits) == max(self._limits)
+
+    def _plan(self, pose: Pose, preview: Preview, servo: Servo, offset: float) -> list[float]:
+        config = self._config
         curvature = preview.curvature / np.maximum(1 - preview.curvature * offset, 0.2)
         bend = np.maximum(np.abs(curvature), 1e-6)
         limits = np.minimum(preview.speed, config.speed.cruise)
@@ -34,10 +44,10 @@ class SpeedPlan:
             holding = np.sqrt(_safe_lateral_accel(config, pose) / bend)
             steering = _steerable_speed(config, servo, curvature, self._spacing)
             limits = np.minimum(limits, np.maximum(np.minimum(holding, steering), _SLOWEST))
-        self._decel = _BRAKING_SHARE * config.speed.max_decel
         room = 2 * self._decel * preview.distance
         reachable = np.minimum.accumulate((limits**2 + room)[::-1])[::-1] - room
-        self._limits = np.minimum(np.sqrt(np.maximum(reachable, 0.0) + 1e-9), limits).tolist()
+        planned: list[float] = np.minimum(np.sqrt(np.maximum(reachable, 0.0) + 1e-9), limits).tolist()
+        return planned
 
     def target(self, travel: float, speed: float, remaining: float) -> float:
         """What to command after `travel` more metres, at `speed` and with `remaining` metres to a stop."""
@@ -57,10 +67,9 @@ class SpeedPlan:
         speeds, travel = [], 0.0
         # On most of a path the limit is level and the end far off, and neither need be looked up.
         reach = _FORECAST * SPEED_STEP * max(speed, command, self._limits[0])
-        level = (
-            min(self._limits) == max(self._limits)
-            and self.target(0.0, reach, remaining - reach) >= self._limits[0]
-        )
+        level = self._level and self.target(0.0, reach, remaining - reach) >= self._limits[0]
+        if level and command == min(self._limits[0], cap):
+            return command + (speed - command) * _decay(1 - share)
         for _ in range(_FORECAST):
             speeds.append(speed)
             wanted = min(self._limits[0] if level else self.target(travel, speed, remaining - travel), cap)
@@ -70,8 +79,38 @@ class SpeedPlan:
         return np.array(speeds)
 
     def _limit(self, travel: float) -> float:
+        if self._level:
+            return self._limits[0]
         index = round((travel - self._first) / self._spacing)
         return self._limits[index if index < len(self._limits) else -1]
+
+
+@lru_cache(maxsize=4)
+def _decay(kept: float) -> Array:
+    return kept ** np.arange(_FORECAST, dtype=float)
+
+
+def _level_limit(config: Config, pose: Pose, preview: Preview, servo: Servo, offset: float) -> float | None:
+    """The one limit of the whole preview where even its sharpest bend lowers none, as on most of a path."""
+    (slowest, fastest), (right, left) = _extremes(preview.speed), _extremes(preview.curvature)
+    level = min(slowest, config.speed.cruise)
+    if level != min(fastest, config.speed.cruise):
+        return None
+    right, left = right / max(1 - right * offset, 0.2), left / max(1 - left * offset, 0.2)
+    lateral_accel = level**2 * max(-right, left, 1e-6)
+    if not lateral_accel < config.speed.max_lateral_accel:
+        return None
+    if config.speed.adaptive:
+        wheelbase = config.vehicle.wheelbase
+        change = max(math.atan(wheelbase * left) - math.atan(wheelbase * right), 1e-6)
+        steerable = _speed_for_change(config, servo, change, _WINDOWS[0])
+        if not (lateral_accel < _safe_lateral_accel(config, pose) and level < steerable):
+            return None
+    return level
+
+
+def _extremes(values: Array) -> tuple[float, float]:
+    return values.item(values.argmin()), values.item(values.argmax())  # several times as quick as min and max
 
 
 def _safe_lateral_accel(config: Config, pose: Pose) -> float:
@@ -88,16 +127,21 @@ def _safe_lateral_accel(config: Config, pose: Pose) -> float:
 
 
 def _steerable_speed(config: Config, servo: Servo, curvature: Array, spacing: float) -> Array:
-    """A change Δc of curvature spread over ℓ metres leaves the line by about Δc·ℓ²/24; 5 cm is allowed."""
     vehicle = config.vehicle
     angles = np.clip(
         np.arctan(vehicle.wheelbase * curvature), -vehicle.max_steer_front, vehicle.max_steer_front
     )
     speeds = np.full(len(angles), np.inf)
-    for window in (1.0, 3.0):
+    for window in _WINDOWS:
         half = max(round(window / spacing / 2), 1)
         if 2 * half < len(angles):
             change = np.maximum(np.abs(angles[2 * half :] - angles[: -2 * half]), 1e-6)
-            stretch = np.sqrt(window**2 + 1.2 * vehicle.wheelbase / change)
-            speeds[half:-half] = np.minimum(speeds[half:-half], 0.8 * servo.max_rate * stretch / change)
+            steerable = _speed_for_change(config, servo, change, window)
+            speeds[half:-half] = np.minimum(speeds[half:-half], steerable)
     return speeds
+
+
+def _speed_for_change(config: Config, servo: Servo, change: _Values, window: float) -> _Values:
+    """A change Δc of curvature spread over ℓ metres leaves the line by about Δc·ℓ²/24; 5 cm is allowed."""
+    stretch: _Values = (window**2 + 1.2 * config.vehicle.wheelbase / change) ** 0.5
+    return 0.8 * servo.max_rate * stretch / change

@@ -53,8 +53,9 @@ class SteeringControl:
         self._last_cycle: Cycle | None = None
 
     def servo(self, config: Config) -> Servo:
-        if self.identifier.stated != Servo.stated(config):
-            self.identifier = ServoIdentifier(Servo.stated(config))
+        stated = Servo.stated(config)
+        if stated is not self.identifier.stated and stated != self.identifier.stated:
+            self.identifier = ServoIdentifier(stated)
         return self.identifier.servo if config.steering.identify_servo else self.identifier.stated
 
     def take_over(self, config: Config, t: float, front: float, rear: float) -> None:
@@ -71,8 +72,9 @@ class SteeringControl:
         self._backlash, self._last_cycle = (Backlash(), Backlash()), None
 
     def sent(self, config: Config, t: float) -> None:
+        servo = self.servo(config)
         for axle, angle in zip(self._axles, self._wanted, strict=True):
-            axle.advance(t, self.servo(config))
+            axle.advance(t, servo)
             axle.command(t, angle)
 
     def settled(self) -> bool:

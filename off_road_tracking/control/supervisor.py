@@ -17,6 +17,7 @@ _ALIGNING_DISTANCE = 6.0
 _QUICKEST = 3.0  # times the stated servo
 _STALL, _ROLLING = 0.12, 0.2  # rad more that a motor may fall short, below so many m/s
 _STEERING = ("steer_front", "steer_rear")
+_FEEDBACK = ("speed", *_STEERING)
 
 
 class Supervisor:
@@ -34,10 +35,13 @@ class Supervisor:
         if not math.isfinite(odometry.t):
             return
         self._feedback_time = latest(self._feedback_time, odometry.t)
-        for name in ("speed", *_STEERING):
-            value, known = getattr(odometry, name), self.feedback.get(name, (None,))[0]
-            if value is not None and math.isfinite(value) and latest(known, odometry.t) == odometry.t:
-                self.feedback[name] = (odometry.t, value)
+        t, feedback = odometry.t, self.feedback
+        for name in _FEEDBACK:
+            value = getattr(odometry, name)
+            if value is not None and math.isfinite(value):
+                known = feedback.get(name)
+                if known is None or latest(known[0], t) == t:
+                    feedback[name] = (t, value)
 
     def measured(self, name: str, t: float, config: Config) -> float | None:
         time, value = self.feedback.get(name, (-math.inf, 0.0))
@@ -48,8 +52,10 @@ class Supervisor:
         self._axles = (AxleWatch(command.t, command.steer_front), AxleWatch(command.t, command.steer_rear))
 
     def sent(self, config: Config, command: Command, dt: float) -> None:
-        for axle, angle in zip(self._axles, (command.steer_front, command.steer_rear), strict=True):
-            axle.command(command.t, angle, Servo.stated(config))
+        servo, (front, rear) = Servo.stated(config), self._axles
+        front.command(command.t, command.steer_front, servo)
+        if config.vehicle.steers_rear:
+            rear.command(command.t, command.steer_rear, servo)
         self._drive.command(command)
         if command.state == "aligning":
             self._crept += abs(command.speed) * dt
@@ -145,10 +151,17 @@ class AxleWatch:
 
     def fails(self, t: float, measured: float | None, tolerance: float) -> bool:
         """A servo that is only slower or quicker than stated stays among the angles recently expected."""
-        expected = [self._commanded, *(angle for _, *angles in self._recent for angle in angles)]
-        if measured is None or min(expected) - tolerance <= measured <= max(expected) + tolerance:
+        if (
+            measured is None
+            or abs(measured - self._commanded) < tolerance
+            or self._expects(measured, tolerance)
+        ):
             self._followed = t
         return t - self._followed > 0.3
+
+    def _expects(self, measured: float, tolerance: float) -> bool:
+        expected = [self._commanded, *(angle for _, *angles in self._recent for angle in angles)]
+        return min(expected) - tolerance <= measured <= max(expected) + tolerance
 
 
 @lru_cache(maxsize=4)
@@ -164,7 +177,7 @@ def is_finite(situation: Situation) -> bool:
     total += pose.steer_front + pose.steer_rear + pose.gravity_x + pose.gravity_y
     if match:
         total += match.s + match.lateral_error + match.heading_error + match.front_error + match.curvature
-        total += float(match.preview.curvature.sum() + match.preview.speed.sum())
+        total += float(match.preview.curvature.dot(match.preview.speed))
     if slip:
         total += slip.beta_front + slip.beta_rear
     return math.isfinite(total)

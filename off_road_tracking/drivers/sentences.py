@@ -51,16 +51,20 @@ _MAX_KINDS = 100
 class Sentence:
     """A field that is absent, empty or malformed reads as None."""
 
-    __slots__ = ("fields", "kind")
+    __slots__ = ("_utc", "fields", "kind")
 
     def __init__(self, kind: str, fields: dict[str, str]) -> None:
         self.kind = kind
         self.fields = fields
+        match = _TIME.fullmatch(fields.get("time") or fields.get("utctime") or fields.get("utc", ""))
+        self._utc = int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3]) if match else None
 
     def number(self, name: str, bound: float = 1e6) -> float | None:
+        if not (text := self.fields.get(name)):
+            return None
         try:
-            value = float(self.fields[name])
-        except (KeyError, ValueError):
+            value = float(text)
+        except ValueError:
             return None
         return value if abs(value) <= bound else None
 
@@ -70,9 +74,7 @@ class Sentence:
 
     def utc(self) -> float | None:
         """Seconds since midnight."""
-        fields = self.fields
-        match = _TIME.fullmatch(fields.get("time") or fields.get("utctime") or fields.get("utc", ""))
-        return int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3]) if match else None
+        return self._utc
 
     def position(self) -> tuple[float, float] | None:
         latitude = self._coordinate("lat", "NS", 90.0)

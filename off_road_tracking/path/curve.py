@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -49,11 +50,11 @@ class Curve:
         heading = np.append(bearing - curvature[:-1] * arc / 2, bearing[-1] + curvature[-1] * arc[-1] / 2)
         return cls(start + np.append(0.0, np.cumsum(arc)), x, y, heading, curvature, speed, direction)
 
-    @property
+    @cached_property
     def start(self) -> float:
         return self.s.item(0)
 
-    @property
+    @cached_property
     def end(self) -> float:
         return self.s.item(-1)
 

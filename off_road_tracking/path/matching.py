@@ -1,6 +1,7 @@
 """The pose as seen from a curve: the same for a fixed path and for a leader's trail."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,7 +17,9 @@ _MAX_PREVIEW_SAMPLES = 600
 _WORK_REACH = 200.0  # m either way within which the switch's edges are given: the longest lag, at any speed
 
 
-def match_on(config: Config, curve: Curve, pose: Pose, foot: Foot) -> Match:
+def match_on(
+    config: Config, curve: Curve, pose: Pose, foot: Foot, section: int = 0, last_section: bool = True
+) -> Match:
     """The match of `pose`, whose projection on `curve` is `foot`."""
     sign, wheelbase = curve.direction, config.vehicle.wheelbase
     nose = foot.heading if sign > 0 else foot.heading + math.pi
@@ -37,6 +40,8 @@ def match_on(config: Config, curve: Curve, pose: Pose, foot: Foot) -> Match:
         preview=_preview(config, curve, foot.s, abs(pose.speed)),
         remaining=curve.end - foot.s,
         direction=sign,
+        section=section,
+        last_section=last_section,
         line_heading=nose,
         tool_error=_tool_error(config, curve, pose, foot),
         work=None if curve.work is None else _work_around(axle_work(config, curve, curve.work), foot.s),
@@ -68,9 +73,26 @@ def _preview(config: Config, curve: Curve, s: float, speed: float) -> Preview:
     braking = fastest**2 / (2 * config.speed.max_decel) + fastest * (1 + config.actuator.speed_time_constant)
     ahead = max(braking, fastest * _PREVIEW_TIME) + margin
     step = _PREVIEW_STEP * math.ceil((margin + ahead) / (_PREVIEW_STEP * _MAX_PREVIEW_SAMPLES))
-    distance = step * np.arange(-math.ceil(margin / step), math.ceil(ahead / step) + 1, dtype=float)
+    distance = _distances(step, math.ceil(margin / step), math.ceil(ahead / step))
     along = s + distance
-    curvature = curve.direction * np.interp(along, curve.s, curve.curvature)
+    curvature = np.interp(along, curve.s, curve.curvature)
+    if curve.direction < 0:
+        curvature = -curvature
     if curve.speed is None:
-        return Preview(distance, curvature, np.full(len(distance), config.speed.cruise))
+        return Preview(distance, curvature, _level(len(distance), config.speed.cruise))
     return Preview(distance, curvature, np.interp(along, curve.s, curve.speed))
+
+
+@lru_cache(maxsize=8)
+def _distances(step: float, behind: int, ahead: int) -> Array:
+    return _shared(step * np.arange(-behind, ahead + 1, dtype=float))
+
+
+@lru_cache(maxsize=8)
+def _level(count: int, value: float) -> Array:
+    return _shared(np.full(count, value))
+
+
+def _shared(values: Array) -> Array:
+    values.flags.writeable = False
+    return values

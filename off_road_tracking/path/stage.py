@@ -73,13 +73,12 @@ class PathStage:
         self._progress = Progress(index, min(max(foot.s, curve.start - RUN_UP), curve.end + RUN_UP))
         if driving and pose.heading_known:
             self._stopped_at, self._anchor, self._following = self._progress, pose, True
-        match = match_on(self.config, curve, pose, foot)
-        problem = ""
+        match = match_on(self.config, curve, pose, foot, index, index + 1 == len(sections))
         if max(curve.start - foot.s, foot.s - curve.end) > max(RUN_UP, self.config.safety.max_lateral_error):
             end = 0 if foot.s < curve.start else -1
             distance = math.hypot(pose.x - curve.x[end], pose.y - curve.y[end])
             problem = f"too far from the path: {distance:.1f} m from its {'end' if end else 'start'}"
-        match = replace(match, section=index, last_section=index + 1 == len(sections), problem=problem)
+            match = replace(match, problem=problem)
         return self._waits.applied(match, curve, foot.s, pose, driving) if curve.waits else match
 
     def _place(self, pose: Pose, driving: bool, length: float) -> None:
