@@ -10,6 +10,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from off_road_tracking.maths import Array
+from off_road_tracking.reasons import NO_REASON, Reason
 
 State: TypeAlias = Literal["idle", "aligning", "tracking", "degraded", "paused", "stopped", "finished"]
 DRIVING_STATES = ("aligning", "tracking", "degraded")
@@ -205,13 +206,13 @@ class Pose:
     heading_known: bool = True  # until then x and y are the antenna's
     fix_time: float = 0.0  # of the last fix that was used
     fix_sigma: float = 0.0  # of the last fix that arrived
-    fix_problem: str = ""  # why it is dead reckoning; empty while it is not
-    fault: str = ""  # why the vehicle must stop now, such as stale feedback
+    fix_problem: Reason = NO_REASON  # why it is dead reckoning; empty while it is not
+    fault: Reason = NO_REASON  # why the vehicle must stop now, such as stale feedback
     gyro_bias: float = 0.0
     speed_scale: float = 1.0  # measured over true
     slip: Slip | None = None  # from the `ekf`, which estimates it together with the pose
     spreads: Spreads | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Reason, ...] = ()
     calibration: Calibration | None = None
     innovations: tuple[Innovation, ...] = ()
     steering_crossed: bool = False  # the vehicle seems to turn against its steering
@@ -261,14 +262,14 @@ class Match:
     section: int = 0
     last_section: bool = True
     leader: LeaderGap | None = None
-    problem: str = ""  # why the vehicle must not drive on this match, such as a silent leader
+    problem: Reason = NO_REASON  # why the vehicle must not drive on this match, such as a silent leader
     line_heading: float = 0.0  # of this frame in `map`, known before the heading is
     tool_error: float | None = None  # of `tool.position`, from the path itself; None without a tool
     # The travel after which the tool goes down, up, down, …; negative if past. None if the path does not say.
     work: tuple[float, ...] | None = None
     next_wait: float | None = None  # the travel to where the path has the vehicle stand
     wait: float = 0.0  # seconds left to stand here
-    leaves_field: str = ""  # where the path ahead crosses the boundary; known only before a run
+    leaves_field: Reason = NO_REASON  # where the path ahead crosses the boundary; known only before a run
 
 
 @dataclass(frozen=True, slots=True)
@@ -320,6 +321,9 @@ class Status:
     wait: float | None = None  # seconds left of a wait in the path
     calibration: Calibration | None = None
     innovations: tuple[Innovation, ...] = ()
+    reason_code: str = ""  # one of `reasons.CODES`; empty when `reason` is
+    stop_reason_code: str = ""
+    warning_codes: tuple[str, ...] = ()  # one for each of `warnings`
 
 
 @dataclass(frozen=True, slots=True)

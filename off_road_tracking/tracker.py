@@ -26,6 +26,7 @@ from off_road_tracking.messages import (
 from off_road_tracking.observers.stage import ObserverStage
 from off_road_tracking.path import Path
 from off_road_tracking.path.progress import stated_store
+from off_road_tracking.reasons import NO_REASON, Reason
 
 
 class Tracker:
@@ -103,7 +104,7 @@ class Tracker:
             self.route.set_frame(self._localizer.frame)
 
     def engage(self) -> bool:
-        """True, or False with the cause in `status.reason`."""
+        """True, or False with the cause in `status.reason` and `status.reason_code`."""
         self._perceive(self._now, self._controller.driving)
         return self._controller.engage(self._now)
 
@@ -119,7 +120,7 @@ class Tracker:
 
     def set_fault(self, source: str, reason: str) -> None:
         """Stops, and blocks `engage` until the same source gives an empty reason."""
-        self._controller.set_fault(source, reason)
+        self._controller.set_fault(source, Reason("external_fault", reason) if reason else NO_REASON)
 
     def reconfigure(self, config: Config) -> None:
         """Applies changed live settings from the next step on."""

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from off_road_tracking.config import SETTINGS
 from off_road_tracking.config.setting import Setting
-from off_road_tracking.control.advice import ADVICE
+from off_road_tracking.dashboard.advice import ADVICE
 from off_road_tracking.sim.scenarios.scenario import Build, Event, LeaderPlan, Run, Sensors
 from off_road_tracking.sim.world.course import Piece
 from off_road_tracking.sim.world.flaws import Flaws
@@ -68,7 +68,8 @@ def _topic(topic: Topic) -> list[str]:
 
 
 def _advice() -> str:
-    return _table("Reasons not to drive", ("The reason has the words", "Do"), ADVICE.items())
+    rows = ((f"`{code}`", *entry) for code, entry in ADVICE.items())
+    return _table("Reason codes", ("Code", "Cause", "Do"), rows)
 
 
 def _scenario_entries() -> str:

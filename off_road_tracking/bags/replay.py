@@ -68,7 +68,12 @@ def replayed(drive: Drive, config: Config, path: Path | None = None) -> Iterator
         yield tracker.frame
         # Nothing here is engaged, so what would have stopped the vehicle becomes a warning.
         troubles = (situation.pose.fault, situation.pose.fix_problem) if situation else ()
-        yield dataclasses.replace(status, state=state, warnings=(*status.warnings, *filter(None, troubles)))
+        yield dataclasses.replace(
+            status,
+            state=state,
+            warnings=(*status.warnings, *(str(trouble) for trouble in troubles if trouble)),
+            warning_codes=(*status.warning_codes, *(trouble.code for trouble in troubles if trouble)),
+        )
 
 
 def recorded(drive: Drive) -> Iterator[object]:

@@ -38,7 +38,14 @@ class Findings:
 
     def alarms(self, results: Iterable[Result], what: str) -> str:
         """The cell for how many runs warned. Nothing is wired wrongly in them, but antennas may be askew."""
-        raised = [[text for text in run.warnings if "askew" not in text] for run in results]
+        raised = [
+            [
+                text
+                for text, code in zip(run.warnings, run.warning_codes, strict=True)
+                if code != "antennas_askew"
+            ]
+            for run in results
+        ]
         said = "; ".join(sorted({text for texts in raised for text in texts[:1]}))
         return self.checked(not said, str(sum(map(bool, raised))), f"{what}, false alarms ({said})")
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from off_road_tracking.cli import operating
-from off_road_tracking.control.advice import SILENT, advice
+from off_road_tracking.dashboard.advice import SILENT, advice
 from off_road_tracking.messages import DRIVING_STATES, Status
 from off_road_tracking.wire import topics
 
@@ -85,7 +85,7 @@ def _in_one_line(status: Status) -> str:
 
 
 def _in_full(status: Status) -> str:
-    lines = [_in_one_line(status), advice(status.reason)]
+    lines = [_in_one_line(status), advice(status)]
     if status.stop_reason and status.stop_reason != status.reason:
         lines.append(f"It stopped for: {status.stop_reason}")
     return "\n".join(filter(None, [*lines, *(f"Warning: {warning}" for warning in status.warnings)]))

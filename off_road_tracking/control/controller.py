@@ -9,9 +9,9 @@ from off_road_tracking.control.fence import Fence, Verdict
 from off_road_tracking.control.offset import OffsetProfile
 from off_road_tracking.control.resuming import Resumption, is_rtk_outage
 from off_road_tracking.control.speed import SpeedPlan
-from off_road_tracking.control.status import estimates
+from off_road_tracking.control.status import estimates, reason_fields
 from off_road_tracking.control.steering import SteeringControl
-from off_road_tracking.control.supervisor import ESTOP, Supervisor, is_finite
+from off_road_tracking.control.supervisor import Supervisor, is_finite
 from off_road_tracking.control.throttle import ARRIVED, Throttle
 from off_road_tracking.maths import LATEST_TIME, Array, clip
 from off_road_tracking.messages import (
@@ -25,6 +25,7 @@ from off_road_tracking.messages import (
     State,
     Status,
 )
+from off_road_tracking.reasons import ESTOP, NO_REASON, Reason
 
 _CREEP = 0.5  # m/s, while aligning
 _AT_REST = 0.05  # m/s
@@ -44,7 +45,8 @@ class Controller:
         self._watched: Situation | None = None
         self._switch = tool.ToolSwitch()
         self.state: State = "idle"
-        self._reason = ""
+        self._reason = NO_REASON
+        self._fix_problem = NO_REASON  # when the supervisor last stopped the vehicle
         self._supervisor, self._steering, self._throttle = (
             Supervisor(),
             SteeringControl(config, clock),
@@ -77,20 +79,20 @@ class Controller:
             warnings += (fallback,)
         if self._resumption:
             seconds = self._resumption.time_left(self.config, self._t)
-            warnings += (f"it will drive on by itself if RTK returns within {seconds:.0f} s",)
-        objection = "" if self.state in DRIVING_STATES else self._objection(self._asked)
+            text = f"it will drive on by itself if RTK returns within {seconds:.0f} s"
+            warnings += (Reason("will_resume", text),)
+        objection = NO_REASON if self.state in DRIVING_STATES else self._objection(self._asked)
+        stop_reason = self._reason if self.state == "stopped" else NO_REASON
         return Status(
             t=self._t,
             state=self.state,
-            reason=self._present_reason(objection),
             ready=not objection,
-            stop_reason=self._reason if self.state == "stopped" else "",
             line_error=self._line_error(),
             tool_error=self._tool_error(),
             work=self._switch.on and self.driving,
             actuator_delay=servo.delay,
             actuator_settling_time=servo.settling_time,
-            warnings=warnings,
+            **reason_fields(self._present_reason(objection), stop_reason, warnings),
             **estimates(self._situation),
         )
 
@@ -112,7 +114,7 @@ class Controller:
             self._throttle.command = 0.0
             self._stop(ESTOP)
 
-    def set_fault(self, source: str, reason: str) -> None:
+    def set_fault(self, source: str, reason: Reason) -> None:
         """Another part's reason not to drive; an empty one withdraws it."""
         if reason:
             self._supervisor.faults[source] = reason
@@ -129,7 +131,7 @@ class Controller:
             return False
         pose, match, start, under_way = situation.pose, situation.match, self._first_offset(), self.driving
         self.state = "tracking" if pose.heading_known else "aligning"
-        self._reason, self._resumption = "", None
+        self._reason, self._resumption = NO_REASON, None
         if under_way:
             return True
         self._offset, self._offset_target = OffsetProfile.constant(start), start
@@ -147,12 +149,12 @@ class Controller:
     def pause(self) -> None:
         self._resumption = None
         if self.state in DRIVING_STATES:
-            self.state, self._reason, self._pause_cap = "paused", "", abs(self._throttle.command)
+            self.state, self._reason, self._pause_cap = "paused", NO_REASON, abs(self._throttle.command)
             self._in_charge = self.config.actuator.sets_speed
 
     def disengage(self) -> None:
         self._resumption = None
-        self.state, self._reason, self._in_charge = "idle", "", False
+        self.state, self._reason, self._in_charge = "idle", NO_REASON, False
         self._throttle.command = 0.0
 
     def step(self, t: float, applied: Command | None = None) -> Command:
@@ -196,26 +198,26 @@ class Controller:
     def _tick(self, t: float) -> float:
         """The time since the last step. A clock that misbehaves stops the vehicle."""
         if not abs(t) < LATEST_TIME:
-            self._stop("non-finite time")
+            self._stop(Reason("non_finite", "non-finite time"))
             self._throttle.command, self._in_charge = 0.0, False  # no ramp can be timed
             return 0.0
         dt = t - self._t
         if dt < -0.5:
-            self._stop("time jumped back")
+            self._stop(Reason("time_jump", "time jumped back"))
             self._in_charge = False
         elif dt < 0:
             return 0.0
         elif dt > (self.config.safety.input_timeout if self._stepped else _FIRST_STEP):
-            self._stop(f"the controller was not run for {dt:.2g} s")
+            self._stop(Reason("controller_late", f"the controller was not run for {dt:.2g} s"))
         self._t = t
         return clip(dt, 0.0, 1.0 if self._stepped else 0.1)
 
-    def _stop(self, reason: str) -> None:
+    def _stop(self, reason: Reason) -> None:
         self._resumption = None
         if self.driving:
             self.state, self._reason = "stopped", reason
 
-    def _objection(self, t: float) -> str:
+    def _objection(self, t: float) -> Reason:
         """Why `engage` would be refused."""
         config, situation, start = self.config, self._situation, self._first_offset()
         reason = self._supervisor.objection(config, t, situation, self._axle_line(start), driving=False)
@@ -247,11 +249,13 @@ class Controller:
             self._stop(self._verdict.reason)
         return self._verdict.escape or situation.match
 
-    def _present_reason(self, objection: str) -> str:
+    def _present_reason(self, objection: Reason) -> Reason:
         if objection:
-            return self._reason if self._reason.startswith(objection) else objection
+            # A stop for want of fixes says more than the same objection does at rest.
+            unchanged = objection == self._fix_problem and objection.code == self._reason.code
+            return self._reason if unchanged else objection
         # A fault that has passed still explains the stop. Whoever released the estop needs no telling.
-        return "" if self._reason == ESTOP else self._reason
+        return NO_REASON if self._reason.code == "estop" else self._reason
 
     def _line(self) -> float:
         return self._offset.here()[0] if self._in_charge else self.config.steering.lateral_offset
@@ -280,6 +284,7 @@ class Controller:
             # Where a person has taken the wheel, it is not taken back unasked.
             may_resume = self.state == "degraded" and self.config.actuator.sets_speed
             self._stop(reason)
+            self._fix_problem = self._situation.pose.fix_problem if self._situation else NO_REASON
             if may_resume and self.config.safety.resume_within and is_rtk_outage(reason):
                 self._resumption = Resumption(t)
             return
@@ -289,7 +294,7 @@ class Controller:
         if pose.heading_known:
             self.state, self._reason = "degraded" if pose.fix_problem else "tracking", pose.fix_problem
         elif self.state != "aligning":
-            self._stop("the heading was lost")
+            self._stop(Reason("heading_lost", "the heading was lost"))
 
     def _drive(self, dt: float, pose: Pose, match: Match, slip: Slip) -> None:
         config, t, driving = self.config, self._t, self.driving
@@ -298,7 +303,7 @@ class Controller:
             self._section, self._plan = match.section, None
             self._steer_at_rest(t, pose)
         if driving and _arrived(config, match, resting):
-            self.state, self._reason, driving = "finished", "", False
+            self.state, self._reason, driving = "finished", NO_REASON, False
         pausing = self.state == "paused"
         if (pausing or not driving) and (resting or not config.actuator.sets_speed):
             self._in_charge, self._throttle.command = False, 0.0
@@ -335,7 +340,7 @@ class Controller:
             speeds = self._throttle.forecast(config, pose, match, self._plan, cap)
             offset = OffsetProfile() if self._verdict.escape else self._offset
             if not self._steering.steer(config, clip(elapsed, 0.02, 0.2), pose, match, slip, offset, speeds):
-                self._stop(f"non-finite value from the {config.steering.law} law")
+                self._stop(Reason("non_finite", f"non-finite value from the {config.steering.law} law"))
         elif driving:
             self._steering.hold(config, math.atan(config.vehicle.wheelbase * match.curvature), 0.0)
         if waiting and self._steering.settled():

@@ -2,6 +2,7 @@
 
 from off_road_tracking.config import Config
 from off_road_tracking.messages import Command
+from off_road_tracking.reasons import NO_REASON, Reason
 
 _SLOWEST = 0.08  # m/s; a slower command is lost in the noise of the measured speed
 _LEAST_SHARE = 0.15  # of the commanded speed
@@ -16,10 +17,11 @@ class DriveWatch:
     def command(self, command: Command) -> None:
         self._commanded = abs(command.speed)
 
-    def objection(self, config: Config, t: float, speed: float) -> str:
+    def objection(self, config: Config, t: float, speed: float) -> Reason:
         asked = config.actuator.sets_speed and self._commanded > _SLOWEST
         if self._moved is None or not asked or abs(speed) > _LEAST_SHARE * self._commanded:
             self._moved = t
         if t - self._moved < _PATIENCE + 3 * config.actuator.speed_time_constant:
-            return ""
-        return f"the vehicle does not move, though {self._commanded:.1f} m/s is commanded: is the drive on?"
+            return NO_REASON
+        text = f"the vehicle does not move, though {self._commanded:.1f} m/s is commanded: is the drive on?"
+        return Reason("not_moving", text)

@@ -6,10 +6,11 @@ from typing import NamedTuple
 from off_road_tracking.config import Config
 from off_road_tracking.control.offset import OffsetProfile
 from off_road_tracking.messages import Match, Pose
+from off_road_tracking.reasons import NO_REASON, Reason
 
 
 class Verdict(NamedTuple):
-    reason: str = ""  # why the vehicle must stop
+    reason: Reason = NO_REASON  # why the vehicle must stop
     cap: float = math.inf  # m/s
     escape: Match | None = None  # to steer along in that stop, in place of the line
 
@@ -17,9 +18,11 @@ class Verdict(NamedTuple):
 class Fence:
     """This one is open on all sides."""
 
-    def refusal(self, config: Config, pose: Pose, match: Match, offset: OffsetProfile, braking: bool) -> str:
+    def refusal(
+        self, config: Config, pose: Pose, match: Match, offset: OffsetProfile, braking: bool
+    ) -> Reason:
         """Why the vehicle must not start. `braking` says that its last run is not yet at rest."""
-        return ""
+        return NO_REASON
 
     def engaged(self, config: Config, pose: Pose, match: Match) -> None:
         """A run begins."""

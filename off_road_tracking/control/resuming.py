@@ -2,15 +2,16 @@
 
 from off_road_tracking.config import Config
 from off_road_tracking.messages import Situation
+from off_road_tracking.reasons import Reason
 
 _STEADY = 3.0  # s of good fixes at rest, so that a flickering fix does not start and stop the vehicle
 _NEAR_THE_LINE = 0.5  # m; farther off, someone should look first
 _SAME_PLACE = 2.0  # m along the path in one step; beyond this, the path or the position has changed
 
 
-def is_rtk_outage(reason: str) -> bool:
+def is_rtk_outage(reason: Reason) -> bool:
     """Fixes that are missing or coarse. A position that jumps is another matter."""
-    return "fixes lost" in reason or "float" in reason
+    return reason.code in ("fix_lost", "fix_float")
 
 
 class Resumption:
@@ -25,7 +26,13 @@ class Resumption:
         return self._stopped + config.safety.resume_within - t
 
     def is_due(
-        self, config: Config, t: float, situation: Situation, objection: str, line_error: float, at_rest: bool
+        self,
+        config: Config,
+        t: float,
+        situation: Situation,
+        objection: Reason,
+        line_error: float,
+        at_rest: bool,
     ) -> bool:
         match = situation.match
         if match is None or (objection and not is_rtk_outage(objection)) or self.time_left(config, t) <= 0:

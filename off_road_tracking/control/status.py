@@ -1,8 +1,22 @@
-"""Gathers the estimates into the controller's status."""
+"""Gathers the reasons and the estimates into the controller's status."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from off_road_tracking.messages import Situation
+from off_road_tracking.reasons import Reason
+
+
+def reason_fields(reason: Reason, stop_reason: Reason, warnings: Sequence[Reason]) -> dict[str, Any]:
+    """The fields of `Status` for these, as plain strings that any serialiser takes."""
+    return {
+        "reason": str(reason),
+        "reason_code": reason.code,
+        "stop_reason": str(stop_reason),
+        "stop_reason_code": stop_reason.code,
+        "warnings": tuple(map(str, warnings)),
+        "warning_codes": tuple([warning.code for warning in warnings]),
+    }
 
 
 def estimates(situation: Situation | None) -> dict[str, Any]:

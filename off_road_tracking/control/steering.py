@@ -20,6 +20,7 @@ from off_road_tracking.maths import Array, clip, limit
 from off_road_tracking.messages import Calibration, Match, Pose, Slip
 from off_road_tracking.models.linkage import Backlash, Linkage
 from off_road_tracking.models.servo import ModelledAxle, Servo
+from off_road_tracking.reasons import NO_REASON, Reason
 
 LAWS: dict[str, Callable[[], Law]] = {
     "adaptive": AdaptiveLaw,
@@ -41,7 +42,7 @@ class SteeringControl:
         self._backlash = (Backlash(), Backlash())
         self._calibration: Calibration | None = None
         self.identifier = ServoIdentifier(Servo.stated(config))
-        self.fallback = (-math.inf, "")  # when the predictive law last stood in, and why
+        self.fallback = (-math.inf, NO_REASON)  # when the predictive law last stood in, and why
         self._clock = clock
         self._config = config
         self._axles = (ModelledAxle(-math.inf), ModelledAxle(-math.inf))
@@ -155,7 +156,10 @@ class SteeringControl:
             if isinstance(law, MpcLaw) and self._clock and self._clock() - started > _LATE:
                 raise SolveError(f"it took over {_LATE * 1000:.0f} ms")
         except SolveError as error:
-            self.fallback = (cycle.pose.t, f"the predictive law stood in for mpc: {error}")
+            self.fallback = (
+                cycle.pose.t,
+                Reason("law_fallback", f"the predictive law stood in for mpc: {error}"),
+            )
             front, rear = self._fallback_law.steer(cycle)
             reach = cycle.servo.max_rate * cycle.dt
             last = cycle.last

@@ -9,8 +9,7 @@ from off_road_tracking.control.drive_watch import DriveWatch
 from off_road_tracking.maths import latest
 from off_road_tracking.messages import Command, Match, Odometry, Pose, Situation
 from off_road_tracking.models.servo import ModelledAxle, Servo
-
-ESTOP = "estop is active"
+from off_road_tracking.reasons import ESTOP, NO_REASON, Reason
 
 _WRONG_WAY = math.radians(110)
 _ALIGNING_DISTANCE = 6.0
@@ -18,12 +17,13 @@ _QUICKEST = 3.0  # times the stated servo
 _STALL, _ROLLING = 0.12, 0.2  # rad more that a motor may fall short, below so many m/s
 _STEERING = ("steer_front", "steer_rear")
 _FEEDBACK = ("speed", *_STEERING)
+_NO_HEADING = Reason("no_heading", f"no heading after creeping {_ALIGNING_DISTANCE:.0f} m: is the drive on?")
 
 
 class Supervisor:
     def __init__(self) -> None:
         self.estop = False
-        self.faults: dict[str, str] = {}  # of other parts, by source
+        self.faults: dict[str, Reason] = {}  # of other parts, by source
         self.feedback: dict[str, tuple[float, float]] = {}  # time and value, by field of Odometry
         self._feedback_time: float | None = None
         self._axles: tuple[AxleWatch, ...] = ()
@@ -62,18 +62,19 @@ class Supervisor:
 
     def objection(
         self, config: Config, t: float, situation: Situation | None, line: float, driving: bool
-    ) -> str:
+    ) -> Reason:
         """Why the vehicle must not drive, or start to; empty if it may. `line` is the offset to hold."""
         if self.estop:
             return ESTOP
-        if reason := next(iter(self.faults.values()), ""):
+        if reason := next(iter(self.faults.values()), NO_REASON):
             return reason
         if situation is None:
-            outside = config.topics.external_odometry
-            return f"no usable pose on {outside} yet" if outside else "no GNSS fix yet"
+            if outside := config.topics.external_odometry:
+                return Reason("external_pose_unusable", f"no usable pose on {outside} yet")
+            return Reason("no_fix", "no GNSS fix yet")
         pose, match = situation.pose, situation.match
         if abs(t - pose.t) > config.safety.input_timeout:
-            return "stale pose: localization, path or observer is silent"
+            return Reason("pose_stale", "stale pose: localization, path or observer is silent")
         if (
             reason := pose.fault
             or self._feedback_objection(config, t, pose)
@@ -81,45 +82,54 @@ class Supervisor:
         ):
             return reason
         if not is_finite(situation):
-            return "non-finite value in the estimates"
+            return Reason("non_finite", "non-finite value in the estimates")
         if abs(pose.roll) > config.safety.max_roll:
-            return f"roll of {math.degrees(pose.roll):.0f}° is beyond safety.max_roll"
+            return Reason("roll_limit", f"roll of {math.degrees(pose.roll):.0f}° is beyond safety.max_roll")
         if match is None:
-            return "no path, and no leader to follow"
+            return Reason("no_path", "no path, and no leader to follow")
         reason = match.problem or self._line_objection(config, pose, match, line, driving)
         if reason or not driving:
             return reason
         return self._axle_objection(config, pose) or self._drive.objection(config, t, pose.speed)
 
-    def _feedback_objection(self, config: Config, t: float, pose: Pose) -> str:
+    def _feedback_objection(self, config: Config, t: float, pose: Pose) -> Reason:
         """Feedback is optional, but once there it must stay."""
         if self._feedback_time is not None and abs(t - self._feedback_time) > config.safety.input_timeout:
-            return "stale feedback: the vehicle's speed and steering are no longer reported"
+            return Reason(
+                "feedback_stale", "stale feedback: the wheel speed and the steering are no longer reported"
+            )
         # A base that reports only its twist has no steering angle at a crawl.
         for name in _STEERING[: 1 + config.vehicle.steers_rear] if abs(pose.speed) > 0.6 else ():
             if name in self.feedback and self.measured(name, t, config) is None:
-                return f"stale feedback: {name} is no longer reported"
-        return ""
+                return Reason(
+                    "feedback_stale", f"stale feedback: the steering's {name} is no longer reported"
+                )
+        return NO_REASON
 
-    def _line_objection(self, config: Config, pose: Pose, match: Match, line: float, driving: bool) -> str:
+    def _line_objection(self, config: Config, pose: Pose, match: Match, line: float, driving: bool) -> Reason:
         error = abs(match.lateral_error - line)
         slack = 0.0 if pose.heading_known else math.hypot(*config.gnss.antenna[:2])
         if error > config.safety.max_lateral_error + slack:
-            return f"lateral error of {error:.2f} m from the path is beyond safety.max_lateral_error"
-        if not pose.heading_known:
-            crept_far = driving and self._crept > _ALIGNING_DISTANCE
-            return (
-                f"no heading after creeping {_ALIGNING_DISTANCE:.0f} m: is the drive on?" if crept_far else ""
+            return Reason(
+                "lateral_error",
+                f"lateral error of {error:.2f} m from the path is beyond safety.max_lateral_error",
             )
+        if not pose.heading_known:
+            return _NO_HEADING if driving and self._crept > _ALIGNING_DISTANCE else NO_REASON
         angle = abs(match.heading_error)
         if driving and self._joined and angle > config.safety.max_heading_error:
-            return f"heading error of {math.degrees(angle):.0f}° is beyond safety.max_heading_error"
+            return Reason(
+                "heading_error",
+                f"heading error of {math.degrees(angle):.0f}° is beyond safety.max_heading_error",
+            )
         if angle > max(_WRONG_WAY, config.safety.max_heading_error):
-            return f"pointing the wrong way: the heading is {math.degrees(angle):.0f}° off the path"
+            return Reason(
+                "wrong_way", f"pointing the wrong way: the heading is {math.degrees(angle):.0f}° off the path"
+            )
         self._joined |= error < 0.3 and angle < min(0.3, config.safety.max_heading_error)
-        return ""
+        return NO_REASON
 
-    def _axle_objection(self, config: Config, pose: Pose) -> str:
+    def _axle_objection(self, config: Config, pose: Pose) -> Reason:
         # A board that only steers does not do so at rest.
         active = config.actuator.sets_speed or abs(pose.speed) > 0.1
         for axle, name in zip(self._axles, ("front", "rear")[: 1 + config.vehicle.steers_rear], strict=False):
@@ -127,8 +137,8 @@ class Supervisor:
             if axle.fails(
                 pose.t, measured, config.safety.max_steering_error + _STALL * (abs(pose.speed) < _ROLLING)
             ):
-                return f"the {name} steering does not follow its command"
-        return ""
+                return Reason("steering_stuck", f"the {name} steering does not follow its command")
+        return NO_REASON
 
 
 class AxleWatch:
@@ -183,11 +193,11 @@ def is_finite(situation: Situation) -> bool:
     return math.isfinite(total)
 
 
-def _fix_objection(config: Config, pose: Pose, driving: bool) -> str:
+def _fix_objection(config: Config, pose: Pose, driving: bool) -> Reason:
     if not pose.fix_problem:
-        return ""
+        return NO_REASON
     if not driving or not pose.heading_known:
         return pose.fix_problem
     if pose.t - pose.fix_time > config.safety.max_dead_reckoning:
-        return f"{pose.fix_problem}; dead reckoning is limited to {config.safety.max_dead_reckoning:g} s"
-    return ""
+        return pose.fix_problem.adding(f"dead reckoning is limited to {config.safety.max_dead_reckoning:g} s")
+    return NO_REASON

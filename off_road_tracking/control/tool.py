@@ -9,6 +9,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.maths import clip
 from off_road_tracking.messages import Match
 from off_road_tracking.models.tool import blend_length, holds_tool, tool_share
+from off_road_tracking.reasons import Reason
 
 
 class ToolSwitch:
@@ -51,7 +52,8 @@ def allowed_shift(config: Config, match: Match, line: float) -> float:
     return clip(match.lateral_error - line, min(-aside, 0.0), max(-aside, 0.0))
 
 
-def warnings(config: Config) -> tuple[str, ...]:
+def warnings(config: Config) -> tuple[Reason, ...]:
     if any(config.tool.position) and not holds_tool(config):
-        return (f"the {config.steering.law} law holds the axle on the line, not the tool; only mpc can",)
+        text = f"the {config.steering.law} law holds the axle on the line, not the tool; only mpc can"
+        return (Reason("tool_not_held", text),)
     return ()

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from off_road_tracking.config import Config
-from off_road_tracking.control.advice import SILENT, advice
+from off_road_tracking.dashboard.advice import SILENT, advice
 from off_road_tracking.dashboard.graph import Readings
 from off_road_tracking.messages import DRIVING_STATES, Status
 from off_road_tracking.wire.status import OK
@@ -24,9 +24,9 @@ def view(config: Config, readings: Readings, stopped: bool = False) -> dict[str,
     """`stopped` is whether the page's stop is what left the controller idle."""
     status, vehicle = readings.status or SILENT, config.vehicle
     if stopped and status.state == "idle":
-        status = replace(
-            status, state="stopped", reason=status.reason or _BY_THE_PAGE, stop_reason=_BY_THE_PAGE
-        )
+        status = replace(status, state="stopped", stop_reason=_BY_THE_PAGE, stop_reason_code="page_stop")
+        if not status.reason:
+            status = replace(status, reason=_BY_THE_PAGE, reason_code="page_stop")
     length = float(readings.value("path", "length") or 0.0)
     if status.state == "finished" and length - (status.s or 0.0) > _NEAR_THE_END:
         status = replace(status, state="idle")  # it finished another path, or has been driven back
@@ -36,7 +36,8 @@ def view(config: Config, readings: Readings, stopped: bool = False) -> dict[str,
         "driving": status.state in DRIVING_STATES,
         "ready": status.ready,
         "reason": status.reason,
-        "advice": advice(status.reason),
+        "reason_code": status.reason_code,
+        "advice": advice(status),
         "stop_reason": status.stop_reason,
         "alarm": readings.alarm,
         "fault": (readings.status or SILENT).state == "stopped",

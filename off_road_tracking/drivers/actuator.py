@@ -12,6 +12,7 @@ from off_road_tracking.drivers.roboteq import RoboteqDriver
 from off_road_tracking.errors import SettingError
 from off_road_tracking.maths import clip, limit
 from off_road_tracking.messages import DRIVING_STATES, Command, Odometry
+from off_road_tracking.reasons import ESTOP, NO_REASON, Reason
 
 COMMAND_TIMEOUT = 0.25  # s; stepped at 50 Hz, the stop leaves within 0.3 s
 
@@ -38,7 +39,7 @@ class Actuator:
         if config.actuator.twist and (config.actuator.driver != "topic" or config.vehicle.steers_rear):
             raise SettingError("actuator.twist: it needs the topic driver, and cannot steer a rear axle")
         self.config = config
-        self.fault = "the actuator has just started"
+        self.fault = Reason("actuator_starting", "the actuator has just started")
         self.alarm = ""  # the steering was released, and the person driving must take over
         self._driver = _DRIVERS[config.actuator.driver](config)
         self._command = Command(0.0, 0.0, 0.0, 0.0)  # what goes out
@@ -50,7 +51,7 @@ class Actuator:
     def set_estop(self, pressed: bool) -> None:
         self._estop = pressed
         if pressed:
-            self._trip("estop")
+            self._trip(ESTOP)
 
     def feed_odometry(self, odometry: Odometry) -> None:
         """The first measured angles are held until an engage, so that starting does not turn the wheels."""
@@ -61,12 +62,12 @@ class Actuator:
     def feed_command(self, t: float, command: Command) -> None:
         self._check_timeout(t)  # commands that queued up while this process was frozen must not count
         if not all(map(math.isfinite, (t, command.speed, command.steer_front, command.steer_rear))):
-            self._trip("the actuator got a command that is not finite")
+            self._trip(Reason("non_finite", "the actuator got a command that is not finite"))
             return
         self._arrival = t
         driving = command.state in DRIVING_STATES
         if not (driving or command.speed or self._estop or self._driver.problem):
-            self.fault = ""
+            self.fault = NO_REASON
         if driving or command.state == "idle":
             self.alarm = self.alarm if self.fault else ""
         else:
@@ -88,12 +89,12 @@ class Actuator:
         if odometry:
             self.feed_odometry(odometry)
         if self._driver.problem:
-            self._trip(self._driver.problem)
+            self._trip(Reason("actuator_device", self._driver.problem))
         return Output(self._command, odometry)
 
     def close(self) -> Command:
         """Stops the device; returns the stop, for those who listen on a topic."""
-        self._trip("the actuator has shut down")
+        self._trip(Reason("actuator_silent", "the actuator has shut down"))
         self._driver.close()
         return self._command
 
@@ -106,9 +107,9 @@ class Actuator:
     def _check_timeout(self, t: float) -> None:
         if self._arrival is not None and not abs(t - self._arrival) <= COMMAND_TIMEOUT:
             self._arrival = None
-            self._trip(f"the actuator had no command for {COMMAND_TIMEOUT} s")
+            self._trip(Reason("command_late", f"the actuator had no command for {COMMAND_TIMEOUT} s"))
 
-    def _trip(self, cause: str) -> None:
+    def _trip(self, cause: Reason) -> None:
         self._raise_alarm(cause)
         self._command = replace(self._command, speed=0.0, state="stopped")
         self._steering = False

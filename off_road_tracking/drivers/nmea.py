@@ -11,6 +11,7 @@ from off_road_tracking.drivers.epochs import DAY, EpochClock
 from off_road_tracking.drivers.sentences import Sentence, SentenceReader
 from off_road_tracking.maths import wrap
 from off_road_tracking.messages import Fix, GroundVelocity, Heading, Measurement, ReceiverImu
+from off_road_tracking.reasons import Reason
 
 KNOT = 1852 / 3600
 RTK_FIXED, RTK_FLOAT = 4, 5
@@ -52,7 +53,7 @@ class NmeaDecoder:
         self._restart()
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Reason]:
         return self.corrections.warnings(self._t)
 
     def _restart(self) -> None:

@@ -46,7 +46,7 @@ class Receiver:
     @property
     def warning(self) -> str:
         """Trouble with the corrections or the second receiver."""
-        return "; ".join(self.link_troubles + self.decoder.warnings)
+        return "; ".join([*self.link_troubles, *self.decoder.warnings])
 
     @property
     def link_troubles(self) -> list[str]:

@@ -54,7 +54,7 @@ class Survey:
         }
 
     def _warnings(self) -> list[str]:
-        warnings = list(self._decoder.corrections.found.values())
+        warnings = list(map(str, self._decoder.corrections.found.values()))
         if self._decoder.from_moving_rover:
             warnings.append(
                 "this is the rover of a pair, which is RTK fixed to its moving base wherever that is; "

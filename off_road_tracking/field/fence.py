@@ -12,12 +12,13 @@ from off_road_tracking.control.offset import OffsetProfile
 from off_road_tracking.errors import InputError, SettingError
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import Match, Pose
+from off_road_tracking.reasons import NO_REASON, Reason
 
 if TYPE_CHECKING:
     from off_road_tracking.field.boundary import Boundary
     from off_road_tracking.field.guard import Guard
 
-_CHANGED = "the field's boundary was changed while driving"
+_CHANGED = Reason("boundary_changed", "the field's boundary was changed while driving")
 
 
 def stated_boundary(config: Config, frame: LocalFrame | None = None) -> "Boundary | None":
@@ -43,7 +44,7 @@ class BoundaryFile:
     """Raises at once if the boundary cannot be read. Later, one that cannot is a `problem`."""
 
     def __init__(self, config: Config) -> None:
-        self.boundary, self.problem = stated_boundary(config), ""
+        self.boundary, self.problem = stated_boundary(config), NO_REASON
         self._read: tuple[object, ...] = (*_source(config), _written(config), None)
 
     def is_stated(self, config: Config) -> bool:
@@ -55,9 +56,9 @@ class BoundaryFile:
         if wanted != self._read:
             self._read = wanted
             try:
-                self.boundary, self.problem = stated_boundary(config, frame), ""
+                self.boundary, self.problem = stated_boundary(config, frame), NO_REASON
             except InputError as error:
-                self.boundary, self.problem = None, str(error)
+                self.boundary, self.problem = None, Reason("boundary_unreadable", str(error))
 
 
 class FieldFence(Fence):
@@ -68,9 +69,11 @@ class FieldFence(Fence):
         self._file = BoundaryFile(config)
         self._guard: Guard | None = None
         self._guarded: Boundary | None = None
-        self._refused: tuple[Config, Pose, str] | None = None  # the status asks several times a cycle
+        self._refused: tuple[Config, Pose, Reason] | None = None  # the status asks several times a cycle
 
-    def refusal(self, config: Config, pose: Pose, match: Match, offset: OffsetProfile, braking: bool) -> str:
+    def refusal(
+        self, config: Config, pose: Pose, match: Match, offset: OffsetProfile, braking: bool
+    ) -> Reason:
         if self._refused and self._refused[0] is config and self._refused[1] is pose:
             return self._refused[2]
         if not braking:  # reading takes long, and the stop is steered by the old boundary

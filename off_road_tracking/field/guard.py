@@ -22,6 +22,7 @@ from off_road_tracking.maths import Array, wrap
 from off_road_tracking.messages import Match, Pose
 from off_road_tracking.path.curve import Curve
 from off_road_tracking.path.matching import match_on
+from off_road_tracking.reasons import NO_REASON, Reason
 
 LONGEST_RETURN = 100.0  # m that a vehicle may drive outside, on its way back in
 
@@ -56,27 +57,30 @@ class Guard:
         self._last_safe: _Moment | None = None
         self._escape: Curve | None = None
         self._escaped = 0.0  # m along it
-        self._reason = ""
+        self._reason = NO_REASON
 
-    def refusal(self, config: Config, pose: Pose, match: Match, offset: OffsetProfile) -> str:
+    def refusal(self, config: Config, pose: Pose, match: Match, offset: OffsetProfile) -> Reason:
         pose = _assumed(config, pose, match, None)
         braking = Braking(config, pose, 0.0)
         ahead = max(braking.distance, min(_FIRST_LOOK, match.remaining), STEP)
         if self._clearance.is_open(complex(pose.x, pose.y), ahead + config.field.margin):
-            return ""
+            return NO_REASON
         floor = self._first_floor(config, pose)
         ahead = max(ahead, min(3 * _SWING, match.remaining)) if floor is not None else ahead
         track = _track(_Moment(config, pose, match, offset, braking), ahead)
         if self._free(track, match.direction, config.field.margin if floor is None else floor) == math.inf:
-            return ""
+            return NO_REASON
         if floor is not None and floor < 0:
-            return f"{-floor - _SWING:.1f} m outside the field's boundary, and the line leads farther out"
-        return "the field's boundary is just ahead"
+            return Reason(
+                "outside_boundary",
+                f"{-floor - _SWING:.1f} m outside the field's boundary, and the line leads farther out",
+            )
+        return Reason("boundary_ahead", "the field's boundary is just ahead")
 
     def engaged(self, config: Config, pose: Pose, match: Match) -> None:
         self._start = self._place = complex(pose.x, pose.y)
         self._floor, self._returned = self._first_floor(config, _assumed(config, pose, match, None)), 0.0
-        self._last_safe, self._escape, self._reason = None, None, ""
+        self._last_safe, self._escape, self._reason = None, None, NO_REASON
 
     def watch(
         self, config: Config, pose: Pose, match: Match | None, offset: OffsetProfile, command: float
@@ -95,7 +99,7 @@ class Guard:
         if self._reason:
             return Verdict(self._reason, 0.0, self._escape_match(config, pose))
         self._last_safe, self._escape, self._place = moment, None, place
-        return Verdict("", cap)
+        return Verdict(cap=cap)
 
     def _look_ahead(self, moment: _Moment, ahead: float, drift: Array | float) -> float:
         """The highest speed; it sets the reason if the vehicle must stop."""
@@ -107,12 +111,15 @@ class Guard:
         # Past a cusp, or the end of a leader's trail, the line is only a guess: that slows, and no more.
         known = match.remaining - STEP if config.actuator.sets_speed else math.inf
         if self._returned > LONGEST_RETURN:
-            self._reason = f"not back inside the field's boundary after {LONGEST_RETURN:.0f} m"
+            self._reason = Reason(
+                "outside_boundary", f"not back inside the field's boundary after {LONGEST_RETURN:.0f} m"
+            )
         elif self._floor is None and not self._clearance.is_inside(place):
-            self._reason = "outside the field's boundary"
+            self._reason = Reason("outside_boundary", "outside the field's boundary")
         elif free < max(known, braking.least + _CYCLE * abs(pose.speed)):
-            self._reason = f"it would cross the field's boundary in {free:.1f} m"
-            self._reason += ", allowing for dead reckoning" if pose.fix_problem else ""
+            allowance = ", allowing for dead reckoning" if pose.fix_problem else ""
+            text = f"it would cross the field's boundary in {free:.1f} m{allowance}"
+            self._reason = Reason("boundary_ahead", text)
         if not pose.heading_known:
             return _BLIND_SPEED
         # Slow enough to stop even if the steering stays as it is.

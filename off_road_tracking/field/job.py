@@ -10,6 +10,7 @@ from off_road_tracking.messages import Match, Pose
 from off_road_tracking.path import Path
 from off_road_tracking.path.progress import ProgressStore
 from off_road_tracking.path.stage import PathStage
+from off_road_tracking.reasons import NO_REASON, Reason
 
 if TYPE_CHECKING:
     from off_road_tracking.field.path_check import Excursion
@@ -49,7 +50,7 @@ class JobStage(PathStage):
             return match
         return replace(match, leaves_field=self._leaves_field(self.path, match.s))
 
-    def _leaves_field(self, path: Path, s: float) -> str:
+    def _leaves_field(self, path: Path, s: float) -> Reason:
         from off_road_tracking.field.guard import LONGEST_RETURN
         from off_road_tracking.field.path_check import excursions
 
@@ -64,5 +65,5 @@ class JobStage(PathStage):
             if end > s and not leads_in:
                 shifted = ", as it is shifted," if any(line) else ""
                 where = f"{start:.0f} m along, at x {x:.0f}, y {y:.0f}"
-                return f"the path{shifted} crosses the field's boundary {where}"
-        return ""
+                return Reason("path_leaves_field", f"the path{shifted} crosses the field's boundary {where}")
+        return NO_REASON

@@ -26,6 +26,7 @@ from off_road_tracking.messages import (
     Pose,
     ReceiverImu,
 )
+from off_road_tracking.reasons import Reason
 
 _OLDEST, _NEWEST = -1.5, 5.0  # s from the latest stamp; one outside is on another clock
 _PATIENCE = 0.2  # s, for which the horizon waits for a fix beyond its usual age
@@ -42,7 +43,7 @@ class Localizer:
         return self._fusion.tilt
 
     @property
-    def findings(self) -> list[str]:
+    def findings(self) -> list[Reason]:
         """The mistakes of installation that have been found."""
         return [*self._navigator.checks.warnings(), *filter(None, [self._gate.slow])]
 
@@ -93,7 +94,7 @@ class Localizer:
                 return True
         elif not near:
             text = f"{type(message).__name__} is ignored: its stamps are on another clock"
-            self._notices.warn(self._fusion.horizon.t, text)
+            self._notices.warn(self._fusion.horizon.t, Reason("other_clock", text), topic=text)
         return near
 
     def _feed_imu(self, imu: Imu) -> None:

@@ -15,6 +15,7 @@ from off_road_tracking.localization.sources import position, velocity
 from off_road_tracking.localization.sources.heading import LARGE_SKEW, HeadingSource
 from off_road_tracking.maths import GRAVITY, rotate
 from off_road_tracking.messages import Fix, GroundVelocity
+from off_road_tracking.reasons import Reason
 
 _LOST = 0.6  # rad, of the heading's deviation
 _SHUNT, _LONGEST_REVERSE = (
@@ -66,9 +67,10 @@ class Navigator:
             if abs(skew := self._heading.skew_error(fusion)) > LARGE_SKEW:
                 text = f"the two antennas are {math.degrees(skew):.0f}° askew"
                 text += f": add {skew:.2f} to gnss.heading_offset"
-                self._notices.warn(now, text, topic="skew")
+                self._notices.warn(now, Reason("antennas_askew", text))
             return
-        self._notices.warn(now, "the two antennas' heading disagrees with the motion and is not used")
+        text = "the two antennas' heading disagrees with the motion and is not used"
+        self._notices.warn(now, Reason("antennas_disagree", text))
         if t - self._heading.used_time > 2.0 and not fusion.controls.in_charge(t, fusion.config):
             self._lose_heading()
 
@@ -95,8 +97,8 @@ class Navigator:
             gate.use(t, position.innovation(fusion, antenna, place))
             self.antenna = place
             if step := self.position.step:
-                text = f"the fixes stepped {abs(step):.2f} m sideways: a false RTK fix?"
-                self._notices.warn(fusion.horizon.t, text, 5.0, topic="step")
+                text = f"the position stepped {abs(step):.2f} m sideways: a false RTK fix?"
+                self._notices.warn(fusion.horizon.t, Reason("position_step", text), 5.0)
             if fusion.tilt.roll_known(t) and abs(fusion.speed) > 0.2:
                 self._survey(fix.altitude - antenna.up)
             return
@@ -132,7 +134,8 @@ class Navigator:
         for name, sign, first, wrong in zip(("roll", "pitch"), tilt.signs, stated, inverted, strict=True):
             if sign * (-1) ** wrong != first:
                 text = f"{name} is read inverted, against the antenna's sway or the altitude"
-                self._notices.warn(t, f"{text}: set imu.{name}_sign to {-first}", 30.0)
+                text = f"{text}: set imu.{name}_sign to {-first}"
+                self._notices.warn(t, Reason("roll_sign" if name == "roll" else "pitch_sign", text), 30.0)
         # That moves the controlled point by twice the mast's lean, so not while anything steers by it.
         if any(inverted) and not fusion.controls.in_charge(t, fusion.config):
             tilt.invert(*inverted)
@@ -152,7 +155,8 @@ class Navigator:
         east, north = rotate(antenna.forward, antenna.left, heading)
         reckoned, commanded = (x + east, y + north), fusion.controls.commanded_speed(t, fusion.config)
         if self._alignment.jumped(place, reckoned, sigma) and commanded is not None:
-            self._notices.stop(fusion.horizon.t, "the position jumped while the heading was being found")
+            text = "the position jumped while the heading was being found"
+            self._notices.stop(fusion.horizon.t, Reason("alignment_jump", text))
         if found := self._alignment.turn(t, place, reckoned, sigma):
             # Across a slope it has also slid, by an angle that nothing has shown yet.
             sliding = _SLIDING * fusion.horizon.slope.pull_left / GRAVITY

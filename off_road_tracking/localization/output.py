@@ -8,9 +8,16 @@ from off_road_tracking.localization.checks.fix_gate import FixGate
 from off_road_tracking.localization.fusion import Fusion
 from off_road_tracking.localization.inputs import SILENCE
 from off_road_tracking.localization.navigator import Navigator
-from off_road_tracking.localization.notices import Notices
+from off_road_tracking.localization.notices import (
+    AHEAD_OF_CLOCK,
+    GYRO_SILENT,
+    NO_GRAVITY,
+    ROLL_SILENT,
+    Notices,
+)
 from off_road_tracking.maths import limit, rotate, soft_dead_zone, wrap
 from off_road_tracking.messages import Pose
+from off_road_tracking.reasons import Reason
 
 _FARTHEST = 0.5  # s past the last input, to which the state is predicted
 _HANDOVER = 0.02  # of that trust, at each fix
@@ -58,7 +65,6 @@ class Output:
                 fusion, state, estimates.sideslip_angles(fusion, state, angles, self._sideslip)
             )
         fault = self._notices.fault(fusion.horizon.t)
-        problem = gate.problem(t, config.gnss.latency)
         return Pose(
             t=t,
             x=x,
@@ -80,8 +86,8 @@ class Output:
             heading_known=navigator.aligned,
             fix_time=max(gate.used_time, fusion.started),
             fix_sigma=min(gate.latest.sigma, 1e4),
-            fix_problem=f"{problem}; {gate.slow}" if problem and gate.slow else problem,
-            fault="the sensors' stamps are ahead of the clock" if ahead_of_clock else fault,
+            fix_problem=gate.problem(t, config.gnss.latency),
+            fault=AHEAD_OF_CLOCK if ahead_of_clock else fault,
             gyro_bias=state[st.GYRO_BIAS],
             speed_scale=state[st.SPEED_SCALE],
             slip=slip,
@@ -92,15 +98,15 @@ class Output:
             innovations=tuple(fusion.filter.innovations.values()),
         )
 
-    def _warnings(self, t: float) -> tuple[str, ...]:
+    def _warnings(self, t: float) -> tuple[Reason, ...]:
         fusion, checks = self._fusion, self._navigator.checks
         warnings = [*self._notices.warnings(fusion.horizon.t), *checks.warnings()]
         if self._gate.slow:
             warnings.append(self._gate.slow)
         if checks.gyro.trusted and SILENCE < t - fusion.gyro.latest_time < math.inf:
-            warnings.append("the gyro is silent: the heading comes from steering and fixes")
+            warnings.append(GYRO_SILENT)
         if SILENCE < t - fusion.tilt.latest_time < math.inf:
-            warnings.append("roll and pitch are silent: the slope is taken to stay as it was")
+            warnings.append(ROLL_SILENT)
         if not (fusion.tilt.known(t) or fusion.tilt.six_axis.feels_gravity):
-            warnings.append("the IMU's accelerations give no roll: they must be in m/s², and include gravity")
+            warnings.append(NO_GRAVITY)
         return tuple(warnings)

@@ -6,6 +6,7 @@ from collections import defaultdict, deque
 from typing import TypeVar
 
 from off_road_tracking.messages import Fix, GroundVelocity, Heading, Measurement, ReceiverImu
+from off_road_tracking.reasons import Reason
 
 _Measurement = TypeVar("_Measurement", bound=Measurement)
 
@@ -71,15 +72,16 @@ class ReceiverClock:
         return 0.0 if self._own.offset and abs(offset - self._own.offset) < _LATEST else offset
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Reason]:
         offset = self._offset(Fix)
         if not offset:
             return []
         side = "behind" if offset < 0 else "ahead of"
-        return [
+        text = (
             f"this computer's clock is {abs(offset):.2f} s {side} the fixes' stamps, which is allowed for; "
             "set the clock" + (", or raise gnss.latency if they really are that late" if offset > 0 else "")
-        ]
+        )
+        return [Reason("clock_offset", text)]
 
 
 class _Stream:

@@ -13,11 +13,12 @@ from off_road_tracking.messages import (
     Measurement,
     Odometry,
 )
+from off_road_tracking.reasons import NO_REASON, Reason
 
 _ATTITUDE = {"yaw_rate": 35.0, "roll": 6.3, "pitch": 6.3}
 _OTHER_AXES = {"roll_rate": 35.0, "pitch_rate": 35.0, **{f"acceleration_{axis}": 400.0 for axis in "xyz"}}
 _BOUNDS: dict[type, tuple[str, dict[str, float]]] = {
-    Fix: ("the fix", {"latitude": 90.0, "longitude": 360.0}),
+    Fix: ("the fix's position", {"latitude": 90.0, "longitude": 360.0}),
     GroundVelocity: ("the receiver", {"east": 1000.0, "north": 1000.0}),
     Heading: ("the receiver", {"yaw": 13.0}),
     Imu: ("the IMU", _ATTITUDE),
@@ -25,14 +26,22 @@ _BOUNDS: dict[type, tuple[str, dict[str, float]]] = {
     Odometry: ("the vehicle's feedback", {"speed": 50.0, "steer_front": 1.6, "steer_rear": 1.6}),
     Command: ("the command", {"speed": 50.0, "steer_front": 1.6, "steer_rear": 1.6}),
 }
+_PARTS = {
+    **{("the IMU", f"{axis}_rate"): "the IMU's gyro" for axis in ("yaw", "roll", "pitch")},
+    ("the vehicle's feedback", "speed"): "the vehicle's feedback of wheel speed",
+    ("the vehicle's feedback", "steer_front"): "the vehicle's feedback of steering",
+    ("the vehicle's feedback", "steer_rear"): "the vehicle's feedback of steering",
+}
 
 
-def defect(message: Measurement | Command) -> str:
+def defect(message: Measurement | Command) -> Reason:
     """What is wrong with the message; empty if nothing is."""
     source, bounds = _BOUNDS.get(type(message), _BOUNDS[Imu])
     for name, bound in (("t", LATEST_TIME), *bounds.items()):
         value = getattr(message, name)
         if value is not None and not abs(value) <= bound:
             kind = "impossible" if math.isfinite(value) else "non-finite"
-            return f"{kind} value from {source}: {'time' if name == 't' else name} is {value:g}"
-    return ""
+            source = _PARTS.get((source, name), source)
+            text = f"{kind} value from {source}: {'time' if name == 't' else name} is {value:g}"
+            return Reason("impossible_value", text)
+    return NO_REASON

@@ -10,6 +10,7 @@ from off_road_tracking.ros import qos
 from off_road_tracking.ros.node.base import Health, StackNode
 from off_road_tracking.ros.node.process import run
 from off_road_tracking.wire import sensors, topics
+from off_road_tracking.wire.chain import encode_fault
 from off_road_tracking.wire.fields import BODY_FRAME, Message, header, time_of, vector
 
 _REPEAT_PERIOD = 0.07  # of an unchanged command; the controller's own come faster
@@ -93,7 +94,7 @@ class ActuatorNode(StackNode):
             speed, yaw_rate = to_twist(self.config, command, self._base_speed)
             twist = {"linear": vector(speed, 0), "angular": vector(0, 0, yaw_rate)}
             self._send_twist({"header": header(command.t, self.prefix + BODY_FRAME), "twist": twist})
-        self._send_fault({"data": self._actuator.fault})
+        self._send_fault(encode_fault(self._actuator.fault))
         # Given here, so that the tool also stops when the controller dies.
         if (work := self._work_wanted and command.driving) != self._work:
             self._work = work

@@ -13,6 +13,7 @@ from off_road_tracking.path.path import Path, stated_frame
 from off_road_tracking.path.search import RUN_UP, Progress, Search
 from off_road_tracking.path.trail.trail import Trail
 from off_road_tracking.path.waits import Waits
+from off_road_tracking.reasons import Reason
 
 _ARRIVED = 0.15  # m from a section's end
 _AT_REST = 0.05  # m/s
@@ -77,8 +78,8 @@ class PathStage:
         if max(curve.start - foot.s, foot.s - curve.end) > max(RUN_UP, self.config.safety.max_lateral_error):
             end = 0 if foot.s < curve.start else -1
             distance = math.hypot(pose.x - curve.x[end], pose.y - curve.y[end])
-            problem = f"too far from the path: {distance:.1f} m from its {'end' if end else 'start'}"
-            match = replace(match, problem=problem)
+            text = f"too far from the path: {distance:.1f} m from its {'end' if end else 'start'}"
+            match = replace(match, problem=Reason("far_from_path", text))
         return self._waits.applied(match, curve, foot.s, pose, driving) if curve.waits else match
 
     def _place(self, pose: Pose, driving: bool, length: float) -> None:

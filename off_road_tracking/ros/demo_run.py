@@ -46,11 +46,14 @@ def drive(client: GraphClient, scenario: Scenario) -> Result:
         client.wait_for(lambda: client.diagnostics("recorder")[1].keys() >= _RECORDED_FIRST, "the recorder")
     if "dashboard" in client.processes.specs:
         _show_page(client)
-    state, reason = "idle", _engage(client)
-    if not reason:
-        reason = _follow(client, scenario.course.length)
-        state, reason = ("stopped", reason) if reason else (client.status.state, client.status.stop_reason)
-    return Result(state, reason, Trace(*np.array(rows).T), scenario.run.along + scenario.run.joining)
+    if reason := _engage(client):
+        state, code = "idle", client.status.reason_code
+    elif reason := _follow(client, scenario.course.length):
+        state, code = "stopped", "no_progress"
+    else:
+        state, reason, code = client.status.state, client.status.stop_reason, client.status.stop_reason_code
+    joined_at = scenario.run.along + scenario.run.joining
+    return Result(state, reason, Trace(*np.array(rows).T), joined_at, reason_code=code)
 
 
 def _show_page(client: GraphClient) -> None:

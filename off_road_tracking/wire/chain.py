@@ -19,6 +19,7 @@ from off_road_tracking.messages import (
     Slip,
     Spreads,
 )
+from off_road_tracking.reasons import CODES, NO_REASON, Reason
 from off_road_tracking.wire.fields import Fields, Message
 
 _KINDS: dict[str, Any] = {
@@ -35,6 +36,13 @@ _KINDS: dict[str, Any] = {
         Innovation,
         LocalFrame,
     )
+}
+# The fields that hold reasons, whose codes JSON would drop.
+_REASONS = {
+    name: [
+        i for i, field in enumerate(dataclasses.fields(kind)) if field.type in (Reason, tuple[Reason, ...])
+    ]
+    for name, kind in _KINDS.items()
 }
 
 
@@ -58,16 +66,43 @@ def decode_progress(message: Message) -> tuple[int, float, float]:
     return section, s, end
 
 
+def encode_fault(fault: Reason) -> Fields:
+    return {"data": _packed(fault)}
+
+
+def decode_fault(message: Message) -> Reason:
+    return _unpacked(message.data)
+
+
+def _packed(reason: Reason) -> str:
+    return f"{reason.code}:{reason}" if reason else ""
+
+
+def _unpacked(packed: str) -> Reason:
+    """A node of an older release sends the text alone."""
+    if not packed:
+        return NO_REASON
+    code, _, text = packed.partition(":")
+    return Reason(code, text) if code in CODES else Reason("unknown", packed)
+
+
 def _plain(value: Any) -> object:
     if isinstance(value, np.ndarray):
         return {"array": base64.b64encode(value.astype("<f8").tobytes()).decode()}
     if isinstance(value, np.generic):
         return value.item()
-    return {type(value).__name__: [getattr(value, field.name) for field in dataclasses.fields(value)]}
+    content = [getattr(value, field.name) for field in dataclasses.fields(value)]
+    for index in _REASONS.get(type(value).__name__, ()):
+        item = content[index]
+        content[index] = _packed(item) if isinstance(item, Reason) else list(map(_packed, item))
+    return {type(value).__name__: content}
 
 
 def _restored(plain: dict[str, Any]) -> object:
     ((kind, content),) = plain.items()
     if kind == "array":
         return np.frombuffer(base64.b64decode(content), "<f8")
+    for index in _REASONS.get(kind, ()):
+        item = content[index]
+        content[index] = _unpacked(item) if isinstance(item, str) else list(map(_unpacked, item))
     return _KINDS[kind](*(tuple(item) if isinstance(item, list) else item for item in content))

@@ -34,7 +34,7 @@ def decode_values(status: Message) -> dict[str, str]:
 
 def status_values(status: Status) -> dict[str, object]:
     values = _values(status)
-    spreads, warnings = values.pop("spreads"), values.pop("warnings")
+    spreads, warnings, codes = values.pop("spreads"), values.pop("warnings"), values.pop("warning_codes")
     if spreads is not None:
         values.update({_SPREAD + name: value for name, value in _values(spreads).items()})
     if calibration := values.pop("calibration"):
@@ -42,7 +42,7 @@ def status_values(status: Status) -> dict[str, object]:
     for each in values.pop("innovations"):
         for prefix, value in ((_INNOVATION, each.value), (_SIGMA, each.sigma), (_RATIO, each.test_ratio)):
             values[prefix + each.source] = round(value, 5)
-    return {**values, "warnings": "\n".join(warnings) or None}
+    return {**values, "warnings": "\n".join(warnings) or None, "warning_codes": " ".join(codes) or None}
 
 
 def status_level(status: Status) -> int:
@@ -68,6 +68,10 @@ def decode_status(message: Message) -> Status:
     words["ready"], words["stop_reason"] = pairs.pop("ready", "") == "True", pairs.pop("stop_reason", "")
     words["work"] = pairs.pop("work", "") == "True"
     words["warnings"] = tuple(pairs.pop("warnings", "").splitlines())
+    for name in ("reason", "stop_reason"):
+        words[f"{name}_code"] = pairs.pop(f"{name}_code", "unknown" if words[name] else "")
+    codes = tuple(pairs.pop("warning_codes", "").split())
+    words["warning_codes"] = (codes + ("unknown",) * len(words["warnings"]))[: len(words["warnings"])]
     spreads = _numbers(Spreads, pairs, _SPREAD)
     if len(spreads) == len(dataclasses.fields(Spreads)):
         words["spreads"] = Spreads(**spreads)

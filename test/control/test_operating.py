@@ -7,7 +7,6 @@ import pytest
 from support.plain_vehicle import Loop, straight
 
 from off_road_tracking import Config, Path, Tracker
-from off_road_tracking.control.advice import advice
 from off_road_tracking.field.rows import parallel_rows
 from off_road_tracking.messages import Fix, Pose
 from off_road_tracking.path.nudge import nudged
@@ -25,7 +24,7 @@ def no_fixes(measurement):
 
 def test_the_reason_is_always_the_present_one():
     status = Tracker(Config()).status
-    assert not status.ready and "fix" in status.reason and advice(status.reason)
+    assert not status.ready and "fix" in status.reason and status.reason_code == "no_fix"
     loop = Loop()
     tracker = loop.tracker
     assert not tracker.engage()

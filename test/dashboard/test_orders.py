@@ -127,7 +127,10 @@ def test_a_driver_is_told_before_the_path_reverses(direction, speed, left, promp
 def test_the_view_survives_silence_and_impossible_values():
     assert view(Config(), Readings())["title"] == "No controller"
     reports = {"gnss": Report(1, "no corrections", {}), "path": Report(0, "ok", {})}
-    shown = view(Config(), Readings(Status(reason="no GNSS fix yet", x=float("nan")), reports=reports))
+    shown = view(
+        Config(),
+        Readings(Status(reason="no GNSS fix yet", reason_code="no_fix", x=float("nan")), reports=reports),
+    )
     assert json.dumps(shown, allow_nan=False) and shown["warnings"] == ["gnss: no corrections"]
     assert shown["title"] == "Not ready" and "cable" in shown["advice"]
 

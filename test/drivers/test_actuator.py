@@ -73,7 +73,7 @@ def test_estop_holds_until_released_and_engaged_afresh(driving):
     driving.set_estop(True)
     assert driving.step(0.0).command.speed == 0
     send(driving, 0.1, "stopped")
-    assert driving.fault == "estop"
+    assert driving.fault.code == "estop"
     driving.set_estop(False)
     assert send(driving, 0.2, "tracking", 2.0)[0] == 0
     send(driving, 0.3, "stopped")

@@ -9,7 +9,6 @@ from off_road_tracking.bags.recorder import BagRecorder
 from off_road_tracking.bags.replay import replayed
 from off_road_tracking.bench.parts.boundary import Attempt, attempt
 from off_road_tracking.bringup import plans
-from off_road_tracking.control.advice import advice
 from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.boundary_files import write_boundary
 from off_road_tracking.field.clearance import Clearance
@@ -44,7 +43,7 @@ def fenced(tmp_path):
 )
 def test_it_is_stopped_inside_however_it_is_steered_out(case):
     run = attempt(case)
-    assert run.result.state == "stopped" and "boundary" in run.result.reason and advice(run.result.reason)
+    assert run.result.state == "stopped" and run.result.reason_code == "boundary_ahead"
     assert 0 < run.clearance < 4.1 and run.result.trace.speed.max() > 0.95 * case.speed
 
 

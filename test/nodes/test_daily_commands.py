@@ -58,6 +58,7 @@ def test_the_commands_call_the_services_and_say_why_not(probe):
     assert refused.returncode == 1 and "estop" in refused.stdout
     status = json.loads(command(probe, "status", "--json").stdout)
     assert (status["state"], status["ready"], status["reason"]) == ("idle", False, "estop is active")
+    assert status["reason_code"] == "estop"
     press({"data": False})
     probe.wait_for(lambda: probe.status.ready and not probe.status.reason, "ready")
     probe.engage()

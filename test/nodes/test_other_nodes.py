@@ -139,6 +139,7 @@ def test_an_outside_odometry_steers_until_it_falls_silent(tmp_path, on_earth):
         silent.append(True)
         robot.run_until(lambda: probe.status.state == "stopped", 4)
         assert "/odometry/global: it is silent" in probe.status.reason
+        assert probe.status.reason_code == "external_pose_lost"
 
 
 def test_an_outside_observers_sideslip_is_used_and_supervised(tmp_path):

@@ -28,6 +28,7 @@ from off_road_tracking.messages import (
     Status,
 )
 from off_road_tracking.path import Path
+from off_road_tracking.reasons import Reason
 from off_road_tracking.wire import bag_messages, chain, estimates, route, sensors, status, topics
 from off_road_tracking.wire.fields import encode_time
 
@@ -120,20 +121,49 @@ def test_a_leaders_speed_counts_only_while_it_is_fresh(sent):
 
 @pytest.mark.parametrize(
     "record",
-    [Status(), Status(2.5, "stopped", "estop", x=np.float64(0.1), spreads=SPREADS, warnings=("a", "b"))],
+    [
+        Status(),
+        Status(2.5, "stopped", "estop", x=np.float64(0.1), spreads=SPREADS, reason_code="estop"),
+        Status(warnings=("a", "b"), warning_codes=("overload", "from_a_later_release")),
+    ],
 )
 def test_a_status_comes_back(sent, record):
     assert status.decode_status(sent(topics.STATUS, status.encode_status(record))) == record
 
 
+def test_a_status_from_before_the_codes_opens(sent):
+    values = {"state": "stopped", "reason": "GNSS fixes lost", "warnings": "a\nb"}
+    old = status.decode_status(sent(topics.STATUS, status.encode_diagnostics(1.0, "status", 2, "", values)))
+    assert (old.reason, old.reason_code, old.stop_reason_code) == ("GNSS fixes lost", "unknown", "")
+    assert old.warning_codes == ("unknown", "unknown")
+
+
+def test_the_actuators_fault_keeps_its_code(sent):
+    fault = chain.decode_fault(
+        sent(topics.ACTUATOR_FAULT, chain.encode_fault(Reason("actuator_device", "a: b")))
+    )
+    old = chain.decode_fault(sent(topics.ACTUATOR_FAULT, {"data": "Roboteq: overheat"}))
+    assert (fault, fault.code, old, old.code) == ("a: b", "actuator_device", "Roboteq: overheat", "unknown")
+
+
 def test_a_situation_comes_back_exactly(sent):
-    pose = Pose(1.1, np.float64(0.1), math.inf, 0.3, 2.0, slip=Slip(0.1), spreads=SPREADS, warnings=("é",))
+    pose = Pose(
+        1.1,
+        np.float64(0.1),
+        math.inf,
+        0.3,
+        2.0,
+        slip=Slip(0.1),
+        spreads=SPREADS,
+        warnings=(Reason("gyro_silent", "é: a"),),
+    )
     preview = Preview(np.arange(4), np.linspace(0, 1, 8)[::2], np.ones(4))
     match = Match(1.0, 0.1, 0.2, 0.3, 0.4, preview, 5.0, np.int64(-1), leader=LeaderGap(8.0, 1.0, 0.0))
     back, frame = chain.decode_situation(
         sent(topics.MATCHED, chain.encode_situation(Situation(pose, match), FRAME))
     )
     assert (back.pose, back.slip, frame) == (pose, None, FRAME)
+    assert (back.pose.warnings[0].code, back.pose.fault.code) == ("gyro_silent", "")
     assert dataclasses.replace(back.match, preview=None) == dataclasses.replace(match, preview=None)
     assert np.array_equal(dataclasses.astuple(back.match.preview), dataclasses.astuple(preview))
 

@@ -4,10 +4,15 @@ import math
 from collections import deque
 
 from off_road_tracking.messages import Fix
+from off_road_tracking.reasons import NO_REASON, Reason
 
 _NARROWEST = 0.27  # m; a smaller step is followed, with a warning
 _STAMP_ERROR = 0.08  # s
 _SLOW = 0.45  # s between fixes
+_LOST = Reason("fix_lost", "GNSS fixes lost: no position arrives")
+_NO_ACCURACY = Reason(
+    "fix_no_accuracy", "the fix states no accuracy for its position: set gnss.assumed_sigma"
+)
 
 
 class FixGate:
@@ -17,7 +22,7 @@ class FixGate:
         self.used_time = -math.inf
         self.latest: Fix | None = None
         self.rejected_since: float | None = None
-        self._complaint = ""
+        self._complaint = NO_REASON
         self._intervals: deque[float] = deque(maxlen=7)
         self._interval = 0.44  # their median; until it is known, a receiver at 1 Hz must not seem lost
         self._residual = (0.0, 0.0)
@@ -33,11 +38,8 @@ class FixGate:
         self.latest = fix
         if fix.sigma <= max_sigma:
             return True
-        self._complaint = (
-            f"RTK float or worse: the fix is good to {fix.sigma:.2g} m, over safety.max_fix_sigma"
-            if math.isfinite(fix.sigma)
-            else "the fix states no accuracy: set gnss.assumed_sigma"
-        )
+        text = f"RTK float or worse: the position is good to {fix.sigma:.2g} m, over safety.max_fix_sigma"
+        self._complaint = Reason("fix_float", text) if math.isfinite(fix.sigma) else _NO_ACCURACY
         return False
 
     def admits(self, t: float, along: float, across: float, sigma: float, speed: float) -> bool:
@@ -53,20 +55,23 @@ class FixGate:
             return True
         if self.rejected_since is None:
             self.rejected_since = t
-        self._complaint = f"fixes rejected: the position jumped by {math.hypot(along, across):.2f} m"
+        self._complaint = Reason(
+            "position_jump", f"fixes rejected: the position jumped by {math.hypot(along, across):.2f} m"
+        )
         return False
 
     def use(self, t: float, residual: tuple[float, float] = (0.0, 0.0)) -> None:
         self.used_time, self._residual = t, residual
-        self.rejected_since, self._complaint = None, ""
+        self.rejected_since, self._complaint = None, NO_REASON
 
     @property
-    def slow(self) -> str:
+    def slow(self) -> Reason:
         if self._interval < _SLOW:
-            return ""
-        return f"fixes come at only {1 / self._interval:.1f} Hz: set the receiver's rate to 5 Hz or more"
+            return NO_REASON
+        text = f"fixes come at only {1 / self._interval:.1f} Hz: set the receiver's rate to 5 Hz or more"
+        return Reason("fix_slow", text)
 
-    def problem(self, t: float, latency: float) -> str:
-        if self.latest is None or t - self.latest.t > latency + 0.1 + 2.5 * self._interval:
-            return "GNSS fixes lost"
-        return self._complaint
+    def problem(self, t: float, latency: float) -> Reason:
+        lost = self.latest is None or t - self.latest.t > latency + 0.1 + 2.5 * self._interval
+        problem = _LOST if lost else self._complaint
+        return problem.adding(self.slow) if problem and self.slow else problem

@@ -3,8 +3,11 @@
 import math
 
 from off_road_tracking.maths import clip
+from off_road_tracking.reasons import Reason
 
-DISAGREES = "the gyro disagrees with the course over ground and is not used: check imu.mounting"
+DISAGREES = Reason(
+    "gyro_disagrees", "the gyro disagrees with the course over ground and is not used: check imu.mounting"
+)
 
 
 class GyroCheck:

@@ -16,6 +16,7 @@ from off_road_tracking.localization.fusion import Fusion
 from off_road_tracking.localization.inputs import SILENCE
 from off_road_tracking.localization.notices import Notices
 from off_road_tracking.maths import limit
+from off_road_tracking.reasons import NO_REASON, Reason
 
 _GAIN_DOUBT = 0.3
 _BLOCKING = 5.0  # s, for which a finding refuses to engage; then it warns, and stops again if seen again
@@ -54,13 +55,13 @@ class Installation:
         if leg := self._legs.add(t, complex(*fix), sigma, sensed):
             self.wheels.add(leg)
             self.antennas.add(leg)
-            if leg.commanded or self.wheels.finding != UNSIGNED:
+            if leg.commanded or self.wheels.finding is not UNSIGNED:
                 self.steering.add(leg)
         finding = self.wheels.finding or self.antennas.finding or self.steering.finding
         if finding and (leg or found != self.steering.finding):
             self._notices.stop(now, finding, _BLOCKING)
         return relied_on > (self.gyro.trusted, not self.antennas.finding, not self.wheels.finding)
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Reason]:
         found = [self.wheels.finding, self.antennas.finding, self.steering.finding]
-        return [finding for finding in (*found, "" if self.gyro.trusted else DISAGREES) if finding]
+        return [finding for finding in (*found, NO_REASON if self.gyro.trusted else DISAGREES) if finding]

@@ -3,8 +3,12 @@
 import math
 
 from off_road_tracking.localization.alignment import Point
+from off_road_tracking.reasons import Reason
 
-FROZEN = "the fixes do not move although the vehicle is driven: check the antenna and the drive"
+FROZEN = Reason(
+    "position_frozen",
+    "the fixes do not move although the vehicle is driven: the position is frozen, or the drive is off",
+)
 
 
 class ProgressCheck:

@@ -7,12 +7,20 @@ import math
 
 from off_road_tracking.localization.checks.legs import Leg
 from off_road_tracking.maths import limit, wrap
+from off_road_tracking.reasons import NO_REASON, Reason
 
-STEERING_SIGN = (
-    "the vehicle turns against its steering angle: the steering's sign is wrong, in sensor and command"
+STEERING_SIGN = Reason(
+    "steering_sign",
+    "the vehicle turns against its steering angle: the steering's sign is wrong, in sensor and command",
 )
-AGAINST_GYRO = "the gyro turns against the steering angle: check the steering's sign, and then imu.mounting"
-UNSIGNED = "the wheel speed has the wrong sign: it must be negative in reverse, and positive forward"
+AGAINST_GYRO = Reason(
+    "steering_sign",
+    "the gyro turns against the steering angle: check the steering's sign, and then imu.mounting",
+)
+UNSIGNED = Reason(
+    "wheel_speed_sign",
+    "the wheel speed has the wrong sign: it must be negative in reverse, and positive forward",
+)
 
 
 class SteeringSignCheck:
@@ -23,7 +31,7 @@ class SteeringSignCheck:
     _WRONG, _RIGHT = 0.08, 0.3  # rad of turning, against the steering and with it
 
     def __init__(self, wheelbase: float) -> None:
-        self.finding = ""
+        self.finding = NO_REASON
         self._slack = self._SLACK / wheelbase
         self._last: Leg | None = None
         self._seen = self._expected = self._felt = self._steered = self._driven = 0.0
@@ -60,7 +68,7 @@ class SteeringSignCheck:
         self._seen, self._expected = kept * self._seen + turn, kept * self._expected + steered
         agreement = self._seen * math.copysign(1.0, self._expected)
         if min(agreement, abs(self._expected)) > self._RIGHT:
-            self._proved, self.finding = True, ""
+            self._proved, self.finding = True, NO_REASON
         elif min(-agreement - 4 * leg.sigma, abs(self._expected)) > self._WRONG * (1 + 2 * self._gyro_agreed):
             self.finding = STEERING_SIGN
 
@@ -70,7 +78,7 @@ class WheelSpeedCheck:
     _PROOF = 5.0  # m
 
     def __init__(self) -> None:
-        self.finding = ""
+        self.finding = NO_REASON
         self._agreed = 0.0
         self._last: Leg | None = None
         self._signed = False
@@ -80,14 +88,15 @@ class WheelSpeedCheck:
         if leg.wheels is None:
             return
         ratio = abs(leg.wheels) / leg.length
-        if self._agreed < self._PROOF and self.finding != UNSIGNED:
+        if self._agreed < self._PROOF and self.finding is not UNSIGNED:
             plausible = self._PLAUSIBLE[0] < ratio < self._PLAUSIBLE[1]
             # A leg on which the wheels stood still is a jump of the fixes.
             if plausible or not ratio or last is None or last.wheels is None:
-                self._agreed, self.finding = self._agreed + leg.length * plausible, ""
+                self._agreed, self.finding = self._agreed + leg.length * plausible, NO_REASON
             elif 0.7 < ratio * last.length / (abs(last.wheels) + 1e-9) < 1.4:
                 unit = "it must be in m/s, not km/h" if 3.0 < ratio < 4.4 else "check its unit and scale"
-                self.finding = f"the wheel speed reads {ratio:.1f} times the speed over ground: {unit}"
+                text = f"the wheel speed reads {ratio:.1f} times the speed over ground: {unit}"
+                self.finding = Reason("wheel_speed_scale", text)
         if ratio > 0.5:
             self._check_sign(leg, last, leg.wheels)
 
@@ -100,7 +109,7 @@ class WheelSpeedCheck:
         if against_command or (doubled_back and not self._signed):
             self.finding = UNSIGNED
         elif wheels < 0 and leg.direction < 0:
-            self._signed, self.finding = True, "" if self.finding == UNSIGNED else self.finding
+            self._signed, self.finding = True, NO_REASON if self.finding is UNSIGNED else self.finding
 
 
 class AntennasCheck:
@@ -108,7 +117,7 @@ class AntennasCheck:
     _PROOF = 2.0  # m
 
     def __init__(self) -> None:
-        self.finding = ""
+        self.finding = NO_REASON
         self._agreed = 0.0
 
     def add(self, leg: Leg) -> None:
@@ -119,10 +128,11 @@ class AntennasCheck:
         skew = math.remainder(skew, math.tau if leg.commanded or leg.direction < 0 else math.pi)
         if abs(skew) > self._GROSS + 3 * leg.sigma:
             self._agreed = 0.0
-            self.finding = (
+            self.finding = Reason(
+                "antennas_offset",
                 f"the two antennas point {math.degrees(skew):.0f}° left of the way that the vehicle goes: "
-                f"add {skew:.2f} to gnss.heading_offset"
+                f"add {skew:.2f} to gnss.heading_offset",
             )
         else:
             self._agreed += leg.length
-            self.finding = "" if self._agreed > self._PROOF else self.finding
+            self.finding = NO_REASON if self._agreed > self._PROOF else self.finding

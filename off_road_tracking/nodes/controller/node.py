@@ -13,10 +13,11 @@ from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import Situation, Status
 from off_road_tracking.nodes.controller.operator_watch import OperatorWatch
 from off_road_tracking.nodes.shared.rviz import ControlDisplay
+from off_road_tracking.reasons import NO_REASON, Reason
 from off_road_tracking.ros.node.base import Health, StackNode
 from off_road_tracking.ros.node.process import run
 from off_road_tracking.wire import sensors, topics
-from off_road_tracking.wire.chain import encode_progress
+from off_road_tracking.wire.chain import decode_fault, encode_progress
 from off_road_tracking.wire.fields import Message
 from off_road_tracking.wire.status import encode_status, status_text, status_values
 
@@ -42,7 +43,7 @@ class ControllerNode(StackNode):
         self._progress = math.inf  # as last published
         self._send_progress = self.sender(topics.PROGRESS)
         self._actuator_heard: float | None = None
-        self._actuator_fault = ""
+        self._actuator_fault = NO_REASON
         self._send_command = self.sender(topics.CONTROLLER_COMMAND)
         self._send_status = self.sender(topics.STATUS)
         self._send_settings = self.sender(topics.SETTINGS)
@@ -63,7 +64,7 @@ class ControllerNode(StackNode):
         check_new_boundary(self.config, config, self._controller.driving)
 
     def recalibrated(self) -> None:
-        for reason in ("the calibration was changed while driving", ""):
+        for reason in (Reason("calibration_changed", "the calibration was changed while driving"), NO_REASON):
             self._controller.set_fault("calibration", reason)
 
     def reconfigured(self) -> None:
@@ -94,7 +95,7 @@ class ControllerNode(StackNode):
         )
 
     def _take_actuator_fault(self, message: Message) -> None:
-        self._actuator_heard, self._actuator_fault = self.now(), message.data
+        self._actuator_heard, self._actuator_fault = self.now(), decode_fault(message)
 
     def _take_estop(self, message: Message) -> None:
         self._controller.set_estop(message.data)
@@ -123,30 +124,33 @@ class ControllerNode(StackNode):
         """The controller's own, and the computer's overload where that is to blame."""
         status, explained = self._controller.status, self.load.explained
         if not (status.stop_reason and self._stop_reason):
-            self._stop_reason = explained(status.stop_reason)
+            self._stop_reason = explained(status.stop_reason, status.stop_reason_code)
         if not self.load.overload and self._stop_reason == status.stop_reason:
             return status
+        unchanged = status.reason == status.stop_reason
+        overload = self.load.overload or "the computer was too busy when the vehicle stopped"
         return replace(
             status,
-            reason=self._stop_reason if status.reason == status.stop_reason else explained(status.reason),
+            reason=self._stop_reason if unchanged else explained(status.reason, status.reason_code),
             stop_reason=self._stop_reason,
-            warnings=tuple(filter(None, (self.load.overload, *map(explained, status.warnings)))),
+            warnings=(overload, *map(explained, status.warnings, status.warning_codes)),
+            warning_codes=("overload", *status.warning_codes),
         )
 
     def _note_faults(self) -> None:
         """Silence counts up to the last step, so that a freeze of this node is not blamed on the actuator."""
         fault = self._actuator_fault
         if self._actuator_heard is None:
-            fault = "the actuator node is not running"
+            fault = Reason("actuator_silent", "the actuator node is not running")
         elif self._last_step - self._actuator_heard > self.config.safety.input_timeout:
-            fault = "the actuator node has fallen silent"
+            fault = Reason("actuator_silent", "the actuator node has fallen silent")
         self._controller.set_fault("actuator", fault)
         self._controller.set_fault("settings", self.sync.conflict)
         absence = self._operator.absence(self.config)
         if absence:
             self._controller.pause()
         # A fault would turn the pause's gentle braking into a stop.
-        self._controller.set_fault("operator", "" if self._controller.driving else absence)
+        self._controller.set_fault("operator", NO_REASON if self._controller.driving else absence)
 
     def _keep_stepping(self) -> None:
         if not 0 <= self.now() - self._last_step < self._wait:

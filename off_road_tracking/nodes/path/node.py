@@ -16,6 +16,7 @@ from off_road_tracking.nodes.path.teaching_services import Teaching
 from off_road_tracking.path import Path
 from off_road_tracking.path.progress import stated_store, usual_file
 from off_road_tracking.path.search import RUN_UP, Progress
+from off_road_tracking.reasons import Reason
 from off_road_tracking.ros.node.base import Health, StackNode
 from off_road_tracking.ros.node.process import run
 from off_road_tracking.wire import estimates, route, sensors, topics
@@ -114,7 +115,7 @@ class PathNode(StackNode):
         match = self._stage.update(situation.pose, self._driving)
         self._changed_under_way &= self._driving
         if match and self._changed_under_way:
-            match = replace(match, problem="the path was changed while driving")
+            match = replace(match, problem=Reason("path_changed", "the path was changed while driving"))
         self._match = match
         self._send_situation(replace(situation, match=match), frame)
         if match:

@@ -9,6 +9,7 @@ from off_road_tracking.messages import LeaderGap
 from off_road_tracking.path.trail.fit import KNOT_SPACING, TrailFit
 from off_road_tracking.path.trail.motion import Gate, Motion, Scatter, Sighting
 from off_road_tracking.path.trail.shape import TrailShape
+from off_road_tracking.reasons import NO_REASON, Reason
 
 MAX_TRAIL = 500.0  # m ahead of the follower
 _MAX_FIRST_LINE = 100.0  # m of ground that nobody has driven, or twice `leader.distance`
@@ -41,10 +42,10 @@ class LeaderTrack:
         skew = math.asin(limit(aside / max(abs(sight), 0.1), 1.0))
         direction = cmath.rect(1.0, cmath.phase(sight) + skew)
         length = max(abs(sight) * math.cos(skew) - forward, 1.0)
-        self.broken = ""  # why this trail leads no farther
+        self.broken = NO_REASON  # why this trail leads no farther
         start = self.gate.last.point - length * direction
         if length > max(_MAX_FIRST_LINE, 2 * config.leader.distance):
-            self.broken = f"the leader is too far away: {abs(sight):.0f} m"
+            self.broken = Reason("leader_too_far", f"the leader is too far away: {abs(sight):.0f} m")
             length = _MAX_FIRST_LINE
         self._line_length = self._tip_travel = length
         self._fit = TrailFit(start, direction, length)
@@ -76,9 +77,11 @@ class LeaderTrack:
         if self.broken:
             return
         if max(u - fit.end, advance) < -_BACKED_UP - 4 * sigma:
-            self.broken = "the leader is backing up"
+            self.broken = Reason("leader_reversing", "the leader is backing up")
         elif u - self._follower_u > MAX_TRAIL:
-            self.broken = f"the leader is too far away: over {MAX_TRAIL:.0f} m along its trail"
+            self.broken = Reason(
+                "leader_too_far", f"the leader is too far away: over {MAX_TRAIL:.0f} m along its trail"
+            )
         elif u - fit.end > max(_MIN_GROWTH, sigma / 2):
             # The fix, slid along the trail to where the filter has the leader.
             self._grow(config, u, seen.point + (u - travelled) * fit.tangent)

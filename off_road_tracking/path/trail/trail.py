@@ -14,6 +14,7 @@ from off_road_tracking.messages import LeaderFix, Match, Pose
 from off_road_tracking.path.matching import match_on
 from off_road_tracking.path.trail.motion import MAX_SPEED, Sighting
 from off_road_tracking.path.trail.track import LeaderTrack
+from off_road_tracking.reasons import NO_REASON, Reason
 
 _MAX_WAITING = 1000  # fixes between two updates; older ones are dropped
 _EARLY = 0.1  # s by which a stamp may be ahead of the pose, and still be used at once
@@ -112,19 +113,20 @@ class Trail:
         problem = self._unheard(config, pose, track) or track.broken or _misplaced(config, pose, match, track)
         return replace(match, problem=problem) if problem else match
 
-    def _unheard(self, config: Config, pose: Pose, track: LeaderTrack) -> str:
+    def _unheard(self, config: Config, pose: Pose, track: LeaderTrack) -> Reason:
         age = pose.t - track.gate.last.t
         if age <= config.leader.timeout:
-            return ""
+            return NO_REASON
         if self._stamp_lead > _CLOCK_SLACK:
-            return f"the leader's clock is {self._stamp_lead:.1f} s ahead: synchronise the two"
-        if track.gate.refused and pose.t - track.gate.refused.t < config.leader.timeout / 2:
-            return "the leader's position jumped"
-        if -self._stamp_lead > config.leader.timeout:
-            return (
-                f"the leader's fixes arrive {-self._stamp_lead:.1f} s old: a slow link, or clocks that differ"
+            return Reason(
+                "leader_clock", f"the leader's clock is {self._stamp_lead:.1f} s ahead: synchronise the two"
             )
-        return f"the leader is silent: no fix for over {config.leader.timeout:g} s"
+        if track.gate.refused and pose.t - track.gate.refused.t < config.leader.timeout / 2:
+            return Reason("leader_jump", "the leader's position jumped")
+        if -self._stamp_lead > config.leader.timeout:
+            text = f"the leader's fixes arrive {-self._stamp_lead:.1f} s old"
+            return Reason("leader_clock", f"{text}: a slow link, or clocks that differ")
+        return Reason("leader_silent", f"the leader is silent: no fix for over {config.leader.timeout:g} s")
 
     def _leads_astray(self, config: Config, pose: Pose, match: Match, track: LeaderTrack) -> bool:
         """Whether, before an engage, the straight line to the leader should replace the trail."""
@@ -177,14 +179,14 @@ def _lined_up_after_detour(pose: Pose, match: Match, track: LeaderTrack) -> bool
     return lined_up and match.leader.speed < _AT_REST and match.remaining > 2 * abs(sight)
 
 
-def _misplaced(config: Config, pose: Pose, match: Match, track: LeaderTrack) -> str:
+def _misplaced(config: Config, pose: Pose, match: Match, track: LeaderTrack) -> Reason:
     sight = _sight(pose, track)
     assert match.leader is not None
     # Across a hairpin or a loop the leader is nearer than along its trail.
     apart = min(match.leader.distance, abs(sight) + match.leader.distance - match.remaining)
     nearest = config.leader.nearest(config.vehicle.wheelbase)
     if apart < nearest:
-        return f"the leader is too close: within {nearest:.1f} m"
+        return Reason("leader_too_close", f"the leader is too close: within {nearest:.1f} m")
     if pose.heading_known and not track.grown and sight.real < 0:
-        return "the leader is behind"
-    return ""
+        return Reason("leader_behind", "the leader is behind")
+    return NO_REASON

@@ -17,6 +17,7 @@ from std_srvs.srv import Trigger
 from off_road_tracking.errors import InputError
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import Situation
+from off_road_tracking.reasons import Reason
 from off_road_tracking.ros import qos
 from off_road_tracking.ros.message_builder import build, message_class
 from off_road_tracking.ros.node.distributions import CALLBACKS_GET_INFO, SubscriptionEventCallbacks
@@ -314,11 +315,15 @@ class StackNode(ConfiguredNode):
             health.values.update(figures)
             health.warnings.append(warning)
         health.warnings += [
-            f"{name} is stamped by another clock; using its time of arrival"
+            Reason("other_clock", f"{name} is stamped by another clock; using its time of arrival")
             for name in sorted(self._restamped)
         ]
         errors, warnings = (
-            [self.load.explained(text) for text in texts if text]
+            [
+                self.load.explained(text, text.code) if isinstance(text, Reason) else text
+                for text in texts
+                if text
+            ]
             for texts in (health.errors, health.warnings)
         )
         if settled:

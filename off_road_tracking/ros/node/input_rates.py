@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from off_road_tracking.reasons import Reason
+
 _SILENCE = 3.0  # s
 _SHORTEST_COUNT = 0.5  # s; over less, one message more or fewer would make the rate
 
@@ -37,4 +39,4 @@ class Traffic:
             f"{self.name} rate": round(self._rate, 1),
             f"{self.name} age": round(age, 3),
         }
-        return figures, f"{self.name} has fallen silent" if age > _SILENCE else ""
+        return figures, Reason("input_silent", f"{self.name} has fallen silent") if age > _SILENCE else ""

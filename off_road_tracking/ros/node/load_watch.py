@@ -2,14 +2,14 @@
 
 import math
 import os
-import re
 import time
 from contextlib import suppress
 from pathlib import Path
 
+from off_road_tracking.reasons import LATENESS
+
 _SMOOTHING = 1.5  # s; the kernel's own load average takes a minute to notice
 _TASKS_PER_CORE = 2.5  # beyond this, a node waits for a core for tens of milliseconds at a time
-_LATENESS = re.compile("fixes lost|stale|silent|was not run|had no command|another clock")
 
 
 class LoadWatch:
@@ -35,11 +35,6 @@ class LoadWatch:
         self._tasks += (1 - math.exp((self._sampled - t) / _SMOOTHING)) * (runnable_tasks - self._tasks)
         self._sampled = t
 
-    def explained(self, trouble: str) -> str:
+    def explained(self, trouble: str, code: str) -> str:
         """`trouble`, with the overload before it if that can be its cause."""
-        overload = self.overload
-        return (
-            f"{overload}: {trouble}"
-            if overload and "too busy" not in trouble and _LATENESS.search(trouble)
-            else trouble
-        )
+        return f"{self.overload}: {trouble}" if code in LATENESS and self.overload else trouble

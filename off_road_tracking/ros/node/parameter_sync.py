@@ -10,6 +10,7 @@ import json
 from collections.abc import Iterable
 
 from off_road_tracking.config import SETTINGS, Config
+from off_road_tracking.reasons import NO_REASON, Reason
 
 _FACTS = (
     "vehicle.",
@@ -27,14 +28,14 @@ class ParameterSync:
     def __init__(self, node: str, config: Config) -> None:
         self._node = node
         self._versions: dict[str, Version] = {}
-        self._conflicts: dict[str, str] = {}
+        self._conflicts: dict[str, Reason] = {}
         # A value given to one node at start outranks the default on the others.
         self.changed(name for name, declared in SETTINGS.items() if config[name] != declared.default)
 
     @property
-    def conflict(self) -> str:
+    def conflict(self) -> Reason:
         """A fact on which another node differs from this one; empty if there is none."""
-        return next(iter(self._conflicts.values()), "")
+        return next(iter(self._conflicts.values()), NO_REASON)
 
     def changed(self, names: Iterable[str], read_only_too: bool = False) -> None:
         """Notes that these were set on this node."""
@@ -59,9 +60,10 @@ class ParameterSync:
         for name, ours in _facts(config.updated(newer)).items():
             theirs = said["facts"].get(name, ours)
             if theirs != ours and node in _USERS_OF_FACTS and not SETTINGS[name].live:
-                self._conflicts[node] = (
+                self._conflicts[node] = Reason(
+                    "settings_conflict",
                     f"{name} is {ours} on {self._node} but {theirs} on {node}; "
-                    "start all nodes from one settings file"
+                    "start all nodes from one settings file",
                 )
         return newer
 

@@ -35,6 +35,8 @@ class Result:
     trace: Trace
     joined_at: float  # along the course
     warnings: tuple[str, ...] = ()  # the first few that the stack gave
+    reason_code: str = ""
+    warning_codes: tuple[str, ...] = ()  # one for each of `warnings`
 
     @property
     def finished(self) -> bool:
@@ -88,7 +90,13 @@ class Result:
             "max_gap_error",
         )
         numbers = {name: round(getattr(self, name), 5) for name in (*names, "steering_rate")}
-        return {"state": self.state, "reason": self.reason, "duration": float(self.trace.t[-1]), **numbers}
+        return {
+            "state": self.state,
+            "reason": self.reason,
+            "reason_code": self.reason_code,
+            "duration": float(self.trace.t[-1]),
+            **numbers,
+        }
 
     def _mean(self, errors: Array) -> float:
         """Per metre driven, so that time spent at rest weighs nothing."""

@@ -53,7 +53,7 @@ class Trial:
         # When and where the last metre was gained. None is due before a leader drives off.
         self._progress = (scenario.leader.wait if scenario.leader else 0.0, self.truth.distance)
         self._rows = array("d")
-        self._warnings: dict[str, None] = {}
+        self._warnings: dict[str, str] = {}  # the code of each text
 
     @property
     def over(self) -> bool:
@@ -96,20 +96,22 @@ class Trial:
             self._progress = (max(t, self._progress[0]), truth.distance)
         self._keep_row()
         if len(self._warnings) < _MOST_WARNINGS:
-            self._warnings.update(dict.fromkeys(tracker.status.warnings))
+            status = tracker.status
+            self._warnings.update(zip(status.warnings, status.warning_codes, strict=True))
         self._play_events()
 
     def result(self) -> Result:
         status = self.tracker.status
         state, reason = status.state, status.stop_reason or status.reason
+        code = status.stop_reason_code or status.reason_code
         if state in DRIVING_STATES and self._caught_up:
             state = "finished"
         elif state in DRIVING_STATES and self._stalled:
             state, reason = "stopped", f"the simulation was ended after {_STALL_TIME:g} s without progress"
+            code = "no_progress"
         trace = Trace(*np.array(self._rows).reshape(-1, len(Trace._fields)).T)
-        return Result(
-            state, reason, trace, self.scenario.run.along + self.scenario.run.joining, tuple(self._warnings)
-        )
+        joined_at, warnings = self.scenario.run.along + self.scenario.run.joining, self._warnings
+        return Result(state, reason, trace, joined_at, tuple(warnings), code, tuple(warnings.values()))
 
     def forget(self) -> None:
         """Drops the trace so far, which is all that grows in a long run."""

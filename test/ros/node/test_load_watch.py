@@ -12,12 +12,11 @@ def loaded(watch, seconds, tasks_per_core):
 
 def test_lateness_is_blamed_on_a_busy_computer_within_two_seconds():
     watch = loaded(LoadWatch(), 2, 6)
-    for trouble in ("GNSS fixes lost", "Imu is ignored: its stamps are on another clock"):
-        assert watch.explained(trouble).startswith("the computer is too busy")
-        assert watch.explained(watch.explained(trouble)).count("too busy") == 1
-    assert watch.explained("estop is active") == "estop is active"
+    for code in ("fix_lost", "other_clock"):
+        assert watch.explained("late", code).startswith("the computer is too busy")
+    assert watch.explained("the pump is silent", "external_fault") == "the pump is silent"
 
 
 def test_a_full_load_a_burst_and_a_simulated_clock_are_not_blamed():
     for watch in (loaded(LoadWatch(), 9, 1.5), loaded(LoadWatch(), 0.25, 6), loaded(LoadWatch(False), 9, 6)):
-        assert watch.explained("GNSS fixes lost") == "GNSS fixes lost"
+        assert watch.explained("GNSS fixes lost", "fix_lost") == "GNSS fixes lost"

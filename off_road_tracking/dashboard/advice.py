@@ -1,0 +1,259 @@
+"""What each reason's code means, and what an operator can do about it."""
+
+from typing import NamedTuple
+
+from off_road_tracking.messages import Status
+from off_road_tracking.reasons import LATENESS
+
+# Shown in place of the controller's status.
+SILENT = Status(state="stopped", reason="the controller is silent", reason_code="controller_silent")
+
+
+class Entry(NamedTuple):
+    cause: str
+    advice: str  # empty where the reason must speak for itself
+
+
+# docs/troubleshooting.md is written from this table.
+ADVICE = {
+    # Orders
+    "estop": Entry(
+        "The emergency stop is active", "Make sure that it is safe, then release the emergency stop."
+    ),
+    "page_stop": Entry("The page's stop button was pressed; only the page shows this one", ""),
+    "operator_absent": Entry(
+        "The operator's page is not in touch",
+        "Keep the page open, in view and in radio range; or set dashboard.pause_after to 0.",
+    ),
+    "external_fault": Entry("A program called `set_fault`, and the text is its own", ""),
+    "calibration_changed": Entry("The calibration was changed while driving", "Engage again."),
+    "will_resume": Entry(
+        "Warning: it will drive on by itself when RTK returns", "Stand clear, or disengage."
+    ),
+    # The position
+    "no_fix": Entry(
+        "No GNSS fix has come yet", "Wait for the receiver. If this lasts, check its cable and gnss.port."
+    ),
+    "fix_lost": Entry(
+        "The fixes have ceased", "Check the receiver's cable and power, and that the antenna sees the sky."
+    ),
+    "fix_float": Entry(
+        "The fixes are RTK float or worse",
+        "Wait for RTK fixed. Check that corrections arrive, and move clear of trees and buildings.",
+    ),
+    "fix_no_accuracy": Entry(
+        "The fixes state no accuracy", "Set gnss.assumed_sigma to the receiver's accuracy."
+    ),
+    "fix_slow": Entry("Warning: the fixes come too seldom", "Set the receiver's rate to 5 Hz or more."),
+    "position_jump": Entry(
+        "The position jumped, and the fixes are rejected",
+        "The receiver's position has moved. Check where the vehicle really is before you engage.",
+    ),
+    "position_step": Entry(
+        "Warning: the position stepped sideways, and is followed", "Check the vehicle against its last pass."
+    ),
+    "position_frozen": Entry(
+        "The position stands still while the vehicle is driven",
+        "Check the antenna, that the drive is on and the brake off, and that the wheels are not dug in.",
+    ),
+    "corrections_old": Entry("Warning: the RTK corrections are old", "Check the link to the base."),
+    "base_changed": Entry(
+        "Warning: the RTK base station changed", "Check the vehicle against a known point."
+    ),
+    "external_pose_lost": Entry(
+        "`topics.external_odometry` has fallen silent", "Check that your localization still publishes."
+    ),
+    "external_pose_unusable": Entry(
+        "`topics.external_odometry` has given no usable pose",
+        "Check that your localization publishes, with a covariance and in the right frame.",
+    ),
+    # The heading
+    "no_heading": Entry(
+        "Creeping did not show the heading", "Check that the drive is switched on and that the brake is off."
+    ),
+    "alignment_jump": Entry(
+        "The position jumped while the heading was being found", "Wait for a steady RTK fix, then engage."
+    ),
+    "heading_lost": Entry(
+        "The heading is no longer known", "Engage again. With one antenna, the vehicle first creeps forward."
+    ),
+    "antennas_offset": Entry(
+        "The two antennas point far from the way that the vehicle goes",
+        "Change gnss.heading_offset as the reason says, and restart the stack.",
+    ),
+    "antennas_askew": Entry(
+        "Warning: they are a little askew, which is learnt", "Change gnss.heading_offset as the warning says."
+    ),
+    "antennas_disagree": Entry(
+        "Warning: their heading disagrees with the motion, and is not used",
+        "Check that both antennas see the sky.",
+    ),
+    # The other sensors, the steering and the drive
+    "gyro_disagrees": Entry(
+        "The gyro disagrees with the course over ground",
+        "Check imu.mounting, and that a left turn gives a positive yaw rate.",
+    ),
+    "gyro_silent": Entry(
+        "Warning: the gyro is silent, and is done without", "Check the IMU's cable and driver."
+    ),
+    "roll_sign": Entry("Warning: the roll has the wrong sign", "Set imu.roll_sign as the warning says."),
+    "pitch_sign": Entry("Warning: the pitch has the wrong sign", "Set imu.pitch_sign as the warning says."),
+    "roll_silent": Entry("Warning: roll and pitch are silent", "Check the IMU's cable and driver."),
+    "no_gravity": Entry(
+        "Warning: the IMU's accelerations give no roll", "Have its driver report m/s², with gravity."
+    ),
+    "wheel_speed_sign": Entry(
+        "The wheel speed has the wrong sign",
+        "Correct the driver that reports speed: it must be negative in reverse.",
+    ),
+    "wheel_speed_scale": Entry(
+        "The wheel speed is far from the speed over ground",
+        "Correct the driver that reports speed: it must be in m/s.",
+    ),
+    "steering_sign": Entry(
+        "The vehicle or the gyro turns against the steering",
+        "Steer left by hand: the wheels, their sensor and the gyro must all say left.",
+    ),
+    "steering_stuck": Entry(
+        "The steering does not follow its command",
+        "Check that the steering has power and is not blocked, and that its sensor moves.",
+    ),
+    "not_moving": Entry(
+        "The vehicle does not move as commanded",
+        "Check that the drive is switched on, the brake is off and the wheels are not dug in.",
+    ),
+    "feedback_stale": Entry(
+        "The wheel speed or the steering is no longer reported",
+        "Check the cable and the driver that report speed and steering.",
+    ),
+    "impossible_value": Entry(
+        "An input is non-finite, or beyond what a vehicle can do",
+        "Check the driver of the sensor that is named, and its units.",
+    ),
+    "sideslip_stale": Entry(
+        "`topics.external_sideslip` is silent or late", "Check that your observer still publishes."
+    ),
+    "sideslip_unusable": Entry(
+        "`topics.external_sideslip` gave a value that is refused",
+        "Check your observer's units: it must give radians.",
+    ),
+    # The path
+    "no_path": Entry(
+        "There is no path, and no leader",
+        "Choose or teach a path. A follower needs its leader running and ahead of it.",
+    ),
+    "path_changed": Entry(
+        "The path was changed while driving", "Check the new path on the map, then engage."
+    ),
+    "far_from_path": Entry(
+        "The vehicle is too far before the path's start or past its end",
+        "Drive to the path by hand, or choose another one.",
+    ),
+    "lateral_error": Entry(
+        "Beyond `safety.max_lateral_error`", "Drive closer to the line by hand, then engage."
+    ),
+    "heading_error": Entry(
+        "Beyond `safety.max_heading_error`", "Line the vehicle up with the path by hand, then engage."
+    ),
+    "wrong_way": Entry(
+        "The vehicle points against the path",
+        "Turn the vehicle round by hand, so that it points along the path.",
+    ),
+    "roll_limit": Entry(
+        "Beyond `safety.max_roll`", "Drive off the slope by hand. If the ground is level, check imu.mounting."
+    ),
+    "tool_not_held": Entry(
+        "Warning: this law holds the axle on the line, not the tool", "Set steering.law to mpc."
+    ),
+    "law_fallback": Entry(
+        "Warning: `predictive` stood in for `mpc`", "If it recurs, lighten the computer's load."
+    ),
+    # The boundary
+    "boundary_unreadable": Entry(
+        "`field.boundary` cannot be read", "Correct the boundary's file, or choose another one."
+    ),
+    "boundary_changed": Entry(
+        "The boundary was changed while driving", "Check the new boundary on the map, then engage."
+    ),
+    "path_leaves_field": Entry(
+        "The path ahead crosses the boundary",
+        "Plan the path again for this vehicle and tool, or take the nudge or offset back.",
+    ),
+    "boundary_ahead": Entry(
+        "Body or tool would cross the boundary",
+        "Drive clear of the boundary by hand, or engage on a path that leads back in.",
+    ),
+    "outside_boundary": Entry(
+        "The vehicle is outside the boundary",
+        "Drive clear of the boundary by hand, or engage on a path that leads back in.",
+    ),
+    # The leader
+    "leader_silent": Entry(
+        "The leader's fixes have ceased", "Check that the leader is running and in radio range."
+    ),
+    "leader_clock": Entry(
+        "Its fixes are stamped too early or too late",
+        "Synchronise the two computers' clocks, and check the radio link.",
+    ),
+    "leader_jump": Entry("Its position jumped", "Wait until the leader has a steady RTK fix, then engage."),
+    "leader_too_close": Entry("It is too close", "Drive the leader farther ahead."),
+    "leader_too_far": Entry("It is too far away", "Bring the two vehicles closer together."),
+    "leader_behind": Entry("It is behind", "Drive the leader ahead of the follower."),
+    "leader_reversing": Entry("It is backing up", "Stop the leader ahead of the follower, then engage."),
+    # The computer and the nodes
+    "actuator_starting": Entry("The actuator has just started", "Wait a moment."),
+    "actuator_silent": Entry(
+        "The `actuator` node is not running, silent or shut down",
+        "The actuator node has ended or hangs. Look at the log, and restart the stack.",
+    ),
+    "actuator_device": Entry(
+        "The motor controller or steering board has a fault, or does not answer",
+        "Check the power and the cable of the device that is named.",
+    ),
+    "command_late": Entry(
+        "The actuator had no command in time",
+        "Commands came late. Engage again; if it recurs, lighten the computer's load.",
+    ),
+    "controller_late": Entry(
+        "The controller was not run in time",
+        "The computer stalled. Engage again; if it recurs, lighten the computer's load.",
+    ),
+    "controller_silent": Entry(
+        "No status arrives; the page and `status --watch` show this in its place",
+        "The controller has ended or hangs. Look at the log, and restart the stack.",
+    ),
+    "pose_stale": Entry(
+        "A stage before the controller is silent",
+        "A node has ended or hangs. Look at the log, and restart the stack.",
+    ),
+    "input_silent": Entry(
+        "In `/diagnostics` only: a node's input has fallen silent", "Check the node that publishes it."
+    ),
+    "settings_conflict": Entry(
+        "The nodes have different settings", "Restart every node with the same settings."
+    ),
+    "time_jump": Entry("Time jumped back", "The computer's clock was set. Engage again."),
+    "other_clock": Entry(
+        "A sensor's stamps are on another clock",
+        "Have every driver stamp its messages by this computer's clock.",
+    ),
+    "clock_offset": Entry(
+        "Warning: the computer's clock differs from the fixes' stamps", "Set the computer's clock."
+    ),
+    "overload": Entry(
+        "Warning: the computer is too busy",
+        "Close other programs on the robot's computer, or start the stack with compose:=true.",
+    ),
+    "non_finite": Entry(
+        "The time, an estimate or a command is not finite",
+        "A sensor or an estimate gave an impossible value. Record a bag, and restart the stack.",
+    ),
+    "no_progress": Entry("A simulation was ended because the vehicle got no farther", ""),
+    "unknown": Entry("The message or bag is from a release that had no codes", ""),
+}
+
+
+def advice(status: Status) -> str:
+    overloaded = status.reason_code in LATENESS and "overload" in status.warning_codes
+    entry = ADVICE.get("overload" if overloaded else status.reason_code)
+    return entry.advice if entry else ""

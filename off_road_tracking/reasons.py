@@ -1,0 +1,127 @@
+"""Why the vehicle stops, refuses or warns: a code for programs, and a text for people.
+
+Codes are public, so one is never renamed or reused. Texts may change, so nothing may read them. A text names
+a part by its usual word: gyro, roll, steering, wheel speed, position.
+"""
+
+from typing import Literal, TypeAlias, get_args
+
+# Each has its row in dashboard/advice.py, from which the manual's table is written.
+Code: TypeAlias = Literal[
+    "",
+    # Orders
+    "estop",
+    "page_stop",
+    "operator_absent",
+    "external_fault",
+    "calibration_changed",
+    "will_resume",
+    # The position
+    "no_fix",
+    "fix_lost",
+    "fix_float",
+    "fix_no_accuracy",
+    "fix_slow",
+    "position_jump",
+    "position_step",
+    "position_frozen",
+    "corrections_old",
+    "base_changed",
+    "external_pose_lost",
+    "external_pose_unusable",
+    # The heading
+    "no_heading",
+    "alignment_jump",
+    "heading_lost",
+    "antennas_offset",
+    "antennas_askew",
+    "antennas_disagree",
+    # The other sensors, the steering and the drive
+    "gyro_disagrees",
+    "gyro_silent",
+    "roll_sign",
+    "pitch_sign",
+    "roll_silent",
+    "no_gravity",
+    "wheel_speed_sign",
+    "wheel_speed_scale",
+    "steering_sign",
+    "steering_stuck",
+    "not_moving",
+    "feedback_stale",
+    "impossible_value",
+    "sideslip_stale",
+    "sideslip_unusable",
+    # The path
+    "no_path",
+    "path_changed",
+    "far_from_path",
+    "lateral_error",
+    "heading_error",
+    "wrong_way",
+    "roll_limit",
+    "tool_not_held",
+    "law_fallback",
+    # The boundary
+    "boundary_unreadable",
+    "boundary_changed",
+    "path_leaves_field",
+    "boundary_ahead",
+    "outside_boundary",
+    # The leader
+    "leader_silent",
+    "leader_clock",
+    "leader_jump",
+    "leader_too_close",
+    "leader_too_far",
+    "leader_behind",
+    "leader_reversing",
+    # The computer and the nodes
+    "actuator_starting",
+    "actuator_silent",
+    "actuator_device",
+    "command_late",
+    "controller_late",
+    "controller_silent",
+    "pose_stale",
+    "input_silent",
+    "settings_conflict",
+    "time_jump",
+    "other_clock",
+    "clock_offset",
+    "overload",
+    "non_finite",
+    "no_progress",
+    "unknown",
+]
+CODES: tuple[Code, ...] = get_args(Code)[1:]
+
+# What an overloaded computer can cause.
+LATENESS: frozenset[Code] = frozenset(
+    (
+        *("fix_lost", "external_pose_lost", "gyro_silent", "roll_silent", "feedback_stale", "sideslip_stale"),
+        *("leader_silent", "actuator_silent", "command_late", "controller_late", "pose_stale"),
+        *("input_silent", "other_clock"),
+    )
+)
+
+
+class Reason(str):
+    """The text, which carries its code. It prints, compares and is empty as the text is."""
+
+    code: Code
+
+    def __new__(cls, code: Code, text: str) -> "Reason":
+        reason = super().__new__(cls, text)
+        reason.code = code
+        return reason
+
+    def __reduce__(self) -> tuple[type["Reason"], tuple[Code, str]]:
+        return Reason, (self.code, str(self))
+
+    def adding(self, remark: str) -> "Reason":
+        return Reason(self.code, f"{self}; {remark}")
+
+
+NO_REASON = Reason("", "")
+ESTOP = Reason("estop", "estop is active")
