@@ -2,8 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import TypeVar, cast
 
+import numpy as np
 import pymap3d
 
 from off_road_tracking.maths import Array
@@ -27,7 +28,12 @@ class LocalFrame:
     longitude: float
     altitude: float = 0.0
 
+    def __post_init__(self) -> None:
+        for name in ("latitude", "longitude", "altitude"):
+            object.__setattr__(self, name, float(getattr(self, name)))
+
     def to_local(self, latitude: Values, longitude: Values) -> tuple[Values, Values]:
+        latitude, longitude = _double(latitude), _double(longitude)
         if isinstance(latitude, float) and isinstance(longitude, float) and on_earth(latitude, longitude):
             return self._point_to_local(latitude, longitude)
         east, north, _ = pymap3d.geodetic2enu(
@@ -36,6 +42,7 @@ class LocalFrame:
         return east, north
 
     def to_geodetic(self, x: Values, y: Values) -> tuple[Values, Values]:
+        x, y = _double(x), _double(y)
         origin = (self.latitude, self.longitude, self.altitude)
         # The ground falls away under the plane: guess by how much, then take off what is left.
         up = -(x * x + y * y) / (2 * _EARTH_RADIUS)
@@ -53,8 +60,14 @@ class LocalFrame:
 
     def convergence(self, longitude: float) -> float:
         """What to add to a yaw measured from true east at `longitude` to have it in this frame."""
-        difference = math.remainder(longitude - self.longitude, 360.0)
+        difference = math.remainder(float(longitude) - self.longitude, 360.0)
         return math.radians(difference) * math.sin(math.radians(self.latitude))
+
+
+def _double(values: Values) -> Values:
+    """In single precision, the Earth's radius is good to only half a metre."""
+    single = isinstance(values, float) or not np.ndim(values)
+    return cast(Values, float(values) if single else np.asarray(values, float))
 
 
 def _meridian_place(latitude: float, altitude: float) -> tuple[float, float]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from off_road_tracking.builtin import builtin, with_builtins
 from off_road_tracking.config import Config
 from off_road_tracking.control.controller import Controller
 from off_road_tracking.drivers.nmea import NmeaDecoder
@@ -33,6 +34,7 @@ class Tracker:
     """Feed it the sensors, engage, and call `step` at 10 to 50 Hz. With no path it follows a leader.
 
     Times are seconds on one clock of the caller's choice. Units are SI and radians.
+    A number may be Python's or numpy's.
     """
 
     def __init__(self, config: Config, path: Path | None = None) -> None:
@@ -58,6 +60,7 @@ class Tracker:
 
     def feed_nmea(self, t: float, data: bytes) -> list[Measurement]:
         """Takes the receiver's bytes in any chunks, with their time of arrival; returns what they held."""
+        t, data = float(t), bytes(builtin(data))
         measurements = self._decoder.feed(t, data)
         for measurement in measurements:
             self._take(measurement)
@@ -88,6 +91,7 @@ class Tracker:
         self.feed(LeaderFix(t, latitude, longitude, speed))
 
     def feed(self, measurement: Measurement | LeaderFix) -> None:
+        measurement = with_builtins(measurement)
         if isinstance(measurement, LeaderFix):
             self.route.feed_leader(measurement)
             return
@@ -116,7 +120,7 @@ class Tracker:
         self._controller.disengage()
 
     def set_estop(self, active: bool) -> None:
-        self._controller.set_estop(active)
+        self._controller.set_estop(bool(active))
 
     def set_fault(self, source: str, reason: str) -> None:
         """Stops, and blocks `engage` until the same source gives an empty reason."""
@@ -129,6 +133,7 @@ class Tracker:
 
     def step(self, t: float, applied: Command | None = None) -> Command:
         """The command for now. In a replay, `applied` is the one that the vehicle really got."""
+        t, applied = float(t), applied and with_builtins(applied)
         if abs(t) < LATEST_TIME:
             self._now = t
             driving = (applied or self._controller).driving

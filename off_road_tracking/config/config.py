@@ -7,6 +7,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from off_road_tracking.builtin import with_builtins
 from off_road_tracking.config.dashboard import DashboardSettings
 from off_road_tracking.config.default_method import EkfSettings, MpcSettings
 from off_road_tracking.config.doubts import doubts
@@ -44,6 +45,11 @@ class Config:
     topics: TopicSettings = field(default_factory=TopicSettings)
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)  # about the file it came from
     field: FieldSettings = field(default_factory=FieldSettings)  # last, because it hides the function
+
+    def __post_init__(self) -> None:
+        for name, group in vars(self).items():
+            if dataclasses.is_dataclass(group):
+                object.__setattr__(self, name, with_builtins(group))
 
     @classmethod
     def load(

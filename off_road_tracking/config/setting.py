@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any, TypeAlias, TypeVar
 
+from off_road_tracking.builtin import builtin
 from off_road_tracking.errors import SettingError
 
 Vector: TypeAlias = tuple[float, float, float]
@@ -28,6 +29,7 @@ class Setting:
 
     def parse(self, name: str, value: object) -> Value:
         """`value` as this setting's type, from YAML, a command line or a program."""
+        value = builtin(value)
         if value is None:  # `name:` with nothing after it
             if isinstance(self.default, str) and not self.choices:
                 return ""

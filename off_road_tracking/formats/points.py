@@ -26,6 +26,11 @@ class Points:
     wait: Array | None = None  # seconds to stand still at each point
     outline: Array | None = None  # of the field across which this AB line gives the rows
 
+    def __post_init__(self) -> None:
+        for name in ("xy", "speed", "work", "wait", "outline"):
+            if (values := getattr(self, name)) is not None:
+                object.__setattr__(self, name, np.asarray(values, float))
+
     @classmethod
     def local(
         cls,

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from off_road_tracking.builtin import builtin
 from off_road_tracking.config import Config
 from off_road_tracking.formats.points import Points, distances
 from off_road_tracking.formats.reading import about_file, read_points
@@ -38,9 +39,9 @@ class Path:
     """Immutable. Corners are rounded for the default vehicle until `for_vehicle` says which one drives."""
 
     def __init__(self, points: Points, corner_radius: float | None = None, laps: int = 1) -> None:
-        self.points, self._laps = points, laps
-        self._radius = corner_radius or turn_radius(Config())
-        self.stretches, notes = split(repeated(points, laps))
+        self.points, self._laps = points, builtin(laps)
+        self._radius = builtin(corner_radius) or turn_radius(Config())
+        self.stretches, notes = split(repeated(points, self._laps))
         self._noise = [measure_noise(stretch.xy) for stretch in self.stretches]
         self._corners = [
             find_corners(stretch.xy, noise)
@@ -138,7 +139,7 @@ class Path:
         """Rows of x, y and the nose's heading, about `spacing` apart, with the ends of every section."""
         rows = []
         for curve in self.sections:
-            s = np.linspace(curve.start, curve.end, math.ceil(curve.length / spacing) + 1)
+            s = np.linspace(curve.start, curve.end, math.ceil(curve.length / float(spacing)) + 1)
             nose = curve.heading + (math.pi if curve.direction < 0 else 0.0)
             rows.append(
                 np.column_stack([np.interp(s, curve.s, values) for values in (curve.x, curve.y, nose)])
