@@ -16,14 +16,14 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def running(specs: Sequence[NodeSpec]) -> Iterator["GraphClient"]:
-    """The nodes on a DDS domain of their own."""
+def running(specs: Sequence[NodeSpec], checkout: Path | None = None) -> Iterator["GraphClient"]:
+    """The nodes on a DDS domain of their own: ours, or those of another release's `checkout`."""
     require_ros()
     from off_road_tracking.ros.client.graph_client import GraphClient
 
     with (
         tempfile.TemporaryDirectory() as logs,
-        Processes(specs, private_network(), Path(logs)) as processes,
+        Processes(specs, private_network(), Path(logs), checkout) as processes,
         GraphClient(processes) as client,
     ):
         yield client

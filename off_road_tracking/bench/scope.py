@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from off_road_tracking.sim.scenarios.library import load_scenario
 from off_road_tracking.sim.scenarios.scenario import Scenario
@@ -19,6 +20,7 @@ class Scope:
     hours: float = 8.0
     only: tuple[str, ...] = ()  # scenarios; empty is all
     settings: Mapping[str, object] = field(default_factory=dict)  # told to the stack in every run
+    against: Path | None = None  # a checkout of another release, to time beside this one
 
     @property
     def held_out_seeds(self) -> int:

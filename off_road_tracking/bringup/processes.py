@@ -32,6 +32,11 @@ def require_ros() -> None:
         )
 
 
+def search_path(checkout: Path) -> str:
+    """The PYTHONPATH with which another process imports this package from `checkout`."""
+    return os.pathsep.join(filter(None, (str(checkout), os.environ.get("PYTHONPATH"))))
+
+
 def this_machine_only() -> dict[str, str]:
     """Environment variables that keep a simulation's commands from a real robot on the network."""
     if os.environ.get("ROS_DISTRO") == "humble":  # it knows no discovery range
@@ -72,16 +77,26 @@ def _is_unused(domain: int) -> bool:
 
 
 class Processes:
-    """A context manager that leaves no process behind. `logs` is a folder for the nodes' output."""
+    """A context manager that leaves no process behind.
+
+    `logs` is a folder for the nodes' output, and `checkout` another release whose nodes to start.
+    """
 
     def __init__(
-        self, specs: Sequence[NodeSpec], network: Mapping[str, str] | None = None, logs: Path | None = None
+        self,
+        specs: Sequence[NodeSpec],
+        network: Mapping[str, str] | None = None,
+        logs: Path | None = None,
+        checkout: Path | None = None,
     ) -> None:
         self.specs = {spec.label: spec for spec in specs}
         self.running: dict[str, subprocess.Popen[bytes]] = {}
         self._logs = logs
         self.network = dict(network or {})
         self._environment = {**os.environ, **self.network, PARENT_VARIABLE: str(os.getpid())}
+        self._checkout = checkout
+        if checkout:
+            self._environment["PYTHONPATH"] = search_path(checkout)
 
     def __enter__(self) -> "Processes":
         try:
@@ -108,6 +123,7 @@ class Processes:
             self.running[label] = subprocess.Popen(
                 self.specs[label].command(),
                 env=self._environment,
+                cwd=self._checkout,  # `-m` looks there first
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,

@@ -12,6 +12,7 @@ from off_road_tracking.bench.parts import (
     boundary,
     calibration,
     chrono,
+    cycle,
     defaults,
     drives,
     equipment,
@@ -54,7 +55,7 @@ PARTS: dict[str, tuple[Callable[[Scope], Findings], str]] = {
     "graph": (graph.measure, "delay, CPU and memory of the nodes, separate and composed; needs ROS"),
     "stopping": (stopping.measure, "the way to rest when each process is killed or frozen; needs ROS"),
     "page": (page.measure, "the operator's page: a stop's delay, CPU, a long path; needs ROS and Chromium"),
-    "cycle": (resources.measure_cycle, "processor time for one cycle"),
+    "cycle": (cycle.measure, "processor time for one cycle"),
     "memory": (resources.measure_memory, "memory over a working day"),
     "search": (gains.search, "refines and stores the other methods' best gains"),
 }
@@ -72,6 +73,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seeds", type=int, default=Scope.seeds, metavar="N", help="at most this many seeds")
     parser.add_argument("--cases", type=int, default=Scope.cases, metavar="N", help="of random")
     parser.add_argument("--hours", type=float, default=Scope.hours, metavar="H", help="of memory")
+    parser.add_argument(
+        "--against", type=Path, metavar="DIR", help="of cycle and graph: time this other checkout alongside"
+    )
     parser.add_argument(
         "--docs", type=Path, metavar="CHECKOUT", help="write the tables and plots into its manual"
     )
@@ -128,4 +132,14 @@ def _scope(args: argparse.Namespace) -> Scope:
     for name, low, high in (("seeds", 1, 100), ("cases", 1, 10_000), ("hours", 0.01, 24)):
         if not low <= getattr(args, name) <= high:
             raise InputError(f"--{name}: {getattr(args, name):g} is outside {low} to {high}")
-    return Scope(args.seeds, args.cases, args.hours, tuple(args.only), stated_settings(args))
+    return Scope(args.seeds, args.cases, args.hours, tuple(args.only), stated_settings(args), _against(args))
+
+
+def _against(args: argparse.Namespace) -> Path | None:
+    if args.against is None:
+        return None
+    if not {"cycle", "graph", "all"}.intersection(args.parts):
+        raise InputError("--against: only the parts cycle and graph are compared; name one of them")
+    if not (args.against / "off_road_tracking" / "tracker.py").is_file():
+        raise InputError(f"--against {args.against}: not a checkout of this package")
+    return Path(args.against).resolve()

@@ -1,9 +1,14 @@
 """What the running graph costs, as separate nodes and composed: delay, processor time and memory."""
 
 import dataclasses
+import multiprocessing
 import os
 import tempfile
 import time
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -47,7 +52,7 @@ class _Vehicle:
         self.written: list[float] = []
         self.commands: list[tuple[float, float]] = []  # arrival and stamp
         self.statuses: list[tuple[float, float, float]] = []  # arrival, stamp and x
-        self._client, self._port, self._world = client, port, World(scenario)
+        self.client, self._port, self._world = client, port, World(scenario)
         self._send = {topic: client.sender(topic) for topic in (topics.IMU, topics.VEHICLE_STATE)}
         self._send_clock = client.sender(topics.CLOCK) if clock else None
         self._t, self._tick, self._start = 0.0, 0.001 if clock else 0.01, time.time()
@@ -57,7 +62,7 @@ class _Vehicle:
     def run(self, seconds: float) -> None:
         for _ in range(round(seconds / self._tick)):
             self._t = round(self._t + self._tick, 6)
-            self._client.spin(self._start + self._t - time.time())
+            self.client.spin(self._start + self._t - time.time())
             if self._send_clock:
                 self._send_clock({"clock": encode_time(self._start + self._t)})
             for _, reading in self._world.advance(self._t):
@@ -86,6 +91,8 @@ class _Vehicle:
 
 
 def measure(scope: Scope) -> Findings:
+    if scope.against:
+        return _beside(scope, scope.against)
     turns = [(_sample(scope, compose=False), _sample(scope, compose=True)) for _ in range(_ROUNDS)]
     separate, together = (_figures(samples) for samples in zip(*turns, strict=True))
     findings = Findings()
@@ -107,39 +114,61 @@ def measure(scope: Scope) -> Findings:
     return findings
 
 
+def _beside(scope: Scope, other: Path) -> Findings:
+    """Both composed graphs run at once, so each meets the same load. Delays would mean little then."""
+    sample = partial(_sample, scope, True, False)
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as players:
+        turns = [tuple(players.map(sample, (None, other))) for _ in range(_ROUNDS)]
+    ours, theirs = (_figures(samples) for samples in zip(*turns, strict=True))
+    names = ("CPU", "memory")
+    rows = [
+        ["Composed", *(f"{ours[name]:.1f}" for name in names)],
+        [f"Composed, {other.name}", *(f"{theirs[name]:.1f}" for name in names)],
+        ["Ratio", *(f"{ours[name] / theirs[name]:.2f}" for name in names)],
+    ]
+    return Findings({"graph_against": Table([machine(), "CPU (% of a core)", "Memory (MB)"], rows)})
+
+
 def _figures(samples: tuple[_Sample, ...]) -> dict[str, float]:
     median, high = np.percentile(np.concatenate([sample.delays for sample in samples]), (50, 99))
     cpu, stolen, memory = np.mean([sample[1:] for sample in samples], axis=0)
     return {"median delay": median, "high": high, "CPU": 100 * cpu, "memory": memory, "stolen": 100 * stolen}
 
 
-def _sample(scope: Scope, compose: bool, clock: bool = False) -> _Sample:
+def _sample(scope: Scope, compose: bool, clock: bool = False, checkout: Path | None = None) -> _Sample:
+    with _started(scope, compose, clock, checkout) as vehicle:
+        return _timed(vehicle)
+
+
+@contextmanager
+def _started(scope: Scope, compose: bool, clock: bool, checkout: Path | None) -> Iterator[_Vehicle]:
     bends = [Piece(radius=8.0, turn_deg=side * 90.0) for side in (1, -1) * 6]
     scenario = Scenario(course=Course.of([Piece(length=10.0), *bends])).with_sensors(imu_rate=100)
-    with tempfile.TemporaryDirectory() as folder:
-        port = Terminal(f"{folder}/gnss")
+    with tempfile.TemporaryDirectory() as folder, closing(Terminal(f"{folder}/gnss")) as port:
         settings = {"gnss.port": f"{folder}/gnss", "path.file": course_file(Path(folder), scenario)}
         specs = describe(scenario.config.updated({**scope.settings, **settings}), sim_time=clock)
-        with running(composed(specs) if compose else specs) as client:
+        with running(composed(specs) if compose else specs, checkout) as client:
             client.wait_until_started()
-            vehicle = _Vehicle(client, scenario, port, clock)
-            for _ in range(30):
-                vehicle.run(1)
-                if client.status.state == "tracking":
-                    break
-                client.trigger(topics.ENGAGE)
-            vehicle.run(3)
-            pids = [process.pid for process in client.processes.running.values()]
-            first, start = len(vehicle.written), time.monotonic()
-            cpu, stolen = sum(map(cpu_seconds, pids)), _stolen_seconds()
-            vehicle.run(_SECONDS)
-            elapsed, written = time.monotonic() - start, np.array(vehicle.written[first:])
-            cpu, stolen = sum(map(cpu_seconds, pids)) - cpu, _stolen_seconds() - stolen
-            memory = sum(map(megabytes, pids))
-            vehicle.run(1)
-            status = client.status
-        port.close()
-    if status.state != "tracking":
+            yield _Vehicle(client, scenario, port, clock)
+
+
+def _timed(vehicle: _Vehicle) -> _Sample:
+    client = vehicle.client
+    for _ in range(30):
+        vehicle.run(1)
+        if client.status.state == "tracking":
+            break
+        client.trigger(topics.ENGAGE)
+    vehicle.run(3)
+    pids = [process.pid for process in client.processes.running.values()]
+    first, start = len(vehicle.written), time.monotonic()
+    cpu, stolen = sum(map(cpu_seconds, pids)), _stolen_seconds()
+    vehicle.run(_SECONDS)
+    elapsed, written = time.monotonic() - start, np.array(vehicle.written[first:])
+    cpu, stolen = sum(map(cpu_seconds, pids)) - cpu, _stolen_seconds() - stolen
+    memory = sum(map(megabytes, pids))
+    vehicle.run(1)
+    if (status := client.status).state != "tracking":
         raise InputError(f"the graph did not keep tracking, so nothing was timed: {status.reason}")
     return _Sample(1e3 * vehicle.delays(written), cpu / elapsed, stolen / elapsed, memory)
 
