@@ -3,15 +3,11 @@
 from pathlib import Path
 
 import pytest
-from support.public_names import KINDS
+from support.public_names import KINDS, released
 
 from off_road_tracking.config import SETTINGS
 
-STORED = Path(__file__).parent / "16a9888"
-
-
-def released(kind):
-    return (STORED / f"{kind}.txt").read_text().splitlines()
+LATEST = Path(__file__).parent / "f9aada1"
 
 
 @pytest.mark.parametrize(
@@ -21,7 +17,7 @@ def test_no_released_name_is_gone(kind):
     if kind == "graph":
         pytest.importorskip("rclpy", reason="ROS 2 is not installed")
     assert released(kind)
-    gone = set(released(kind)) - set(KINDS[kind](STORED))
+    gone = set(released(kind)) - set(KINDS[kind](LATEST))
     assert not gone, "\n".join(sorted(gone))
 
 
@@ -29,5 +25,5 @@ def test_every_setting_still_takes_its_whole_range():
     for name, *ends in map(str.split, released("bounds")):
         setting = SETTINGS[name]
         for end in map(float, ends):
-            value = (end,) * 3 if isinstance(setting.default, tuple) else end
+            value = (end,) * len(setting.default) if isinstance(setting.default, tuple) else end
             assert setting.parse(name, value) == value

@@ -1,7 +1,7 @@
 """Lists the public names of whichever checkout is imported, one line each, by kind.
 
-With a release on PYTHONPATH, `python public_names.py FOLDER KIND...` writes that release's lists into FOLDER,
-which holds its stored files. So this module imports nothing that has moved since the first release.
+With a release on PYTHONPATH, `python public_names.py FOLDER KIND...` writes that release's lists into FOLDER.
+So this module imports nothing that has moved since the first release, and asks only for what a release has.
 """
 
 import argparse
@@ -31,7 +31,17 @@ from off_road_tracking.config import SETTINGS
 CHECKOUT = Path(off_road_tracking.__file__).parents[1]
 
 _FED = ("Fix", "GroundVelocity", "Heading", "Imu", "ReceiverImu", "Odometry", "LeaderFix", "Command")
+_RETURNED = ("Command", "Spreads", "Calibration", "Innovation")
+_RELEASES = Path(__file__).resolve().parents[1] / "release"
+_OPERATING = ("status", "calibration", "engage", "pause", "disengage")
 _GRAPH_TIMEOUT = 60.0  # s
+
+
+def released(kind):
+    """The lines of every release's list."""
+    return [
+        line for file in sorted(_RELEASES.glob(f"*/{kind}.txt")) for line in file.read_text().splitlines()
+    ]
 
 
 def python_names(_):
@@ -47,8 +57,14 @@ def python_names(_):
                 if inspect.ismethod(member := getattr(instance, name)):
                     yield from _calls(f"{owner.__name__}.{name}", member)
     yield from (f"Config({field.name}=)" for field in dataclasses.fields(config))
-    for kind in (type(path), type(tracker), *(getattr(messages, name) for name in _FED)):
+    for kind in (type(path), type(tracker), *_messages(*_FED, "Inertial")):
         yield from _calls(kind.__name__, kind)
+    for kind in _messages(*_FED, "Inertial", *_RETURNED):
+        yield from (f"{kind.__name__}.{name}" for name in dir(kind) if not name.startswith("_"))
+
+
+def _messages(*names):
+    return [getattr(messages, name) for name in names if hasattr(messages, name)]
 
 
 def _calls(label, function):
@@ -84,7 +100,8 @@ def _options(command, parser):
             yield from (f"{command} {flag} {choice}" for choice in action.choices or ())
 
 
-def json_keys(stored):
+def json_keys(_):
+    stored, boundary = _RELEASES / "16a9888", _RELEASES / "f9aada1" / "boundary.geojson"
     with tempfile.TemporaryDirectory() as out:
         path, bag = stored / "path.csv", unpacked_bag(stored, Path(out))
         commands = {
@@ -100,7 +117,15 @@ def json_keys(stored):
             "tune": [bag, "--no-search", "--out", out],
             "report": [bag, "--out", out],
         }
-        for command, words in commands.items():
+        page = ["--set", "dashboard.address=192.0.2.1", "--set", f"dashboard.folder={out}"]
+        later = {
+            "path boundary": [boundary, f"{out}/boundary.geojson"],
+            "path field": [boundary, f"{out}/field.csv", "--width", "6"],
+            "path calibration": [f"{out}/calibration.csv", "--at", "45.76", "3.11", "90"],
+            "path info": [path, "--set", f"field.boundary={boundary}", "--set", "tool.width=30"],
+            "pair": page,
+        }
+        for command, words in (*commands.items(), *(later.items() if "pair" in cli.COMMANDS else ())):
             yield from _keys(f"{command} ", _json(*command.split(), *words))
 
 
@@ -210,11 +235,11 @@ def _declared_in(node, file, seen):
 
 
 def graph_names(stored):
-    """Each node's topics, services and parameters, asked of a running `up` until all those stored show."""
+    """What a running `up` offers and its commands print, asked until all that is stored has shown."""
     import rclpy
 
     listed = stored / "graph.txt"
-    awaited = set(listed.read_text().splitlines()) if listed.exists() else {"nothing"}
+    awaited = set(released("graph")) if listed.exists() else {"nothing"}
     network = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOCALHOST_ONLY": "1"}
     network |= {"ROS_DOMAIN_ID": str(random.SystemRandom().randrange(20, 30)), "ROS_STATIC_PEERS": ""}
     with tempfile.TemporaryDirectory() as out, mock.patch.dict(os.environ, network):
@@ -234,6 +259,10 @@ def graph_names(stored):
                         continue
                     with contextlib.suppress(rclpy.node.NodeNameNonExistentError):
                         found.update(_offered(node, executor, name))
+                for command in _OPERATING if "controller" in node.get_node_names() else ():
+                    if command in (lacking if listed.exists() else cli.COMMANDS):
+                        with contextlib.suppress(json.JSONDecodeError):  # it has no fix yet
+                            found.update(_keys(f"{command} prints ", _json(command)))
             node.destroy_node()
         finally:
             graph.terminate()
