@@ -19,13 +19,13 @@ GRAVITY_LAG = 0.2  # s, of the smoothing of a pose's gravity
 
 @dataclass(frozen=True, slots=True)
 class Fix:
-    """The main antenna's position. Only its spread tells RTK fixed from float, as on `gnss/fix`."""
+    """The main antenna's position. Only its `sigma` tells RTK fixed from float, as on `gnss/fix`."""
 
     t: float
     latitude: float
     longitude: float
     altitude: float
-    sigma: float  # per horizontal axis
+    sigma: float  # the standard deviation on each horizontal axis
 
 
 @dataclass(frozen=True, slots=True)
@@ -178,7 +178,7 @@ class Innovation:
 
     source: str
     value: float
-    sigma: float  # expected of the value
+    sigma: float  # the predicted standard deviation of the value
     test_ratio: float  # above 1 it was outside its gate
 
 
@@ -195,7 +195,7 @@ class Pose:
     yaw_rate: float = 0.0
     roll: float = 0.0
     pitch: float = 0.0
-    gravity_x: float = 0.0  # the downhill pull, in `map`, free of the rocking of rough ground
+    gravity_x: float = 0.0  # gravity along the ground, in `map`, free of the rocking of rough ground
     gravity_y: float = 0.0
     gravity_trend_x: float = 0.0  # its change per metre driven, where the slope is clearly changing
     gravity_trend_y: float = 0.0

@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 from off_road_tracking.builtin import with_builtins
 from off_road_tracking.config.dashboard import DashboardSettings
 from off_road_tracking.config.default_method import EkfSettings, MpcSettings
-from off_road_tracking.config.doubts import doubts
 from off_road_tracking.config.field import FieldSettings, ToolSettings
 from off_road_tracking.config.files import dropped_settings, locate, read_settings
 from off_road_tracking.config.hardware import ActuatorSettings, GnssSettings, ImuSettings
 from off_road_tracking.config.leader import LeaderSettings
 from off_road_tracking.config.methods import ObserverSettings, SteeringSettings
 from off_road_tracking.config.path import PathSettings
+from off_road_tracking.config.plausibility import implausible
 from off_road_tracking.config.setting import Setting, Value
 from off_road_tracking.config.vehicle import MapSettings, SafetySettings, SpeedSettings, VehicleSettings
 from off_road_tracking.config.wiring import TopicSettings
@@ -70,7 +70,7 @@ class Config:
     @property
     def warnings(self) -> list[str]:
         """What is allowed, but probably not meant."""
-        return [*self.notes, *doubts(self.as_dict(), SETTINGS)]
+        return [*self.notes, *implausible(self.as_dict(), SETTINGS)]
 
     def updated(self, changes: Mapping[str, object]) -> "Config":
         """A copy with `changes`, all of which are valid or none of which apply."""

@@ -22,7 +22,7 @@ class ObserverSettings:
     )
     state_gain: float = setting(
         0.0,
-        "K of lyapunov and lyapunov_path: the pull of the measured pose; 0 derives it.",
+        "K of lyapunov and lyapunov_path: the observer's gain on the pose error; 0 derives it.",
         "1/s",
         (0.0, 100.0),
         live=True,
@@ -75,7 +75,7 @@ class SteeringSettings:
         0.0, "Steering per heading error in stanley; 0 derives it.", "×", (0.0, 5.0), live=True
     )
     cross_track_gain: float = setting(
-        0.0, "Pull towards the line in stanley; 0 derives it.", "1/s", (0.0, 10.0), live=True
+        0.0, "Gain on the lateral error in stanley; 0 derives it.", "1/s", (0.0, 10.0), live=True
     )
     integral_gain: float = setting(
         0.0,

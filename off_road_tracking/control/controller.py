@@ -234,7 +234,7 @@ class Controller:
         return start if abs(start - target) > self.config.safety.max_lateral_error / 2 else target
 
     def _axle_line(self, line: float) -> float:
-        """What the axle is supervised by: it runs beside the line if the tool is set aside."""
+        """What the axle is supervised by: it runs beside the line with an offset tool."""
         match = self._situation and self._situation.match
         return line + tool.allowed_shift(self.config, match, line) if match else line
 

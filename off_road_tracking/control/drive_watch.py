@@ -6,7 +6,7 @@ from off_road_tracking.reasons import NO_REASON, Reason
 
 _SLOWEST = 0.08  # m/s; a slower command is lost in the noise of the measured speed
 _LEAST_SHARE = 0.15  # of the commanded speed
-_PATIENCE = 2.5  # s, beyond three of the drive's time constants
+_TIMEOUT = 2.5  # s, beyond three of the drive's time constants
 
 
 class DriveWatch:
@@ -21,7 +21,7 @@ class DriveWatch:
         asked = config.actuator.sets_speed and self._commanded > _SLOWEST
         if self._moved is None or not asked or abs(speed) > _LEAST_SHARE * self._commanded:
             self._moved = t
-        if t - self._moved < _PATIENCE + 3 * config.actuator.speed_time_constant:
+        if t - self._moved < _TIMEOUT + 3 * config.actuator.speed_time_constant:
             return NO_REASON
         text = f"the vehicle does not move, though {self._commanded:.1f} m/s is commanded: is the drive on?"
         return Reason("not_moving", text)

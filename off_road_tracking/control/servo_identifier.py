@@ -37,14 +37,14 @@ class ServoIdentifier:
         self._most = np.outer((_STEP, 1.0), [servo.max_rate for servo in self._candidates])
         self._least = -self._most
         self._delays = np.arange(math.ceil(max(0.6, 2 * stated.delay + 0.2) / _STEP))
-        oddness = [
+        prior_cost = [
             (math.log(servo.settling_time / stated.settling_time) / 0.35) ** 2
             + (math.log(servo.damping) / 0.5) ** 2
             + (math.log(servo.max_rate / stated.max_rate) / 0.2) ** 2
             for servo in self._candidates
         ]
         late = (self._delays * _STEP - stated.delay) / (0.05 + 0.5 * stated.delay)
-        self._prior = (late[:, None] ** 2 + np.array(oddness)).astype(np.float32)  # scores twice as fast
+        self._prior = (late[:, None] ** 2 + np.array(prior_cost)).astype(np.float32)  # scores twice as fast
         self._errors = np.zeros_like(self._prior)
         self._scores = 0.0
         self._encoder = Series()
@@ -116,7 +116,7 @@ class ServoIdentifier:
         self._scores = keep * self._scores + 1
         if self._scores < 4:
             return
-        # Neighbouring errors are alike, so about four of them make one independent reading.
+        # Neighbouring residuals are correlated, so about four of them make one independent sample.
         variance = 4 * (float(self._errors.flat[self._errors.argmin()]) / self._scores + 0.0004**2)
         np.divide(self._errors, variance, out=scratch)
         scratch += self._prior

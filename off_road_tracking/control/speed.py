@@ -115,14 +115,14 @@ def _extremes(values: Array) -> tuple[float, float]:
 
 def _safe_lateral_accel(config: Config, pose: Pose) -> float:
     """Grip shows only when it is used, so the bound starts cautious and rises as bends prove the ground."""
-    grip, grip_spread, stiffness = TYPICAL_GROUND.grip, 0.4, TYPICAL_GROUND.rear / 2
+    grip, grip_sigma, stiffness = TYPICAL_GROUND.grip, 0.4, TYPICAL_GROUND.rear / 2
     slip, spreads = pose.slip, pose.spreads
     if slip and spreads and slip.grip and slip.stiffness_front and slip.stiffness_rear:
         model = Bicycle(config.vehicle)
-        grip, grip_spread = slip.grip, spreads.grip
+        grip, grip_sigma = slip.grip, spreads.grip
         softer = min(slip.stiffness_front / model.front_load, slip.stiffness_rear / model.rear_load)
         stiffness = softer * math.exp(-spreads.stiffness_rear)
-    usable = min(0.65 * grip * math.exp(-1.5 * grip_spread), 0.1 * stiffness) * GRAVITY
+    usable = min(0.65 * grip * math.exp(-1.5 * grip_sigma), 0.1 * stiffness) * GRAVITY
     return max(usable - 0.5 * math.hypot(pose.gravity_x, pose.gravity_y), 0.3 * usable)
 
 

@@ -41,15 +41,17 @@ def line_error(config: Config, match: Match, line: float) -> float:
     """At the tool while that is down; otherwise at the axle, from where that should be."""
     if match.tool_error is not None and is_down(match):
         return match.tool_error - line
-    aside = config.tool.position[1] * holds_tool(config)
-    share = tool_share(np.zeros(1), match.work, blend_length(config, aside)).item() if aside else 0.0
-    return match.lateral_error - line + share * aside
+    tool_offset = config.tool.position[1] * holds_tool(config)
+    share = (
+        tool_share(np.zeros(1), match.work, blend_length(config, tool_offset)).item() if tool_offset else 0.0
+    )
+    return match.lateral_error - line + share * tool_offset
 
 
 def allowed_shift(config: Config, match: Match, line: float) -> float:
-    """How much of the axle's distance from the line is owed to a tool that is set aside."""
-    aside = config.tool.position[1] * holds_tool(config)
-    return clip(match.lateral_error - line, min(-aside, 0.0), max(-aside, 0.0))
+    """How much of the axle's distance from the line is owed to an offset tool."""
+    tool_offset = config.tool.position[1] * holds_tool(config)
+    return clip(match.lateral_error - line, min(-tool_offset, 0.0), max(-tool_offset, 0.0))
 
 
 def warnings(config: Config) -> tuple[Reason, ...]:

@@ -98,9 +98,9 @@ def _title(status: Status) -> str:
 
 
 def _fix(status: Status, readings: Readings) -> dict[str, object]:
-    """With another driver in place of the `gnss` node, only the fix's spread is known."""
-    spread = "none" if status.fix_sigma is None else f"± {100 * status.fix_sigma:.0f} cm"
-    return {"good": status.reckoning == 0, "quality": readings.value("gnss", "quality") or spread}
+    """With another driver in place of the `gnss` node, only the fix's standard deviation is known."""
+    accuracy = "none" if status.fix_sigma is None else f"± {100 * status.fix_sigma:.0f} cm"
+    return {"good": status.reckoning == 0, "quality": readings.value("gnss", "quality") or accuracy}
 
 
 def _path(config: Config, readings: Readings) -> dict[str, object] | None:

@@ -78,7 +78,7 @@ class NmeaDecoder:
         for sentence in self.reader.feed(data):
             kind = sentence.kind
             if kind == "GST":
-                self._note_spread(t, sentence)
+                self._note_sigma(t, sentence)
                 continue
             stamp = self._stamp(t, sentence)
             if kind in POSITION_KINDS and self._is_best_position(sentence):
@@ -136,7 +136,7 @@ class NmeaDecoder:
         self._handed_out[what] = stamp
         return True
 
-    def _note_spread(self, t: float, sentence: Sentence) -> None:
+    def _note_sigma(self, t: float, sentence: Sentence) -> None:
         north, east = sentence.number("stdLat"), sentence.number("stdLong")
         if north is not None and east is not None:
             self._gst = (t, self.quality, math.hypot(north, east) / math.sqrt(2))

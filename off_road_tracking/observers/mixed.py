@@ -18,7 +18,7 @@ from off_road_tracking.observers.kinematics import (
     slip_rate,
     to_slip,
 )
-from off_road_tracking.observers.stiffness import StiffnessObserver, side_pull
+from off_road_tracking.observers.stiffness import StiffnessObserver, lateral_gravity
 
 G2 = (-30.0, -0.05)  # the yaw rate is measured well; β̄ is late
 DYNAMIC_SPEED = 1.5  # from MIN_SPEED up to here, the dynamic estimate takes over from the kinematic one
@@ -94,7 +94,7 @@ class MixedObserver:
         at_axles = _axle_speeds(vehicle)
         response = at_axles.T / np.array(((vehicle.inertia,), (vehicle.mass,))) * damping
         a = -response @ at_axles + np.array(((G2[0], 0.0), (-pose.speed, G2[1])))
-        b = response @ (pose.speed * np.tan(steering)) + (0.0, side_pull(pose)) - self._measured * G2
+        b = response @ (pose.speed * np.tan(steering)) + (0.0, lateral_gravity(pose)) - self._measured * G2
         steps = math.ceil(dt / SUB_STEP)
         step = np.linalg.inv(np.eye(2) - dt / steps * a)
         for _ in range(steps):

@@ -14,9 +14,9 @@ from off_road_tracking.observers.kinematics import MAX_SLIP, low_pass, slip_rate
 MIN_STIFFNESS, MAX_STIFFNESS = 0.5, 60.0  # per unit of axle load, 1/rad
 MIN_LOAD = 0.04  # side force per unit of axle load; under it B₁ is badly conditioned
 NOISE = 3e-6  # spectral density of the error in β̄, rad²·s
-OFFSET_SPREAD, COMPLIANCE_SPREAD = 0.012, 0.2  # of the first guesses
+OFFSET_SIGMA, COMPLIANCE_SIGMA = 0.012, 0.2  # initial standard deviations
 OFFSET_RATE = 0.05  # 1/s
-CALM_LOAD = 0.1
+LINEAR_LOAD = 0.1
 RATE_SHARE = 0.75  # of the slip rate
 HALF_RATE_LOAD = 0.15 * GRAVITY
 
@@ -32,28 +32,28 @@ class AxleFit:
         self.stiffness, self.offset = stiffness, offset
         self.fitted = False  # whether the stiffness is following the sideslip, or is held
         self._force: float | None = None
-        self._covariance = np.diag((OFFSET_SPREAD**2, COMPLIANCE_SPREAD**2))
+        self._covariance = np.diag((OFFSET_SIGMA**2, COMPLIANCE_SIGMA**2))
 
     def learn(
-        self, force: float, beta: float, dt: float, filter_rate: float, rate: float, calm: bool
+        self, force: float, beta: float, dt: float, filter_rate: float, rate: float, linear: bool
     ) -> None:
         """`force` is delayed here as `beta` has been, at `filter_rate`; stiffness follows at `rate`.
 
-        The offset is held unless the vehicle is `calm`: under load a tyre is not linear, and the misfit
+        The offset is held unless the tyres are `linear`: under load they are not, and the innovation
         says little of it.
         """
         if self._force is None:
             self._force = (self.offset - beta) * self.stiffness
         self._force = f = low_pass(self._force, force, filter_rate * dt)
         loaded = abs(f) > MIN_LOAD
-        drift = (OFFSET_RATE**2, rate**2 / (f**2 + MIN_LOAD**2) if loaded else 0.0)
-        covariance = self._covariance + NOISE * dt * np.diag(drift)
-        if not calm:
+        process_noise = (OFFSET_RATE**2, rate**2 / (f**2 + MIN_LOAD**2) if loaded else 0.0)
+        covariance = self._covariance + NOISE * dt * np.diag(process_noise)
+        if not linear:
             covariance = np.diag(covariance.diagonal())
-        slope = np.array((float(calm), -f if loaded else 0.0))
-        shared = covariance @ slope
-        gain = shared / (slope @ shared + NOISE / dt)
-        self._covariance = covariance - np.outer(gain, shared)
+        jacobian = np.array((float(linear), -f if loaded else 0.0))
+        cross_covariance = covariance @ jacobian
+        gain = cross_covariance / (jacobian @ cross_covariance + NOISE / dt)
+        self._covariance = covariance - np.outer(gain, cross_covariance)
         by_offset, by_compliance = (gain * (beta - self.offset + f / self.stiffness)).tolist()
         compliance = 1 / self.stiffness + by_compliance
         self.fitted = loaded and 1 / MAX_STIFFNESS < compliance < 1 / MIN_STIFFNESS
@@ -75,7 +75,7 @@ class StiffnessObserver:
             front, rear = (initial.stiffness_front, initial.stiffness_rear) / axle_loads(vehicle)
         self.front = AxleFit(front, initial.steer_offset or 0.0)
         self.rear = AxleFit(rear, initial.steer_offset_rear or 0.0)
-        self._load = 2 * CALM_LOAD  # the recent peak; nothing is known of the moments before the start
+        self._load = 2 * LINEAR_LOAD  # the recent peak; nothing is known of the moments before the start
 
     def stiffness(self, vehicle: VehicleSettings) -> Array:
         return axle_loads(vehicle) * (self.front.stiffness, self.rear.stiffness)
@@ -90,7 +90,7 @@ class StiffnessObserver:
         forces = math.copysign(1.0, pose.speed) * _side_forces(config.vehicle, pose, change)
         self._load = max(float(np.abs(forces).max()), low_pass(self._load, 0.0, filter_rate * dt / 2))
         for axle, force, angle in zip((self.front, self.rear), forces.tolist(), beta.tolist(), strict=True):
-            axle.learn(force, angle, dt, filter_rate, rate, calm=self._load < CALM_LOAD)
+            axle.learn(force, angle, dt, filter_rate, rate, linear=self._load < LINEAR_LOAD)
 
 
 def axle_loads(vehicle: VehicleSettings) -> Array:
@@ -98,7 +98,7 @@ def axle_loads(vehicle: VehicleSettings) -> Array:
     return np.array((model.front_load, model.rear_load))
 
 
-def side_pull(pose: Pose) -> float:
+def lateral_gravity(pose: Pose) -> float:
     """Gravity towards the vehicle's left: −g·sin(roll), free of the rocking of rough ground."""
     return rotate(pose.gravity_x, pose.gravity_y, -pose.heading)[1]
 
@@ -106,7 +106,7 @@ def side_pull(pose: Pose) -> float:
 def _side_forces(vehicle: VehicleSettings, pose: Pose, change: Array) -> Array:
     """The tyre forces across each axle's wheels, per unit of its load, that give dX/dt = `change`."""
     torque = vehicle.inertia * change[0]
-    force = vehicle.mass * (change[1] + pose.speed * pose.yaw_rate - side_pull(pose))
+    force = vehicle.mass * (change[1] + pose.speed * pose.yaw_rate - lateral_gravity(pose))
     across_body = np.array((vehicle.rear_arm * force + torque, vehicle.front_arm * force - torque))
     return across_body / (
         vehicle.wheelbase * axle_loads(vehicle) * np.cos((pose.steer_front, pose.steer_rear))

@@ -45,8 +45,8 @@ def find_corners(xy: Array, noise: float) -> list[Corner]:
     turn = turns(xy, along, at, _REACH)
     size = np.abs(turn)
     found = (leg > LEG) & (size > _SLIGHT)
-    doubt = 12 * noise / np.maximum(leg, _REACH)
-    suspects = np.flatnonzero(~found & (size > _KINK + doubt))
+    noise_margin = 12 * noise / np.maximum(leg, _REACH)
+    suspects = np.flatnonzero(~found & (size > _KINK + noise_margin))
     if found.sum() + len(suspects) > _MAX_CORNERS:
         raise PathError(f"more than the limit of {_MAX_CORNERS:,} corners")
     for i in suspects:
@@ -57,7 +57,7 @@ def find_corners(xy: Array, noise: float) -> list[Corner]:
         apart = np.array([[max(2 * _REACH, leg[i])], [max(2 * _REACH, 2 * leg[i])]])
         beside = turns(xy, along, (at[i] + apart * (-1, 1)).ravel(), _REACH) * np.sign(turn[i])
         nearby = max(beside.reshape(2, 2).max(axis=1).min(), 0.0)
-        found[i] = size[i] - doubt[i] > min(nearby + _KINK, _SHARP)
+        found[i] = size[i] - noise_margin[i] > min(nearby + _KINK, _SHARP)
     return [Corner(*values) for values in np.column_stack([at, size, leg])[found].tolist()]
 
 

@@ -61,8 +61,8 @@ def _work_around(edges: Array, s: float) -> tuple[float, ...]:
 def _tool_error(config: Config, curve: Curve, pose: Pose, foot: Foot) -> float | None:
     if not (any(config.tool.position) and pose.heading_known):
         return None
-    ahead, aside = config.tool.position
-    east, north = rotate(ahead, aside * math.cos(pose.roll), pose.heading)
+    ahead, tool_offset = config.tool.position
+    east, north = rotate(ahead, tool_offset * math.cos(pose.roll), pose.heading)
     near = foot.s + curve.direction * ahead
     return curve.direction * curve.project(pose.x + east, pose.y + north, near).lateral
 

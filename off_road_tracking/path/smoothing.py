@@ -24,10 +24,10 @@ _MIN_NOISE = 0.003  # m; no vehicle follows finer detail
 _LONGEST = 6.0  # m; the smoothing length along straights and arcs
 _FIRST = 0.7  # m; that of the first round, for 1 cm of noise
 _SHORTEST = 0.5  # m; that at a join, for 1 cm of noise
-_SPREAD = 2.0  # m over which a change of curvature frees its neighbours
+_WINDOW = 2.0  # m over which a change of curvature frees its neighbours
 _FREEDOM = 1.5  # at 1, a gradual bend breaks up into arcs; at 4, noise passes for joins
 _TUBE = 0.012  # m that the curve may stray from the points, beyond their noise
-_MAX_PULL = 30.0  # how much more the points may count where the curve leaves that tube
+_MAX_WEIGHT = 30.0  # the most by which the points' weight grows where the curve leaves that tube
 _ROUNDS = 8
 
 
@@ -91,16 +91,16 @@ class _Grid:
         return np.bincount(self.cell + shift, values, self.count).astype(float, copy=False)
 
 
-def _solve(bands: Array, pull: Array, stencil: list[Array], base: Array, stiffness: Array) -> Array:
+def _solve(bands: Array, rhs: Array, stencil: list[Array], base: Array, stiffness: Array) -> Array:
     """Adds Σ stiffness·(base + stencil * e)² to the points' normal equations, and solves them for e."""
-    bands, pull, rows = bands.copy(), pull.copy(), len(base)
+    bands, rhs, rows = bands.copy(), rhs.copy(), len(base)
     for i in range(4):
         weighted = stiffness * stencil[i]
-        pull[i : i + rows] -= weighted * base
+        rhs[i : i + rows] -= weighted * base
         for j in range(i, 4):
             bands[j - i, i : i + rows] += weighted * stencil[j]
     bands[0] *= 1 + 1e-14  # rounding must not make it indefinite
-    return solveh_banded(bands, pull, overwrite_ab=True, overwrite_b=True, lower=True, check_finite=False)
+    return solveh_banded(bands, rhs, overwrite_ab=True, overwrite_b=True, lower=True, check_finite=False)
 
 
 def _legs_filled(xy: Array) -> tuple[Array, Array]:
@@ -138,7 +138,7 @@ def _shift(grid: _Grid, guide: Curve, offsets: Array, noise: float, spacing: flo
     least = unit / min(_LONGEST, 60 * grid.step) ** 6
     first, most = (unit / length**6 * (0.01 / noise) ** 2 for length in (_FIRST, _SHORTEST))
     variance = np.full(len(base), first)
-    window = 2 * round(_SPREAD / grid.step / 2) + 1
+    window = 2 * round(_WINDOW / grid.step / 2) + 1
     averaged = 2 * round(0.5 / spacing) + 1
     tube = _TUBE + 2 * max(noise - _MIN_NOISE, 0.0) / math.sqrt(averaged)
     weight = np.full(len(offsets), noise**-2)
@@ -148,5 +148,5 @@ def _shift(grid: _Grid, guide: Curve, offsets: Array, noise: float, spacing: flo
         variance = least + np.clip(_FREEDOM * uniform_filter1d(change**2, window), 0.0, most)
         stray = np.abs(uniform_filter1d(offsets - grid.read(shift), averaged)) / tube
         weight *= np.clip(maximum_filter1d(stray, averaged), 1.0, 2.0) ** 3
-        np.minimum(weight, _MAX_PULL * noise**-2, out=weight)
+        np.minimum(weight, _MAX_WEIGHT * noise**-2, out=weight)
     return shift

@@ -49,7 +49,7 @@ def settled(kind, line=STRAIGHT):
 
 @dataclasses.dataclass
 class TyredVehicle(IdealVehicle):
-    """A dynamic bicycle with linear tyres, on a plane whose downhill pull is `gravity` (x + iy)."""
+    """A dynamic bicycle with linear tyres, on a plane along which gravity is `gravity` (x + iy)."""
 
     stiffness: tuple = (6000.0, 9000.0)
     gravity: complex = 0j
@@ -62,7 +62,7 @@ class TyredVehicle(IdealVehicle):
     def step(self, command):
         facts, u = self.config.vehicle, self.speed
         arms, h = (facts.front_arm, -facts.rear_arm), self.dt / 20
-        pull = (self.gravity * cmath.exp(-1j * self.heading)).imag
+        lateral_gravity = (self.gravity * cmath.exp(-1j * self.heading)).imag
 
         def slips():
             courses = (math.atan((self.sideways + arm * self.rate) / u) for arm in arms)
@@ -71,7 +71,7 @@ class TyredVehicle(IdealVehicle):
         for _ in range(20):
             axles = zip(self.stiffness, slips(), command, strict=True)
             front, rear = (-c * beta * math.cos(angle) * self.direction for c, beta, angle in axles)
-            self.sideways += h * ((front + rear) / facts.mass + pull - u * self.rate)
+            self.sideways += h * ((front + rear) / facts.mass + lateral_gravity - u * self.rate)
             self.rate += h * (arms[0] * front + arms[1] * rear) / facts.inertia
         self.slip = Slip(*slips())
         super().step(command)
@@ -216,13 +216,13 @@ def test_the_absolute_observer_needs_no_path():
 
 
 @every_kind
-@pytest.mark.parametrize("doubt", [{"heading_known": False}, {"fix_problem": "no fix"}])
-def test_nothing_is_learnt_from_a_pose_that_was_not_measured(kind, doubt):
+@pytest.mark.parametrize("unmeasured", [{"heading_known": False}, {"fix_problem": "no fix"}])
+def test_nothing_is_learnt_from_a_pose_that_was_not_measured(kind, unmeasured):
     stage = stage_for(kind)
     vehicle = IdealVehicle(stage.config, STRAIGHT, slip=PLANTED, dt=0.1)
     for _ in range(10):
         vehicle.step(Steering(0.0))
-        estimate = stage.update(dataclasses.replace(vehicle.pose(), **doubt), vehicle.match())
+        estimate = stage.update(dataclasses.replace(vehicle.pose(), **unmeasured), vehicle.match())
     assert not angles(estimate).any()
 
 

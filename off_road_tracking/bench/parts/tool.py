@@ -16,7 +16,7 @@ TARGET = (0.03, 0.12)  # m, mean and largest, with two antennas
 _CASES = {
     "Tractor, 2.2 m behind": ("tractor", (-2.2, 0.0), False, True),
     "Robot, 2 m ahead": ("car_like", (2.0, 0.0), False, True),
-    "Tractor, 2.2 m behind and 1.5 m aside": ("tractor", (-2.2, -1.5), False, False),
+    "Tractor, 2.2 m behind and 1.5 m right": ("tractor", (-2.2, -1.5), False, False),
     "Tractor in reverse, 2.2 m behind": ("tractor", (-2.2, 0.0), True, False),
     "Robot in reverse, 2 m ahead": ("car_like", (2.0, 0.0), True, False),
     "Two axles, 1.5 m behind": ("four_wheel_steer", (-1.5, 0.0), False, False),

@@ -21,15 +21,15 @@ def front_angle(cycle: Cycle) -> float:
     wheelbase, y, c = cycle.config.vehicle.wheelbase, match.lateral_error, match.curvature
     kd = cycle.config.steering.kd or gains.damping(cycle)
     kp = cycle.config.steering.kp or kd**2 / 4
-    y_d, y_d_slope, y_d_bend = cycle.offset.here()
+    y_d, y_d_slope, y_d_curvature = cycle.offset.here()
 
     rho = limit(cycle.pose.steer_rear + slip.beta_rear, MAX_COURSE)
     course = wrap(match.heading_error + rho)
     gamma = limit(course, LINEAR_RANGE)
     alpha, tan, cos = alpha_at(c, y), math.tan(gamma), math.cos(gamma)
 
-    pull = limit(kp * (y - y_d), kd * alpha * math.tan(gains.MAX_APPROACH))
-    a = -pull - kd * (direction * alpha * tan - y_d_slope) + y_d_bend
+    proportional = limit(kp * (y - y_d), kd * alpha * math.tan(gains.MAX_APPROACH))  # saturated
+    a = -proportional - kd * (direction * alpha * tan - y_d_slope) + y_d_curvature
     a += c * alpha * tan**2 + curvature_slope(match) * y * tan
     g1 = wheelbase * c * cos / (alpha * math.cos(rho))
     g2 = wheelbase * a * cos**3 / (alpha**2 * math.cos(rho)) + math.tan(rho)

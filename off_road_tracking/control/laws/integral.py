@@ -9,7 +9,7 @@ MAX_CLOSING = 0.04  # it holds while the error shrinks by more than this per met
 GAIN_TIMES_DISTANCE = 0.3
 
 
-class LineShift:
+class IntegralTerm:
     """I' = Ki·ε along the travel: how far the law's target is moved to undo a steady error."""
 
     def __init__(self) -> None:

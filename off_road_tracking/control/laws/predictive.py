@@ -25,19 +25,19 @@ class PredictiveLaw:
     """
 
     def __init__(self) -> None:
-        self._share: ModelledAxle | None = None  # where δ_traj alone has put the axle
+        self._feedforward_axle: ModelledAxle | None = None  # where δ_traj alone has put the axle
 
     def steer(self, cycle: Cycle) -> Steering:
         t, horizon = cycle.pose.t, gains.horizon(cycle, 0.0 if gains.stiffness(cycle) else KINEMATIC_DELAY)
         command = objective(cycle, horizon)
-        if self._share is None or not 0 <= t - self._share.t <= MAX_PAUSE:
+        if self._feedforward_axle is None or not 0 <= t - self._feedforward_axle.t <= MAX_PAUSE:
             # With no history, take the servo to be on schedule; the best command is then the objective.
-            self._share = ModelledAxle(t, objective(cycle, gains.slip_lag(cycle)))
-            self._share.target = command
+            self._feedforward_axle = ModelledAxle(t, objective(cycle, gains.slip_lag(cycle)))
+            self._feedforward_axle.target = command
         else:
-            self._share.advance(t, cycle.servo)
-            command = best_command(self._share, cycle.servo, command, horizon)
-        self._share.command(t, command)
+            self._feedforward_axle.advance(t, cycle.servo)
+            command = best_command(self._feedforward_axle, cycle.servo, command, horizon)
+        self._feedforward_axle.command(t, command)
         deviation = front_angle(cycle) - objective(cycle, 0.0)
         return Steering(command + deviation, eased_rear(cycle))
 

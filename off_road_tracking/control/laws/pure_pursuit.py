@@ -6,7 +6,7 @@ import math
 from off_road_tracking.control.laws import gains
 from off_road_tracking.control.laws.base import Cycle, Steering
 from off_road_tracking.control.laws.geometry import chord, eased_rear, offset_at, turns
-from off_road_tracking.control.laws.integral import LineShift
+from off_road_tracking.control.laws.integral import IntegralTerm
 from off_road_tracking.maths import limit
 
 
@@ -14,7 +14,7 @@ class PurePursuitLaw:
     """δF = atan(2·L·sin η / D), for a goal on the line at a bearing η and a distance D."""
 
     def __init__(self) -> None:
-        self._shift = LineShift()
+        self._shift = IntegralTerm()
 
     def steer(self, cycle: Cycle) -> Steering:
         match, direction = cycle.match, cycle.match.direction

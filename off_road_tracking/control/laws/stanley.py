@@ -5,7 +5,7 @@ import math
 from off_road_tracking.control.laws import gains
 from off_road_tracking.control.laws.base import Cycle, Steering
 from off_road_tracking.control.laws.geometry import alpha_at, distance_in, eased_rear
-from off_road_tracking.control.laws.integral import LineShift
+from off_road_tracking.control.laws.integral import IntegralTerm
 from off_road_tracking.maths import limit
 
 SOFT_SPEED = 1.0  # keeps the cross-track term finite at rest
@@ -21,7 +21,7 @@ class StanleyLaw:
     """
 
     def __init__(self) -> None:
-        self._shift = LineShift()
+        self._shift = IntegralTerm()
 
     def steer(self, cycle: Cycle) -> Steering:
         match, settings, wheelbase = cycle.match, cycle.config.steering, cycle.config.vehicle.wheelbase

@@ -31,9 +31,9 @@ class TwoAxleLaw:
         now, ahead = _on_the_line(cycle, 0.0), _on_the_line(cycle, distance_in(cycle, gains.horizon(cycle)))
         front, rear = feedback.front + ahead.front - now.front, feedback.rear + ahead.rear - now.rear
         if settings.prevent_lockup and cycle.match.direction > 0:
-            rear = _giving_way(rear, vehicle.max_steer_rear, front, vehicle.max_steer_front)
+            rear = _reallocated(rear, vehicle.max_steer_rear, front, vehicle.max_steer_front)
         elif settings.prevent_lockup:
-            front = _giving_way(front, vehicle.max_steer_front, rear, vehicle.max_steer_rear)
+            front = _reallocated(front, vehicle.max_steer_front, rear, vehicle.max_steer_rear)
         return Steering(front, rear)
 
 
@@ -44,17 +44,17 @@ def _feedback(cycle: Cycle) -> Steering:
     alpha = alpha_at(match.curvature, y)
     reach = _reach(cycle, 0.0, y, heading)
 
-    gamma = math.atan(_wanted_slope(cycle, y, 0.0, settings.k_rear or derived) / alpha)
+    gamma = math.atan(_desired_slope(cycle, y, 0.0, settings.k_rear or derived) / alpha)
     rho = gamma - heading
     front_heading = wrap(heading - turns(match, 0.0, reach)[-1])
     bounded = limit(front_heading, MAX_COURSE)
-    slope = _wanted_slope(cycle, match.front_error, reach, settings.k_front or derived)
+    slope = _desired_slope(cycle, match.front_error, reach, settings.k_front or derived)
     across = slope * math.cos(gamma) / (alpha * math.cos(limit(rho, MAX_COURSE)))
     front = math.atan((across - math.sin(bounded)) / math.cos(bounded)) - (front_heading - bounded)
     return Steering(front - slip.beta_front, rho - slip.beta_rear)
 
 
-def _wanted_slope(cycle: Cycle, lateral: float, distance: float, gain: float) -> float:
+def _desired_slope(cycle: Cycle, lateral: float, distance: float, gain: float) -> float:
     """y', towards the nose, for an axle `distance` of travel ahead."""
     y_d, y_d_slope, _ = cycle.offset.advanced(distance).here()
     closing = limit(gain * (lateral - y_d), math.tan(gains.MAX_APPROACH))
@@ -79,7 +79,7 @@ def _on_the_line(cycle: Cycle, distance: float) -> Steering:
     return Steering(headings[-1] - body, -body)
 
 
-def _giving_way(trailing: float, trailing_stop: float, leading: float, leading_stop: float) -> float:
+def _reallocated(trailing: float, trailing_stop: float, leading: float, leading_stop: float) -> float:
     """The trailing axle's angle less what the leading one cannot steer, so that the vehicle still turns."""
     excess = leading - limit(leading, leading_stop)
     return limit(limit(trailing, trailing_stop) - excess, trailing_stop)

@@ -22,11 +22,11 @@ function drawCovered(view, frame) {
 }
 
 function drawTool(view, { x, y, heading, tool, field: { width } }) {
-  const [ahead, aside] = tool.position;
-  if (heading === null || !(width || ahead || aside)) return;
+  const [ahead, offset] = tool.position;
+  if (heading === null || !(width || ahead || offset)) return;
   const cos = Math.cos(heading), sin = Math.sin(heading), half = Math.max(width / 2, 6 / view.scale);
   const at = (forward, left) => [x + forward * cos - left * sin, y + forward * sin + left * cos];
-  const bar = [at(ahead, aside - half), at(ahead, aside + half), [NaN], at(0, 0), at(ahead, aside)];
+  const bar = [at(ahead, offset - half), at(ahead, offset + half), [NaN], at(0, 0), at(ahead, offset)];
   view.line(bar, tool.work ? COLOURS.down : COLOURS.up, 5);
 }
 

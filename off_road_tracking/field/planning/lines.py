@@ -78,16 +78,18 @@ class Machine:
 
     def __init__(self, config: Config, area: shapely.Geometry, width: float) -> None:
         self.width = width
-        ahead, aside = config.tool.position
+        ahead, tool_offset = config.tool.position
         footprint = Footprint.of(config.updated({"tool.width": max(width, config.tool.width)}))
         held = holds_tool(config)
-        if held:  # the body moves aside as the tool goes down: allow for it anywhere on the way
-            footprint = Footprint(footprint.boxes + np.array([0, 0, min(-aside, 0), max(-aside, 0)]))
+        if held:  # the body moves sideways as the tool goes down: allow for it anywhere on the way
+            footprint = Footprint(
+                footprint.boxes + np.array([0, 0, min(-tool_offset, 0), max(-tool_offset, 0)])
+            )
         self.footprint = footprint
         self.lead = ahead  # of the tool over the axle
-        self.aside = 0.0 if held else aside  # of the tool from the line
+        self.tool_offset = 0.0 if held else tool_offset  # from the line
         self._config = config.updated({"tool.position": (ahead, 0.0)})
-        self.radius = turn_radius(config) + abs(aside) * held
+        self.radius = turn_radius(config) + abs(tool_offset) * held
         self.working_radius = 1.03 * math.hypot(self.radius, ahead * held)
         self.cutting_in = self.working_radius - self.radius  # of the axle, in such a bend
         self._tightest = self.working_radius * turn_radius(config, _MOST_STEERING) / turn_radius(config)
@@ -111,7 +113,7 @@ class Machine:
 
     def strip(self, line: Line) -> shapely.Geometry:
         """The ground that the tool works."""
-        places = line.places + 1j * self.aside * np.exp(1j * line.heading)
+        places = line.places + 1j * self.tool_offset * np.exp(1j * line.heading)
         centre = shapely.linestrings(coordinates(places[[0, -1]] if np.ptp(line.heading) < 1e-6 else places))
         return centre.simplify(0.01).buffer(self.width / 2 + 0.01, cap_style="flat", quad_segs=4)
 

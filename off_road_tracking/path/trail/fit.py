@@ -92,5 +92,5 @@ class TrailFit:
         normal = (design.T * weights) @ design + smoothing**6 / KNOT_SPACING**5 * (jerk.T @ jerk)
         # Solved about a near point, which keeps the rounding small far from the map's origin.
         near = fixed[-1]
-        pull = (design.T * weights) @ (points - near) - normal[:, :3] @ (fixed - near)
-        return near + np.linalg.solve(normal[3:, 3:], pull[3:])
+        rhs = (design.T * weights) @ (points - near) - normal[:, :3] @ (fixed - near)
+        return near + np.linalg.solve(normal[3:, 3:], rhs[3:])

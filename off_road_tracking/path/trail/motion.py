@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 MAX_SPEED = 30.0  # m/s
-_BRISK = 3.0  # m/s²; a fix that needs more is a surprise
+_MAX_ACCEL = 3.0  # m/s²; a fix that needs more is an outlier
 _BASELINE = 0.25  # s over which the gate measures velocity
 _JERK_DENSITY = 1.5  # m²/s⁵
-_CALM = 0.03  # the calm filter's share of it
-_SURPRISE = 0.8  # standard deviations of speed between the two filters, at which they weigh the same
+_SLOW_SHARE = 0.03  # the slow filter's share of it
+_CROSSOVER = 0.8  # standard deviations of speed between the two filters, at which they weigh the same
 _JERK_SHARES = 1 / np.array([[20, 8, 6], [8, 3, 2], [6, 2, 1]])
 _JERK_POWERS = np.array([[5, 4, 3], [4, 3, 2], [3, 2, 1]])
 _RTK_SIGMA = 0.025  # m; noisier fixes with no speed are trusted ever less to show a change of pace
@@ -25,19 +25,19 @@ class Sighting(NamedTuple):
     point: complex
 
 
-class Scatter:
+class NoiseEstimator:
     """The noise of a signal that is smooth in time, from the median of its third differences."""
 
     def __init__(self, floor: float, at_first: float) -> None:
         self.measured = floor
         self._floor = floor
-        self._doubt = at_first  # stands in for the median, and fades as that gets enough to go on
+        self._prior_sigma = at_first  # a prior that stands in for the median, and fades as samples come
         self._recent: deque[Sighting] = deque(maxlen=4)
         self._residuals: deque[float] = deque(maxlen=51)
 
     @property
     def sigma(self) -> float:
-        return max(self.measured, self._doubt)
+        return max(self.measured, self._prior_sigma)
 
     def add(self, t: float, value: complex) -> None:
         if self._recent and t <= self._recent[-1].t:
@@ -49,7 +49,7 @@ class Scatter:
         weights = [1 / math.prod(one - other for other in times if other != one) for one in times]
         difference = sum(w * (seen.point - value) for w, seen in zip(weights, self._recent, strict=True))
         self._residuals.append(abs(difference) / math.hypot(*weights))
-        self._doubt *= 0.6 ** max((times[-1] - times[-2]) / 0.1, 1.0)
+        self._prior_sigma *= 0.6 ** max((times[-1] - times[-2]) / 0.1, 1.0)
         # The median length of a two-dimensional normal error is 1.18 σ.
         self.measured = max(statistics.median(self._residuals) / 1.18, self._floor)
 
@@ -63,14 +63,14 @@ class Gate:
     def __init__(self, first: Sighting) -> None:
         self.refused: Sighting | None = None  # the last, if none has been believed since
         self._believed = deque([first])
-        self._surprised = False
+        self._after_outlier = False
 
     @property
     def last(self) -> Sighting:
         """The last fix that was believed."""
         return self._believed[-1]
 
-    def admits(self, seen: Sighting, noise: Scatter) -> bool:
+    def admits(self, seen: Sighting, noise: NoiseEstimator) -> bool:
         oldest, last = self._believed[0], self.last
         baseline, dt = last.t - oldest.t, seen.t - last.t
         velocity = (last.point - oldest.point) / baseline if baseline else 0j
@@ -78,17 +78,17 @@ class Gate:
         def miss(since: Sighting) -> float:
             return abs(seen.point - since.point - velocity * (seen.t - since.t))
 
-        manoeuvre = 0.03 + _BRISK / 2 * dt * (dt + baseline)
+        manoeuvre = 0.03 + _MAX_ACCEL / 2 * dt * (dt + baseline)
         sigmas = 6 * (1 + dt / max(baseline, _BASELINE))
-        surprising = miss(last) > manoeuvre + sigmas * noise.measured
+        outlier = miss(last) > manoeuvre + sigmas * noise.measured
         # It may have stopped dead or turned on the spot; and at first its speed is not known.
         any_change = (abs(velocity) + 0.5 if baseline else MAX_SPEED) * dt
         impossible = miss(last) > manoeuvre + sigmas * noise.sigma + any_change
         if impossible or (self.refused and miss(self.refused) < miss(last)):
             self.refused = seen
             return False
-        # One surprising fix is a spike until the next bears it out.
-        spike, self._surprised = surprising and not self._surprised, surprising
+        # One outlier is a spike until the next bears it out.
+        spike, self._after_outlier = outlier and not self._after_outlier, outlier
         if not spike:
             self.refused = None
             self._believed.append(seen)
@@ -119,27 +119,27 @@ class _Filter:
 class Motion:
     """Distance along the trail, speed and acceleration.
 
-    A calm filter speaks while an agile one agrees with it, so that noise does not work the follower's
-    throttle and braking is still seen at once.
+    Two Kalman filters, with low and high process noise, are blended. The slow one is used while the fast one
+    agrees with it, so that noise does not work the follower's throttle and braking is still seen at once.
     """
 
     def __init__(self, t: float, distance: float, speed: float | None) -> None:
         self._t = t
-        self._agile, self._calm = _Filter(distance, speed), _Filter(distance, speed)
+        self._fast, self._slow = _Filter(distance, speed), _Filter(distance, speed)
         self.distance, self.speed, self._accel = distance, speed or 0.0, 0.0
-        self._speed_noise = Scatter(floor=0.01, at_first=0.1)
+        self._speed_noise = NoiseEstimator(floor=0.01, at_first=0.1)
         self._speed_excess = 0.0  # of the stated speed over that of the fixes
         self._stated = speed
         self._last = (distance, speed)
 
     @property
     def speed_sigma(self) -> float:
-        return math.sqrt(self._agile.covariance[1, 1])
+        return math.sqrt(self._fast.covariance[1, 1])
 
     def restart_at(self, distance: float) -> None:
         shift, self.distance = distance - self.distance, distance
-        self._agile.state[0] += shift
-        self._calm.state[0] += shift
+        self._fast.state[0] += shift
+        self._slow.state[0] += shift
         self._last = (self._last[0] + shift, self._last[1])
 
     def correct(self, t: float, distance: float, sigma: float, speed: float | None) -> None:
@@ -149,20 +149,20 @@ class Motion:
             leap = min(
                 abs(speed - self.speed), math.inf if stated_before is None else abs(speed - stated_before)
             )
-            speed = speed if leap < 0.3 + 2 * _BRISK * dt else None
+            speed = speed if leap < 0.3 + 2 * _MAX_ACCEL * dt else None
         speed_variance = self._speed_variance(dt, distance, sigma, speed)
-        agility = _JERK_DENSITY * (1.0 if speed_variance < 0.1 else min(_RTK_SIGMA / sigma, 1.0))
+        jerk_density = _JERK_DENSITY * (1.0 if speed_variance < 0.1 else min(_RTK_SIGMA / sigma, 1.0))
         # Fixes faster than a receiver's 10 Hz come from a filter, and share their errors.
         shared = max(0.1 / dt, 1.0)
-        agile, calm = self._agile, self._calm
-        for one, jerk_density in ((agile, agility), (calm, agility * _CALM)):
-            one.predict(dt, jerk_density)
+        fast, slow = self._fast, self._slow
+        for one, density in ((fast, jerk_density), (slow, jerk_density * _SLOW_SHARE)):
+            one.predict(dt, density)
             one.observe(0, distance, sigma**2 * shared)
             if speed is not None:
                 one.observe(1, speed, speed_variance * shared)
-        surprise = (agile.state[1] - calm.state[1]) / (_SURPRISE * self.speed_sigma)
-        trust = surprise**4 / (1 + surprise**4)
-        self.distance, self.speed, self._accel = (calm.state + trust * (agile.state - calm.state)).tolist()
+        separation = (fast.state[1] - slow.state[1]) / (_CROSSOVER * self.speed_sigma)
+        weight = separation**4 / (1 + separation**4)
+        self.distance, self.speed, self._accel = (slow.state + weight * (fast.state - slow.state)).tolist()
 
     def at(self, t: float) -> tuple[float, float, float]:
         """Distance, speed and acceleration carried to `t`. Braking ends at rest, not in reverse."""
@@ -184,5 +184,5 @@ class Motion:
             surplus = (speed + speed_before) / 2 * dt - (distance - distance_before)
             self._speed_excess += (surplus - self._speed_excess * dt) / _SPEED_CHECK_TIME
         disagreement = max(abs(self._speed_excess) - 0.04 * abs(speed) - 3 * sigma, 0.0)
-        # Scatter assumes two dimensions; in one the median is 0.67 σ.
+        # NoiseEstimator assumes two dimensions; in one the median is 0.67 σ.
         return (1.75 * self._speed_noise.sigma) ** 2 + (10 * disagreement) ** 2

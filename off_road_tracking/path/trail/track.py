@@ -7,7 +7,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.maths import clip, limit
 from off_road_tracking.messages import LeaderGap
 from off_road_tracking.path.trail.fit import KNOT_SPACING, TrailFit
-from off_road_tracking.path.trail.motion import Gate, Motion, Scatter, Sighting
+from off_road_tracking.path.trail.motion import Gate, Motion, NoiseEstimator, Sighting
 from off_road_tracking.path.trail.shape import TrailShape
 from off_road_tracking.reasons import NO_REASON, Reason
 
@@ -25,7 +25,7 @@ class LeaderTrack:
         self, config: Config, follower: complex, seen: Sighting, speed: float | None, s: float = 0.0
     ) -> None:
         self.gate = Gate(seen)
-        self._noise = Scatter(floor=0.01, at_first=0.5)
+        self._noise = NoiseEstimator(floor=0.01, at_first=0.5)
         self._motion = Motion(seen.t, 0.0, speed)
         self.draw_line(config, follower, s)
 
@@ -37,9 +37,9 @@ class LeaderTrack:
     def draw_line(self, config: Config, follower: complex, s: float = 0.0) -> None:
         """Starts anew at `s`, on the straight line to the leader that has the follower at its offset."""
         forward, left, _ = config.leader.antenna
-        aside = config.steering.lateral_offset - left
+        lateral = config.steering.lateral_offset - left
         sight = self.gate.last.point - follower
-        skew = math.asin(limit(aside / max(abs(sight), 0.1), 1.0))
+        skew = math.asin(limit(lateral / max(abs(sight), 0.1), 1.0))
         direction = cmath.rect(1.0, cmath.phase(sight) + skew)
         length = max(abs(sight) * math.cos(skew) - forward, 1.0)
         self.broken = NO_REASON  # why this trail leads no farther
@@ -119,11 +119,11 @@ class LeaderTrack:
 def _advance(step: complex, sigma: float) -> float:
     """How far beyond the trail's end a fix lies; `step` is from that end, along the trail and to its left.
 
-    What noise cannot explain of a step aside is travel too: round a sharp corner, or while unheard.
+    What noise cannot explain of a sideways step is travel too: round a sharp corner, or while unheard.
     """
-    aside = math.sqrt(max(step.imag**2 - (4 * sigma) ** 2, 0.0))
-    length = math.hypot(step.real, aside)
-    return length if step.real >= -aside / 2 else -length
+    lateral = math.sqrt(max(step.imag**2 - (4 * sigma) ** 2, 0.0))
+    length = math.hypot(step.real, lateral)
+    return length if step.real >= -lateral / 2 else -length
 
 
 def _smoothing(config: Config, sigma: float, speed: float) -> float:

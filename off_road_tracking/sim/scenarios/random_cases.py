@@ -33,8 +33,7 @@ _GUESSED = (
 
 
 class _Draw(random.Random):
-    def spread(self, low: float, high: float) -> float:
-        """Evenly in the logarithm."""
+    def log_uniform(self, low: float, high: float) -> float:
         return low * (high / low) ** self.random()
 
     def within(self, bound: float) -> float:
@@ -76,7 +75,7 @@ def flawed_case(index: int) -> Scenario:
     drawn = {name: size for name, size in sizes.items() if draw.chance(0.5)}
     six_axis = draw.chance(0.25)
     sensors = dataclasses.replace(
-        case.sensors, six_axis=six_axis, attitude=not six_axis, gyro_noise_deg=draw.spread(0.1, 1.5)
+        case.sensors, six_axis=six_axis, attitude=not six_axis, gyro_noise_deg=draw.log_uniform(0.1, 1.5)
     )
     description = f"{case.description}, {len(drawn)} flaws"
     return dataclasses.replace(case, description=description, sensors=sensors, flaws=Flaws(**drawn))
@@ -114,8 +113,8 @@ def ideal_case(index: int) -> Scenario:
 
 
 def _vehicle(draw: _Draw) -> Config:
-    mass = draw.spread(30.0, 10_000.0)
-    wheelbase = 1.2 * (mass / 400) ** 0.3 * draw.spread(0.8, 1.25)
+    mass = draw.log_uniform(30.0, 10_000.0)
+    wheelbase = 1.2 * (mass / 400) ** 0.3 * draw.log_uniform(0.8, 1.25)
     end_stop = draw.uniform(0.38, 0.75)
     return Config().updated(
         {
@@ -128,7 +127,7 @@ def _vehicle(draw: _Draw) -> Config:
             "vehicle.max_steer_rear": end_stop if draw.chance(0.25) else 0.0,
             "actuator.delay": draw.uniform(0.03, 0.3),
             "actuator.settling_time": draw.uniform(0.25, 1.0),
-            "actuator.max_rate": draw.spread(0.35, 1.5),
+            "actuator.max_rate": draw.log_uniform(0.35, 1.5),
             "actuator.speed_time_constant": draw.uniform(0.2, 1.0),
             "gnss.antenna": (
                 wheelbase * draw.uniform(-0.1, 0.8),
@@ -136,7 +135,7 @@ def _vehicle(draw: _Draw) -> Config:
                 wheelbase * draw.uniform(0.7, 1.3),
             ),
             "gnss.latency": draw.uniform(0.02, 0.1),
-            "speed.cruise": draw.spread(0.8, min(8.0, 1.0 + 4 * wheelbase)),
+            "speed.cruise": draw.log_uniform(0.8, min(8.0, 1.0 + 4 * wheelbase)),
         }
     )
 
@@ -155,7 +154,7 @@ def _build(draw: _Draw) -> Build:
 def _ground(draw: _Draw, joining: float) -> Ground:
     def surface() -> tuple[float, float]:
         friction = draw.uniform(0.4, 1.0)
-        return friction, friction * draw.spread(6.0, 24.0)
+        return friction, friction * draw.log_uniform(6.0, 24.0)
 
     friction, stiffness = surface()
     west = joining * draw.uniform(1.0, 1.5)
@@ -181,7 +180,7 @@ def _course(draw: _Draw, facts: Config, build: Build, ground: Ground, joining: f
     blend = max(speed * max(turning_time, facts.actuator.settling_time), vehicle.wheelbase)
     pieces = [Piece(length=joining + blend)]
     for _ in range(draw.randint(2, 3)):
-        radius = tightest * draw.spread(1.0, 3.0)
+        radius = tightest * draw.log_uniform(1.0, 3.0)
         turn = min(draw.uniform(40.0, 200.0), math.degrees(8 * speed / radius))
         pieces.append(Piece(radius=radius, turn_deg=draw.choice((-1, 1)) * turn))
         pieces.append(Piece(length=blend + speed * draw.uniform(0.0, 3.0)))

@@ -50,7 +50,10 @@ class Flaws:
     # Soil and implement
     ruts: float = setting(0.0, "RMS side force on each axle, over its load.", "", (0.0, 0.3))
     side_draft: float = setting(
-        0.0, "An implement's pull to the left over the weight; it is lifted in turns.", "", (-0.3, 0.3)
+        0.0,
+        "An implement's side force, to the left, over the weight; it is lifted in turns.",
+        "",
+        (-0.3, 0.3),
     )
     draft_slip: float = setting(0.0, "Wheel slip while that implement is down.", "", (0.0, 0.6))
     wheelspin: float = setting(0.0, "Wheel slip per unit of traction over weight.", "", (0.0, 3.0))

@@ -104,11 +104,11 @@ class TyrePlant:
 
         u0, v0, r0 = u, v_rear, r
         v = v_rear + self._rear_arm * r
-        dt, pull = STEP / self._substeps, gravity[1] + self.side_force[0]
+        dt, lateral_accel = STEP / self._substeps, gravity[1] + self.side_force[0]
         for _ in range(self._substeps):
             wanted = spin_up + slide / _TRACTION_LAG - v * r - gravity[0]
             force_x, force_y, moment = self._forces(tyres, u, v, r, wanted, dt)
-            u, v = u + dt * (force_x + gravity[0] + v * r), v + dt * (force_y + pull - u * r)
+            u, v = u + dt * (force_x + gravity[0] + v * r), v + dt * (force_y + lateral_accel - u * r)
             r += dt * (moment + self.side_force[1]) / self._gyration
             self._felt_x += (force_x - self._felt_x) * dt / _SUSPENSION_LAG
             self._felt_y += (force_y - self._felt_y) * dt / _SUSPENSION_LAG

@@ -75,11 +75,11 @@ class Referee:
         )
 
     def _with_tool(self, x: float, y: float, body: Body, axle_error: float) -> float:
-        """The tool's error while it is down; else the axle's, less what the tool is set aside."""
-        ahead, aside = self._tool
-        east, north = rotate(ahead * math.cos(body.pitch), aside * math.cos(body.roll), body.heading)
+        """The tool's error while it is down; else the axle's, less the tool's offset."""
+        ahead, tool_offset = self._tool
+        east, north = rotate(ahead * math.cos(body.pitch), tool_offset * math.cos(body.roll), body.heading)
         s, lateral = self._at_tool.project(x + east, y + north)
         curve = self._sections[self._leg] if self._sections else None
         if curve is None or curve.work is None or bisect(curve.work, curve.start + s) % 2:
             return lateral - self.lateral_offset
-        return axle_error - clip(axle_error, min(-aside, 0.0), max(-aside, 0.0))
+        return axle_error - clip(axle_error, min(-tool_offset, 0.0), max(-tool_offset, 0.0))

@@ -60,5 +60,5 @@ class Soil:
         return front + rear + draft, vehicle.front_arm * front - vehicle.rear_arm * rear - hitch * draft
 
     def wheel_slip(self, traction: float) -> float:
-        """The share of the wheels' speed that is lost, at this pull over weight in the way of travel."""
+        """The share of the wheels' speed that is lost, at this tractive force over weight."""
         return clip(self._flaws.draft_slip * self._depth + self._flaws.wheelspin * traction, -0.3, 0.7)

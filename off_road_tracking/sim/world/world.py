@@ -133,8 +133,8 @@ class World:
             soil.advance(body.speed * STEP, body.yaw_rate * STEP)
             if self._pushed:
                 self._pushed.side_force = soil.side_force()
-            pull = (rolling - speed) / (STEP * GRAVITY) - math.sin(body.pitch)
-            self._traction += (math.copysign(1.0, speed) * pull - self._traction) * STEP / _WHEELSPIN_LAG
+            tractive = (rolling - speed) / (STEP * GRAVITY) - math.sin(body.pitch)
+            self._traction += (math.copysign(1.0, speed) * tractive - self._traction) * STEP / _WHEELSPIN_LAG
             rolling, bump_steer = rolling * (1 - soil.wheel_slip(self._traction)), soil.bump_steer()
         self.plant.step(
             rolling, (front + actuators.front.angle) / 2 + bump_steer, (rear + actuators.rear.angle) / 2

@@ -26,8 +26,8 @@ _GYRATION = (0.02, 3.0)  # yaw inertia over mass and wheelbase squared; most veh
 _HEAVY, _FAST, _QUICK = 1500.0, 7.0, 4.0  # kg; and the m/s and rad/s that such a vehicle seldom reaches
 
 
-def doubts(values: Mapping[str, Any], declared: Mapping[str, Setting]) -> list[str]:
-    return [f"{name}: {doubt}" for name, doubt in (*_alone(values, declared), *_together(values))]
+def implausible(values: Mapping[str, Any], declared: Mapping[str, Setting]) -> list[str]:
+    return [f"{name}: {remark}" for name, remark in (*_alone(values, declared), *_together(values))]
 
 
 def _alone(values: Mapping[str, Any], declared: Mapping[str, Setting]) -> Iterator[tuple[str, str]]:
