@@ -43,9 +43,9 @@ class Actuator:
         self.alarm = ""  # the steering was released, and the person driving must take over
         self._driver = _DRIVERS[config.actuator.driver](config)
         self._command = Command(0.0, 0.0, 0.0, 0.0)  # what goes out
-        self._arrival: float | None = None  # of the last command
+        self.arrival: float | None = None  # of the last command
         self._steering = False  # from an engage until a fault
-        self._angles_known = False
+        self.angles_known = False
         self._estop = False
 
     def set_estop(self, pressed: bool) -> None:
@@ -56,7 +56,7 @@ class Actuator:
     def feed_odometry(self, odometry: Odometry) -> None:
         """The first measured angles are held until an engage, so that starting does not turn the wheels."""
         front, rear = odometry.steer_front, odometry.steer_rear or 0.0
-        if not self._angles_known and front is not None and math.isfinite(front + rear):
+        if not self.angles_known and front is not None and math.isfinite(front + rear):
             self._steer(front, rear)
 
     def feed_command(self, t: float, command: Command) -> None:
@@ -64,7 +64,7 @@ class Actuator:
         if not all(map(math.isfinite, (t, command.speed, command.steer_front, command.steer_rear))):
             self._trip(Reason("non_finite", "the actuator got a command that is not finite"))
             return
-        self._arrival = t
+        self.arrival = t
         driving = command.state in DRIVING_STATES
         if not (driving or command.speed or self._estop or self._driver.problem):
             self.fault = NO_REASON
@@ -102,11 +102,11 @@ class Actuator:
         vehicle = self.config.vehicle
         front, rear = limit(front, vehicle.max_steer_front), limit(rear, vehicle.max_steer_rear)
         self._command = replace(self._command, steer_front=front, steer_rear=rear)
-        self._angles_known = True
+        self.angles_known = True
 
     def _check_timeout(self, t: float) -> None:
-        if self._arrival is not None and not abs(t - self._arrival) <= COMMAND_TIMEOUT:
-            self._arrival = None
+        if self.arrival is not None and not abs(t - self.arrival) <= COMMAND_TIMEOUT:
+            self.arrival = None
             self._trip(Reason("command_late", f"the actuator had no command for {COMMAND_TIMEOUT} s"))
 
     def _trip(self, cause: Reason) -> None:

@@ -3,7 +3,7 @@
 import math
 import time
 
-from off_road_tracking.drivers.actuator import Actuator
+from off_road_tracking.drivers.actuator import COMMAND_TIMEOUT, Actuator
 from off_road_tracking.drivers.twist import from_twist, to_twist
 from off_road_tracking.messages import Command
 from off_road_tracking.ros import qos
@@ -38,13 +38,11 @@ class ActuatorNode(StackNode):
         if self._send_twist:
             self.listen(topics.BASE_ODOMETRY, self._take_base_odometry, expected=True)
         if self.config.actuator.driver == "topic":
-            self.listen(
-                topics.VEHICLE_STATE,
-                lambda state: self._actuator.feed_odometry(sensors.decode_odometry(state)),
-            )
+            self.listen(topics.VEHICLE_STATE, self._take_odometry, passive=True)
         self.listen(topics.CONTROLLER_COMMAND, self._take_command, expected=True, profile=qos.best_effort(1))
         self.listen_for_orders(topics.ESTOP, self._take_estop, urgent=lambda stop: stop.data)
-        self.every(0.02, self._step)
+        # A device is polled at every tick.
+        self.every(0.02, self._step, self._rest if self.config.actuator.driver == "topic" else None)
 
     def reconfigured(self) -> None:
         self._actuator.config = self.config
@@ -62,6 +60,10 @@ class ActuatorNode(StackNode):
             self._actuator.feed_command(t, sensors.decode_command(message))
             self._step(fresh=True)
 
+    def _take_odometry(self, message: Message) -> None:
+        if not self._actuator.angles_known:
+            self._actuator.feed_odometry(sensors.decode_odometry(message))
+
     def _take_work(self, message: Message) -> None:
         self._work_wanted = message.data
 
@@ -74,6 +76,11 @@ class ActuatorNode(StackNode):
         self._base_speed = twist.linear.x
         odometry = from_twist(self.config, time_of(message), twist.linear.x, twist.angular.z)
         self._send_state(sensors.encode_measurement(odometry)[1])
+
+    def _rest(self) -> float:
+        """Until the command must be repeated, or has timed out."""
+        rest, arrival = self.time_left(self._last_sent, _REPEAT_PERIOD), self._actuator.arrival
+        return rest if arrival is None else min(rest, self.time_left(arrival, COMMAND_TIMEOUT))
 
     def _step(self, fresh: bool = False) -> None:
         t, actuator = self.now(), self._actuator

@@ -33,7 +33,8 @@ class GnssNode(StackNode):
         self._receiver.close()
 
     def _read(self) -> None:
-        self._receiver.wait(0.05)
+        # Corrections and a second receiver are polled between these waits.
+        self._receiver.wait(0.05 if self.config.gnss.ntrip or self.config.gnss.heading_port else 0.15)
         with self._lock:
             measurements = self._receiver.poll(self.now())
         for measurement in measurements:

@@ -19,6 +19,7 @@ from off_road_tracking.wire.topics import Topic
 
 _EXPECTED = (topics.GNSS_FIX, topics.IMU, topics.VEHICLE_STATE)
 _OPTIONAL = (topics.GNSS_VELOCITY, topics.GNSS_HEADING, topics.GNSS_IMU)
+_PASSIVE = (topics.IMU, topics.VEHICLE_STATE)
 _NOWHERE = LocalFrame(0.0, 0.0)  # the origin of an outside odometry's map, if nothing places that on Earth
 _SHORTEST_CYCLE = 0.025
 _LONGEST_CYCLE = 0.115  # just over the period of a 10 Hz receiver
@@ -45,10 +46,16 @@ class LocalizationNode(StackNode):
         self._external = ExternalOdometry(self, self._map) if self.config.topics.external_odometry else None
         for topic in (*_EXPECTED, *_OPTIONAL):
             expected = topic in _EXPECTED and not (self._external and topic == topics.GNSS_FIX)
-            self.listen(topic, partial(self._take_measurement, topic), expected=expected)
-        self.listen(topics.VEHICLE_COMMAND, self._take_command)
+            self.listen(
+                topic, partial(self._take_measurement, topic), expected=expected, passive=topic in _PASSIVE
+            )
+        self.listen(topics.VEHICLE_COMMAND, self._take_command, passive=True)
         self.listen(topics.MAP_ORIGIN, self._take_origin)
-        self.every(0.02, partial(self._cycle_after, _LONGEST_CYCLE))
+        self.every(
+            0.02,
+            partial(self._cycle_after, _LONGEST_CYCLE),
+            lambda: self.time_left(self._last_cycle, _LONGEST_CYCLE),
+        )
         self._decide_origin()
 
     def recalibrated(self) -> None:
@@ -85,7 +92,7 @@ class LocalizationNode(StackNode):
         measurement = self.on_our_clock(topic, measurement, age)
         if not self._external:  # a scan is stamped by this host, however long its matching takes
             self._receiver_clock.heard(measurement)
-            self._receiver_clock.tick(self.now(), self.config.gnss.latency, self._driving)
+            self._receiver_clock.tick(self.arrival(), self.config.gnss.latency, self._driving)
             measurement = self._receiver_clock.corrected(measurement)
             if isinstance(measurement, Fix):
                 measurement = self._grader.graded(measurement, message, self.config.gnss.fixed_status)
@@ -138,7 +145,8 @@ class LocalizationNode(StackNode):
         self._decide_origin()
         self._publish_on_earth(pose, frame)
         if self._origin is not None:
-            self._send_odom(estimates.encode_odom(pose, self.prefix))
+            if self._send_odom.wanted:
+                self._send_odom(estimates.encode_odom(pose, self.prefix))
             self._display.show(pose)
 
     def _publish_on_earth(self, pose: Pose, frame: LocalFrame) -> None:

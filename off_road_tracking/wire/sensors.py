@@ -43,6 +43,7 @@ from off_road_tracking.wire.topics import Topic
 UNKNOWN_SIGMA = 100.0  # of a fix with no covariance: beyond any `safety.max_fix_sigma`
 WORST_HEADING_VARIANCE = math.radians(5.0) ** 2
 
+_STATES = get_args(State)
 _UPRIGHT = (0.0, 0.0, 0.0)
 _STATUS_FIX, _STATUS_GBAS_FIX, _SERVICE_GPS, _COVARIANCE_APPROXIMATED = 0, 2, 1, 1
 _RTK_SIGMA = 0.6
@@ -77,21 +78,20 @@ def encode_measurement(
 
 def decode_measurement(topic: Topic, message: Message, config: Config) -> Measurement | None:
     """The reverse of `encode_measurement`; None where the driver says that it has no value."""
-    t = time_of(message)
-    match topic:
-        case topics.GNSS_FIX:
-            return decode_fix(message, config.gnss.assumed_sigma)
-        case topics.GNSS_VELOCITY:
-            return decode_velocity(message)
-        case topics.GNSS_HEADING:
-            return _decode_heading(message, config)
-        case topics.GNSS_IMU:
-            imu = decode_imu(message, _UPRIGHT)
-            return ReceiverImu(t, imu.yaw_rate, imu.roll, imu.pitch)
-        case topics.IMU:
+    match topic.name:
+        case topics.IMU.name:
             return decode_imu(message, config.imu.mounting)
-        case topics.VEHICLE_STATE:
+        case topics.VEHICLE_STATE.name:
             return decode_odometry(message)
+        case topics.GNSS_FIX.name:
+            return decode_fix(message, config.gnss.assumed_sigma)
+        case topics.GNSS_VELOCITY.name:
+            return decode_velocity(message)
+        case topics.GNSS_HEADING.name:
+            return _decode_heading(message, config)
+        case topics.GNSS_IMU.name:
+            imu = decode_imu(message, _UPRIGHT)
+            return ReceiverImu(imu.t, imu.yaw_rate, imu.roll, imu.pitch)
     raise ValueError(f"{topic.name} carries no measurement")
 
 
@@ -246,7 +246,7 @@ def encode_command(command: Command) -> Fields:
 
 def decode_command(message: Message) -> Command:
     joints = decode_odometry(message)
-    state = message.header.frame_id if message.header.frame_id in get_args(State) else "idle"
+    state = message.header.frame_id if message.header.frame_id in _STATES else "idle"
     return Command(
         joints.t, joints.speed or 0.0, joints.steer_front or 0.0, joints.steer_rear or 0.0, cast(State, state)
     )

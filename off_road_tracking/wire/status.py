@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 from off_road_tracking.messages import Calibration, Innovation, Spreads, Status, Truth
@@ -93,9 +94,12 @@ def decode_truth(message: Message) -> Truth:
 
 
 def _values(record: Any) -> dict[str, Any]:
-    return {
-        field.name: getattr(record, field.name) for field in dataclasses.fields(record) if field.name != "t"
-    }
+    return {name: getattr(record, name) for name in _names(record.__class__)}
+
+
+@cache
+def _names(kind: type) -> list[str]:
+    return [field.name for field in dataclasses.fields(kind) if field.name != "t"]
 
 
 def _numbers(kind: type, pairs: Mapping[str, str], prefix: str = "") -> dict[str, Any]:

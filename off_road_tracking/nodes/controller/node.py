@@ -49,14 +49,14 @@ class ControllerNode(StackNode):
         self._send_settings = self.sender(topics.SETTINGS)
         self._display = ControlDisplay(self)
         self.listen_for_situation(topics.OBSERVED, self._take_situation)
-        self.listen(topics.VEHICLE_STATE, self._take_odometry)
-        self.listen(topics.ACTUATOR_FAULT, self._take_actuator_fault)
+        self.listen(topics.VEHICLE_STATE, self._take_odometry, passive=True)
+        self.listen(topics.ACTUATOR_FAULT, self._take_actuator_fault, passive=True)
         self._operator = OperatorWatch(self)
         self.listen_for_orders(topics.ESTOP, self._take_estop, urgent=lambda stop: stop.data)
         self.serve(topics.ENGAGE, self._engage)
         self.serve(topics.PAUSE, self._pause)
         self.serve(topics.DISENGAGE, self._disengage)
-        self.every(0.02, self._keep_stepping)
+        self.every(0.02, self._keep_stepping, self._rest)
         self.every_real(0.25, self.load.sample)
         self.reconfigured()
 
@@ -95,7 +95,7 @@ class ControllerNode(StackNode):
         )
 
     def _take_actuator_fault(self, message: Message) -> None:
-        self._actuator_heard, self._actuator_fault = self.now(), decode_fault(message)
+        self._actuator_heard, self._actuator_fault = self.arrival(), decode_fault(message)
 
     def _take_estop(self, message: Message) -> None:
         self._controller.set_estop(message.data)
@@ -152,8 +152,11 @@ class ControllerNode(StackNode):
         # A fault would turn the pause's gentle braking into a stop.
         self._controller.set_fault("operator", NO_REASON if self._controller.driving else absence)
 
+    def _rest(self) -> float:
+        return self.time_left(self._last_step, self._wait)
+
     def _keep_stepping(self) -> None:
-        if not 0 <= self.now() - self._last_step < self._wait:
+        if not self._rest():
             self._step()
 
     def _step(self, wait: float = _WAIT) -> None:
@@ -164,7 +167,8 @@ class ControllerNode(StackNode):
             self._actuator_heard = min(self._actuator_heard, t)  # time may have jumped back
         self._send_command(sensors.encode_command(self._controller.step(t)))
         status = self._status()
-        self._send_status(encode_status(status))
+        if self._send_status.wanted:
+            self._send_status(encode_status(status))
         if status.work != self._work:
             self._work = status.work
             self._send_work({"data": status.work})

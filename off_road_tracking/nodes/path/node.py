@@ -49,7 +49,7 @@ class PathNode(StackNode):
         self._boundary_shown: object = ()
         self._send_origin = self.sender(topics.MAP_ORIGIN) if from_file else None
         self.listen_for_situation(topics.LOCATED, self._take_situation)
-        self.listen(topics.VEHICLE_COMMAND, self._take_command)
+        self.listen(topics.VEHICLE_COMMAND, self._take_command, passive=True)
         self.listen(topics.LEADER_VELOCITY, self._take_leader_velocity)
         self._leader_traffic = self.listen(topics.LEADER_FIX, self._take_leader_fix)
         self.listen(topics.OFFERED_POINTS, lambda message: self._use(route.decode_route(message)))
@@ -118,7 +118,7 @@ class PathNode(StackNode):
             match = replace(match, problem=Reason("path_changed", "the path was changed while driving"))
         self._match = match
         self._send_situation(replace(situation, match=match), frame)
-        if match:
+        if match and self._send_frenet.wanted:
             self._send_frenet(estimates.encode_frenet(situation.pose.t, match))
         self._show_boundary()
         self._teaching.feed(situation.pose, frame)

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_srvs.srv import Trigger
@@ -18,14 +17,20 @@ from off_road_tracking.errors import InputError
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import Situation
 from off_road_tracking.reasons import Reason
-from off_road_tracking.ros import qos
+from off_road_tracking.ros import cdr, qos
 from off_road_tracking.ros.message_builder import build, message_class
-from off_road_tracking.ros.node.distributions import CALLBACKS_GET_INFO, SubscriptionEventCallbacks
+from off_road_tracking.ros.node import inbox
+from off_road_tracking.ros.node.distributions import (
+    CALLBACKS_GET_INFO,
+    SubscriptionEventCallbacks,
+    stamps_arrivals,
+)
 from off_road_tracking.ros.node.input_rates import Traffic
 from off_road_tracking.ros.node.intra_process import THIS_PROCESS
 from off_road_tracking.ros.node.load_watch import LoadWatch
 from off_road_tracking.ros.node.parameters import ConfiguredNode
 from off_road_tracking.ros.node.sequencing import OrderSequence, with_info
+from off_road_tracking.ros.node.timers import Timer
 from off_road_tracking.wire import topics
 from off_road_tracking.wire.chain import decode_situation, encode_situation
 from off_road_tracking.wire.fields import Fields, Message, frame_prefix
@@ -54,7 +59,7 @@ class Sender:
     """Call it with a message's fields to publish them."""
 
     def __init__(self, node: Node, topic: Topic) -> None:
-        self._topic = topic
+        self._topic, self._write = topic, cdr.WRITERS.get(topic.type)
         self._channel = THIS_PROCESS.channels[node.resolve_topic_name(topic.name)]
         self.publisher = node.create_publisher(message_class(topic.type), topic.name, qos.offered(topic))
 
@@ -66,13 +71,16 @@ class Sender:
     def __call__(self, fields: Fields) -> None:
         if not (self._topic.latched or self._channel.receivers or self.wanted):
             return
-        message, channel = build(self._topic.type, fields), self._channel
+        channel, message = self._channel, None
         if channel.receivers and "header" in fields and not self._topic.latched:
+            message = build(self._topic.type, fields)
             THIS_PROCESS.post(channel, message)
             if self.publisher.get_subscription_count() <= len(channel.receivers):
                 return
             channel.expect_echo(message)
-        self.publisher.publish(message)
+        self.publisher.publish(
+            self._write(fields) if self._write else message or build(self._topic.type, fields)
+        )
 
 
 class SituationSender:
@@ -96,7 +104,6 @@ class StackNode(ConfiguredNode):
         self.prefix = frame_prefix(self.get_namespace())
         self.sim_time: bool = self.get_parameter("use_sim_time").value is True
         self.load = LoadWatch(real_time=not self.sim_time)
-        self._steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._traffic: list[Traffic] = []
         self._restamped: set[str] = set()
         self._logged: set[str] = set()
@@ -119,19 +126,29 @@ class StackNode(ConfiguredNode):
         # Without `/clock` the two are the same, and rclpy's takes far longer to read.
         return self.get_clock().now().nanoseconds / 1e9 if self.sim_time else time.time()
 
-    def every(self, period: float, callback: Callable[[], None]) -> None:
-        """On `/clock` in simulation; otherwise on the steady clock, which setting the date cannot stall."""
+    def arrival(self) -> float:
+        """When the message that is being handled came."""
+        return THIS_PROCESS.inbox.arrival or self.now()
+
+    def every(
+        self, period: float, callback: Callable[[], None], rest: Callable[[], float] | None = None
+    ) -> None:
+        """On `/clock` in simulation; otherwise on the steady clock, which setting the date cannot stall.
+
+        `rest` gives the seconds from now in which `callback` would do nothing, so that ticks can be left out.
+        """
         if self.sim_time:
             self.create_timer(period, callback)
         else:
-            self.every_real(period, callback)
+            THIS_PROCESS.timers.add(Timer(period, callback, rest))
 
-    def every_real(self, period: float, callback: Callable[[], None]) -> None:
-        """Nodes of one process share a timer, since waking costs more than most callbacks."""
-        callbacks = THIS_PROCESS.timers[period]
-        if not callbacks:
-            self.create_timer(period, lambda: [call() for call in callbacks], clock=self._steady)
-        callbacks.append(callback)
+    def every_real(self, period: float, callback: Callable[[], None]) -> Timer:
+        return THIS_PROCESS.timers.add(Timer(period, callback))
+
+    def time_left(self, since: float, wait: float) -> float:
+        """Of a wait that began at `since`; none if time has jumped back."""
+        elapsed = self.now() - since
+        return wait - elapsed if 0 <= elapsed < wait else 0.0
 
     def repeat(self, work: Callable[[], None]) -> None:
         """Calls `work`, which may block briefly, over and over in a thread. The node ends if it raises."""
@@ -157,34 +174,50 @@ class StackNode(ConfiguredNode):
         *,
         expected: bool = False,
         profile: QoSProfile | None = None,
+        passive: bool = False,
     ) -> Traffic:
-        """Subscribes, and reports the topic's rate and age. Silence on an `expected` one is a warning."""
+        """Subscribes, and reports the topic's rate and age. Silence on an `expected` one is a warning.
+
+        A `passive` one starts nothing by itself, so its messages may wait until the process has other work.
+        """
         topic = topics.as_set(topic, self.config.topics)
         traffic = Traffic(self.resolve_topic_name(topic.name), expected)
         if not topic.latched:
             self._traffic.append(traffic)
 
         def take(message: Message) -> None:
-            traffic.heard(self.now())
+            THIS_PROCESS.inbox.hand_over()
+            traffic.heard(self.arrival())
             callback(message)
 
         def take_from_outside(message: Message) -> None:
-            if not channel.is_echo(message):
+            message = read(message) if read else message
+            if message is not None and not channel.is_echo(message):
                 for receive in sharing:
                     receive(message)
 
+        read = cdr.reader(topic.type) if topic.type in cdr.READERS else None
         channel = THIS_PROCESS.channels[traffic.name]
         channel.receivers.append(take)
         shareable = not (profile or topic.latched or topic.other_types or THIS_PROCESS.executor)
-        sharing = channel.sharing if shareable else []
+        # Arrivals are stamped by the system's clock, which a simulation does not keep.
+        passive = passive and shareable and not self.sim_time and stamps_arrivals()
+        sharing = channel.sharing[passive] if shareable else []
         sharing.append(take)
+        profile = qos.best_effort(inbox.DEPTH) if passive and len(sharing) == 1 else profile
         subscription = self.create_subscription(
-            message_class(topic.type), topic.name, take_from_outside, profile or qos.requested(topic)
+            message_class(topic.type),
+            topic.name,
+            take_from_outside,
+            profile or qos.requested(topic),
+            raw=bool(read),
         )
-        if len(sharing) > 1:
-            # It stays in the graph for tools to see, but the executor reads only the first.
+        if passive or len(sharing) > 1:
+            # It stays in the graph for tools to see, but only the first is read.
             self._subscriptions.remove(subscription)
             channel.unread.append(subscription)
+        if passive and len(sharing) == 1:
+            THIS_PROCESS.inbox.add(subscription)
         self.follow_type(topic, subscription, take)
         return traffic
 
@@ -210,7 +243,7 @@ class StackNode(ConfiguredNode):
                 self.destroy_subscription(subscription)
 
         if topic.other_types:
-            timer = self.create_timer(2 * _DISCOVERY_PERIOD, look, clock=self._steady)
+            timer = self.every_real(2 * _DISCOVERY_PERIOD, look)
 
     def situation_sender(self, topic: Topic) -> SituationSender:
         return SituationSender(self, topic)
@@ -252,10 +285,12 @@ class StackNode(ConfiguredNode):
             @with_info
             def take(message: Message, info: dict[str, Any]) -> None:
                 if sequence.is_current(info["source_timestamp"], latched) or urgent(message):
+                    THIS_PROCESS.inbox.hand_over()
                     callback(message)
 
             def take_without_info(message: Message) -> None:
                 if sequence.is_current_unstamped(latched) or urgent(message):
+                    THIS_PROCESS.inbox.hand_over()
                     callback(message)
 
             taker = take if CALLBACKS_GET_INFO else take_without_info
@@ -276,12 +311,13 @@ class StackNode(ConfiguredNode):
         name = self.resolve_topic_name(topic.name)
         subscribe(qos.reliable())
         subscribe(qos.best_effort())
-        timer = self.create_timer(_DISCOVERY_PERIOD, look_for_latched, clock=self._steady)
+        timer = self.every_real(_DISCOVERY_PERIOD, look_for_latched)
 
     def serve(self, name: str, action: Callable[[], str]) -> None:
         """A `Trigger` service. The action returns its message, or raises `InputError` to refuse."""
 
         def answer(_: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+            THIS_PROCESS.inbox.hand_over()
             try:
                 response.message = action()
                 response.success = True
@@ -293,7 +329,7 @@ class StackNode(ConfiguredNode):
 
     def on_our_clock(self, topic: Topic, record: _Stamped, age: float = 0.0) -> _Stamped:
         """`record` as it is, or taken to be `age` old if it has no stamp or one from another clock."""
-        now = self.now()
+        now = self.arrival()
         if record.t and abs(record.t - now) < _OTHER_CLOCK:
             self._restamped.discard(topic.name)
             return record

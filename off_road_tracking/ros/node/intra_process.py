@@ -1,9 +1,12 @@
 """What nodes that share a process hand to each other without DDS. A node alone finds nobody here."""
 
+import time
 from collections import defaultdict, deque
 from collections.abc import Callable
 from typing import Any
 
+from off_road_tracking.ros.node.inbox import Inbox
+from off_road_tracking.ros.node.timers import Timers
 from off_road_tracking.wire.fields import Message
 
 _LONGEST_ECHO = 200  # messages of a topic; far more than a subscription's queue holds
@@ -15,8 +18,9 @@ class Channel:
     def __init__(self) -> None:
         self.has_sender = False
         self.receivers: list[Callable[..., None]] = []
-        self.sharing: list[Callable[..., None]] = []  # the receivers that one subscription serves
-        self.unread: list[Any] = []  # the subscriptions of all but the first of those
+        # The receivers that one subscription serves: that which the executor reads, and that of the inbox.
+        self.sharing: dict[bool, list[Callable[..., None]]] = {False: [], True: []}
+        self.unread: list[Any] = []  # the subscriptions that the executor does not read
         self._stamps: deque[tuple[int, int]] = deque(maxlen=_LONGEST_ECHO)
 
     def expect_echo(self, message: Message) -> None:
@@ -31,7 +35,8 @@ class IntraProcess:
     def __init__(self) -> None:
         self.executor: Any = None
         self.channels: defaultdict[str, Channel] = defaultdict(Channel)  # by absolute topic name
-        self.timers: defaultdict[float, list[Callable[[], None]]] = defaultdict(list)  # by period
+        self.inbox = Inbox()
+        self.timers = Timers(time.monotonic, before=self.inbox.hand_over)
         self._waiting: deque[tuple[Channel, Message]] = deque()
 
     def post(self, channel: Channel, message: Message) -> None:

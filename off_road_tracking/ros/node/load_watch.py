@@ -4,7 +4,6 @@ import math
 import os
 import time
 from contextlib import suppress
-from pathlib import Path
 
 from off_road_tracking.reasons import LATENESS
 
@@ -28,8 +27,8 @@ class LoadWatch:
         return f"the computer is too busy, with {self._tasks:.0f} tasks for {self._cores} cores"
 
     def sample(self) -> None:
-        with suppress(OSError):
-            self.note(time.monotonic(), int(Path("/proc/loadavg").read_text().split()[3].partition("/")[0]))
+        with suppress(OSError), open("/proc/loadavg", "rb", buffering=0) as file:
+            self.note(time.monotonic(), int(file.read(100).split()[3].partition(b"/")[0]))
 
     def note(self, t: float, runnable_tasks: int) -> None:
         self._tasks += (1 - math.exp((self._sampled - t) / _SMOOTHING)) * (runnable_tasks - self._tasks)

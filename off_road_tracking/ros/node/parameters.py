@@ -18,6 +18,7 @@ from off_road_tracking.config.files import dropped_settings
 from off_road_tracking.config.setting import Setting, Value
 from off_road_tracking.errors import InputError, SettingError
 from off_road_tracking.ros import qos
+from off_road_tracking.ros.node.intra_process import THIS_PROCESS
 from off_road_tracking.ros.node.parameter_sync import ParameterSync
 from off_road_tracking.wire.topics import PEER_SETTINGS
 
@@ -77,6 +78,7 @@ class ConfiguredNode(Node):
 
     def change_settings(self, values: Mapping[str, object]) -> None:
         """Applies them here and on every other node, or raises `InputError`."""
+        THIS_PROCESS.inbox.hand_over()  # what is allowed may depend on whether it drives
         config = self._proposed(values)
         self.prepare_for(config)
         self.sync.changed(name for name in values if name in SETTINGS)
@@ -121,6 +123,7 @@ class ConfiguredNode(Node):
             self._apply_config(self.config.updated(newer))
 
     def _apply_config(self, config: Config) -> None:
+        THIS_PROCESS.inbox.hand_over()
         changes = {name: config[name] for name in SETTINGS if config[name] != self.config[name]}
         self.config = config
         if changes:

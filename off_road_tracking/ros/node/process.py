@@ -13,7 +13,6 @@ from pathlib import Path
 import rclpy
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
-from rclpy.task import Future
 
 from off_road_tracking.bringup.processes import BAD_INPUT, PARENT_VARIABLE
 from off_road_tracking.config.files import leaves, read_settings, read_yaml
@@ -21,6 +20,8 @@ from off_road_tracking.errors import InputError
 from off_road_tracking.ros.node.base import StackNode
 from off_road_tracking.ros.node.intra_process import THIS_PROCESS
 from off_road_tracking.ros.transport import udp_only
+
+_LONGEST_WAIT = 0.1  # s; a signal is noticed only between waits
 
 
 def run(*makers: Callable[[], StackNode]) -> None:
@@ -47,7 +48,7 @@ def run(*makers: Callable[[], StackNode]) -> None:
     parent = os.environ.get(PARENT_VARIABLE)
     try:
         while not signals and parent in (None, str(os.getppid())):
-            executor.spin_until_future_complete(Future(), timeout_sec=0.1)
+            executor.spin_once(timeout_sec=min(THIS_PROCESS.timers.run_due(), _LONGEST_WAIT))
             if not all(worker.is_alive() for node in nodes for worker in node.workers):
                 sys.exit(1)
     finally:
