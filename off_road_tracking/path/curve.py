@@ -13,6 +13,12 @@ _MAX_STRIDE = 1.0  # m; short strides keep a projection on its own branch
 _MAX_STRIDES = 30
 
 
+def unwrapped(angles: Array) -> Array:
+    """As np.unwrap, which is slow to find that there is nothing to do."""
+    steps = np.abs(angles[1:] - angles[:-1])
+    return angles if not len(steps) or steps[steps.argmax()] < math.pi else np.unwrap(angles)
+
+
 class Foot(NamedTuple):
     """Where a point projects, in the direction of travel."""
 
@@ -41,14 +47,20 @@ class Curve:
         cls, x: Array, y: Array, speed: Array | None = None, direction: int = 1, start: float = 0.0
     ) -> "Curve":
         """The curve through three or more distinct points that are already smooth."""
-        dx, dy = np.diff(x), np.diff(y)
+        # By slices, as np.diff and np.append cost more than the sums on a trail, which is redone at each fix.
+        dx, dy = x[1:] - x[:-1], y[1:] - y[:-1]
         chord = np.hypot(dx, dy)
-        bearing = np.unwrap(np.arctan2(dy, dx))
-        bend = 4 * np.sin(np.diff(bearing) / 2) / (chord[:-1] + chord[1:])
+        bearing = unwrapped(np.arctan2(dy, dx))
+        bend = 4 * np.sin((bearing[1:] - bearing[:-1]) / 2) / (chord[:-1] + chord[1:])
         curvature = np.concatenate([bend[:1], bend, bend[-1:]])
         arc = chord * (1 + (curvature[1:] * chord) ** 2 / 24)
-        heading = np.append(bearing - curvature[:-1] * arc / 2, bearing[-1] + curvature[-1] * arc[-1] / 2)
-        return cls(start + np.append(0.0, np.cumsum(arc)), x, y, heading, curvature, speed, direction)
+        s, heading = np.zeros(len(x)), np.empty(len(x))
+        arc.cumsum(out=s[1:])
+        heading[:-1], heading[-1] = (
+            bearing - curvature[:-1] * arc / 2,
+            bearing[-1] + curvature[-1] * arc[-1] / 2,
+        )
+        return cls(start + s, x, y, heading, curvature, speed, direction)
 
     @cached_property
     def start(self) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from off_road_tracking.config import Config
 from off_road_tracking.maths import Array, clip, rotate, wrap
-from off_road_tracking.messages import Match, Pose, Preview
+from off_road_tracking.messages import LeaderGap, Match, Pose, Preview
 from off_road_tracking.models.tool import reach_along
 from off_road_tracking.path.curve import Curve, Foot
 
@@ -18,9 +18,17 @@ _WORK_REACH = 200.0  # m either way within which the switch's edges are given: t
 
 
 def match_on(
-    config: Config, curve: Curve, pose: Pose, foot: Foot, section: int = 0, last_section: bool = True
+    config: Config,
+    curve: Curve,
+    pose: Pose,
+    foot: Foot,
+    section: int = 0,
+    last_section: bool = True,
+    *,
+    end: float | None = None,
+    leader: LeaderGap | None = None,
 ) -> Match:
-    """The match of `pose`, whose projection on `curve` is `foot`."""
+    """The match of `pose`, whose projection on `curve` is `foot`. A trail gives its own `end`."""
     sign, wheelbase = curve.direction, config.vehicle.wheelbase
     nose = foot.heading if sign > 0 else foot.heading + math.pi
     heading_error, front = 0.0, foot
@@ -38,7 +46,8 @@ def match_on(
         front_error=sign * front.lateral,
         curvature=sign * foot.curvature,
         preview=_preview(config, curve, foot.s, abs(pose.speed)),
-        remaining=curve.end - foot.s,
+        remaining=(curve.end if end is None else end) - foot.s,
+        leader=leader,
         direction=sign,
         section=section,
         last_section=last_section,

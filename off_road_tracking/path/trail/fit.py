@@ -5,6 +5,7 @@ Points of the plane are complex numbers, x + iy. The parameter u is close to the
 
 import math
 from collections import deque
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -21,6 +22,7 @@ _BLEND = 3.0  # m at the ends of a straight bridge, where it may bend to meet th
 _BRIDGE_STEP = 2.0
 # The four weights of a uniform cubic B-spline, as rows for 1, f, f², f³.
 _BASIS = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
+_POWERS = np.arange(4)
 
 
 class TrailFit:
@@ -54,8 +56,9 @@ class TrailFit:
     def extend(self, u: float, point: complex, smoothing: float) -> None:
         """Grows to `point`, at `u` beyond the end. A long way with no points is bridged straight."""
         start, tip = self.end, self.tip
-        for between in np.arange(start + _BLEND, u - 2 * _BLEND, _BRIDGE_STEP):
-            self._add(float(between), tip + (point - tip) * float(between - start) / (u - start), smoothing)
+        for step in range(math.ceil((u - 2 * _BLEND - (start + _BLEND)) / _BRIDGE_STEP)):
+            between = start + _BLEND + step * _BRIDGE_STEP
+            self._add(between, tip + (point - tip) * (between - start) / (u - start), smoothing)
         self._add(u, point, smoothing)
 
     def knots(self) -> tuple[Array, ComplexArray, ComplexArray]:
@@ -75,22 +78,34 @@ class TrailFit:
         self._coefficients = np.concatenate([kept, self._solve(knot, kept[-3:], smoothing)])
 
         f = u / KNOT_SPACING - math.floor(u / KNOT_SPACING)
-        cubic = _BASIS @ self._coefficients[-4:]
-        self.tip = complex(cubic @ (1, f, f * f, f**3))
-        slope = complex(cubic @ (0, 1, 2 * f, 3 * f * f))
+        c0, c1, c2, c3 = _BASIS.dot(self._coefficients[-4:]).tolist()
+        self.tip = c0 + f * (c1 + f * (c2 + f * c3))
+        slope = c1 + f * (2 * c2 + 3 * f * c3)
         self.tangent = slope / abs(slope) if slope else self.tangent
 
     def _solve(self, knot: int, fixed: ComplexArray, smoothing: float) -> ComplexArray:
         """The coefficients that follow the three `fixed` ones, which shape the curve at `knot`."""
-        u, points, weights = (np.array(column) for column in zip(*self._points, strict=True))
-        span = np.floor(u / KNOT_SPACING).astype(int)
-        powers = np.vander(u / KNOT_SPACING - span, 4, increasing=True)
-        count = span[-1] - knot + 4
+        u, points, weights = map(np.array, zip(*self._points, strict=True))
+        span, fraction = np.divmod(u / KNOT_SPACING, 1.0)
+        count = int(span[-1]) - knot + 4
         design = np.zeros((len(u), count))
-        np.put_along_axis(design, (span - knot)[:, None] + np.arange(4), powers @ _BASIS, axis=1)
-        jerk = np.diff(np.eye(count), 3, axis=0)
-        normal = (design.T * weights) @ design + smoothing**6 / KNOT_SPACING**5 * (jerk.T @ jerk)
+        first = span.astype(int) + np.arange(-knot, design.size - knot, count)
+        design.put(first[:, None] + _POWERS, (fraction[:, None] ** _POWERS).dot(_BASIS))
+        weighted = design.T * weights
+        normal = weighted.dot(design) + smoothing**6 / KNOT_SPACING**5 * _jerk_penalty(count)
         # Solved about a near point, which keeps the rounding small far from the map's origin.
         near = fixed[-1]
-        rhs = (design.T * weights) @ (points - near) - normal[:, :3] @ (fixed - near)
-        return near + np.linalg.solve(normal[3:, 3:], rhs[3:])
+        rhs = weighted[3:].dot(_columns(points - near)) - normal[3:, :3].dot(_columns(fixed - near))
+        solved: ComplexArray = np.ascontiguousarray(np.linalg.solve(normal[3:, 3:], rhs)).view(complex)[:, 0]
+        return near + solved
+
+
+def _columns(points: ComplexArray) -> Array:
+    """As x and y, so that the real matrices need not be made complex."""
+    return points.view(float).reshape(-1, 2)
+
+
+@lru_cache(maxsize=16)
+def _jerk_penalty(count: int) -> Array:
+    jerk = np.diff(np.eye(count), 3, axis=0)
+    return jerk.T @ jerk

@@ -5,16 +5,12 @@ import statistics
 from collections import deque
 from typing import NamedTuple
 
-import numpy as np
-
 MAX_SPEED = 30.0  # m/s
 _MAX_ACCEL = 3.0  # m/s²; a fix that needs more is an outlier
 _BASELINE = 0.25  # s over which the gate measures velocity
 _JERK_DENSITY = 1.5  # m²/s⁵
 _SLOW_SHARE = 0.03  # the slow filter's share of it
 _CROSSOVER = 0.8  # standard deviations of speed between the two filters, at which they weigh the same
-_JERK_SHARES = 1 / np.array([[20, 8, 6], [8, 3, 2], [6, 2, 1]])
-_JERK_POWERS = np.array([[5, 4, 3], [4, 3, 2], [3, 2, 1]])
 _RTK_SIGMA = 0.025  # m; noisier fixes with no speed are trusted ever less to show a change of pace
 _ACCEL_HORIZON = 0.4  # s for which an acceleration is taken to last
 _SPEED_CHECK_TIME = 1.5  # s over which the stated speed is compared with the fixes
@@ -45,11 +41,12 @@ class NoiseEstimator:
         self._recent.append(Sighting(t, value))
         if len(self._recent) < 4:
             return
-        times = [seen.t for seen in self._recent]
-        weights = [1 / math.prod(one - other for other in times if other != one) for one in times]
-        difference = sum(w * (seen.point - value) for w, seen in zip(weights, self._recent, strict=True))
-        self._residuals.append(abs(difference) / math.hypot(*weights))
-        self._prior_sigma *= 0.6 ** max((times[-1] - times[-2]) / 0.1, 1.0)
+        (t0, first), (t1, second), (t2, third), _ = self._recent
+        w0, w1 = 1 / ((t0 - t1) * (t0 - t2) * (t0 - t)), 1 / ((t1 - t0) * (t1 - t2) * (t1 - t))
+        w2, w3 = 1 / ((t2 - t0) * (t2 - t1) * (t2 - t)), 1 / ((t - t0) * (t - t1) * (t - t2))
+        difference = w0 * (first - value) + w1 * (second - value) + w2 * (third - value)
+        self._residuals.append(abs(difference) / math.hypot(w0, w1, w2, w3))
+        self._prior_sigma *= 0.6 ** max((t - t2) / 0.1, 1.0)
         # The median length of a two-dimensional normal error is 1.18 σ.
         self.measured = max(statistics.median(self._residuals) / 1.18, self._floor)
 
@@ -98,22 +95,48 @@ class Gate:
 
 
 class _Filter:
-    """A Kalman filter on distance, speed and acceleration."""
+    """A Kalman filter on distance, speed and acceleration; in scalars, as arrays of three cost far more."""
 
     def __init__(self, distance: float, speed: float | None) -> None:
-        self.state = np.array([distance, speed or 0.0, 0.0])
-        self.covariance = np.diag([0.1, 25.0 if speed is None else 0.1, 1.0])
+        self.state = [distance, speed or 0.0, 0.0]
+        # The upper triangle, by rows.
+        self._covariance = (0.1, 0.0, 0.0, 25.0 if speed is None else 0.1, 0.0, 1.0)
+
+    @property
+    def speed_variance(self) -> float:
+        return self._covariance[3]
 
     def predict(self, dt: float, jerk_density: float) -> None:
-        step = np.array([[1, dt, dt * dt / 2], [0, 1, dt], [0, 0, 1]])
-        self.state = step @ self.state
-        self.covariance = step @ self.covariance @ step.T + jerk_density * _JERK_SHARES * dt**_JERK_POWERS
+        """P ← F·P·Fᵀ + Q, for a constant acceleration and white jerk."""
+        (s, v, a), (ss, sv, sa, vv, va, aa), half = self.state, self._covariance, dt * dt / 2
+        self.state = [s + dt * v + half * a, v + dt * a, a]
+        ss, sv, sa = ss + dt * sv + half * sa, sv + dt * vv + half * va, sa + dt * va + half * aa
+        vv, va = vv + dt * va, va + dt * aa
+        self._covariance = (
+            ss + dt * sv + half * sa + jerk_density * dt**5 / 20,
+            sv + dt * sa + jerk_density * dt**4 / 8,
+            sa + jerk_density * dt**3 / 6,
+            vv + dt * va + jerk_density * dt**3 / 3,
+            va + jerk_density * half,
+            aa + jerk_density * dt,
+        )
 
     def observe(self, index: int, value: float, variance: float) -> None:
-        column = self.covariance[:, index]
-        gain = column / (column[index] + variance)
-        self.state = self.state + gain * (value - self.state[index])
-        self.covariance = self.covariance - np.outer(gain, column)
+        """Of the distance, 0, or the speed, 1."""
+        ss, sv, sa, vv, va, aa = self._covariance
+        column = s, v, a = (sv, vv, va) if index else (ss, sv, sa)
+        weight = 1 / (column[index] + variance)
+        step = weight * (value - self.state[index])
+        self.state = [self.state[0] + step * s, self.state[1] + step * v, self.state[2] + step * a]
+        gain_s, gain_v, gain_a = weight * s, weight * v, weight * a
+        self._covariance = (
+            ss - gain_s * s,
+            sv - gain_s * v,
+            sa - gain_s * a,
+            vv - gain_v * v,
+            va - gain_v * a,
+            aa - gain_a * a,
+        )
 
 
 class Motion:
@@ -134,7 +157,7 @@ class Motion:
 
     @property
     def speed_sigma(self) -> float:
-        return math.sqrt(self._fast.covariance[1, 1])
+        return math.sqrt(self._fast.speed_variance)
 
     def restart_at(self, distance: float) -> None:
         shift, self.distance = distance - self.distance, distance
@@ -162,7 +185,9 @@ class Motion:
                 one.observe(1, speed, speed_variance * shared)
         separation = (fast.state[1] - slow.state[1]) / (_CROSSOVER * self.speed_sigma)
         weight = separation**4 / (1 + separation**4)
-        self.distance, self.speed, self._accel = (slow.state + weight * (fast.state - slow.state)).tolist()
+        self.distance, self.speed, self._accel = (
+            calm + weight * (quick - calm) for calm, quick in zip(slow.state, fast.state, strict=True)
+        )
 
     def at(self, t: float) -> tuple[float, float, float]:
         """Distance, speed and acceleration carried to `t`. Braking ends at rest, not in reverse."""

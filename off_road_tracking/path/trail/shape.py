@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from off_road_tracking.config.setting import Vector
 from off_road_tracking.maths import Array
-from off_road_tracking.path.curve import Curve
+from off_road_tracking.path.curve import Curve, unwrapped
 from off_road_tracking.path.trail.fit import TrailFit
 
 
@@ -23,11 +24,14 @@ class TrailShape:
     def of(cls, fit: TrailFit, antenna: Vector, first_s: float) -> "TrailShape":
         u, sent, slope = fit.knots()
         forward, left, _ = antenna
-        sent_steps = np.abs(np.diff(sent))
-        heading = _body_heading(np.unwrap(np.angle(slope)), sent_steps, forward)
-        points = sent - complex(forward, left) * np.exp(1j * heading)
+        points, sent_steps = sent, np.abs(sent[1:] - sent[:-1])
+        if forward or left:
+            heading = _body_heading(unwrapped(np.angle(slope)), sent_steps, forward)
+            points = sent - complex(forward, left) * np.exp(1j * heading)
         curve = Curve.through(points.real, points.imag, start=first_s)
-        return cls(u, curve, float(np.abs(np.diff(points[-5:])).sum() / sent_steps[-4:].sum()))
+        last = points[-5:].tolist()
+        travel = sum(abs(after - before) for before, after in pairwise(last))
+        return cls(u, curve, travel / sum(sent_steps[-4:].tolist()))
 
     def s_at(self, u: float) -> float:
         """It goes on past the end, where a leader is between its fixes."""

@@ -103,13 +103,8 @@ class Trail:
         curve = track.shape.curve
         foot = curve.project(pose.x, pose.y, self._s)
         self._s = min(foot.s, curve.end)
-        match = match_on(config, curve, pose, foot)
-        match = replace(
-            match,
-            remaining=track.last_heard() - foot.s,
-            last_section=False,
-            leader=track.gap(min(pose.t, track.gate.last.t + config.leader.timeout), foot.s),
-        )
+        leader = track.gap(min(pose.t, track.gate.last.t + config.leader.timeout), foot.s)
+        match = match_on(config, curve, pose, foot, last_section=False, end=track.last_heard(), leader=leader)
         problem = self._unheard(config, pose, track) or track.broken or _misplaced(config, pose, match, track)
         return replace(match, problem=problem) if problem else match
 
