@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import TypeVar, cast
 
 import numpy as np
-import pymap3d
 
 from off_road_tracking.maths import Array
 
@@ -36,6 +35,8 @@ class LocalFrame:
         latitude, longitude = _double(latitude), _double(longitude)
         if isinstance(latitude, float) and isinstance(longitude, float) and on_earth(latitude, longitude):
             return self._point_to_local(latitude, longitude)
+        import pymap3d  # only here, as it takes 2 MB and most nodes convert nothing
+
         east, north, _ = pymap3d.geodetic2enu(
             latitude, longitude, self.altitude, self.latitude, self.longitude, self.altitude
         )
@@ -43,6 +44,8 @@ class LocalFrame:
 
     def to_geodetic(self, x: Values, y: Values) -> tuple[Values, Values]:
         x, y = _double(x), _double(y)
+        import pymap3d
+
         origin = (self.latitude, self.longitude, self.altitude)
         # The ground falls away under the plane: guess by how much, then take off what is left.
         up = -(x * x + y * y) / (2 * _EARTH_RADIUS)

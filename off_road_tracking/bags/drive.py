@@ -20,7 +20,7 @@ from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.localization.receiver_clock import offset_for
 from off_road_tracking.maths import clip
 from off_road_tracking.messages import Command, Fix, Odometry
-from off_road_tracking.wire import estimates, route, sensors, topics
+from off_road_tracking.wire import estimates, joints, route, sensors, topics
 from off_road_tracking.wire.fields import Message, encode_time, time_of
 from off_road_tracking.wire.grading import FixGrader
 from off_road_tracking.wire.status import decode_status, decode_truth
@@ -222,7 +222,7 @@ class Drive:
 
 def _command(message: Message) -> Command | None:
     """Another program's command names no state: it is driving when it asks for motion."""
-    command = sensors.decode_command(message)
+    command = joints.decode_command(message)
     if not math.isfinite(command.speed + command.steer_front + command.steer_rear):
         return None
     if message.header.frame_id != command.state and command.speed:

@@ -14,7 +14,7 @@ from off_road_tracking.errors import InputError
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import Command, LeaderFix, Measurement, Situation, Status, Truth
 from off_road_tracking.path import Path
-from off_road_tracking.wire import estimates, route, sensors, topics
+from off_road_tracking.wire import estimates, joints, route, sensors, topics
 from off_road_tracking.wire.bag_messages import build
 from off_road_tracking.wire.fields import Fields
 from off_road_tracking.wire.status import encode_status, encode_truth
@@ -87,7 +87,7 @@ class BagRecorder:
             return [sensors.encode_measurement(item, self._config.imu.mounting)]
         match item:
             case Command():
-                return [(topics.VEHICLE_COMMAND, sensors.encode_command(item))]
+                return [(topics.VEHICLE_COMMAND, joints.encode_command(item))]
             case LeaderFix():
                 return [*sensors.encode_leader(item)]
             case Situation() if self._due(t, Situation):

@@ -1,7 +1,7 @@
 """GPX 1.0 and 1.1: tracks and routes, or else the waypoints in their order."""
 
+from html import escape
 from xml.etree.ElementTree import Element
-from xml.sax.saxutils import escape
 
 from off_road_tracking.formats.documents import numbers, xml_safe
 from off_road_tracking.formats.points import Points
@@ -38,7 +38,7 @@ def write(latitude: Array, longitude: Array, speed: Array | None, name: str) -> 
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<gpx version="1.1" creator="off_road_tracking" xmlns="http://www.topografix.com/GPX/1/1"'
         ' xmlns:ort="urn:off_road_tracking:path:1">',
-        f"<trk><name>{escape(xml_safe(name))}</name><trkseg>",
+        f"<trk><name>{escape(xml_safe(name), quote=False)}</name><trkseg>",
         *(
             f'<trkpt lat="{north:.9f}" lon="{east:.9f}">{extra}</trkpt>'
             for north, east, extra in zip(latitude, longitude, extras, strict=True)

@@ -9,7 +9,7 @@ from off_road_tracking.messages import Command
 from off_road_tracking.ros import qos
 from off_road_tracking.ros.node.base import Health, StackNode
 from off_road_tracking.ros.node.process import run
-from off_road_tracking.wire import sensors, topics
+from off_road_tracking.wire import joints, topics
 from off_road_tracking.wire.chain import encode_fault
 from off_road_tracking.wire.fields import BODY_FRAME, Message, header, time_of, vector
 
@@ -57,12 +57,12 @@ class ActuatorNode(StackNode):
 
     def _take_command(self, message: Message) -> None:
         if t := self.now():  # 0 until `/clock` arrives, and then the command would seem ancient
-            self._actuator.feed_command(t, sensors.decode_command(message))
+            self._actuator.feed_command(t, joints.decode_command(message))
             self._step(fresh=True)
 
     def _take_odometry(self, message: Message) -> None:
         if not self._actuator.angles_known:
-            self._actuator.feed_odometry(sensors.decode_odometry(message))
+            self._actuator.feed_odometry(joints.decode_odometry(message))
 
     def _take_work(self, message: Message) -> None:
         self._work_wanted = message.data
@@ -75,7 +75,7 @@ class ActuatorNode(StackNode):
         twist = message.twist.twist
         self._base_speed = twist.linear.x
         odometry = from_twist(self.config, time_of(message), twist.linear.x, twist.angular.z)
-        self._send_state(sensors.encode_measurement(odometry)[1])
+        self._send_state(joints.encode_joints(odometry))
 
     def _rest(self) -> float:
         """Until the command must be repeated, or has timed out."""
@@ -89,14 +89,14 @@ class ActuatorNode(StackNode):
             self._last_sent, self._fault = t, actuator.fault
             self._publish(command)
         if odometry:
-            self._send_state(sensors.encode_measurement(odometry)[1])
+            self._send_state(joints.encode_joints(odometry))
         if bool(actuator.alarm) != self._alarm:
             self._alarm = bool(actuator.alarm)
             self._send_alarm({"data": self._alarm})
             self.report()
 
     def _publish(self, command: Command) -> None:
-        self._send_command(sensors.encode_command(command))
+        self._send_command(joints.encode_command(command))
         if self._send_twist:
             speed, yaw_rate = to_twist(self.config, command, self._base_speed)
             twist = {"linear": vector(speed, 0), "angular": vector(0, 0, yaw_rate)}

@@ -10,7 +10,8 @@ from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.world.actuators import Actuators
 from off_road_tracking.wire import gazebo, topics
 from off_road_tracking.wire.fields import Message, time_of
-from off_road_tracking.wire.sensors import decode_command, encode_measurement
+from off_road_tracking.wire.joints import decode_command
+from off_road_tracking.wire.sensors import encode_measurement
 
 _PERIOD = 0.02
 _LONGEST_GAP = 1.0  # s; a larger jump of time, or one backwards, is a new world

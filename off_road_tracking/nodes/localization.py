@@ -12,7 +12,7 @@ from off_road_tracking.nodes.shared.external_stages import ExternalOdometry
 from off_road_tracking.nodes.shared.rviz import VehicleDisplay
 from off_road_tracking.ros.node.base import Health, Sender, StackNode
 from off_road_tracking.ros.node.process import run
-from off_road_tracking.wire import estimates, sensors, topics
+from off_road_tracking.wire import estimates, joints, sensors, topics
 from off_road_tracking.wire.fields import BODY_FRAME, Message
 from off_road_tracking.wire.grading import FixGrader
 from off_road_tracking.wire.topics import Topic
@@ -102,7 +102,7 @@ class LocalizationNode(StackNode):
             self._cycle_after(_SHORTEST_CYCLE)
 
     def _take_command(self, message: Message) -> None:
-        command = sensors.decode_command(message)
+        command = joints.decode_command(message)
         self._driving = command.driving
         self._localizer.feed(command)
 

@@ -14,7 +14,7 @@ from off_road_tracking.sim.engines import ENGINES, plant_of
 from off_road_tracking.sim.trials.taught import taught_path
 from off_road_tracking.sim.world.plant import STEP
 from off_road_tracking.sim.world.world import World
-from off_road_tracking.wire import route, sensors, topics
+from off_road_tracking.wire import joints, route, sensors, topics
 from off_road_tracking.wire.fields import Message, encode_time
 from off_road_tracking.wire.status import encode_truth
 
@@ -76,7 +76,7 @@ class SimulatorNode(StackNode):
         self._terminal.close()
 
     def _take_command(self, message: Message) -> None:
-        self._command = (self._world.t, sensors.decode_command(message))
+        self._command = (self._world.t, joints.decode_command(message))
 
     def _step(self) -> None:
         if self._lockstep and not self._steps and not self._lockstep.all_present():

@@ -3,8 +3,6 @@
 import math
 from typing import Any, TypeAlias
 
-from transforms3d.euler import euler2quat
-
 Fields: TypeAlias = dict[str, Any]
 Message: TypeAlias = Any  # from rclpy or from rosbags
 
@@ -40,7 +38,15 @@ def vector(x: float, y: float, z: float = 0.0) -> Fields:
 
 
 def quaternion(yaw: float, pitch: float = 0.0, roll: float = 0.0) -> Fields:
-    return dict(zip("wxyz", euler2quat(roll, pitch, yaw), strict=True))
+    """Not by transforms3d, whose import would cost every node 6 MB."""
+    cr, sr, cp, sp = math.cos(roll / 2), math.sin(roll / 2), math.cos(pitch / 2), math.sin(pitch / 2)
+    cy, sy = math.cos(yaw / 2), math.sin(yaw / 2)
+    return {
+        "w": cr * cp * cy + sr * sp * sy,
+        "x": sr * cp * cy - cr * sp * sy,
+        "y": cr * sp * cy + sr * cp * sy,
+        "z": cr * cp * sy - sr * sp * cy,
+    }
 
 
 def yaw_of(q: Message) -> float:

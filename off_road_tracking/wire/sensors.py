@@ -1,8 +1,7 @@
-"""Measurements and commands."""
+"""Measurements."""
 
 import dataclasses
 import math
-from typing import cast, get_args
 
 from transforms3d.euler import euler2mat, euler2quat
 from transforms3d.quaternions import qmult
@@ -13,7 +12,6 @@ from off_road_tracking.geodesy import on_earth
 from off_road_tracking.localization.mounting import to_vehicle_frame
 from off_road_tracking.maths import wrap
 from off_road_tracking.messages import (
-    Command,
     Fix,
     GroundVelocity,
     Heading,
@@ -23,7 +21,6 @@ from off_road_tracking.messages import (
     Measurement,
     Odometry,
     ReceiverImu,
-    State,
 )
 from off_road_tracking.wire import topics
 from off_road_tracking.wire.fields import (
@@ -38,12 +35,12 @@ from off_road_tracking.wire.fields import (
     vector,
     yaw_of,
 )
+from off_road_tracking.wire.joints import decode_odometry, encode_joints
 from off_road_tracking.wire.topics import Topic
 
 UNKNOWN_SIGMA = 100.0  # of a fix with no covariance: beyond any `safety.max_fix_sigma`
 WORST_HEADING_VARIANCE = math.radians(5.0) ** 2
 
-_STATES = get_args(State)
 _UPRIGHT = (0.0, 0.0, 0.0)
 _STATUS_FIX, _STATUS_GBAS_FIX, _SERVICE_GPS, _COVARIANCE_APPROXIMATED = 0, 2, 1, 1
 _RTK_SIGMA = 0.6
@@ -73,7 +70,7 @@ def encode_measurement(
         case Imu():
             return topics.IMU, _encode_imu(measurement, mounting, f"{prefix}imu_link")
         case Odometry():
-            return topics.VEHICLE_STATE, _encode_joints(measurement)
+            return topics.VEHICLE_STATE, encode_joints(measurement)
 
 
 def decode_measurement(topic: Topic, message: Message, config: Config) -> Measurement | None:
@@ -218,38 +215,6 @@ def tilt_is_measured(q: Message, variance: float, planar: bool = False) -> bool:
     if not (0 <= variance <= _WORST_TILT_VARIANCE and 0 < math.hypot(q.w, q.x, q.y, q.z) < math.inf):
         return False
     return bool(q.x or q.y or (variance and not planar))
-
-
-def _encode_joints(values: Odometry | Command, frame_id: str = "") -> Fields:
-    joints = {"front_steer": values.steer_front, "rear_steer": values.steer_rear, "drive": values.speed}
-    known = {name: value for name, value in joints.items() if value is not None}
-    return {
-        "header": header(values.t, frame_id),
-        "name": list(known),
-        "position": [0.0 if name == "drive" else value for name, value in known.items()],
-        "velocity": [value if name == "drive" else 0.0 for name, value in known.items()],
-    }
-
-
-def decode_odometry(message: Message) -> Odometry:
-    """Joints are found by name, in any order; one that is left out is not measured."""
-    positions = dict(zip(message.name, message.position.tolist(), strict=False))
-    velocities = dict(zip(message.name, message.velocity.tolist(), strict=False))
-    return Odometry(
-        time_of(message), velocities.get("drive"), positions.get("front_steer"), positions.get("rear_steer")
-    )
-
-
-def encode_command(command: Command) -> Fields:
-    return _encode_joints(command, command.state)
-
-
-def decode_command(message: Message) -> Command:
-    joints = decode_odometry(message)
-    state = message.header.frame_id if message.header.frame_id in _STATES else "idle"
-    return Command(
-        joints.t, joints.speed or 0.0, joints.steer_front or 0.0, joints.steer_rear or 0.0, cast(State, state)
-    )
 
 
 def encode_leader(leader: LeaderFix) -> list[tuple[Topic, Fields]]:

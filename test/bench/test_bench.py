@@ -110,6 +110,12 @@ def test_bad_input_is_refused_before_anything_runs(words, capsys):
     assert words[-1] in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(("part", "named"), [("cycle", "not a checkout"), ("papers", "cycle and graph")])
+def test_a_comparison_needs_a_checkout_and_a_part_that_is_timed(part, named, tmp_path, capsys):
+    assert main(["bench", part, "--against", str(tmp_path)]) == 2
+    assert named in capsys.readouterr().err
+
+
 def test_settings_that_never_track_are_refused_by_the_cycle_part(capsys):
     assert main(["bench", "cycle", "--set", "safety.max_fix_sigma=0.005"]) == 2
     assert "never tracked" in capsys.readouterr().err

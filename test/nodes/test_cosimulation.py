@@ -17,7 +17,7 @@ from off_road_tracking.sim.world.course import Projector
 from off_road_tracking.wire import gazebo, topics
 from off_road_tracking.wire.estimates import decode_odom
 from off_road_tracking.wire.fields import header
-from off_road_tracking.wire.sensors import decode_odometry, encode_command
+from off_road_tracking.wire.joints import decode_odometry, encode_command
 
 
 def test_a_real_robots_settings_never_reach_its_motors(tmp_path):

@@ -18,7 +18,7 @@ from off_road_tracking.messages import Command, Fix, GroundVelocity, Heading, Im
 from off_road_tracking.sim.scenarios.scenario import Run, Scenario
 from off_road_tracking.sim.world.course import Course, Piece
 from off_road_tracking.sim.world.receiver import Epoch
-from off_road_tracking.wire import sensors, topics
+from off_road_tracking.wire import joints, sensors, topics
 from off_road_tracking.wire.fields import header, quaternion, vector
 from off_road_tracking.wire.topics import Topic
 
@@ -63,7 +63,7 @@ class Ros2ControlBase(Robot):
     """Steers as its steering controllers do, which centre the wheels on a twist with no speed."""
 
     def _obey(self, message):
-        return sensors.decode_command(message)
+        return joints.decode_command(message)
 
     def _hand_on(self, reading):
         super()._hand_on(reading)

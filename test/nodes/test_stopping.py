@@ -5,7 +5,7 @@ from support.stopping import AT_REST, SIGNALS, interrupt, long_drive
 
 from off_road_tracking.bringup.graph import ROBOT
 from off_road_tracking.ros import qos
-from off_road_tracking.wire import sensors, topics
+from off_road_tracking.wire import joints, topics
 
 pytestmark = pytest.mark.ros
 
@@ -51,7 +51,7 @@ def test_a_latched_estop_reaches_a_controller_that_starts_later(probe):
 
 
 def test_the_actuator_sends_a_stop_as_it_shuts_down(probe):
-    commands = probe.collect(topics.VEHICLE_COMMAND, sensors.decode_command)
+    commands = probe.collect(topics.VEHICLE_COMMAND, joints.decode_command)
     probe.engage()
     probe.wait_for(lambda: commands and commands[-1].speed > 1, "speed")
     probe.send_signal("actuator", signal.SIGTERM)

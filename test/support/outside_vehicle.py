@@ -9,7 +9,7 @@ from off_road_tracking.messages import Fix
 from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.world.course import Course, Piece
 from off_road_tracking.sim.world.world import World
-from off_road_tracking.wire import sensors, topics
+from off_road_tracking.wire import joints, sensors, topics
 from off_road_tracking.wire.fields import encode_time, time_of
 
 __all__ = ["OutsideVehicle", "course_file", "straight"]
@@ -68,7 +68,7 @@ class OutsideVehicle:
         raise AssertionError(answer.message)
 
     def _obey(self, message):
-        command = sensors.decode_command(message)
+        command = joints.decode_command(message)
         self.world.command(dataclasses.replace(command, t=self.world.t))
         return command
 

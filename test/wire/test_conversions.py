@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 from rosbags.typesys import Stores, get_typestore
+from transforms3d.euler import euler2quat
 
 from off_road_tracking.config import Config
 from off_road_tracking.geodesy import LocalFrame
@@ -29,8 +30,8 @@ from off_road_tracking.messages import (
 )
 from off_road_tracking.path import Path
 from off_road_tracking.reasons import Reason
-from off_road_tracking.wire import bag_messages, chain, estimates, route, sensors, status, topics
-from off_road_tracking.wire.fields import encode_time
+from off_road_tracking.wire import bag_messages, chain, estimates, joints, route, sensors, status, topics
+from off_road_tracking.wire.fields import encode_time, quaternion
 
 STORE = get_typestore(Stores.ROS2_JAZZY)
 FRAME = LocalFrame(46.3, 3.4, 280.0)
@@ -103,12 +104,12 @@ def test_other_drivers_fixes(sent, changes, assumed, sigma):
 
 def test_joints_are_found_by_name(sent):
     fields = {"name": ["drive", "boom", "front_steer"], "position": [7.0, 1.0, 0.2], "velocity": [1.5]}
-    assert sensors.decode_odometry(sent(topics.VEHICLE_STATE, fields)) == Odometry(0.0, 1.5, 0.2, None)
+    assert joints.decode_odometry(sent(topics.VEHICLE_STATE, fields)) == Odometry(0.0, 1.5, 0.2, None)
 
 
 def test_a_command_keeps_its_state(sent):
     command = Command(3.5, -1.0, 0.2, -0.1, "degraded")
-    assert sensors.decode_command(sent(topics.VEHICLE_COMMAND, sensors.encode_command(command))) == command
+    assert joints.decode_command(sent(topics.VEHICLE_COMMAND, joints.encode_command(command))) == command
 
 
 def test_a_leaders_speed_counts_only_while_it_is_fresh(sent):
@@ -191,3 +192,13 @@ def test_a_planners_orientations_tell_reverse(travel, yaw, direction):
 
 def test_a_time_that_rounds_up_carries():
     assert encode_time(1.9999999999) == {"sec": 2, "nanosec": 0}
+
+
+def test_a_quaternion_is_that_of_z_y_x_angles():
+    assert list(quaternion(2.5, -0.3, 0.4).values()) == pytest.approx(euler2quat(0.4, -0.3, 2.5))
+
+
+def test_one_point_is_projected_as_an_array_of_them_is():
+    frame = LocalFrame(-45.7, 179.99, 400.0)
+    east, north = frame.to_local(np.array([-45.65]), np.array([-179.95]))
+    assert frame.to_local(-45.65, -179.95) == pytest.approx((east[0], north[0]), abs=1e-6)

@@ -26,7 +26,7 @@ from off_road_tracking.sim.devices.pseudo_terminal import Terminal
 from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.world.course import Course, Piece
 from off_road_tracking.sim.world.world import World
-from off_road_tracking.wire import sensors, topics
+from off_road_tracking.wire import joints, sensors, topics
 from off_road_tracking.wire.fields import Message, encode_time
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 _ROUNDS = 3  # the two graphs take turns, so that a change in the machine's load falls on both
 _SECONDS = 20.0  # of each turn
 _CLOCK_SKEW = 0.005  # s by which two nodes' views of `/clock` may differ
+_PATIENT = {"safety.input_timeout": 2.0}  # on a busy machine the sensors are played late
 _COMPOSED_BOUNDS = {"median delay": 0.6, "CPU": 0.6, "memory": 0.45}  # of the separate nodes'
 
 
@@ -85,7 +86,7 @@ class _Vehicle:
         return commands[answers, 0] - written
 
     def _obey(self, message: Message) -> None:
-        arrival, command = time.time(), sensors.decode_command(message)
+        arrival, command = time.time(), joints.decode_command(message)
         self.commands.append((arrival, command.t))
         self._world.command(dataclasses.replace(command, t=self._world.t))
 
@@ -116,7 +117,9 @@ def measure(scope: Scope) -> Findings:
 
 def _beside(scope: Scope, other: Path) -> Findings:
     """Both composed graphs run at once, so each meets the same load. Delays would mean little then."""
-    sample = partial(_sample, scope, True, False)
+    sample = partial(
+        _sample, dataclasses.replace(scope, settings={**_PATIENT, **scope.settings}), True, False
+    )
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as players:
         turns = [tuple(players.map(sample, (None, other))) for _ in range(_ROUNDS)]
     ours, theirs = (_figures(samples) for samples in zip(*turns, strict=True))
@@ -146,6 +149,7 @@ def _started(scope: Scope, compose: bool, clock: bool, checkout: Path | None) ->
     scenario = Scenario(course=Course.of([Piece(length=10.0), *bends])).with_sensors(imu_rate=100)
     with tempfile.TemporaryDirectory() as folder, closing(Terminal(f"{folder}/gnss")) as port:
         settings = {"gnss.port": f"{folder}/gnss", "path.file": course_file(Path(folder), scenario)}
+        settings["path.progress_file"] = f"{folder}/progress.json"  # and not the user's
         specs = describe(scenario.config.updated({**scope.settings, **settings}), sim_time=clock)
         with running(composed(specs) if compose else specs, checkout) as client:
             client.wait_until_started()

@@ -22,7 +22,7 @@ from off_road_tracking.bringup.graph import with_dashboard
 from off_road_tracking.config import Config
 from off_road_tracking.maths import Array
 from off_road_tracking.messages import Command
-from off_road_tracking.wire import sensors, topics
+from off_road_tracking.wire import joints, topics
 
 if TYPE_CHECKING:
     from off_road_tracking.ros.client.graph_client import GraphClient
@@ -53,7 +53,7 @@ class _Rig:
             page.wait_for_selector("body:not(.lost)")
         client.watch(
             topics.VEHICLE_COMMAND,
-            lambda message: self._commands.append((time.monotonic(), sensors.decode_command(message))),
+            lambda message: self._commands.append((time.monotonic(), joints.decode_command(message))),
         )
 
     def cpu(self) -> float:

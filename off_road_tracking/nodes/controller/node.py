@@ -16,7 +16,7 @@ from off_road_tracking.nodes.shared.rviz import ControlDisplay
 from off_road_tracking.reasons import NO_REASON, Reason
 from off_road_tracking.ros.node.base import Health, StackNode
 from off_road_tracking.ros.node.process import run
-from off_road_tracking.wire import sensors, topics
+from off_road_tracking.wire import joints, topics
 from off_road_tracking.wire.chain import decode_fault, encode_progress
 from off_road_tracking.wire.fields import Message
 from off_road_tracking.wire.status import encode_status, status_text, status_values
@@ -91,7 +91,7 @@ class ControllerNode(StackNode):
 
     def _take_odometry(self, message: Message) -> None:
         self._controller.feed_odometry(
-            self.on_our_clock(topics.VEHICLE_STATE, sensors.decode_odometry(message))
+            self.on_our_clock(topics.VEHICLE_STATE, joints.decode_odometry(message))
         )
 
     def _take_actuator_fault(self, message: Message) -> None:
@@ -165,7 +165,7 @@ class ControllerNode(StackNode):
         self._last_step, self._wait = t, wait
         if self._actuator_heard is not None:
             self._actuator_heard = min(self._actuator_heard, t)  # time may have jumped back
-        self._send_command(sensors.encode_command(self._controller.step(t)))
+        self._send_command(joints.encode_command(self._controller.step(t)))
         status = self._status()
         if self._send_status.wanted:
             self._send_status(encode_status(status))

@@ -12,7 +12,7 @@ from off_road_tracking.geodesy import LocalFrame, on_earth
 from off_road_tracking.ros import qos
 from off_road_tracking.ros.message_builder import message_class
 from off_road_tracking.ros.node.base import StackNode
-from off_road_tracking.wire import estimates, sensors, topics
+from off_road_tracking.wire import estimates, joints, topics
 from off_road_tracking.wire.fields import Message
 from off_road_tracking.wire.status import HARDWARE, decode_status, decode_values
 from off_road_tracking.wire.topics import Topic
@@ -64,7 +64,7 @@ class Inputs:
         if watched and not self._watched:
             self._watched = {
                 "pose": Latest(self._node, topics.ODOM, estimates.decode_odom),
-                "odometry": Latest(self._node, topics.VEHICLE_STATE, sensors.decode_odometry),
+                "odometry": Latest(self._node, topics.VEHICLE_STATE, joints.decode_odometry),
                 "predicted": Latest(self._node, topics.PREDICTED_TRACK, estimates.decode_path),
                 "leader": Latest(self._node, topics.LEADER_FIX, self._on_map),
             }

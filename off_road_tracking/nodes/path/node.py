@@ -19,7 +19,7 @@ from off_road_tracking.path.search import RUN_UP, Progress
 from off_road_tracking.reasons import Reason
 from off_road_tracking.ros.node.base import Health, StackNode
 from off_road_tracking.ros.node.process import run
-from off_road_tracking.wire import estimates, route, sensors, topics
+from off_road_tracking.wire import estimates, joints, route, sensors, topics
 from off_road_tracking.wire.chain import decode_progress
 from off_road_tracking.wire.drawing import drawn, drawn_rings, encode_drawing
 from off_road_tracking.wire.fields import MAP_FRAME, Message
@@ -174,7 +174,7 @@ class PathNode(StackNode):
         return True
 
     def _take_command(self, message: Message) -> None:
-        self._driving = sensors.decode_command(message).driving
+        self._driving = joints.decode_command(message).driving
         self._has_driven |= self._driving
 
     def _take_leader_velocity(self, message: Message) -> None:

@@ -14,7 +14,7 @@ from support.stopping import long_drive
 
 from off_road_tracking.bringup.graph import ROBOT, NodeSpec
 from off_road_tracking.config import SETTINGS, Config
-from off_road_tracking.wire import sensors, topics
+from off_road_tracking.wire import joints, topics
 
 pytestmark = pytest.mark.ros
 
@@ -92,7 +92,7 @@ def test_changes_made_together_apply_together_or_not_at_all(probe):
 
 
 def test_switching_law_and_observer_gives_no_jolt(probe):
-    commands = probe.collect(topics.VEHICLE_COMMAND, sensors.decode_command)
+    commands = probe.collect(topics.VEHICLE_COMMAND, joints.decode_command)
     settings = probe.collect(topics.SETTINGS, lambda message: message.data)
     for law, observer in [("predictive", "lyapunov"), ("stanley", "mixed"), ("mpc", "ekf")]:
         assert probe.set("controller", "steering.law", law).successful
