@@ -16,6 +16,9 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
 
+    def records(self) -> list[dict[str, str]]:
+        return [dict(zip(self.header, row, strict=True)) for row in self.rows]
+
     def markdown(self) -> str:
         """Padded, so that it reads in a terminal too."""
         widths = [max(map(len, column)) for column in zip(self.header, *self.rows, strict=True)]

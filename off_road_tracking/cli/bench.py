@@ -7,6 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from off_road_tracking.bench.findings import Findings
+from off_road_tracking.bench.gate import check, store
+from off_road_tracking.bench.gate.rows import gate_rows
 from off_road_tracking.bench.manual import pages_of, publish
 from off_road_tracking.bench.parts import (
     boundary,
@@ -65,11 +67,18 @@ _USUAL = ("papers", "defaults", "methods", "mujoco", "gazebo")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
     lines = [f"  {name:13}{summary}" for name, (_, summary) in PARTS.items()]
-    parser.epilog = "\n".join(["parts:", *lines, f"  {'all':13}every part but search"])
+    lines.append(f"  {'all':13}every part above but search")
+    lines.append(f"  {'gate':13}seeded trials against stored figures; exits with 1 if one got worse")
+    parser.epilog = "\n".join(["parts:", *lines])
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"default: {' '.join(_USUAL)}")
     parser.add_argument(
-        "--only", action="append", default=[], metavar="SCENARIO", help="repeat it for several"
+        "--only",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a scenario, or rows of gate; repeat it for several",
     )
+    parser.add_argument("--lower", action="store_true", help="of gate: store better figures, and new rows")
     parser.add_argument("--seeds", type=int, default=Scope.seeds, metavar="N", help="at most this many seeds")
     parser.add_argument("--cases", type=int, default=Scope.cases, metavar="N", help="of random")
     parser.add_argument("--hours", type=float, default=Scope.hours, metavar="H", help="of memory")
@@ -83,6 +92,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if "gate" in args.parts:
+        return _gate(args)
+    if args.lower:
+        raise InputError("--lower: only `bench gate` has stored figures to lower")
     parts, scope = _parts(args.parts), _scope(args)
     if args.docs:
         pages_of(args.docs)
@@ -91,7 +104,7 @@ def run(args: argparse.Namespace) -> int:
         findings = PARTS[part][0](scope)
         misses += findings.misses
         for name, table in findings.tables.items():
-            tables[name] = [dict(zip(table.header, row, strict=True)) for row in table.rows]
+            tables[name] = table.records()
             if not args.json:
                 print(f"{name}\n\n{table.markdown()}\n", flush=True)
         if args.docs:
@@ -105,10 +118,37 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
+def _gate(args: argparse.Namespace) -> int:
+    settings = stated_settings(args)
+    if len(args.parts) > 1 or args.docs or Scope(args.seeds, args.cases, args.hours) != Scope():
+        raise InputError(
+            "gate runs alone on its own seeds: no other part, --seeds, --cases, --hours or --docs"
+        )
+    if args.lower and settings:
+        raise InputError("--lower: stored figures are those of the default settings, so no --set or --config")
+    file = store.stored_file()
+    stored = store.read_figures(file)
+    measured = check.measure({name: row.telling(settings) for name, row in gate_rows(*args.only).items()})
+    if args.lower:
+        before, stored = stored, store.lowered(stored, measured)
+        store.write_figures(file, stored)
+        changed = sum(row != before.get(name) for name, row in stored.items())
+        print(f"Rows lowered or added in {file}: {changed}", file=sys.stderr)
+    findings = check.compare(measured, stored)
+    table, misses = findings.tables["gate"], findings.misses
+    verdict = "\n  ".join(["The gate fails, in bold above:", *misses]) if misses else "The gate passes."
+    show(
+        args,
+        {"tables": {"gate": table.records()}, "misses": misses},
+        f"{table.markdown()}\n\nErrors are simulated, in cm; a stored one is figure + scatter.\n{verdict}",
+    )
+    return 1 if misses else 0
+
+
 def _parts(asked: list[str]) -> list[str]:
     for part in asked:
         if part not in (*PARTS, "all"):
-            raise InputError(f"{part}: no such part ({', '.join(PARTS)}, all)")
+            raise InputError(f"{part}: no such part ({', '.join(PARTS)}, all, gate)")
     parts = (
         [part for part in PARTS if part != "search" or part in asked]
         if "all" in asked
