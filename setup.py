@@ -60,7 +60,15 @@ setup(
         # Community builds of ROS 2 Jazzy, for x86-64 Linux with no ROS installed.
         "ros": ["ros-rclpy[fastrtps]==7.1.6", "ros-common-interfaces==5.3.6"],
         "mujoco": ["mujoco>=3.3"],
-        "test": ["gpxpy", "hypothesis", "playwright", "pytest", "pytest-xdist", "setuptools>=70.1"],
+        "test": [
+            "gpxpy",
+            "hypothesis",
+            "playwright",
+            "pytest",
+            "pytest-xdist",
+            "setuptools>=70.1",
+            "sympy~=1.14.0",
+        ],
         # Held to one series, since each new one finds new faults in unchanged code.
         "lint": ["import-linter~=2.16", "mypy~=2.5.0", "ruff~=0.17.8", "types-PyYAML"],
     },

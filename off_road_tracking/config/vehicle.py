@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from off_road_tracking.config.setting import Vector, setting
+from off_road_tracking.maths import GRAVITY
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,11 @@ class VehicleSettings:
     @property
     def inertia(self) -> float:
         return self.yaw_inertia or self.mass * (0.55 * self.wheelbase) ** 2
+
+    @property
+    def axle_loads(self) -> tuple[float, float]:
+        weight = self.mass * GRAVITY
+        return weight * self.rear_arm / self.wheelbase, weight * self.front_arm / self.wheelbase
 
     @property
     def steers_rear(self) -> bool:

@@ -10,8 +10,9 @@ from off_road_tracking.config import Config
 from off_road_tracking.control.laws.base import SPEED_STEP
 from off_road_tracking.maths import GRAVITY, Array, clip
 from off_road_tracking.messages import Match, Pose, Preview
-from off_road_tracking.models.bicycle import TYPICAL_GROUND, Bicycle
+from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.models.servo import Servo
+from off_road_tracking.models.vehicle import TYPICAL_TYRES
 
 _BRAKING_SHARE = 0.7  # of speed.max_decel; the rest is for catching up with the plan
 _SLOWEST = 0.4  # m/s, for grip and steering rate
@@ -115,13 +116,11 @@ def _extremes(values: Array) -> tuple[float, float]:
 
 def _safe_lateral_accel(config: Config, pose: Pose) -> float:
     """Grip shows only when it is used, so the bound starts cautious and rises as bends prove the ground."""
-    grip, grip_sigma, stiffness = TYPICAL_GROUND.grip, 0.4, TYPICAL_GROUND.rear / 2
-    slip, spreads = pose.slip, pose.spreads
-    if slip and spreads and slip.grip and slip.stiffness_front and slip.stiffness_rear:
-        model = Bicycle(config.vehicle)
-        grip, grip_sigma = slip.grip, spreads.grip
-        softer = min(slip.stiffness_front / model.front_load, slip.stiffness_rear / model.rear_load)
-        stiffness = softer * math.exp(-spreads.stiffness_rear)
+    grip, grip_sigma, stiffness = TYPICAL_TYRES.grip, 0.4, TYPICAL_TYRES.rear / 2
+    spreads = pose.spreads
+    if spreads and pose.slip and (tyres := vehicle_model(config.vehicle).tyres(pose.slip)):
+        grip, grip_sigma = tyres.grip, spreads.grip
+        stiffness = min(tyres.front, tyres.rear) * math.exp(-spreads.stiffness_rear)
     usable = min(0.65 * grip * math.exp(-1.5 * grip_sigma), 0.1 * stiffness) * GRAVITY
     return max(usable - 0.5 * math.hypot(pose.gravity_x, pose.gravity_y), 0.3 * usable)
 

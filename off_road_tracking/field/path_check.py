@@ -8,7 +8,7 @@ import numpy as np
 from off_road_tracking.config import Config
 from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.footprint import Footprint, Room, runs
-from off_road_tracking.models.tool import stance
+from off_road_tracking.models.tool import axle_offset
 from off_road_tracking.path import Path
 from off_road_tracking.path.matching import axle_work
 
@@ -34,7 +34,7 @@ def excursions(path: Path, boundary: Boundary, config: Config) -> list[Excursion
         )
         nose = course + math.pi * (curve.direction < 0)
         work = None if curve.work is None else axle_work(config, curve, curve.work).tolist()
-        lateral, skew = stance(config, s, curve.direction * bend, curve.direction, work)
+        lateral, skew = axle_offset(config, s, curve.direction * bend, curve.direction, work)
         places = x + 1j * y + nudge + 1j * (lateral + config.steering.lateral_offset) * np.exp(1j * nose)
         for first, past in runs(~room.fits(places, nose + skew)):
             if found and s[first] - found[-1].end < 2 * _STEP:

@@ -11,7 +11,7 @@ from off_road_tracking.control.offset import OffsetProfile
 from off_road_tracking.maths import GRAVITY, Array, Places, clip, limit, wrap
 from off_road_tracking.messages import Match, Pose
 from off_road_tracking.models.servo import Servo
-from off_road_tracking.models.tool import stance
+from off_road_tracking.models.tool import axle_offset
 
 STEP = 0.25  # m between the poses of a track
 
@@ -112,7 +112,7 @@ def _line(
     behind = math.ceil(-preview.distance[0] / STEP)
     distance = STEP * np.arange(-behind, (1.5 * travel + 3 * abs(config.tool.position[0])) / STEP + 4)
     curvature = np.interp(distance, preview.distance, preview.curvature)
-    lateral, skew = (part[behind:] for part in stance(config, distance, curvature, sign, match.work))
+    lateral, skew = (part[behind:] for part in axle_offset(config, distance, curvature, sign, match.work))
     distance, curvature = distance[behind:], curvature[behind:]
     nose = (
         pose.heading

@@ -81,15 +81,13 @@ class Controls:
     def __init__(self) -> None:
         self.command: Command | None = None
         self._encoders = (Series(), Series())
-        self._noise = NoiseMeter(0.0003)
         self._axles: tuple[ModelledAxle, ...] = ()
-        self._modelled = Series()  # both angles, and the front one's rate
+        self._modelled = Series()  # both angles
         self._speeds = Series()
 
     def measure(self, t: float, front: float | None, rear: float | None) -> None:
         if front is not None:
             self._encoders[0].add(t, (front,))
-            self._noise.add(front)
         if rear is not None:
             self._encoders[1].add(t, (rear,))
 
@@ -106,7 +104,7 @@ class Controls:
         for remaining in reversed(range(max(steps, 1))):
             for axle in self._axles:
                 axle.advance(end - remaining * _SERVO_STEP, servo)
-            self._modelled.add(front.t, (front.angle, rear.angle, front.rate))
+            self._modelled.add(front.t, (front.angle, rear.angle))
 
     def in_charge(self, t: float, config: Config) -> Command | None:
         """The command in force, while it and not a person moves the vehicle."""
@@ -122,15 +120,11 @@ class Controls:
     def has_encoder(self, t: float) -> bool:
         return t - self._encoders[0].latest_time < SILENCE
 
-    def steering(self, t: float, config: Config) -> tuple[float, float, float] | None:
-        """The sensed front and rear angles, and the front one's noise in rad·√s."""
-        if self.has_encoder(t):
-            noise = 0.15 * self._noise.sigma
-        elif self.in_charge(t, config):
-            noise = 0.002 + 0.05 * abs(self._modelled.at(t)[2])
-        else:
+    def steering(self, t: float, config: Config) -> tuple[float, float] | None:
+        """The sensed front and rear angles."""
+        if not (self.has_encoder(t) or self.in_charge(t, config)):
             return None
-        return self._angle(t, 0), self._angle(t, 1) if config.vehicle.steers_rear else 0.0, noise
+        return self._angle(t, 0), self._angle(t, 1) if config.vehicle.steers_rear else 0.0
 
     def _angle(self, t: float, index: int) -> float:
         if t - self._encoders[index].latest_time < SILENCE:

@@ -5,15 +5,15 @@ from collections import deque
 
 from off_road_tracking.config import Config
 from off_road_tracking.geodesy import LocalFrame
-from off_road_tracking.localization import states as st
 from off_road_tracking.localization.attitude.tilt import Tilt
 from off_road_tracking.localization.checks.fix_gate import FixGate
-from off_road_tracking.localization.fusion import Fusion
+from off_road_tracking.localization.delayed_filter import DelayedFilter
 from off_road_tracking.localization.inputs import SILENCE, Controls
-from off_road_tracking.localization.navigator import Navigator
 from off_road_tracking.localization.notices import Notices
-from off_road_tracking.localization.output import Output
+from off_road_tracking.localization.pose_predictor import PosePredictor
+from off_road_tracking.localization.receiver_updates import ReceiverUpdates
 from off_road_tracking.localization.screening import defect
+from off_road_tracking.localization.states import GYRO_BIAS, GYRO_SCALE
 from off_road_tracking.maths import limit
 from off_road_tracking.messages import (
     Command,
@@ -26,6 +26,7 @@ from off_road_tracking.messages import (
     Pose,
     ReceiverImu,
 )
+from off_road_tracking.models.body import YAW_RATE
 from off_road_tracking.reasons import Reason
 
 _OLDEST, _NEWEST = -1.5, 5.0  # s from the latest stamp; one outside is on another clock
@@ -45,7 +46,7 @@ class Localizer:
     @property
     def findings(self) -> list[Reason]:
         """The mistakes of installation that have been found."""
-        return [*self._navigator.checks.warnings(), *filter(None, [self._gate.slow])]
+        return [*self._receiver.checks.warnings(), *filter(None, [self._gate.slow])]
 
     def set_frame(self, frame: LocalFrame) -> None:
         if frame != self.frame:
@@ -56,7 +57,7 @@ class Localizer:
         if fault := defect(message):
             self._notices.stop(self._fusion.horizon.t, fault)
         elif self._on_our_clock(message):
-            self._fusion.model.config = self.config
+            self._fusion.config = self.config
             if isinstance(message, Imu):
                 self._feed_imu(message)
             elif isinstance(message, Odometry):
@@ -72,12 +73,12 @@ class Localizer:
 
     def estimate(self, t: float) -> Pose | None:
         """The pose carried forward to `t`; None before the first fix. It changes nothing."""
-        return self._output.pose(t, self._now, ahead_of_clock=t - self._now < _OLDEST)
+        return self._predictor.pose(t, self._now, ahead_of_clock=t - self._now < _OLDEST)
 
     def _restart(self) -> None:
-        self._fusion, self._gate, self._notices = Fusion(self.config, Controls()), FixGate(), Notices()
-        self._navigator = Navigator(self._fusion, self._gate, self._notices)
-        self._output = Output(self._fusion, self._navigator, self._gate, self._notices)
+        self._fusion, self._gate, self._notices = DelayedFilter(self.config, Controls()), FixGate(), Notices()
+        self._receiver = ReceiverUpdates(self._fusion, self._gate, self._notices)
+        self._predictor = PosePredictor(self._fusion, self._receiver, self._gate, self._notices)
         self._waiting: deque[Fix | Heading | GroundVelocity] = deque(maxlen=100)
         self._now = self._imu_rate_time = -math.inf
         self._fix_age, self._stray_fixes = self.config.gnss.latency, 0
@@ -100,8 +101,9 @@ class Localizer:
     def _feed_imu(self, imu: Imu) -> None:
         if self._gate.latest is None:
             return
-        fusion, check, stand_in = self._fusion, self._navigator.checks.gyro, isinstance(imu, ReceiverImu)
-        yaw_rate, bias, scale = fusion.filter.state[[st.YAW_RATE, st.GYRO_BIAS, st.GYRO_SCALE]].tolist()
+        fusion, check, stand_in = self._fusion, self._receiver.checks.gyro, isinstance(imu, ReceiverImu)
+        state = fusion.kalman.state
+        yaw_rate, bias, scale = state[YAW_RATE], state[GYRO_BIAS], state[GYRO_SCALE]
         if imu.yaw_rate is not None and not (stand_in and imu.t - self._imu_rate_time < SILENCE):
             self._imu_rate_time = self._imu_rate_time if stand_in else imu.t
             check.add_rate(imu.t, imu.yaw_rate - limit(bias, 0.02))
@@ -117,11 +119,11 @@ class Localizer:
                 self.frame = LocalFrame(message.latitude, message.longitude, altitude)
             if self._gate.latest is None:
                 self._fusion.start(message.t)
-                self._navigator.antenna = self._place(message, self.frame)
+                self._receiver.antenna = self._place(message, self.frame)
             self._fix_age = max(0.95 * self._fix_age, min(self._now - message.t, 1.0))
             if not self._gate.arrive(message, self.config.safety.max_fix_sigma):
                 if self._gate.used_time == -math.inf:
-                    self._navigator.antenna = self._place(message, self.frame)
+                    self._receiver.antenna = self._place(message, self.frame)
                 self._fusion.advance(self._fusion.true_time(message.t))
                 return
         if self._gate.latest:
@@ -134,12 +136,12 @@ class Localizer:
         while self._waiting and frame and fix and not fusion.awaits_attitude(self._waiting[0].t, self._now):
             message = self._waiting.popleft()
             if isinstance(message, Fix):
-                self._navigator.use_fix(message, self._place(message, frame))
-                self._output.remember()
+                self._receiver.use_fix(message, self._place(message, frame))
+                self._predictor.remember()
             elif isinstance(message, Heading):
-                self._navigator.use_heading(message.t, message.yaw + frame.convergence(fix.longitude))
+                self._receiver.use_heading(message.t, message.yaw + frame.convergence(fix.longitude))
             else:
-                self._navigator.use_velocity(message)
+                self._receiver.use_velocity(message)
         overdue = fusion.true_time(self._now - max(self._fix_age, self.config.gnss.latency) - _PATIENCE)
         if not self._waiting and overdue - fusion.horizon.t > 0.05:
             fusion.advance(overdue)

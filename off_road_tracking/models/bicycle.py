@@ -1,129 +1,263 @@
-"""The dynamic bicycle with tyres that saturate and relax, shared by the filter and the `mpc` law.
+"""A vehicle with one or two steered axles: the dynamic bicycle, on tyres that saturate and relax.
 
-With u the speed along the body, V the rear axle's speed across it, R the yaw rate, and p the pull of
-gravity to the left:
+The controlled point is the middle of the rear axle. With p the lateral gravity and k² = Iz/m:
 
-    V̇ = g·(b·fF + a·fR)/L + p − u·R − b·Ṙ
-    Ṙ = g·a·b/(L·k²)·(fF − fR)                    k² = Iz/m
+    V̇ = g·(b·fF + a·fR)/L + p − u·r − b·ṙ
+    ṙ = g·a·b/(L·k²)·(fF − fR)
     σ·τ̇ = v·cos δ − u·sin δ − |u|·τ/cos δ          for each axle
-    f = −c·cos δ·τ/√(1 + (c·τ/μ)²)
+    f = −c·cos δ·τ/√(1 + (c·τ/μ)²) − d·σ·τ̇
 
-τ is an axle's slip and σ its relaxation length; v is V at the rear and V + L·R at the front. The force f
+τ is an axle's slip and σ its relaxation length; v is V at the rear and V + L·r at the front. The force f
 and the stiffness c are per unit of load, so the mass drops out. Nothing divides by speed: at rest a tyre
-is a spring, and reverse needs no special case.
+is a spring with a damper d, and reverse needs no special case.
 """
 
 import math
-from typing import NamedTuple, TypeAlias
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
 
 from off_road_tracking.config.vehicle import VehicleSettings
-from off_road_tracking.maths import GRAVITY
-from off_road_tracking.models.patches import GRIP_SHARE
+from off_road_tracking.maths import GRAVITY, Array, limit, soft_dead_zone
+from off_road_tracking.messages import Pose, Slip
+from off_road_tracking.models import body
+from off_road_tracking.models.derived import bicycle as derived
+from off_road_tracking.models.linkage import axle_angle
+from off_road_tracking.models.states import Kind, State, WhiteNoise
+from off_road_tracking.models.vehicle import SigmaOf, Steer, Tyres, VehicleModel
 
-Motion: TypeAlias = tuple[float, float, float, float]  # V, R, τF, τR
+ln = math.log
+
+_STATES = (
+    *body.STATES,
+    State("slip_front", Kind.MOTION, 0.03, bounds=(-1.5, 1.5)),
+    State("slip_rear", Kind.MOTION, 0.03, bounds=(-1.5, 1.5)),
+    # A softer or firmer patch adds to ln stiffness, first under the leading axle and then the trailing one.
+    State("patch_leading", Kind.PATCH, 0.26, bounds=(-1.0, 1.0)),
+    State("patch_trailing", Kind.PATCH, 0.26, bounds=(-1.0, 1.0)),
+    State("patch_slope", Kind.PATCH, 0.17, 0.2, (-1.0, 1.0)),
+    # Angles: bump steer and ruts turn the front axle, and a lasting side force turns both.
+    State("bump", Kind.BUMP, 0.003, 0.012, (-0.3, 0.3), length=0.55),
+    State("crab", Kind.CRAB, 0.0012, 0.0004, (-0.3, 0.3), length=18.0),
+    # Logarithms. Stiffness is the rear axle's, and balance the front one's over it: one may plough alone.
+    State("stiffness", Kind.STIFFNESS, 0.85, 0.025, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
+    State("balance", Kind.STIFFNESS, 0.32, 0.02, (-2.5, 1.5), cap=0.4),
+    State("grip", Kind.TYRE, 0.5, 0.02, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.76)),
+    State("relaxation", Kind.TYRE, 0.3, 0.01, (ln(0.02), ln(0.6)), cap=0.45, first=ln(0.17)),  # over L
+    State("inverse_inertia", Kind.TYRE, 0.12, 0.01, (-1.2, 1.2), cap=0.2),  # the stated k² over the true one
+    # The linkage. Play may go a little below zero, so that noise does not bias one that has none.
+    State("offset_front", Kind.OFFSET, 0.02, 0.0002, (-0.2, 0.2)),
+    State("offset_rear", Kind.REAR_OFFSET, 0.001, 0.0004, (-0.2, 0.2)),
+    State("gain", Kind.STEERING_RATIO, 0.035, 0.0005, (0.5, 1.6), cap=0.08),
+    State("sensor_side", Kind.STEERING_RATIO, 0.08, 0.001, (-0.6, 0.6), cap=0.3),
+    State("play_front", Kind.PLAY, 0.007, 0.00005, (-0.003, 0.15), cap=0.02),
+    State("play_rear", Kind.PLAY, 0.005, 0.00005, (-0.003, 0.15), cap=0.02),
+)
+_INDICES = iter(range(len(body.STATES), len(_STATES)))
+_SLIP_FRONT, _SLIP_REAR, _PATCH_LEADING, _PATCH_TRAILING, _PATCH_SLOPE, _BUMP, _CRAB = islice(_INDICES, 7)
+_STIFFNESS, _BALANCE, _GRIP, _RELAXATION, _INVERSE_INERTIA = islice(_INDICES, 5)
+_OFFSET_FRONT, _OFFSET_REAR, _GAIN, _SENSOR_SIDE, _PLAY_FRONT, _PLAY_REAR = _INDICES
+
+_PATCH_WAVENUMBER, _PATCH_DAMPING = 0.83, 1.6  # 1/m: under the leading axle it is a damped oscillator
+_PADE = 0.4  # of the delay between the axles; ½ is right to second order, but jumps backwards at an edge
+_GRIP_SHARE = 0.4  # of a patch, by which ln grip follows it
+_DAMPER, _DAMPED_BELOW = 1.0, 0.6  # s/m and m/s; any faster, rolling damps the tyre
+_CROSSWISE = 0.07  # the least cos δ that is divided by
+_MOST_GRIP_USED = 0.9  # nearer to the limit, the slip that a force needs is no longer known
+_SIGNIFICANT = 3.0  # standard deviations; steering against a play that is not there would make it chatter
+_SLIGHTEST_PLAY = 0.002  # rad
+_NO_SLIP = {"stiffness": ln(60.0), "grip": ln(10.0), "relaxation": ln(0.01)}
 
 
-class Ground(NamedTuple):
-    front: float  # stiffness per unit load, 1/rad
-    rear: float
-    grip: float
-    relaxation: float  # over the wheelbase
-    agility: float = 1.0  # the stated k² over the true one
+class Bicycle(VehicleModel):
+    STATES = _STATES
+    NOISES = (
+        *body.NOISES,
+        WhiteNoise("force_front", Kind.BUMP, 0.0028, 0.005),  # of the axle's load
+        WhiteNoise("force_rear", Kind.BUMP, 0.0028, 0.005),
+    )
+    GEOMETRY = ("length", "rear_arm", "yaw_gain")
+    # `contact` is the side of its play that a linkage last touched, and `slack` how far it has moved since.
+    SENSED = ("front", "contact_front", "slack_front", "rear", "contact_rear", "slack_rear")
+    CONTROLS = ("front", "rear")
 
+    def __init__(self, settings: VehicleSettings) -> None:
+        self.length, self.rear_arm = settings.wheelbase, settings.rear_arm
+        self.controls = 1 + settings.steers_rear
+        self.front_load, self.rear_load = settings.axle_loads
+        self.yaw_gain = settings.front_arm * self.front_load / settings.inertia  # ṙ per unit of fF − fR
+        super().__init__(settings, derived)
 
-BUMP_LENGTH = 1.5  # m, over which a bump or a rut goes on turning an axle
-TYPICAL_GROUND = Ground(7.0, 7.0, 0.7, 0.1)
-
-
-class Step(NamedTuple):
-    motion: Motion
-    jacobian: tuple[float, ...]  # 4 × 6, by rows: the motion's rates by the motion, δF and δR
-    forces: tuple[float, float]
-    linearity: tuple[float, float]  # ∂f/∂ln c = linearity·f, and ∂f/∂ln μ is the rest of f
-
-
-class Bicycle:
-    def __init__(self, vehicle: VehicleSettings) -> None:
-        a, b = vehicle.front_arm, vehicle.rear_arm
-        self.wheelbase = length = vehicle.wheelbase
-        self.front_load = vehicle.mass * GRAVITY * b / length
-        self.rear_load = vehicle.mass * GRAVITY * a / length
-        self.rear_arm = b
-        self._turn = a * self.front_load / vehicle.inertia
-
-    def force_gains(self, agility: float) -> tuple[float, float, float]:
-        """V̇ for a unit of front force and of rear force, and Ṙ for a unit of their difference."""
-        turn, front = self._turn * agility, GRAVITY * self.rear_arm / self.wheelbase
-        return front - self.rear_arm * turn, GRAVITY - front + self.rear_arm * turn, turn
-
-    def step(
-        self,
-        motion: Motion,
-        speed: float,
-        steering: tuple[float, float],
-        pull: float,
-        ground: Ground,
-        dt: float,
-        patches: tuple[float, float] = (0.0, 0.0),
-    ) -> Step:
-        """One implicit Euler step; the speed, the true steering angles and the pull are those at its end."""
-        lateral, yaw_rate, slip_front, slip_rear = motion
-        length, relaxation = self.wheelbase, ground.relaxation * self.wheelbase
-        gains = self.force_gains(ground.agility)
-        by_front, by_rear, turn = gains[0] * dt, gains[1] * dt, gains[2] * dt
-        cos_front, sin_front = math.cos(steering[0]), math.sin(steering[0])
-        cos_rear, sin_rear = math.cos(steering[1]), math.sin(steering[1])
-        roll_front, roll_rear = abs(speed) / cos_front, abs(speed) / cos_rear
-        # Each new slip is base + share·v.
-        span_front, span_rear = relaxation + dt * roll_front, relaxation + dt * roll_rear
-        base_front = (relaxation * slip_front - dt * speed * sin_front) / span_front
-        base_rear = (relaxation * slip_rear - dt * speed * sin_rear) / span_rear
-        share_front, share_rear = dt * cos_front / span_front, dt * cos_rear / span_rear
-        firm_front, firm_rear = math.exp(patches[0]), math.exp(patches[1])
-        stiff_front, stiff_rear = ground.front * firm_front * cos_front, ground.rear * firm_rear * cos_rear
-        load_front = ground.front / ground.grip * firm_front ** (1 - GRIP_SHARE)
-        load_rear = ground.rear / ground.grip * firm_rear ** (1 - GRIP_SHARE)
-        # Secant passes, unlike Newton's, cannot overshoot from a saturated tyre.
-        for _ in range(2):
-            front = stiff_front / math.hypot(1, load_front * slip_front)
-            rear = stiff_rear / math.hypot(1, load_rear * slip_rear)
-            drag_front, drag_rear = front * share_front, rear * share_rear
-            vv, vr = (
-                1 + by_front * drag_front + by_rear * drag_rear,
-                by_front * drag_front * length + speed * dt,
-            )
-            rv, rr = turn * (drag_front - drag_rear), 1 + turn * drag_front * length
-            side = lateral + pull * dt - by_front * front * base_front - by_rear * rear * base_rear
-            spin = yaw_rate - turn * (front * base_front - rear * base_rear)
-            # Only a spin that no step this long can describe comes near a zero here.
-            determinant = max(vv * rr - vr * rv, 0.25)
-            v, r = (rr * side - vr * spin) / determinant, (vv * spin - rv * side) / determinant
-            slip_front, slip_rear = base_front + share_front * (v + length * r), base_rear + share_rear * v
-
-        linear_front, linear_rear = (
-            1 / (1 + (load_front * slip_front) ** 2),
-            1 / (1 + (load_rear * slip_rear) ** 2),
-        )
-        front, rear = -stiff_front * linear_front**0.5, -stiff_rear * linear_rear**0.5
-        force_front, force_rear = front * slip_front, rear * slip_rear
-        front, rear = front * linear_front, rear * linear_rear
-        tan_front, tan_rear = sin_front / cos_front, sin_rear / cos_rear
-        aim_front = (v + length * r) * sin_front + speed * cos_front + roll_front * tan_front * slip_front
-        aim_rear = v * sin_rear + speed * cos_rear + roll_rear * tan_rear * slip_rear
-        lost_front, lost_rear = -tan_front * force_front, -tan_rear * force_rear
-        (by_front, by_rear, turn), rate = gains, 1 / relaxation
-        jacobian = (
-            0.0, -speed, by_front * front, by_rear * rear, by_front * lost_front, by_rear * lost_rear,
-            0.0, 0.0, turn * front, -turn * rear, turn * lost_front, -turn * lost_rear,
-            rate * cos_front, rate * cos_front * length, -rate * roll_front, 0.0, -rate * aim_front, 0.0,
-            rate * cos_rear, 0.0, 0.0, -rate * roll_rear, 0.0, -rate * aim_rear,
-        )  # fmt: skip
-        return Step(
-            (v, r, slip_front, slip_rear), jacobian, (force_front, force_rear), (linear_front, linear_rear)
+    @staticmethod
+    def actuated(x: Any, sensed: Any, m: Any) -> tuple[Any, ...]:
+        front = axle_angle(sensed.front, x.gain, x.sensor_side, m)
+        return (
+            front - x.play_front * sensed.contact_front - sensed.slack_front,
+            sensed.rear - x.play_rear * sensed.contact_rear - sensed.slack_rear,
         )
 
+    @staticmethod
+    def rates(x: Any, controls: Any, given: Any, geometry: Any, noise: Any, m: Any) -> dict[str, Any]:
+        length, rear_arm, rolling = geometry.length, geometry.rear_arm, body.magnitude(x.speed, m)
+        damper = _DAMPER / (1 + (x.speed / _DAMPED_BELOW) ** 4)
 
-def foreshortening(pull_forward: float, pull_left: float) -> tuple[float, float]:
-    """The cosines of pitch and of roll: how much of a step along and across the body shows on the map."""
-    along = math.sqrt(max(1 - (pull_forward / GRAVITY) ** 2, 0.25))
-    return along, math.sqrt(max(1 - (pull_left / (GRAVITY * along)) ** 2, 0.25))
+        def axle(slip: Any, across: Any, angle: Any, log_stiffness: Any, patch: Any) -> tuple[Any, Any]:
+            """The force across the body, and τ̇."""
+            cos, stiffness = m.cos(angle), m.exp(log_stiffness + patch)
+            used = m.exp(log_stiffness - x.grip + (1 - _GRIP_SHARE) * patch) * slip
+            flexing = across * cos - x.speed * m.sin(angle) - rolling * slip / m.sqrt(cos**2 + _CROSSWISE**2)
+            force = -stiffness * cos * slip / m.sqrt(1 + used**2) - damper * flexing
+            return force, flexing * m.exp(-x.relaxation) / length
+
+        ahead = (1 + given.direction) / 2 * (x.patch_leading - x.patch_trailing)
+        front, slip_front = axle(
+            x.slip_front,
+            x.lateral_speed + length * x.yaw_rate,
+            controls.front + x.offset_front + x.bump + x.crab,
+            x.stiffness + x.balance,
+            x.patch_trailing + ahead,
+        )
+        rear, slip_rear = axle(
+            x.slip_rear,
+            x.lateral_speed,
+            controls.rear + x.offset_rear + x.crab,
+            x.stiffness,
+            x.patch_leading - ahead,
+        )
+        front, rear = front + noise.force_front, rear + noise.force_rear
+        turning = geometry.yaw_gain * m.exp(x.inverse_inertia) * (front - rear)
+        side = GRAVITY * (rear + rear_arm / length * (front - rear)) + given.lateral_gravity
+        restoring = _PATCH_WAVENUMBER * (
+            _PATCH_WAVENUMBER * x.patch_leading + 2 * _PATCH_DAMPING * x.patch_slope
+        )
+        delayed = x.patch_leading - _PADE * length * x.patch_slope
+        return {
+            "lateral_speed": side - x.speed * x.yaw_rate - rear_arm * turning,
+            "yaw_rate": turning,
+            "slip_front": slip_front,
+            "slip_rear": slip_rear,
+            "patch_leading": rolling * x.patch_slope,
+            "patch_slope": -rolling * restoring,
+            "patch_trailing": rolling * (delayed - x.patch_trailing) / ((1 - _PADE) * length),
+        }
+
+    def stated(self) -> dict[str, float]:
+        settings = self.settings
+        return {
+            "speed_scale": settings.speed_scale,
+            "offset_front": settings.steer_offset,
+            "gain": settings.steer_gain,
+            "sensor_side": settings.steer_sensor_y / self.length,
+            "play_front": settings.steer_play,
+            "play_rear": settings.steer_play_rear,
+        }
+
+    def steer(self, last: Steer | None, front: float, rear: float, state: list[float]) -> Steer:
+        at_front, at_rear = (last or Steer(front, rear)).backlash
+        if self.controls > 1:
+            at_rear = at_rear.moved(rear, state[_PLAY_REAR])
+        return Steer(front, rear, (at_front.moved(front * state[_GAIN], state[_PLAY_FRONT]), at_rear))
+
+    def sensed(self, start: Steer, end: Steer, state: list[float]) -> tuple[float, ...]:
+        (old_front, old_rear), (front, rear) = start.backlash, end.backlash
+        return (
+            (start.front + end.front) / 2,
+            front.contact,
+            state[_PLAY_FRONT] * ((old_front.side + front.side) / 2 - front.contact),
+            (start.rear + end.rear) / 2,
+            rear.contact,
+            state[_PLAY_REAR] * ((old_rear.side + rear.side) / 2 - rear.contact),
+        )
+
+    def slip(self, state: list[float], sideslip: Sequence[float], noise: float) -> Slip:
+        front, rear = state[_PATCH_LEADING], state[_PATCH_TRAILING]
+        if state[body.SPEED] < 0:
+            front, rear = rear, front
+        return Slip(
+            sideslip[0],
+            sideslip[1],
+            sideslip[2],
+            stiffness_front=math.exp(state[_STIFFNESS] + state[_BALANCE] + front) * self.front_load,
+            stiffness_rear=math.exp(state[_STIFFNESS] + rear) * self.rear_load,
+            steer_offset=state[_OFFSET_FRONT],
+            steer_offset_rear=state[_OFFSET_REAR],
+            grip=math.exp(state[_GRIP]),
+            steer_gain=state[_GAIN],
+            relaxation=math.exp(state[_RELAXATION]) * self.length,
+            tyre_slip_front=state[_SLIP_FRONT],
+            tyre_slip_rear=state[_SLIP_REAR],
+            patch_front=front,
+            patch_rear=rear,
+            patch_slope=state[_PATCH_SLOPE],
+            agility=math.exp(state[_INVERSE_INERTIA]),
+            bump_front=state[_BUMP],
+            crab_front=state[_CRAB],
+            crab_rear=state[_CRAB],
+            noise=noise,
+        )
+
+    def _estimated(self, pose: Pose, slip: Slip, grip: float, direction: int) -> dict[str, float]:
+        tyres = self.tyres(slip)
+        if not (tyres and slip.relaxation):
+            # The observer gives angles only: hold them, on tyres that add no slip of their own.
+            return {
+                **_NO_SLIP,
+                "lateral_speed": pose.speed * math.tan(limit(pose.steer_rear + slip.beta_rear, 1.4)),
+                "yaw_rate": pose.yaw_rate,
+                "offset_front": slip.beta_front,
+                "offset_rear": slip.beta_rear,
+            }
+        leading, trailing = (slip.patch_front, slip.patch_rear)[::direction]
+        return {
+            "lateral_speed": pose.lateral_speed,
+            "yaw_rate": pose.yaw_rate,
+            "slip_front": slip.tyre_slip_front,
+            "slip_rear": slip.tyre_slip_rear,
+            "patch_leading": leading,
+            "patch_trailing": trailing,
+            "patch_slope": slip.patch_slope,
+            "bump": slip.bump_front,
+            "stiffness": ln(tyres.rear) - slip.patch_rear,
+            "balance": ln(tyres.front / tyres.rear) - slip.patch_front + slip.patch_rear,
+            "grip": ln(grip),
+            "relaxation": ln(slip.relaxation / self.length),
+            "inverse_inertia": ln(slip.agility),
+            # A plan that counted on a crab to fade would stay off the line for as long as it does not.
+            "offset_front": (slip.steer_offset or 0.0) + slip.crab_front,
+            "offset_rear": (slip.steer_offset_rear or 0.0) + slip.crab_rear,
+        }
+
+    def sigmas(self, sigma_of: SigmaOf) -> tuple[float, float, float, float]:
+        return sigma_of(_STIFFNESS, _BALANCE), sigma_of(_STIFFNESS), sigma_of(_GRIP), sigma_of(_OFFSET_FRONT)
+
+    def linkage(self, state: list[float], sigma_of: SigmaOf) -> tuple[float, float, float, float]:
+        def play(index: int, stated: float) -> float:
+            threshold = max(_SIGNIFICANT * sigma_of(index), _SLIGHTEST_PLAY)
+            return max(stated + soft_dead_zone(state[index] - stated, threshold), 0.0)
+
+        return (
+            state[_GAIN],
+            state[_SENSOR_SIDE] * self.length,
+            play(_PLAY_FRONT, self.settings.steer_play),
+            play(_PLAY_REAR, self.settings.steer_play_rear),
+        )
+
+    def tyres(self, slip: Slip) -> Tyres | None:
+        if not (slip.stiffness_front and slip.stiffness_rear and slip.grip):
+            return None
+        return Tyres(slip.stiffness_front / self.front_load, slip.stiffness_rear / self.rear_load, slip.grip)
+
+    def steady_sideslip(self, tyres: Tyres, lateral_load: Array) -> Array:
+        used = np.clip(lateral_load / tyres.grip, -_MOST_GRIP_USED, _MOST_GRIP_USED)
+        return np.arctan(tyres.grip / tyres.rear * used / np.sqrt(1 - used**2))
+
+    def swing_stiffness(self, jacobian: Array) -> Array:
+        return jacobian[:, self.motion.index("yaw_rate"), self.motion.index("slip_rear")]
+
+    def max_curvature(self, share: float = 1.0) -> float:
+        return math.tan(share * self.settings.max_steer_front) / self.length
+
+    def curvature_per_control(self) -> float:
+        return 1 / self.length

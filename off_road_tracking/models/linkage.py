@@ -7,7 +7,7 @@ the linkage pushes the wheels to the left, −1 to the right, and between those 
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from off_road_tracking.config.vehicle import VehicleSettings
 from off_road_tracking.maths import limit
@@ -26,15 +26,15 @@ class Linkage(NamedTuple):
         return Linkage(known.steer_gain, known.steer_sensor_y / vehicle.wheelbase)
 
     def axle_angle(self, sensed: float) -> float:
-        return self.gain * _other_wheel(sensed, self.side)
+        return axle_angle(sensed, self.gain, self.side)
 
     def sensed_angle(self, axle: float) -> float:
-        return _other_wheel(axle / self.gain, -self.side)
+        return axle_angle(axle / self.gain, 1.0, -self.side)
 
 
-def _other_wheel(angle: float, side: float) -> float:
-    sin = math.sin(angle)
-    return math.atan2(sin, math.cos(angle) + side * sin) if side else angle
+def axle_angle(sensed: Any, gain: Any, side: Any, m: Any = math) -> Any:
+    """For floats, arrays and symbols alike: `m` has their functions."""
+    return gain * m.atan2(m.sin(sensed), m.cos(sensed) + side * m.sin(sensed))
 
 
 class Backlash(NamedTuple):

@@ -14,9 +14,10 @@ import numpy as np
 
 from off_road_tracking.config import Config
 from off_road_tracking.maths import Array
+from off_road_tracking.models.catalogue import vehicle_model
 
 _SHORTEST_BLEND = 2.0  # m
-_BLEND_STEERING = 0.2  # of the tightest curvature, for the sideways move of a tool that is set aside
+_BLEND_STEERING = 0.2  # of the tightest curvature, for the sideways move of an offset tool
 _MEMORY = 5.0  # lengths of the tool's lead, beyond which the filter's weight is under 1 %
 _TIGHTEST = 0.9  # the tool's lead over the bend's radius; at 1 no axle can put the tool on the bend
 
@@ -26,13 +27,13 @@ def holds_tool(config: Config) -> bool:
 
 
 def reach_along(config: Config) -> float:
-    """How far along the line, either way, its shape has a say in `stance`."""
+    """How far along the line, either way, its shape has a say in `axle_offset`."""
     return _MEMORY * abs(config.tool.position[0]) * holds_tool(config)
 
 
 def blend_length(config: Config, aside: float) -> float:
     """Over which the axle moves `aside`: a half cosine of length ℓ bends by π²·aside / 2ℓ²."""
-    tightest = math.tan(config.vehicle.max_steer_front) / config.vehicle.wheelbase
+    tightest = vehicle_model(config.vehicle).max_curvature()
     return max(math.pi * math.sqrt(abs(aside) / (2 * _BLEND_STEERING * tightest)), _SHORTEST_BLEND)
 
 
@@ -46,7 +47,7 @@ def tool_share(distance: Array, work: Sequence[float] | None, blend: float = _SH
     return (1 + np.cos(np.pi * np.minimum(away / blend, 1.0))) / 2
 
 
-def stance(
+def axle_offset(
     config: Config,
     distance: Array,
     curvature: Array,

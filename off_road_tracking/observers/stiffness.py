@@ -8,7 +8,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.config.vehicle import VehicleSettings
 from off_road_tracking.maths import GRAVITY, Array, clip, limit, rotate
 from off_road_tracking.messages import Pose, Slip
-from off_road_tracking.models.bicycle import TYPICAL_GROUND, Bicycle
+from off_road_tracking.models.vehicle import TYPICAL_TYRES
 from off_road_tracking.observers.kinematics import MAX_SLIP, low_pass, slip_rate
 
 MIN_STIFFNESS, MAX_STIFFNESS = 0.5, 60.0  # per unit of axle load, 1/rad
@@ -70,7 +70,7 @@ class StiffnessObserver:
     """
 
     def __init__(self, vehicle: VehicleSettings, initial: Slip) -> None:
-        front, rear = TYPICAL_GROUND.front, TYPICAL_GROUND.rear
+        front, rear = TYPICAL_TYRES.front, TYPICAL_TYRES.rear
         if initial.stiffness_front and initial.stiffness_rear:
             front, rear = (initial.stiffness_front, initial.stiffness_rear) / axle_loads(vehicle)
         self.front = AxleFit(front, initial.steer_offset or 0.0)
@@ -94,8 +94,7 @@ class StiffnessObserver:
 
 
 def axle_loads(vehicle: VehicleSettings) -> Array:
-    model = Bicycle(vehicle)
-    return np.array((model.front_load, model.rear_load))
+    return np.array(vehicle.axle_loads)
 
 
 def lateral_gravity(pose: Pose) -> float:

@@ -2,11 +2,11 @@ import dataclasses
 
 import numpy as np
 import pytest
+from off_road_tracking.localization.motion_model import Inputs, MotionModel, Steer
 
 from off_road_tracking import Config
 from off_road_tracking.localization import states
 from off_road_tracking.localization.kalman import KalmanFilter, Observation
-from off_road_tracking.localization.motion_model import Inputs, MotionModel, Steer
 from off_road_tracking.localization.noises import Noise
 from off_road_tracking.models.linkage import Backlash
 from off_road_tracking.sim.scenarios.library import load_scenario

@@ -6,7 +6,7 @@ import numpy as np
 
 from off_road_tracking.control.laws.base import SPEED_STEP, Cycle
 from off_road_tracking.maths import GRAVITY, clip
-from off_road_tracking.models.bicycle import TYPICAL_GROUND
+from off_road_tracking.models.vehicle import TYPICAL_TYRES
 
 LOOP_PHASE = 0.7  # kd·speed·lag; the loop weaves from about 1.2
 MAX_APPROACH = 0.5  # the steepest angle at which a distant line is approached
@@ -51,7 +51,7 @@ def damping(cycle: Cycle) -> float:
     turning = vehicle.inertia / (vehicle.mass * vehicle.front_arm * vehicle.rear_arm)
     softening = 1 + (speed**2 * cycle.match.curvature / HALF_STIFFNESS_LOAD) ** 2
     secant = stiffness(cycle)
-    slope = secant / softening if secant else TYPICAL_GROUND.rear
-    tyre_lag = (1 + turning) * speed / (clip(slope, 1.0, TYPICAL_GROUND.rear) * GRAVITY)
+    slope = secant / softening if secant else TYPICAL_TYRES.rear
+    tyre_lag = (1 + turning) * speed / (clip(slope, 1.0, TYPICAL_TYRES.rear) * GRAVITY)
     travel = speed * (servo_lag(cycle) + tyre_lag)
     return 1 / math.hypot(travel / LOOP_PHASE, 0.4 * vehicle.wheelbase + 0.3)

@@ -18,9 +18,12 @@ import numpy as np
 
 from off_road_tracking.control.laws.base import Cycle, Steering
 from off_road_tracking.control.laws.mpc_cost import swing_cost, tracking_cost
+from off_road_tracking.control.laws.mpc_integral import SteadyError
 from off_road_tracking.control.laws.mpc_plan import CRAWL, Prediction, Predictor
-from off_road_tracking.maths import Array, clip
+from off_road_tracking.maths import Array, clip, limit
+from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.models.linkage import Linkage
+from off_road_tracking.models.vehicle import Tyres
 
 _NEAR_STEPS, _FAR_STEPS = 8, 8
 _EVEN_TIMES = 0.1 * np.arange(_NEAR_STEPS + _FAR_STEPS + 1)
@@ -29,11 +32,14 @@ _MAX_ITERATIONS = 300
 _EFFORT = 0.055  # √w: a steering rate of 1 rad/s costs as much as this many metres of error
 _SERVO_BANDWIDTH = 4.0  # over the servo's lag
 _MAX_BANDWIDTH = 9.0  # rad/s
+_WITHOUT_GYRO, _WITHOUT_ENCODER = 0.5, 0.65  # of the bandwidth
 _HORIZON = 4.5  # times the bandwidth
-_RESTRAINT = 4.0  # 1/s, on the step from the last plan: near the grip limit a long one is not linear
-_MOST_RESTRAINT = 30.0  # times that, after steps that had to be shortened
+_STEP_PENALTY = 4.0  # 1/s, on the step from the last plan: near the grip limit a long one is not linear
+_MOST_STEP_PENALTY = 30.0  # times that, after steps that had to be shortened
 _LINEAR = 0.2  # the share of the grip that a step may call on, and still be taken unchecked
 _SHARES = (1.0, 0.4, 0.1)  # of a step, in the order tried
+_RIGID = Tyres(60.0, 60.0, 10.0)
+_AT_END_STOP = 0.002  # rad
 _LASTING = 1.5  # s, after which an axle's difference from its model is taken to stay
 
 
@@ -45,18 +51,29 @@ class MpcLaw:
     def __init__(self) -> None:
         self.track: Array = np.empty((0, 2))  # predicted travel and lateral error
         self._plan: tuple[Array, Array] | None = None  # times, and the commands by axle
-        self._lasting_errors = np.zeros(2)
-        self._restraint = 1.0
+        self._lasting_errors = [0.0, 0.0]
+        self._steady_error = SteadyError()
+        self._step_penalty = 1.0
 
     def steer(self, cycle: Cycle) -> Steering:
         config, pose = cycle.config, cycle.pose
-        axles = 2 if config.vehicle.steers_rear else 1
-        speed = max(float(np.abs(cycle.speeds[:20]).mean()), CRAWL)
-        bandwidth = _bandwidth(cycle, speed)
+        model, soon = vehicle_model(config.vehicle), np.abs(cycle.speeds[:20])
+        axles, speed = model.controls, max(float(soon.sum()) / len(soon), CRAWL)
+        authority = (
+            speed**2 * model.curvature_per_control()
+        )  # the lateral acceleration for a unit of steering
+        bandwidth = _bandwidth(cycle, authority)
         times = _command_times(_HORIZON / bandwidth + cycle.servo.lag - cycle.servo.delay)
         errors = (pose.steer_front - cycle.axles[0].angle, pose.steer_rear - cycle.axles[1].angle)
-        self._lasting_errors += min(cycle.dt / _LASTING, 1.0) * (errors - self._lasting_errors)
-        predictor = Predictor(cycle, times, self._lasting_errors)
+        share = min(cycle.dt / _LASTING, 1.0)
+        self._lasting_errors = [
+            old + share * (new - old) for old, new in zip(self._lasting_errors, errors, strict=True)
+        ]
+        predictor, end_stops = Predictor(cycle, times, self._lasting_errors), _end_stops(cycle)[:, :axles]
+        if abs(pose.speed) > CRAWL / 2:
+            error = cycle.match.lateral_error - predictor.line.here
+            free = end_stops[0, 0] + _AT_END_STOP < cycle.last.front < end_stops[1, 0] - _AT_END_STOP
+            self._steady_error.update(error, cycle.dt, bandwidth, saturated=not free)
 
         last = np.array(cycle.last[:axles])[:, None]
         if self._plan is None:
@@ -72,13 +89,13 @@ class MpcLaw:
         moves = changes @ plan.ravel()
         moves[:: len(durations)] -= last[:, 0]
         intervals = np.concatenate(((clip(cycle.dt, 0.02, 0.15),), durations[:-1]) * axles)
-        effort = speed**2 / (config.vehicle.wheelbase * bandwidth**3)
+        effort = authority / bandwidth**3
         weights, roots = effort / np.sqrt(intervals), np.sqrt(durations)
 
         def terms(predicted: Prediction) -> list[tuple[Array, Array]]:
             return [
-                tracking_cost(predictor, predicted, roots, speed, bandwidth),
-                swing_cost(predicted, durations, config.vehicle.wheelbase),
+                tracking_cost(predictor, predicted, roots, speed, bandwidth, self._steady_error.shift),
+                swing_cost(predicted, durations, model.length),
             ]
 
         def cost_after(step: Array) -> float:
@@ -86,25 +103,29 @@ class MpcLaw:
             parts = [weights * (moves + changes @ step), *(residuals for residuals, _ in terms(outcome))]
             return sum(float(part @ part) for part in parts)
 
-        restraint = self._restraint * _RESTRAINT * effort * np.concatenate((roots,) * axles)
-        steering = ((weights * moves, weights[:, None] * changes), (np.zeros_like(moves), np.diag(restraint)))
+        step_penalty = self._step_penalty * _STEP_PENALTY * effort * np.concatenate((roots,) * axles)
+        steering = (
+            (weights * moves, weights[:, None] * changes),
+            (np.zeros_like(moves), np.diag(step_penalty)),
+        )
         residuals, jacobian = map(np.concatenate, zip(*terms(prediction), *steering, strict=True))
-        low, high = _end_stops(cycle)[:, :axles].repeat(len(durations), axis=1)
+        low, high = end_stops.repeat(len(durations), axis=1)
         reach, values = cycle.servo.max_rate * intervals, np.concatenate((plan.ravel(), moves))
         upper, lower = np.concatenate((high, reach)) - values, np.concatenate((low, -reach)) - values
         step = _solve(residuals, jacobian, changes, upper, lower)
-        ground = predictor.ground
-        if np.abs(step).max() * max(ground.front, ground.rear) > _LINEAR * ground.grip:
+        tyres = predictor.tyres or _RIGID
+        if np.abs(step).max() * max(tyres.front, tyres.rear) > _LINEAR * predictor.grip:
             share = _line_search(cost_after, step, float(residuals @ residuals))
             step *= share
         else:
             share = 1.0
-        self._restraint = clip(self._restraint * (0.6 if share == 1 else 3.0), 1.0, _MOST_RESTRAINT)
+        self._step_penalty = clip(self._step_penalty * (0.6 if share == 1 else 3.0), 1.0, _MOST_STEP_PENALTY)
         plan = plan + step.reshape(plan.shape)
         self._plan = (pose.t + times[:-1], plan)
-        self.track = np.column_stack((prediction.travel, prediction.states[0]))
-        first_reach = cycle.servo.max_rate * intervals[0]
-        return Steering(*np.clip(plan[:, 0], last[:, 0] - first_reach, last[:, 0] + first_reach).tolist())
+        self.track = np.array((prediction.travel, prediction.states[0])).T
+        first_reach = cycle.servo.max_rate * intervals.item(0)
+        pairs = zip(plan[:, 0].tolist(), cycle.last, strict=False)
+        return Steering(*(old + limit(new - old, first_reach) for new, old in pairs))
 
 
 def _line_search(cost_after: Callable[[Array], float], step: Array, cost: float) -> float:
@@ -124,11 +145,13 @@ def _end_stops(cycle: Cycle) -> Array:
     )
 
 
-def _bandwidth(cycle: Cycle, speed: float) -> float:
+def _bandwidth(cycle: Cycle, authority: float) -> float:
     """As high as keeps the steering calm on the estimate's noise, and low enough for the servo's lag."""
-    calm = (speed**2 / (cycle.config.vehicle.wheelbase * _EFFORT * cycle.slip.noise)) ** (1 / 3)
+    calm = (authority / (_EFFORT * cycle.slip.noise)) ** (1 / 3)
     # The less of the vehicle's response is measured, the more margin its model needs.
-    trust = (1.0 if cycle.pose.has_gyro else 0.5) * (1.0 if cycle.pose.has_encoder else 0.65)
+    trust = (1.0 if cycle.pose.has_gyro else _WITHOUT_GYRO) * (
+        1.0 if cycle.pose.has_encoder else _WITHOUT_ENCODER
+    )
     return (
         trust
         * min(calm, _SERVO_BANDWIDTH / cycle.servo.lag, _MAX_BANDWIDTH)

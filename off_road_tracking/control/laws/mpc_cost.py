@@ -1,7 +1,5 @@
 """What the `mpc` law minimises. Each term is weighted residuals, and their derivatives by the commands."""
 
-import math
-
 import numpy as np
 
 from off_road_tracking.control.laws.base import Cycle
@@ -10,6 +8,7 @@ from off_road_tracking.maths import GRAVITY, Array
 
 _LEAD = 2.3  # T, times the bandwidth
 _SWING_RATE, _SWING_ACCELERATION = 1.1, 0.45
+_NUDGE = np.array(((0.0,), (1e-4,)))  # m, for the slope of sat
 
 
 def swing_cost(prediction: Prediction, durations: Array, wheelbase: float) -> tuple[Array, Array]:
@@ -17,7 +16,7 @@ def swing_cost(prediction: Prediction, durations: Array, wheelbase: float) -> tu
 
     With the rear axle held on the line, its tyres are a spring on which nothing else damps the body.
     """
-    skew = wheelbase * np.column_stack((prediction.states[1], prediction.sensitivities[1]))
+    skew = wheelbase * np.concatenate((prediction.states[1, :, None], prediction.sensitivities[1]), axis=1)
     between = (durations[1:, None] + durations[:-1, None]) / 2
     rate = (skew[1:] - skew[:-1]) / (between * prediction.swing)
     change = (rate[1:] - rate[:-1]) / (np.sqrt(durations[1:-1, None]) * prediction.swing)
@@ -26,10 +25,10 @@ def swing_cost(prediction: Prediction, durations: Array, wheelbase: float) -> tu
 
 
 def tracking_cost(
-    predictor: Predictor, prediction: Prediction, weights: Array, speed: float, bandwidth: float
+    predictor: Predictor, prediction: Prediction, weights: Array, speed: float, bandwidth: float, shift: float
 ) -> tuple[Array, Array]:
-    """(sat(y − y_d) + T·ẏ)², and on two axles the front one's error."""
-    cycle, vehicle = predictor.cycle, predictor.cycle.config.vehicle
+    """(sat(y − y_d) + T·ẏ)², and on two axles the front one's error. `shift` adds to y_d."""
+    cycle, model = predictor.cycle, predictor.model
     y, error, lateral = prediction.states
     by_y, by_error, by_lateral = prediction.sensitivities
     speeds = prediction.speeds
@@ -37,33 +36,31 @@ def tracking_cost(
     line, slope = predictor.line.at(prediction.travel)
     line_rate = slope * np.abs(speeds)
 
-    turning = min(
-        speed**2 * math.tan(vehicle.max_steer_front) / vehicle.wheelbase, predictor.ground.grip * GRAVITY
+    turning = min(speed**2 * model.max_curvature(), predictor.grip * GRAVITY)
+    jerk = speed**2 * cycle.servo.max_rate * model.curvature_per_control()
+    # No faster towards the line than the end stops, grip and servo can straighten out from.
+    offset = y - line - shift + _NUDGE
+    size = np.abs(offset) + 0.05
+    fastest = np.minimum(
+        np.minimum(np.sqrt(0.7 * turning * size), np.cbrt(0.7 * jerk * size**2)), 0.8 * speed
     )
-    jerk = speed**2 * cycle.servo.max_rate / vehicle.wheelbase
-
-    def saturated(offset: Array) -> Array:
-        """No faster towards the line than the end stops, grip and servo can straighten out from."""
-        size = np.abs(offset) + 0.05
-        fastest = np.minimum(
-            np.minimum(np.sqrt(0.7 * turning * size), np.cbrt(0.7 * jerk * size**2)), 0.8 * speed
-        )
-        return offset / np.hypot(1, offset / (lead * fastest))
-
-    pull = saturated(y - line)
-    pull_slope = (saturated(y - line + 1e-4) - pull) / 1e-4
+    approach, nudged = offset / np.hypot(1.0, offset / (lead * fastest))
+    approach_slope = (nudged - approach) / _NUDGE[1]
     # The course as an angle, not its sine, so that a crosswise vehicle still sees which way to turn.
-    drift = speeds * (error + np.arctan(lateral / speeds)) - line_rate
-    by_drift = speeds[:, None] * by_error + (1 / (1 + (lateral / speeds) ** 2))[:, None] * by_lateral
-    residuals = weights * (pull + lead * drift)
-    jacobian = weights[:, None] * (pull_slope[:, None] * by_y + lead * by_drift)
-    if not vehicle.steers_rear:
+    crab = lateral / speeds
+    drift = speeds * (error + np.arctan(crab)) - line_rate
+    by_drift = speeds[:, None] * by_error + by_lateral / (1.0 + crab * crab)[:, None]
+    residuals = weights * (approach + lead * drift)
+    jacobian = weights[:, None] * (approach_slope[:, None] * by_y + lead * by_drift)
+    if model.controls == 1:
         return residuals, jacobian
     # The front axle's error is the rear one's, plus the body's skew from the chord of the path.
-    skew = weights * vehicle.wheelbase
+    skew = weights * model.length
     return (
-        np.concatenate((residuals, weights * pull + skew * (error - _chord_angle(cycle, prediction.travel)))),
-        np.vstack((jacobian, (weights * pull_slope)[:, None] * by_y + skew[:, None] * by_error)),
+        np.concatenate(
+            (residuals, weights * approach + skew * (error - _chord_angle(cycle, prediction.travel)))
+        ),
+        np.vstack((jacobian, (weights * approach_slope)[:, None] * by_y + skew[:, None] * by_error)),
     )
 
 

@@ -12,7 +12,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.field.footprint import Footprint, Room, coordinates
 from off_road_tracking.formats.points import distances, positions
 from off_road_tracking.maths import Array, Places, clip
-from off_road_tracking.models.tool import holds_tool, stance
+from off_road_tracking.models.tool import axle_offset, holds_tool
 from off_road_tracking.path.arcs import Place
 from off_road_tracking.path.path import turn_radius
 
@@ -122,5 +122,5 @@ class Machine:
             return line.places, line.heading
         distance = line.step * np.arange(len(line), dtype=float)
         work = None if working else ()
-        lateral, skew = stance(self._config, distance, line.curvature, line.direction, work)
+        lateral, skew = axle_offset(self._config, distance, line.curvature, line.direction, work)
         return line.places + 1j * lateral * np.exp(1j * line.heading), line.heading + skew

@@ -12,10 +12,10 @@ _FAINTEST_TREND = 0.12  # m/s² a metre
 
 
 class Slope(NamedTuple):
-    """The pull of gravity along and across the body, and its change per metre."""
+    """Gravity along and across the body, and its change per metre."""
 
-    pull_forward: float = 0.0
-    pull_left: float = 0.0
+    forward_gravity: float = 0.0
+    lateral_gravity: float = 0.0
     change: tuple[float, float] = (0.0, 0.0)
     roughness: float = _FAINTEST_TREND / 2  # the usual size of that change
     seen: bool = False
@@ -30,12 +30,12 @@ class Slope(NamedTuple):
     @property
     def angles(self) -> tuple[float, float]:
         """Roll and pitch."""
-        pitch = math.asin(limit(self.pull_forward / GRAVITY, 0.9))
-        return math.asin(limit(-self.pull_left / (GRAVITY * math.cos(pitch)), 0.9)), pitch
+        pitch = math.asin(limit(self.forward_gravity / GRAVITY, 0.9))
+        return math.asin(limit(-self.lateral_gravity / (GRAVITY * math.cos(pitch)), 0.9)), pitch
 
     def advanced(self, angles: tuple[float, float] | None, dt: float, turn: float, metres: float) -> "Slope":
         # The slope stays where it is as the vehicle turns on it.
-        forward, left = rotate(self.pull_forward, self.pull_left, -turn)
+        forward, left = rotate(self.forward_gravity, self.lateral_gravity, -turn)
         if angles:
             roll, pitch = angles
             share = 1 - math.exp(-dt / GRAVITY_LAG) if self.seen else 1.0

@@ -12,7 +12,7 @@ from off_road_tracking.localization.checks.wiring import (
     SteeringSignCheck,
     WheelSpeedCheck,
 )
-from off_road_tracking.localization.fusion import Fusion
+from off_road_tracking.localization.delayed_filter import DelayedFilter
 from off_road_tracking.localization.inputs import SILENCE
 from off_road_tracking.localization.notices import Notices
 from off_road_tracking.maths import limit
@@ -29,7 +29,7 @@ class Installation:
         self.yaw = (-math.inf, 0.0)  # the two antennas' last, and its time
         self._legs, self._notices, self._t = Legs(), notices, -math.inf
 
-    def add_fix(self, fusion: Fusion, t: float, fix: tuple[float, float], sigma: float) -> bool:
+    def add_fix(self, fusion: DelayedFilter, t: float, fix: tuple[float, float], sigma: float) -> bool:
         """True if a sensor that the filter relied on has just proved wrong."""
         config, now = fusion.config, fusion.horizon.t
         relied_on = (self.gyro.trusted, not self.antennas.finding, not self.wheels.finding)

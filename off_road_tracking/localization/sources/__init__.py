@@ -1,1 +1,1 @@
-"""One file for each kind of measurement: how it is predicted, and when it is believed."""
+"""One file for each kind of measurement: a pure function from the state and a reading to an `Observation`."""

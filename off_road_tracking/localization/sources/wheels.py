@@ -1,19 +1,19 @@
 """The wheels' speed: it reads scale·u. Wheelspin is a change of that scale."""
 
-from off_road_tracking.localization import states as st
 from off_road_tracking.localization.inputs import Reading
 from off_road_tracking.localization.kalman import Observation
+from off_road_tracking.models.body import SPEED, SPEED_SCALE
 
 NAME = "wheels"
-MOVING = 0.2  # m/s; slower, a scale or a latency has no effect, and noise must not teach one
-_RIPPLE = 0.01  # of the speed
+_RIPPLE = 0.002  # of the speed
+_ACCELERATION = 0.5  # m/s², that the trend may miss
 
 
 def observe(state: list[float], reading: Reading, age: float, trend: float) -> Observation:
-    speed, scale = state[st.SPEED], state[st.SPEED_SCALE]
+    speed, scale = state[SPEED], state[SPEED_SCALE]
     return Observation(
         NAME,
         reading.value + age * trend - scale * speed,
-        {st.SPEED: scale, st.SPEED_SCALE: speed if abs(speed) > MOVING else 0.0},
-        reading.variance + (_RIPPLE * speed) ** 2 + (0.5 * age) ** 2,
+        {SPEED: scale, SPEED_SCALE: speed},
+        reading.variance + (_RIPPLE * speed) ** 2 + (_ACCELERATION * age) ** 2,
     )

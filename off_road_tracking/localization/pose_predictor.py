@@ -3,11 +3,9 @@
 import math
 
 from off_road_tracking.localization import estimates
-from off_road_tracking.localization import states as st
 from off_road_tracking.localization.checks.fix_gate import FixGate
-from off_road_tracking.localization.fusion import Fusion
+from off_road_tracking.localization.delayed_filter import DelayedFilter
 from off_road_tracking.localization.inputs import SILENCE
-from off_road_tracking.localization.navigator import Navigator
 from off_road_tracking.localization.notices import (
     AHEAD_OF_CLOCK,
     GYRO_SILENT,
@@ -15,18 +13,23 @@ from off_road_tracking.localization.notices import (
     ROLL_SILENT,
     Notices,
 )
+from off_road_tracking.localization.receiver_updates import ReceiverUpdates
+from off_road_tracking.localization.states import ATTITUDE_LAG, GYRO_BIAS, LATENCY
 from off_road_tracking.maths import limit, rotate, soft_dead_zone, wrap
 from off_road_tracking.messages import Pose
+from off_road_tracking.models.body import SPEED_SCALE, UNMEASURED_GRAVITY, YAW_RATE
 from off_road_tracking.reasons import Reason
 
 _FARTHEST = 0.5  # s past the last input, to which the state is predicted
-_HANDOVER = 0.02  # of that trust, at each fix
+_HANDOVER = 0.02  # of the trust in the learnt linkage, at each fix
 _SLIGHT_LATENCY = 0.04  # s; a smaller one is as likely a lag of the wheel sensor
 
 
-class Output:
-    def __init__(self, fusion: Fusion, navigator: Navigator, gate: FixGate, notices: Notices) -> None:
-        self._fusion, self._navigator, self._gate, self._notices = fusion, navigator, gate, notices
+class PosePredictor:
+    def __init__(
+        self, fusion: DelayedFilter, receiver: ReceiverUpdates, gate: FixGate, notices: Notices
+    ) -> None:
+        self._fusion, self._receiver, self._gate, self._notices = fusion, receiver, gate, notices
         self._sideslip: tuple[float, ...] = (0.0, 0.0, 0.0)
         self._trust = float(fusion.config.observer.kind == "ekf")
         self._calibration = estimates.calibration(fusion, self._trust)
@@ -39,31 +42,28 @@ class Output:
         self._calibration = estimates.calibration(fusion, self._trust)
         if steer := fusion.horizon.steer:
             angles = estimates.axle_angles(fusion, steer, self._calibration)
-            self._sideslip = estimates.sideslip_angles(
-                fusion, fusion.filter.state.tolist(), angles, self._sideslip
-            )
+            self._sideslip = estimates.sideslip_angles(fusion, fusion.kalman.state, angles, self._sideslip)
 
     def pose(self, t: float, latest_input: float, ahead_of_clock: bool) -> Pose | None:
-        fusion, navigator, gate, config = self._fusion, self._navigator, self._gate, self._fusion.config
+        fusion, receiver, gate, config = self._fusion, self._receiver, self._gate, self._fusion.config
         if gate.latest is None:
             return None
         state, moment = fusion.predicted(
             min(t, max(latest_input, gate.latest.t + config.gnss.latency) + _FARTHEST)
         )
-        x, y, heading, speed, lateral, yaw_rate = state[: st.YAW_RATE + 1]
-        ahead = limit(min(t - moment.t, 0.0), _FARTHEST) - state[st.LATENCY]
-        ahead += soft_dead_zone(state[st.LATENCY], _SLIGHT_LATENCY)
+        x, y, heading, speed, lateral, yaw_rate = state[: YAW_RATE + 1]
+        ahead = limit(min(t - moment.t, 0.0), _FARTHEST) - state[LATENCY]
+        ahead += soft_dead_zone(state[LATENCY], _SLIGHT_LATENCY)
         east, north = rotate(speed * ahead, lateral * ahead, heading + yaw_rate * ahead / 2)
-        easing, slope, tilt = navigator.position.easing(t), moment.slope, fusion.tilt
-        x, y = (x + east + easing[0], y + north + easing[1]) if navigator.aligned else navigator.antenna
-        roll, pitch = tilt.smoothed(t + state[st.ATTITUDE_LAG]) if tilt.known(t) else slope.angles
-        gravity = rotate(slope.pull_forward, slope.pull_left + state[st.PULL], heading)
+        easing, slope, tilt = receiver.steps.easing(t), moment.slope, fusion.tilt
+        x, y = (x + east + easing[0], y + north + easing[1]) if receiver.aligned else receiver.antenna
+        roll, pitch = tilt.smoothed(t + state[ATTITUDE_LAG]) if tilt.known(t) else slope.angles
+        gravity = rotate(slope.forward_gravity, slope.lateral_gravity + state[UNMEASURED_GRAVITY], heading)
         trend, angles, slip = rotate(*slope.trend, heading), (0.0, 0.0), None
         if steer := moment.steer or fusion.steer_now(t):
             angles = estimates.axle_angles(fusion, steer, self._calibration)
-            slip = estimates.slip(
-                fusion, state, estimates.sideslip_angles(fusion, state, angles, self._sideslip)
-            )
+            sideslip = estimates.sideslip_angles(fusion, state, angles, self._sideslip)
+            slip = fusion.model.slip(state, sideslip, estimates.relative_noise(fusion))
         fault = self._notices.fault(fusion.horizon.t)
         return Pose(
             t=t,
@@ -83,23 +83,23 @@ class Output:
             steer_rear=angles[1],
             has_gyro=fusion.gyro.live(latest_input),
             has_encoder=fusion.controls.has_encoder(latest_input),
-            heading_known=navigator.aligned,
+            heading_known=receiver.aligned,
             fix_time=max(gate.used_time, fusion.started),
             fix_sigma=min(gate.latest.sigma, 1e4),
             fix_problem=gate.problem(t, config.gnss.latency),
             fault=AHEAD_OF_CLOCK if ahead_of_clock else fault,
-            gyro_bias=state[st.GYRO_BIAS],
-            speed_scale=state[st.SPEED_SCALE],
+            gyro_bias=state[GYRO_BIAS],
+            speed_scale=state[SPEED_SCALE],
             slip=slip,
             spreads=estimates.spreads(fusion) if slip else None,
             warnings=self._warnings(latest_input),
-            steering_crossed=bool(navigator.checks.steering.finding),
+            steering_crossed=bool(receiver.checks.steering.finding),
             calibration=self._calibration,
-            innovations=tuple(fusion.filter.innovations.values()),
+            innovations=tuple(fusion.innovations.values()),
         )
 
     def _warnings(self, t: float) -> tuple[Reason, ...]:
-        fusion, checks = self._fusion, self._navigator.checks
+        fusion, checks = self._fusion, self._receiver.checks
         warnings = [*self._notices.warnings(fusion.horizon.t), *checks.warnings()]
         if self._gate.slow:
             warnings.append(self._gate.slow)

@@ -2,36 +2,37 @@
 
 import math
 
-from off_road_tracking.localization import states as st
 from off_road_tracking.localization.alignment import Alignment, Point
 from off_road_tracking.localization.checks.attitude_sign import AttitudeSignCheck
 from off_road_tracking.localization.checks.fix_gate import FixGate
 from off_road_tracking.localization.checks.installation import Installation
 from off_road_tracking.localization.checks.progress import FROZEN, ProgressCheck
-from off_road_tracking.localization.fusion import Fusion
+from off_road_tracking.localization.delayed_filter import DelayedFilter
+from off_road_tracking.localization.fix_steps import FixSteps
 from off_road_tracking.localization.inputs import SILENCE
+from off_road_tracking.localization.learning import MOVING
 from off_road_tracking.localization.notices import Notices
 from off_road_tracking.localization.sources import position, velocity
-from off_road_tracking.localization.sources.heading import LARGE_SKEW, HeadingSource
+from off_road_tracking.localization.states import ATTITUDE_LAG
+from off_road_tracking.localization.two_antennas import LARGE_SKEW, TwoAntennas
 from off_road_tracking.maths import GRAVITY, rotate
 from off_road_tracking.messages import Fix, GroundVelocity
+from off_road_tracking.models.body import HEADING, SPEED, X, Y
 from off_road_tracking.reasons import Reason
 
 _LOST = 0.6  # rad, of the heading's deviation
-_SHUNT, _LONGEST_REVERSE = (
-    5.0,
-    30.0,
-)  # m; a drive that is mostly in reverse has its heading the wrong way round
+# m; a drive that is mostly in reverse has its heading the wrong way round.
+_SHUNT, _LONGEST_REVERSE = 5.0, 30.0
 _SLIDING = 0.6  # of the slope's angle
 _DOPPLER_LIMIT = 10.0  # m; with a worse fix the receiver's velocity is not believed either
 
 
-class Navigator:
-    def __init__(self, fusion: Fusion, gate: FixGate, notices: Notices) -> None:
+class ReceiverUpdates:
+    def __init__(self, fusion: DelayedFilter, gate: FixGate, notices: Notices) -> None:
         self.aligned = False
         self.antenna = (0.0, 0.0)  # at the last fix used
         self.checks = Installation(fusion.config, notices)
-        self.position, self._heading = position.PositionSource(), HeadingSource()
+        self.steps, self._heading = FixSteps(fusion), TwoAntennas(fusion)
         self._fusion, self._gate, self._notices = fusion, gate, notices
         self._alignment, self._progress = Alignment(), ProgressCheck()
         self._reversed = self._advanced = 0.0
@@ -47,7 +48,7 @@ class Navigator:
         misled = self.checks.add_fix(fusion, t, place, sigma)
         fusion.trusts_wheels = not self.checks.wheels.finding
         lost = self._contradicted(t, place, sigma, interval)
-        if misled or lost or (self.aligned and fusion.filter.sigma(st.HEADING) > _LOST):
+        if misled or lost or (self.aligned and fusion.kalman.sigma(HEADING) > _LOST):
             self._lose_heading()
         if self.aligned:
             self._track(fix, place, sigma)
@@ -60,11 +61,11 @@ class Navigator:
         if t - self._gate.used_time > 2 * SILENCE or self.checks.antennas.finding:
             return
         if not self.aligned:
-            fusion.filter.reset(st.HEADING, yaw - fusion.config.gnss.heading_skew, 0.5)
-        if self._heading.use(fusion, t, yaw):
+            fusion.kalman.reset(HEADING, yaw - fusion.config.gnss.heading_skew, 0.5)
+        if self._heading.use(t, yaw):
             if not self.aligned:
                 self._take_position()
-            if abs(skew := self._heading.skew_error(fusion)) > LARGE_SKEW:
+            if abs(skew := self._heading.skew_error) > LARGE_SKEW:
                 text = f"the two antennas are {math.degrees(skew):.0f}° askew"
                 text += f": add {skew:.2f} to gnss.heading_offset"
                 self._notices.warn(now, Reason("antennas_askew", text))
@@ -80,53 +81,56 @@ class Navigator:
             return
         if self.aligned:
             age = fusion.horizon.t - fusion.true_time(doppler.t)
-            state, antenna_left = fusion.filter.state.tolist(), fusion.config.gnss.antenna[1]
-            fusion.filter.correct(velocity.observe(state, doppler, age, antenna_left))
+            state, antenna_left = fusion.kalman.state, fusion.config.gnss.antenna[1]
+            fusion.correct(velocity.observe(state, doppler, age, antenna_left))
         elif (speed := math.hypot(doppler.east, doppler.north)) > 1.0:
             self._doppler_time = doppler.t
             self._assume_speed(speed)
 
     def _track(self, fix: Fix, place: Point, sigma: float) -> None:
         fusion, gate, t = self._fusion, self._gate, fix.t
-        kalman, antenna = fusion.filter, position.antenna_at(fusion, t)
-        along, across = position.innovation(fusion, antenna, place)
-        # However long it has reckoned, it must not come to doubt itself enough to follow a jump.
-        doubt = math.hypot(sigma, min(max(kalman.sigma(st.X), kalman.sigma(st.Y)), max(0.08, sigma)))
-        if gate.admits(t, along, across, doubt, fusion.speed):
-            self.position.use(fusion, antenna, place, fix.sigma)
-            gate.use(t, position.innovation(fusion, antenna, place))
+        kalman, antenna = fusion.kalman, fusion.antenna(t)
+        along, across = position.innovations(kalman.state, antenna, place)
+        # However long it has reckoned, it must not become unsure enough to follow a jump.
+        expected = math.hypot(sigma, min(max(kalman.sigma(X), kalman.sigma(Y)), max(0.08, sigma)))
+        if gate.admits(t, along, across, expected, fusion.speed):
+            for source in (position.ALONG, position.ACROSS):
+                observation = position.observe(kalman.state, antenna, place, fix.sigma, source)
+                if not self.steps.takes(observation):
+                    fusion.correct(observation)
+            gate.use(t, position.innovations(kalman.state, antenna, place))
             self.antenna = place
-            if step := self.position.step:
+            if step := self.steps.confirmed:
                 text = f"the position stepped {abs(step):.2f} m sideways: a false RTK fix?"
                 self._notices.warn(fusion.horizon.t, Reason("position_step", text), 5.0)
-            if fusion.tilt.roll_known(t) and abs(fusion.speed) > 0.2:
+            if fusion.tilt.roll_known(t) and abs(fusion.speed) > MOVING:
                 self._survey(fix.altitude - antenna.up)
             return
-        kalman.note(position.ALONG, along, doubt)
-        kalman.note(position.ACROSS, across, doubt)
+        fusion.note(position.ALONG, along, expected)
+        fusion.note(position.ACROSS, across, expected)
         if t - (gate.rejected_since or t) > 1.0 and not fusion.controls.in_charge(t, fusion.config):
             # Nothing steers by the estimate now, so the receiver has the last word.
             if abs(fusion.speed) > 0.1 or math.hypot(along, across) > 2.0:
                 self._lose_heading()
-            position.move_to(fusion, antenna, place, sigma)
+            self._move_to(antenna, place, sigma)
             gate.use(t)
             self.antenna = place
 
     def _survey(self, height: float) -> None:
         """Learns the attitude's errors from the ground, and checks its signs."""
         fusion, check = self._fusion, self.checks.attitude
-        tilt, t, state = fusion.tilt, fusion.horizon.t, fusion.filter.state.tolist()
+        tilt, t, state = fusion.tilt, fusion.horizon.t, fusion.kalman.state
         if not abs(height) < 1e4:
             height = 0.0
-        stretch = tilt.survey(t + state[st.ATTITUDE_LAG], state[st.X], state[st.Y], height, state[st.HEADING])
+        stretch = tilt.survey(t + state[ATTITUDE_LAG], state[X], state[Y], height, state[HEADING])
         # Crossed steering pulls the heading askew, which would pass for an error of the attitude.
         if stretch and not self.checks.steering.finding:
             tilt.levelling.add(stretch)
         if not tilt.fused:
             return
         (forward, left, mast), steer = fusion.config.gnss.antenna, fusion.horizon.steer
-        place = complex(*self.antenna) - complex(*rotate(forward, left, state[st.HEADING]))
-        check.add_fix(t, place, state[st.HEADING] + (steer.rear if steer else 0.0), tilt, mast)
+        place = complex(*self.antenna) - complex(*rotate(forward, left, state[HEADING]))
+        check.add_fix(t, place, state[HEADING] + (steer.rear if steer else 0.0), tilt, mast)
         if stretch:
             check.add_stretch(stretch)
         inverted = (check.roll_inverted, check.pitch_inverted)
@@ -143,7 +147,7 @@ class Navigator:
             self._lose_heading()
 
     def _align(self, t: float, place: Point, sigma: float) -> None:
-        fusion, kalman = self._fusion, self._fusion.filter
+        fusion, kalman = self._fusion, self._fusion.kalman
         self.antenna = place
         self._gate.use(t)
         if fusion.tilt.settling(t):
@@ -151,35 +155,42 @@ class Navigator:
         speed = self._alignment.ground_speed(t, place, sigma)
         if not fusion.has_wheels() and t - self._doppler_time > SILENCE:
             self._assume_speed(speed)
-        antenna, (x, y, heading) = position.antenna_at(fusion, t), kalman.state[st.POSE].tolist()
-        east, north = rotate(antenna.forward, antenna.left, heading)
+        antenna, (x, y, heading) = fusion.antenna(t), kalman.state[:SPEED]
+        east, north = rotate(*position.place(kalman.state, antenna), heading)
         reckoned, commanded = (x + east, y + north), fusion.controls.commanded_speed(t, fusion.config)
         if self._alignment.jumped(place, reckoned, sigma) and commanded is not None:
             text = "the position jumped while the heading was being found"
             self._notices.stop(fusion.horizon.t, Reason("alignment_jump", text))
         if found := self._alignment.turn(t, place, reckoned, sigma):
             # Across a slope it has also slid, by an angle that nothing has shown yet.
-            sliding = _SLIDING * fusion.horizon.slope.pull_left / GRAVITY
-            kalman.reset(st.HEADING, heading + found[0], math.hypot(found[1], sliding))
+            sliding = _SLIDING * fusion.horizon.slope.lateral_gravity / GRAVITY
+            kalman.reset(HEADING, heading + found[0], math.hypot(found[1], sliding))
             self._take_position()
 
     def _assume_speed(self, speed: float) -> None:
         """Without a signed speed, the first motion is taken as forward."""
         fusion = self._fusion
         if fusion.controls.commanded_speed(fusion.horizon.t, fusion.config) is None:
-            fusion.filter.reset(st.SPEED, speed, 0.1 + 0.1 * speed)
+            fusion.kalman.reset(SPEED, speed, 0.1 + 0.1 * speed)
 
     def _take_position(self) -> None:
         sigma = min(max(self._gate.latest.sigma if self._gate.latest else 0.0, 0.015), 100.0)
-        antenna = position.antenna_at(self._fusion, self._gate.used_time)
-        position.move_to(self._fusion, antenna, self.antenna, sigma)
+        self._move_to(self._fusion.antenna(self._gate.used_time), self.antenna, sigma)
         self.aligned = True
+
+    def _move_to(self, antenna: position.Antenna, fix: Point, sigma: float) -> None:
+        """Puts the position where this fix says, whatever it was."""
+        kalman = self._fusion.kalman
+        east, north = rotate(*position.place(kalman.state, antenna), kalman.state[HEADING])
+        # Only the antenna is known so well: a wrong heading swings the controlled point about it.
+        kalman.reset(X, fix[0] - east, sigma, tied={HEADING: north})
+        kalman.reset(Y, fix[1] - north, sigma, tied={HEADING: -east})
 
     def _lose_heading(self) -> None:
         """What was learnt on a wrong heading is wrong too."""
         self._fusion.restart()
         self._alignment, self._progress = Alignment(), ProgressCheck()
-        self.position = position.PositionSource()
+        self.steps = FixSteps(self._fusion)
         self.aligned, self._advanced, self._reversed = False, self._reversed, 0.0
 
     def _contradicted(self, t: float, fix: Point, sigma: float, dt: float) -> bool:
@@ -188,7 +199,7 @@ class Navigator:
         command, speed = fusion.controls.in_charge(t, config), 0.0
         if command:
             speed = fusion.wheels.latest if fusion.has_wheels() else command.speed
-        self._progress.add(fix, sigma, speed * dt, float(fusion.filter.state[st.HEADING]))
+        self._progress.add(fix, sigma, speed * dt, fusion.kalman.state[HEADING])
         coasting = abs(speed) * (config.actuator.speed_time_constant + config.gnss.latency)
         if self._progress.driven > 2.0 + coasting + 10 * sigma:
             self._notices.stop(fusion.horizon.t, FROZEN)

@@ -1,0 +1,40 @@
+"""The integral action of the `mpc` law, for whatever its model gets wrong."""
+
+from collections import deque
+
+from off_road_tracking.maths import limit
+
+_WINDOW = 6.0  # times the bandwidth
+_GAIN = 0.15  # of the bandwidth
+_FARTHEST = 1.0  # m
+
+
+class SteadyError:
+    """Moves the line that the plan aims for, until the measured error has gone.
+
+    A plain integral would wind up while joining the line, and would answer noise. So it takes only the part
+    of the error that has lasted through a whole window, and is not shrinking. It unwinds without waiting.
+    """
+
+    def __init__(self) -> None:
+        self.shift = 0.0  # to the left
+        self._driven = 0.0  # s
+        self._errors: deque[tuple[float, float]] = deque()
+
+    def update(self, error: float, dt: float, bandwidth: float, saturated: bool) -> None:
+        """Call while the vehicle moves. `saturated` is whether the steering can do no more."""
+        self._driven += dt
+        errors, since = self._errors, self._driven - _WINDOW / bandwidth
+        if saturated or (errors and errors[-1][1] * error <= 0):
+            errors.clear()
+        errors.append((self._driven, error))
+        while len(errors) > 1 and errors[1][0] <= since:
+            errors.popleft()
+        if error * self.shift > 0:
+            lasting = limit(error, abs(self.shift) / (_GAIN * bandwidth * dt))
+        elif errors[0][0] <= since:
+            lasting = min((each for _, each in errors), key=abs)
+            lasting *= abs(lasting) < abs(error)
+        else:
+            return
+        self.shift = limit(self.shift - _GAIN * bandwidth * dt * lasting, _FARTHEST)

@@ -1,0 +1,65 @@
+"""When each kind of state is learnt, and when it drifts.
+
+What a drive cannot show is still carried in the covariance, but its row of the gain is zero. Otherwise the
+noise in the model's own inputs would be learnt as a property of the vehicle.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from off_road_tracking.maths import GRAVITY, Array, clip
+from off_road_tracking.models.states import Kind
+
+STILL, MOVING = 0.03, 0.2  # m/s
+_ROLLING, _ROLLING_SHARE = (0.1, 0.6), 0.6  # m/s; and within those, of the cruise speed
+_TIMING_SPEED = 2.0  # m/s, above which turns show a latency even without wheels
+_TURNING = 0.03  # rad/s
+_LOADED = 0.009 * GRAVITY  # m/s²
+
+
+class Conditions(NamedTuple):
+    still: bool
+    moving: bool
+    rolling: bool  # wheels that hardly roll tremble and dig in, and the body turns in ways that no model has
+    fast: bool
+    turning: bool
+    loaded: bool  # the tyres bear a side force
+    has_wheel_speed: bool  # measured or commanded
+    has_roll: bool
+    has_heading: bool  # from two antennas
+
+    @staticmethod
+    def of(speed: float, yaw_rate: float, load: float, cruise: float, *sensors: bool) -> "Conditions":
+        speed = abs(speed)
+        rolling = speed > clip(_ROLLING_SHARE * cruise, *_ROLLING)
+        motion = (speed < STILL, speed > MOVING, rolling, speed > _TIMING_SPEED)
+        return Conditions(*motion, abs(yaw_rate) > _TURNING, load > _LOADED, *sensors)
+
+
+Rule = Callable[[Conditions], bool]
+
+# A kind that is not listed is always learnt, or always drifts.
+LEARNT: dict[Kind, Rule] = {
+    Kind.PATCH: lambda now: now.rolling,
+    Kind.STIFFNESS: lambda now: now.rolling and now.loaded,
+    Kind.TYRE: lambda now: now.rolling and now.loaded,
+    Kind.OFFSET: lambda now: now.rolling,
+    Kind.REAR_OFFSET: lambda now: now.rolling,
+    Kind.PLAY: lambda now: now.rolling,
+    Kind.STEERING_RATIO: lambda now: now.rolling and now.turning,
+    Kind.WHEELSPIN: lambda now: now.moving,
+    Kind.LATENCY: lambda now: now.moving if now.has_wheel_speed else now.fast,
+    Kind.GYRO_BIAS: lambda now: now.still or now.rolling,
+    Kind.GYRO_SCALE: lambda now: now.turning,
+}
+DRIFTS: dict[Kind, Rule] = {
+    Kind.UNMEASURED_ROLL: lambda now: not now.has_roll,
+    Kind.REAR_OFFSET: lambda now: now.has_heading,  # with one antenna it looks like a heading
+    Kind.WHEELSPIN: lambda now: now.has_wheel_speed,
+}
+
+
+def mask(rules: dict[Kind, Rule], kinds: Sequence[Kind], now: Conditions) -> Array:
+    return np.array([kind not in rules or rules[kind](now) for kind in kinds], float)

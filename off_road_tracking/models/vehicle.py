@@ -1,0 +1,166 @@
+"""What the filter, `mpc`, `tune`, the speed plan, the fence and the planner ask of a vehicle.
+
+A kind of vehicle is one subclass: a table of states, their equations, and its geometry. From these
+`scripts/derive` writes its steps and Jacobians into `derived/`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from types import ModuleType
+from typing import Any, ClassVar, NamedTuple, TypeAlias
+
+import numpy as np
+
+from off_road_tracking.config.vehicle import VehicleSettings
+from off_road_tracking.maths import Array
+from off_road_tracking.messages import Pose, Slip
+from off_road_tracking.models import body
+from off_road_tracking.models.linkage import Backlash
+from off_road_tracking.models.states import State, WhiteNoise
+
+# Takes the speed, the controls, the lateral gravity and half the step's length, and moves on by a step.
+# Gives the lateral speed and the yaw rate in its middle, and the entries of `motion_pattern` there.
+Stepper: TypeAlias = Callable[[float, Sequence[float], float, float], tuple[float, float, tuple[float, ...]]]
+SigmaOf: TypeAlias = Callable[..., float]  # the standard deviation of the sum of the states at these indices
+
+
+class Tyres(NamedTuple):
+    front: float  # cornering stiffness per unit of load, 1/rad
+    rear: float
+    grip: float
+
+
+TYPICAL_TYRES = Tyres(7.0, 7.0, 0.7)  # on grass
+
+
+class Steer(NamedTuple):
+    """As sensed, and where each linkage is in its play."""
+
+    front: float
+    rear: float
+    backlash: tuple[Backlash, Backlash] = (Backlash(), Backlash())
+
+
+class VehicleModel(ABC):
+    STATES: ClassVar[tuple[State, ...]]  # those of the body, then those that move, then the parameters
+    NOISES: ClassVar[tuple[WhiteNoise, ...]]
+    GEOMETRY: ClassVar[tuple[str, ...]]  # the attributes that the equations use
+    SENSED: ClassVar[tuple[str, ...]]  # what the filter knows of the controls
+    CONTROLS: ClassVar[tuple[str, ...]]  # what `mpc` plans
+
+    length: float  # between the foremost and the hindmost contact with the ground
+    rear_arm: float  # from the controlled point forward to the centre of gravity
+    controls: int  # how many of `CONTROLS` this vehicle has
+
+    def __init__(self, settings: VehicleSettings, derived: ModuleType) -> None:
+        self.settings, self._derived = settings, derived
+        self.index = {state.name: index for index, state in enumerate(self.STATES)}
+        self.moving: int = derived.MOVING  # so many states change by the model; the rest only drift
+        # The states that the controls move, lateral speed and yaw rate first; and the rows and columns
+        # of their rates' Jacobian, by themselves and then by the controls, that are not always zero.
+        self.motion: tuple[str, ...] = derived.MOTION
+        self.motion_pattern = np.array(derived.MOTION_PATTERN).T
+        self._geometry = tuple(getattr(self, name) for name in self.GEOMETRY)
+        self._pattern = tuple(np.array(derived.PATTERN).T)
+        self._unmoved = np.eye(self.moving, len(self.STATES))
+
+    # The equations, for floats, arrays and symbols alike. `m` has their functions.
+
+    @staticmethod
+    @abstractmethod
+    def actuated(x: Any, sensed: Any, m: Any) -> tuple[Any, ...]:
+        """The controls, from what is sensed of them."""
+
+    @staticmethod
+    @abstractmethod
+    def rates(x: Any, controls: Any, given: Any, geometry: Any, noise: Any, m: Any) -> dict[str, Any]:
+        """Of the lateral speed, the yaw rate and its own states, but for the fading that the table states.
+
+        Of the body's inputs, it may use the lateral gravity and the direction.
+        """
+
+    # Their steps, by the implicit midpoint rule.
+
+    def advance(
+        self, state: list[float], given: body.Inputs, sensed: Sequence[float], dt: float
+    ) -> list[float]:
+        """The state `dt` later. Whatever follows the model's own states in the list is carried along."""
+        return self._derived.advance(state, given, sensed, self._geometry, dt / 2)[0]
+
+    def transition(
+        self, state: list[float], given: body.Inputs, sensed: Sequence[float], dt: float
+    ) -> tuple[list[float], Array, Array]:
+        """As `advance`, with the moving states' Jacobians by the model's states and by its noises.
+
+        The middle z solves z = x + f(z)·dt/2, and the step ends at 2z − x. With A = ∂f/∂z, that gives
+        F = I + dt·(I − A·dt/2)⁻¹·A.
+        """
+        after, middle = self._derived.advance(state, given, sensed, self._geometry, dt / 2)
+        moving, size = self.moving, len(self.STATES)
+        slopes = np.zeros((moving, size + len(self.NOISES)))
+        slopes[self._pattern] = self._derived.jacobian(state, middle, given, sensed, self._geometry)
+        changes = np.linalg.solve(self._unmoved[:, :moving] / dt - slopes[:, :moving] / 2, slopes)
+        return after, self._unmoved + changes[:, :size], changes[:, size:]
+
+    def stepper(self, pose: Pose, slip: Slip, grip: float, direction: int) -> Stepper:
+        """Predicts the motion from an observer's estimate, on ground of this grip."""
+        values = self._estimated(pose, slip, grip, direction)
+        state = [values.get(state.name, 0.0) for state in self.STATES]
+        return self._derived.stepper(state, float(direction), self._geometry)
+
+    # Between its states, and the settings and messages.
+
+    @abstractmethod
+    def stated(self) -> dict[str, float]:
+        """The states whose first value is a setting."""
+
+    @abstractmethod
+    def steer(self, last: Steer | None, front: float, rear: float, state: list[float]) -> Steer:
+        """Follows the sensed steering."""
+
+    @abstractmethod
+    def sensed(self, start: Steer, end: Steer, state: list[float]) -> tuple[float, ...]:
+        """`SENSED`, in the middle of a step."""
+
+    @abstractmethod
+    def slip(self, state: list[float], sideslip: Sequence[float], noise: float) -> Slip:
+        """`sideslip` is at the front, the rear and the centre of gravity."""
+
+    @abstractmethod
+    def _estimated(self, pose: Pose, slip: Slip, grip: float, direction: int) -> dict[str, float]:
+        """The states again, from `slip`; those left out are zero."""
+
+    @abstractmethod
+    def sigmas(self, sigma_of: SigmaOf) -> tuple[float, float, float, float]:
+        """Those of ln stiffness at the front and at the rear, of ln grip and of the steering offset."""
+
+    @abstractmethod
+    def linkage(self, state: list[float], sigma_of: SigmaOf) -> tuple[float, float, float, float]:
+        """The first four fields of a `Calibration`."""
+
+    # Its tyres.
+
+    @abstractmethod
+    def tyres(self, slip: Slip) -> Tyres | None:
+        """Those under it now; None where the observer has no model of them."""
+
+    @abstractmethod
+    def steady_sideslip(self, tyres: Tyres, lateral_load: Array) -> Array:
+        """Of the controlled point, going forward, while this share of the weight pushes it to the left."""
+
+    @abstractmethod
+    def swing_stiffness(self, jacobian: Array) -> Array:
+        """Ω², where the body swings at Ω about a controlled point that is held on its line.
+
+        `jacobian` is that of the motion's rates, for each of several steps.
+        """
+
+    # Its geometry, without slip.
+
+    @abstractmethod
+    def max_curvature(self, share: float = 1.0) -> float:
+        """Of the controlled point's track, with this share of the first control's range."""
+
+    @abstractmethod
+    def curvature_per_control(self) -> float:
+        """How much the first control bends a straight track."""

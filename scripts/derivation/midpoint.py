@@ -1,0 +1,88 @@
+"""The implicit midpoint rule as Python: it solves z = z₀ + h·f(z) for the middle z of a step of 2h."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import sympy as sp
+from sympy.utilities.iterables import strongly_connected_components
+
+from derivation.program import Assignment, Program
+
+_MOST_PASSES = 12
+# Newton's step from one saturated end of a tyre's curve would land on the other, for ever. So a pass may
+# change a nonlinear unknown by only this much, plus this share of its size.
+_REACH, _REACH_SHARE = 0.03, 0.6
+
+HALF = sp.Symbol("half", positive=True)
+
+
+class Midpoint(NamedTuple):
+    constants: list[Assignment]  # of the parameters alone, where the caller asked for them apart
+    lines: list[str]
+
+
+def start(state: sp.Symbol) -> sp.Symbol:
+    return sp.Symbol(f"{state}_0", real=True)
+
+
+def indented(lines: list[str]) -> list[str]:
+    return [f"    {line}" for line in lines]
+
+
+def midpoint(
+    program: Program,
+    rates: Mapping[sp.Symbol, sp.Expr],
+    tolerance: float,
+    varying: set[sp.Symbol] | None = None,
+    results: Sequence[Assignment] = (),
+) -> Midpoint:
+    """States that depend on each other are solved together: outright if they are linear, else by Newton.
+
+    With `varying`, what depends on none of those is left to the caller to work out once for many steps.
+    `results` are worked out in the middle.
+    """
+    order = list(rates)
+    edges = [(state, other) for state in order for other in order if rates[state].has(other)]
+    constants: list[Assignment] = []
+
+    def written(assignments: list[Assignment]) -> list[str]:
+        if varying is not None:
+            varying.update(name for name, _ in assignments)
+            early, assignments = program.hoisted(assignments, varying)
+            constants.extend(early)
+        return program.lines(assignments)
+
+    lines: list[str] = []
+    direct: list[Assignment] = []
+    for group in strongly_connected_components((order, edges)):
+        states = sorted(group, key=order.index)
+        # Terms without the unknowns get names first, so that no derivative spreads them out.
+        before, named = program.hoisted([(state, rates[state]) for state in states], states)
+        residuals = sp.Matrix([start(state) + HALF * rate - state for state, rate in named])
+        slopes = -residuals.jacobian(states)
+        curved = [state for state in states if slopes.has(state)]
+        if not curved:
+            steps, values = program.solution(slopes, list(residuals.subs(dict.fromkeys(states, 0))))
+            direct += [*before, *steps, *zip(states, values, strict=True)]
+            continue
+        steps, changes = program.solution(slopes, list(residuals))
+        also_before, steps = program.hoisted(steps, states)
+        lines += written([*direct, *before, *also_before])
+        direct = []
+        update = _update(dict(zip(states, changes, strict=True)), curved, tolerance)
+        lines += [f"{state} = {start(state)}" for state in states]
+        lines += [f"for _ in range({_MOST_PASSES}):", *indented([*program.lines(steps), *update])]
+    return Midpoint(constants, lines + written([*direct, *results]))
+
+
+def _update(changes: Mapping[sp.Symbol, sp.Expr], curved: list[sp.Symbol], tolerance: float) -> list[str]:
+    shares = ", ".join(
+        f"({_REACH} + {_REACH_SHARE} * abs({state})) / (abs({changes[state]}) + 1e-12)" for state in curved
+    )
+    return [
+        f"change = {' + '.join(f'abs({changes[state]})' for state in curved)}",
+        f"share = 1.0 if change < {_REACH} else min(1.0, {shares})",
+        *(f"{state} += share * {change}" for state, change in changes.items()),
+        f"if change < {tolerance}:",
+        "    break",
+    ]
