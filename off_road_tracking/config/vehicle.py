@@ -63,6 +63,18 @@ class VehicleSettings:
         return weight * self.rear_arm / self.wheelbase, weight * self.front_arm / self.wheelbase
 
     @property
+    def track(self) -> float:
+        return self.track_width or 0.75 * self.wheelbase
+
+    @property
+    def tyre_radius(self) -> float:
+        return self.wheel_radius or 0.24 * self.wheelbase
+
+    @property
+    def tyre_width(self) -> float:
+        return 0.6 * self.tyre_radius
+
+    @property
     def steers_rear(self) -> bool:
         return self.max_steer_rear > 0
 

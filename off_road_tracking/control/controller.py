@@ -25,6 +25,7 @@ from off_road_tracking.messages import (
     State,
     Status,
 )
+from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.reasons import ESTOP, NO_REASON, Reason
 
 _CREEP = 0.5  # m/s, while aligning
@@ -142,7 +143,8 @@ class Controller:
         self._supervisor.engaged(Command(t, 0.0, *self._steering.steering))
         self._t, self._stepped, self._in_charge, self._holding = t, False, True, True
         self._section, self._plan, self._steer_at_rest_until = match.section, None, -math.inf
-        if abs(math.atan(config.vehicle.wheelbase * match.curvature) - self._steering.steering.front) > 0.15:
+        needed = vehicle_model(config.vehicle).control_for(match.curvature)
+        if abs(needed - self._steering.steering.front) > 0.15:
             self._steer_at_rest(t, pose)
         return True
 
@@ -342,7 +344,7 @@ class Controller:
             if not self._steering.steer(config, clip(elapsed, 0.02, 0.2), pose, match, slip, offset, speeds):
                 self._stop(Reason("non_finite", f"non-finite value from the {config.steering.law} law"))
         elif driving:
-            self._steering.hold(config, math.atan(config.vehicle.wheelbase * match.curvature), 0.0)
+            self._steering.hold(config, vehicle_model(config.vehicle).control_for(match.curvature), 0.0)
         if waiting and self._steering.settled():
             self._steer_at_rest_until = -math.inf
 
@@ -350,21 +352,20 @@ class Controller:
         """Keeps the vehicle at rest until the wheels point the right way, or have had time to."""
         if abs(pose.speed) < 3 * _AT_REST:
             servo = self._steering.servo(self.config)
-            self._steer_at_rest_until = (
-                t + 2 * self.config.vehicle.max_steer_front / servo.max_rate + 3 * servo.lag
-            )
+            lock_to_lock = 2 * vehicle_model(self.config.vehicle).max_control()
+            self._steer_at_rest_until = t + lock_to_lock / servo.max_rate + 3 * servo.lag
 
     def _follow_offset(self, travel: float, pose: Pose) -> None:
         config = self.config
         self._offset = self._offset.advanced(travel)
         if self._offset_target != config.steering.lateral_offset:
             self._offset_target = config.steering.lateral_offset
-            tightest = math.tan(config.vehicle.max_steer_front) / config.vehicle.wheelbase
+            model = vehicle_model(config.vehicle)
             speed = max(abs(pose.speed), config.speed.cruise, 0.5)
-            twist = _BLEND_RATE / (speed * config.vehicle.wheelbase)
+            twist = _BLEND_RATE * model.curvature_per_control() / speed
             notice = abs(pose.speed) * (self._steering.servo(config).lag + 0.5)
             self._offset = self._offset.towards(
-                self._offset_target, min(0.25 * tightest, 0.3 / speed**2), twist, notice
+                self._offset_target, min(0.25 * model.max_curvature(), 0.3 / speed**2), twist, notice
             )
 
     def _wheel_angles(self, t: float) -> tuple[float, float]:

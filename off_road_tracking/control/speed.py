@@ -10,6 +10,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.control.laws.base import SPEED_STEP
 from off_road_tracking.maths import GRAVITY, Array, clip
 from off_road_tracking.messages import Match, Pose, Preview
+from off_road_tracking.models.arrays import ARRAYS
 from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.models.servo import Servo
 from off_road_tracking.models.vehicle import TYPICAL_TYRES
@@ -102,8 +103,8 @@ def _level_limit(config: Config, pose: Pose, preview: Preview, servo: Servo, off
     if not lateral_accel < config.speed.max_lateral_accel:
         return None
     if config.speed.adaptive:
-        wheelbase = config.vehicle.wheelbase
-        change = max(math.atan(wheelbase * left) - math.atan(wheelbase * right), 1e-6)
+        model = vehicle_model(config.vehicle)
+        change = max(model.control_for(left) - model.control_for(right), 1e-6)
         steerable = _speed_for_change(config, servo, change, _WINDOWS[0])
         if not (lateral_accel < _safe_lateral_accel(config, pose) and level < steerable):
             return None
@@ -126,10 +127,8 @@ def _safe_lateral_accel(config: Config, pose: Pose) -> float:
 
 
 def _steerable_speed(config: Config, servo: Servo, curvature: Array, spacing: float) -> Array:
-    vehicle = config.vehicle
-    angles = np.clip(
-        np.arctan(vehicle.wheelbase * curvature), -vehicle.max_steer_front, vehicle.max_steer_front
-    )
+    model = vehicle_model(config.vehicle)
+    angles = np.clip(model.control_for(curvature, ARRAYS), -model.max_control(), model.max_control())
     speeds = np.full(len(angles), np.inf)
     for window in _WINDOWS:
         half = max(round(window / spacing / 2), 1)
@@ -142,5 +141,6 @@ def _steerable_speed(config: Config, servo: Servo, curvature: Array, spacing: fl
 
 def _speed_for_change(config: Config, servo: Servo, change: _Values, window: float) -> _Values:
     """A change Δc of curvature spread over ℓ metres leaves the line by about Δc·ℓ²/24; 5 cm is allowed."""
-    stretch: _Values = (window**2 + 1.2 * config.vehicle.wheelbase / change) ** 0.5
+    curvature_change = change * vehicle_model(config.vehicle).curvature_per_control()
+    stretch: _Values = (window**2 + 1.2 / curvature_change) ** 0.5
     return 0.8 * servo.max_rate * stretch / change

@@ -34,8 +34,7 @@ class Wheels:
 
     def __init__(self, vehicle: VehicleSettings) -> None:
         self._vehicle = vehicle
-        self.track = vehicle.track_width or 0.75 * vehicle.wheelbase
-        self.radius = vehicle.wheel_radius or 0.24 * vehicle.wheelbase
+        self.track, self.radius = vehicle.track, vehicle.tyre_radius
         front_load = vehicle.rear_arm / vehicle.wheelbase
         self.all = tuple(
             Wheel(f"{axle}_{side}", x, y, load / 2, steered)

@@ -8,10 +8,9 @@ import shapely
 from numpy.typing import NDArray
 
 from off_road_tracking.config import Config
-from off_road_tracking.description.wheels import Wheels
 from off_road_tracking.maths import Array, Places
+from off_road_tracking.models.catalogue import vehicle_model
 
-_TYRE_WIDTH = 0.6  # of its radius, as in the robot model
 _TOOL_DEPTH = 0.05  # m each way from its working point, so that it has an area
 
 
@@ -22,14 +21,12 @@ class Footprint:
     @classmethod
     def of(cls, config: Config) -> "Footprint":
         """The body, and the tool with the bar that carries it."""
-        vehicle, wheels = config.vehicle, Wheels(config.vehicle)
-        half = (vehicle.width or wheels.track + _TYRE_WIDTH * wheels.radius) / 2
-        nose = vehicle.wheelbase + (vehicle.front_overhang or wheels.radius)
-        boxes = [(-(vehicle.rear_overhang or wheels.radius), nose, -half, half)]
+        boxes = [vehicle_model(config.vehicle).outline()]
+        tail, nose, _, _ = boxes[0]
         (x, y), reach = config.tool.position, max(config.tool.width / 2, _TOOL_DEPTH)
         if x or y or config.tool.width:
             boxes.append((x - _TOOL_DEPTH, x + _TOOL_DEPTH, min(y - reach, 0.0), max(y + reach, 0.0)))
-        if not boxes[0][0] <= x <= nose:
+        if not tail <= x <= nose:
             boxes.append((min(x, 0.0), max(x, 0.0), -_TOOL_DEPTH, _TOOL_DEPTH))
         return cls(np.array(boxes))
 

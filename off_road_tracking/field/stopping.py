@@ -10,6 +10,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.control.offset import OffsetProfile
 from off_road_tracking.maths import GRAVITY, Array, Places, clip, limit, wrap
 from off_road_tracking.messages import Match, Pose
+from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.models.servo import Servo
 from off_road_tracking.models.tool import axle_offset
 
@@ -71,16 +72,16 @@ def steered_track(
 
     It need not be what the law will do, only what the vehicle can: in a stop, this track is steered along.
     """
-    sign, vehicle, speed = match.direction, config.vehicle, abs(pose.speed)
+    sign, model, speed = match.direction, vehicle_model(config.vehicle), abs(pose.speed)
     line, course, skew = _line(config, pose, match, offset, travel)
     lengths = np.maximum(np.abs(np.gradient(line)), STEP / 5)
     bends = (np.gradient(course) / lengths).tolist()
     places, courses, lengths_list = line.tolist(), course.tolist(), lengths.tolist()
 
-    steerable = (math.tan(vehicle.max_steer_front) + math.tan(vehicle.max_steer_rear)) / vehicle.wheelbase
+    steerable = model.max_curvature(all_controls=True)
     holding = _TURNING_GRIP * grip * GRAVITY
     lag = max(speed * Servo.stated(config).lag / 2, STEP)
-    settling = max(vehicle.wheelbase / 2, 2 * lag)
+    settling = max(model.length / 2, 2 * lag)
     place = complex(pose.x, pose.y)
     way = courses[0] + wrap(pose.heading + crab_angle(pose) + math.pi * (sign < 0) - courses[0])
     correction = pose.yaw_rate / speed - bends[0] if speed > _SLOWEST else 0.0
@@ -100,7 +101,7 @@ def steered_track(
         place, way = place + cmath.rect(STEP, way + turn / 2), way + turn
     track, ways, indices = (np.array(column) for column in zip(*rows, strict=True))
     heading = ways + skew[indices]
-    fading = np.exp(-STEP * np.arange(len(rows)) / (2 * vehicle.wheelbase))
+    fading = np.exp(-STEP * np.arange(len(rows)) / (2 * model.length))
     return Track(track, heading + wrap(pose.heading - heading[0]) * fading)
 
 
@@ -125,6 +126,6 @@ def _line(
     foot = complex(pose.x, pose.y) - 1j * match.lateral_error * forward[0]
     slope = np.arctan2(sign * np.gradient(lateral, STEP), np.maximum(1 - curvature * lateral, 0.2))
     course = nose + slope + math.pi * (sign < 0)
-    if not config.vehicle.steers_rear:
+    if vehicle_model(config.vehicle).controls == 1:
         skew = slope
     return foot + path + 1j * lateral * forward, course, nose + skew - course

@@ -256,8 +256,26 @@ class Bicycle(VehicleModel):
     def swing_stiffness(self, jacobian: Array) -> Array:
         return jacobian[:, self.motion.index("yaw_rate"), self.motion.index("slip_rear")]
 
-    def max_curvature(self, share: float = 1.0) -> float:
-        return math.tan(share * self.settings.max_steer_front) / self.length
+    def max_curvature(self, share: float = 1.0, all_controls: bool = False) -> float:
+        front, rear = self.settings.max_steer_front, self.settings.max_steer_rear * all_controls
+        sideways, turn = self.kinematics((share * front, -share * rear))
+        return turn / math.hypot(1.0, sideways)
 
     def curvature_per_control(self) -> float:
         return 1 / self.length
+
+    def control_for(self, curvature: Any, m: Any = math) -> Any:
+        return m.atan(self.length * curvature)
+
+    def max_control(self) -> float:
+        return self.settings.max_steer_front
+
+    def kinematics(self, controls: Sequence[Any], m: Any = math) -> tuple[Any, Any]:
+        front, rear = map(m.tan, controls)
+        return rear, (front - rear) / self.length
+
+    def outline(self) -> tuple[float, float, float, float]:
+        settings, radius = self.settings, self.settings.tyre_radius
+        half = (settings.width or settings.track + settings.tyre_width) / 2
+        nose = self.length + (settings.front_overhang or radius)
+        return -(settings.rear_overhang or radius), nose, -half, half

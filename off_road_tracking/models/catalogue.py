@@ -8,7 +8,18 @@ from off_road_tracking.models.vehicle import VehicleModel
 
 MODELS: tuple[type[VehicleModel], ...] = (Bicycle,)
 
+_latest: tuple[VehicleSettings, VehicleModel] | None = None
+
+
+def vehicle_model(settings: VehicleSettings) -> VehicleModel:
+    """A cycle asks many times with the same object, which is quicker to recognise than to hash."""
+    global _latest
+    latest = _latest
+    if latest is None or latest[0] is not settings:
+        latest = _latest = settings, _built(settings)
+    return latest[1]
+
 
 @lru_cache(maxsize=16)
-def vehicle_model(settings: VehicleSettings) -> VehicleModel:
+def _built(settings: VehicleSettings) -> VehicleModel:
     return Bicycle(settings)

@@ -57,17 +57,18 @@ def axle_offset(
     roll: float = 0.0,
 ) -> tuple[Array, Array]:
     """The axle's lateral error and the heading error to hold, at evenly spaced distances along a line."""
-    step, wheelbase = float(distance[1] - distance[0]), config.vehicle.wheelbase
+    step, model = float(distance[1] - distance[0]), vehicle_model(config.vehicle)
     lateral = skew = np.zeros(len(distance))
-    if config.vehicle.steers_rear and config.steering.law in ("mpc", "two_axle"):
-        skew = _departure(curvature, direction * wheelbase, step) / wheelbase  # both axles are on the line
+    if model.controls > 1 and config.steering.law in ("mpc", "two_axle"):
+        # Both axles are on the line.
+        skew = _departure(curvature, direction * model.length, step) / model.length
     if not holds_tool(config):
         return lateral, skew
     ahead, aside = config.tool.position
     share = tool_share(distance, work)
     shift = -aside * math.cos(roll) * tool_share(distance, work, blend_length(config, aside))
     departure = _departure(curvature, direction * ahead, step)
-    if config.vehicle.steers_rear:
+    if model.controls > 1:
         return share * (departure - ahead * skew) + shift, skew
     lateral = _lagged(share * (departure + ahead * crab), direction * ahead, step) + shift
     return lateral, np.arctan(direction * np.gradient(lateral, step))

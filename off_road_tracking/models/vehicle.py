@@ -4,6 +4,7 @@ A kind of vehicle is one subclass: a table of states, their equations, and its g
 `scripts/derive` writes its steps and Jacobians into `derived/`.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from types import ModuleType
@@ -158,9 +159,25 @@ class VehicleModel(ABC):
     # Its geometry, without slip.
 
     @abstractmethod
-    def max_curvature(self, share: float = 1.0) -> float:
-        """Of the controlled point's track, with this share of the first control's range."""
+    def max_curvature(self, share: float = 1.0, all_controls: bool = False) -> float:
+        """Of the controlled point's track, with this share of the first control's range, or of each one's."""
 
     @abstractmethod
     def curvature_per_control(self) -> float:
         """How much the first control bends a straight track."""
+
+    @abstractmethod
+    def control_for(self, curvature: Any, m: Any = math) -> Any:
+        """The first control that holds this curvature by itself, whether or not it is within its range."""
+
+    @abstractmethod
+    def max_control(self) -> float:
+        """The first control's range, each way."""
+
+    @abstractmethod
+    def kinematics(self, controls: Sequence[Any], m: Any = math) -> tuple[Any, Any]:
+        """The lateral speed and the yaw rate that `CONTROLS` give, each over the speed."""
+
+    @abstractmethod
+    def outline(self) -> tuple[float, float, float, float]:
+        """The back, front, right and left of the body, from the controlled point."""

@@ -14,6 +14,7 @@ from off_road_tracking.formats.points import Points, distances
 from off_road_tracking.formats.reading import about_file, read_points
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.maths import Array
+from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.path.cleaning import Stretch, split
 from off_road_tracking.path.corners import find_corners, round_corners
 from off_road_tracking.path.curve import Curve
@@ -27,8 +28,7 @@ _NO_ORIGIN = "it has no origin, so x and y count from the first fix; to place it
 
 def turn_radius(config: Config, steering_used: float = _STEERING_USED) -> float:
     """The radius of the corners and turns that are planned for this vehicle."""
-    vehicle = config.vehicle
-    return vehicle.wheelbase / math.tan(steering_used * vehicle.max_steer_front)
+    return 1 / vehicle_model(config.vehicle).max_curvature(steering_used)
 
 
 def stated_frame(config: Config) -> LocalFrame | None:

@@ -1,12 +1,12 @@
 """How a path suits a vehicle: its tightest bend, and the bends that the vehicle cannot steer."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from off_road_tracking.config import Config
 from off_road_tracking.maths import Array
+from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.path.curve import Curve
 from off_road_tracking.path.path import Path
 
@@ -24,8 +24,7 @@ class Bend(NamedTuple):
 
 def smallest_radius(config: Config) -> float:
     """Of the controlled point's circle, with every steered axle at its end stop and no sideslip."""
-    front, rear = config.vehicle.max_steer_front, config.vehicle.max_steer_rear
-    return config.vehicle.wheelbase / (math.cos(rear) * (math.tan(front) + math.tan(rear)))
+    return 1 / vehicle_model(config.vehicle).max_curvature(all_controls=True)
 
 
 def tightest_radius(path: Path, config: Config) -> float | None:
@@ -57,7 +56,7 @@ def _bending(curve: Curve, config: Config) -> Array:
 
     It is that of the line to be driven, which `steering.lateral_offset` moves toward or from the centre.
     """
-    reach = config.vehicle.wheelbase / 2
+    reach = vehicle_model(config.vehicle).length / 2
     behind, ahead = np.maximum(curve.s - reach, curve.start), np.minimum(curve.s + reach, curve.end)
     turned = np.interp(ahead, curve.s, curve.heading) - np.interp(behind, curve.s, curve.heading)
     inward = curve.direction * config.steering.lateral_offset * turned

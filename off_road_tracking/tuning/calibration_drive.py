@@ -11,11 +11,13 @@ import numpy as np
 from off_road_tracking.config import Config
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.maths import Array
+from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.path import Path
 
 LONGEST = 170.0  # s, so that it is over within three minutes
 _SPACING = 0.1  # m
 _LOCK_SHARE = 0.58  # of the end stop; the rest is for an unknown gain, play and understeer
+_MOST_LOCK = 0.8  # rad; an end stop beyond this counts as this
 _GENTLE, _BRISK = 0.25, 1.2  # m/s² sideways: the tyres hardly slide in the one, and clearly do in the other
 _RATE_SHARE = 0.4  # of the servo's rate
 _CLEARANCE = 1.0  # m beyond the body, each way
@@ -46,7 +48,7 @@ def calibration_path(
     course = np.cumsum(curvature) * _SPACING
     track = np.r_[0, np.cumsum(np.exp(1j * course))] * _SPACING
     places = complex(x, y) + track * np.exp(1j * heading)
-    reach = _CLEARANCE + max(config.vehicle.wheelbase, config.vehicle.width)
+    reach = _CLEARANCE + max(vehicle_model(config.vehicle).length, config.vehicle.width)
     return CalibrationDrive(
         Path.from_xy(places.real, places.imag, np.r_[speed[0], speed].round(2), frame=frame),
         math.ceil(track.real.max() + reach),
@@ -57,10 +59,10 @@ def calibration_path(
 
 def _plans(config: Config) -> list[list[_Piece]]:
     """From the fullest to the least."""
-    length, cruise = config.vehicle.wheelbase, max(config.speed.cruise, 0.1)
-    radius = length / math.tan(_LOCK_SHARE * min(config.vehicle.max_steer_front, 0.8))
+    model, cruise = vehicle_model(config.vehicle), max(config.speed.cruise, 0.1)
+    radius = 1 / model.max_curvature(_LOCK_SHARE * min(_MOST_LOCK / model.max_control(), 1.0))
     slow, fast = min(math.sqrt(_GENTLE * radius), 0.6 * cruise), min(math.sqrt(_BRISK * radius), cruise)
-    straight = _Piece(5 * length + 3 * fast, 0.0, fast)
+    straight = _Piece(5 * model.length + 3 * fast, 0.0, fast)
 
     def arcs(speed: float, *turns: float) -> list[_Piece]:
         return [
@@ -80,7 +82,7 @@ def _profiles(config: Config, pieces: list[_Piece]) -> tuple[Array, Array]:
     """Curvature and speed at every step, with each change of curvature slow enough for the servo."""
     counts = [round(piece.length / _SPACING) for piece in pieces]
     _, curvature, speed = np.repeat(np.array(pieces), counts, axis=0).T
-    swing = 2 * math.atan(config.vehicle.wheelbase * np.abs(curvature).max())
+    swing = 2 * vehicle_model(config.vehicle).control_for(np.abs(curvature).max())
     time = max(swing / (_RATE_SHARE * config.actuator.max_rate), config.actuator.settling_time)
     blend = max(round(min(time * np.median(speed), pieces[0].length / 2) / _SPACING), 1)
     return np.convolve(curvature, np.ones(blend) / blend, mode="same"), speed

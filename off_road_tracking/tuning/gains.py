@@ -8,6 +8,7 @@ from typing import NamedTuple
 from off_road_tracking.config import Config
 from off_road_tracking.config.field import AWAY_FROM_THE_FIELD
 from off_road_tracking.maths import GRAVITY, clip
+from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.path import Path
 from off_road_tracking.sim.scenarios.scenario import Build, Run, Scenario, Sensors
 from off_road_tracking.sim.trials.batch import Job, runner
@@ -92,13 +93,13 @@ def twin_of(config: Config, identified: Identified, signals: Signals, path: Path
 
 
 def _run_up(config: Config) -> float:
-    return max(4 * config.speed.cruise, 4 * config.vehicle.wheelbase)
+    return max(4 * config.speed.cruise, 4 * vehicle_model(config.vehicle).length)
 
 
 def _s_bends(config: Config) -> Course:
     """Left, right and straight on, at half the steering lock or 2 m/s² sideways."""
-    vehicle, speed, straight = config.vehicle, config.speed.cruise, _run_up(config)
-    radius = max(vehicle.wheelbase / math.tan(vehicle.max_steer_front / 2), speed**2 / 2.0)
+    speed, straight = config.speed.cruise, _run_up(config)
+    radius = max(1 / vehicle_model(config.vehicle).max_curvature(0.5), speed**2 / 2.0)
     turn = min(90.0, math.degrees(5 * speed / radius))
     bends = [Piece(radius=radius, turn_deg=turn), Piece(radius=radius, turn_deg=-turn)]
     return Course.of(

@@ -12,6 +12,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.field.footprint import Footprint, Room, coordinates
 from off_road_tracking.formats.points import distances, positions
 from off_road_tracking.maths import Array, Places, clip
+from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.models.tool import axle_offset, holds_tool
 from off_road_tracking.path.arcs import Place
 from off_road_tracking.path.path import turn_radius
@@ -118,7 +119,7 @@ class Machine:
         return centre.simplify(0.01).buffer(self.width / 2 + 0.01, cap_style="flat", quad_segs=4)
 
     def _body(self, line: Line, working: bool) -> tuple[Places, Array]:
-        if not self._config.vehicle.steers_rear and not (working and self.lead):
+        if vehicle_model(self._config.vehicle).controls == 1 and not (working and self.lead):
             return line.places, line.heading
         distance = line.step * np.arange(len(line), dtype=float)
         work = None if working else ()

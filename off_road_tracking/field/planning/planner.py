@@ -18,6 +18,8 @@ from off_road_tracking.field.planning.lines import Line, Machine
 from off_road_tracking.field.planning.route import Route, RouteLeg, in_parts
 from off_road_tracking.field.planning.swaths import Cell, Swath
 from off_road_tracking.formats.points import MAX_LENGTH, Points
+from off_road_tracking.models.arrays import ARRAYS
+from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.path.arcs import Place
 from off_road_tracking.path.path import Path, stated_frame, turn_radius
 
@@ -390,9 +392,8 @@ def _duration(config: Config, legs: list[RouteLeg]) -> float:
     steps = np.repeat([leg.line.step for leg in legs], [len(leg.line) for leg in legs])
     cruise = max(speed.cruise, 0.1)
     speeds = np.minimum(cruise, np.sqrt(speed.max_lateral_accel / np.maximum(np.abs(curvature), 1e-6)))
-    steering = (
-        np.abs(np.diff(np.arctan(config.vehicle.wheelbase * curvature))).sum() / config.actuator.max_rate
-    )
+    controls = vehicle_model(config.vehicle).control_for(curvature, ARRAYS)
+    steering = np.abs(np.diff(controls)).sum() / config.actuator.max_rate
     cusps = np.count_nonzero(np.diff([leg.line.direction for leg in legs]))
     stopping = cruise / speed.max_accel + cruise / speed.max_decel
     return float((steps / speeds).sum() + _STEERING_LOSS * steering * speed.adaptive + (cusps + 1) * stopping)
