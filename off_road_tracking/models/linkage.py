@@ -7,10 +7,13 @@ the linkage pushes the wheels to the left, −1 to the right, and between those 
 """
 
 import math
+from itertools import pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from off_road_tracking.config.vehicle import VehicleSettings
-from off_road_tracking.maths import limit
+from off_road_tracking.maths import Array, limit
 from off_road_tracking.messages import Calibration
 
 NARROWEST_PLAY = 0.003  # rad; a reversal smaller than this is the sensor's noise
@@ -48,3 +51,11 @@ class Backlash(NamedTuple):
         travel = 0.0 if self.angle is None else angle - self.angle
         side = limit(self.side + travel / max(play, NARROWEST_PLAY), 1.0)
         return Backlash(angle, side, side if abs(side) == 1 else self.contact)
+
+    @staticmethod
+    def sides(angles: Array, play: Array) -> Array:
+        """`side` after each move along the first axis, for many linkages at once."""
+        sides = np.diff(angles, axis=0, prepend=angles[:1]) / np.maximum(play, NARROWEST_PLAY)
+        for last, side in pairwise(sides):
+            np.maximum(np.minimum(last + side, 1.0), -1.0, out=side)
+        return sides

@@ -6,7 +6,7 @@ A kind of vehicle is one subclass: a table of states, their equations, and its g
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from types import ModuleType
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
@@ -16,6 +16,7 @@ from off_road_tracking.config.vehicle import VehicleSettings
 from off_road_tracking.maths import Array
 from off_road_tracking.messages import Pose, Slip
 from off_road_tracking.models import body
+from off_road_tracking.models.arrays import ARRAYS
 from off_road_tracking.models.linkage import Backlash
 from off_road_tracking.models.states import State, WhiteNoise
 
@@ -23,6 +24,8 @@ from off_road_tracking.models.states import State, WhiteNoise
 # Gives the lateral speed and the yaw rate in its middle, and the entries of `motion_pattern` there.
 Stepper: TypeAlias = Callable[[float, Sequence[float], float, float], tuple[float, float, tuple[float, ...]]]
 SigmaOf: TypeAlias = Callable[..., float]  # the standard deviation of the sum of the states at these indices
+
+_BLOCK = 50  # steps of a rollout whose terms are worked out at once; more would only take memory
 
 
 class Tyres(NamedTuple):
@@ -108,6 +111,31 @@ class VehicleModel(ABC):
         values = self._estimated(pose, slip, grip, direction)
         state = [values.get(state.name, 0.0) for state in self.STATES]
         return self._derived.stepper(state, float(direction), self._geometry)
+
+    def rollout(
+        self, values: Mapping[str, Any], speed: Array, controls: Sequence[Array], gravity: Array, dt: float
+    ) -> tuple[Array, Array]:
+        """The lateral speeds and yaw rates of many vehicles at once, on ground without disturbances.
+
+        The speed, `CONTROLS` and the lateral gravity have time, `dt` apart, as their first axis. `values`
+        are parameters by name, without that axis; the rest are the table's. It starts without slip.
+        """
+        state: list[Any] = [row.first for row in self.STATES]
+        for name, value in values.items():
+            state[self.index[name]] = value
+        shape = np.broadcast_shapes(*map(np.shape, (speed, *controls, gravity, *values.values())))
+        speed, motion = np.broadcast_to(speed, shape), np.empty((2, *shape))
+        sideways, turn = self.kinematics([control[0] for control in controls], ARRAYS)
+        state[body.LATERAL_SPEED], state[body.YAW_RATE] = speed[0] * sideways, speed[0] * turn
+        for first in range(0, len(speed), _BLOCK):
+            block = slice(first, first + _BLOCK)
+            inputs = speed[block], [control[block] for control in controls], gravity[block]
+            motion[0, block], motion[1, block], end = self._derived.rollout(
+                state, *inputs, self._geometry, dt / 2
+            )
+            for name, value in zip(self.motion, end, strict=True):
+                state[self.index[name]] = value
+        return motion[0], motion[1]
 
     # Between its states, and the settings and messages.
 

@@ -103,9 +103,9 @@ def identify_attitude(signals: Signals, config: Config) -> dict[str, Estimate]:
             found["cornering_time"] = Estimate(1 / rate, sigma / rate**2)
         elif rate + 2 * sigma < 2 * _SLOWEST_RATE:
             found["cornering_time"], weights = Estimate(0.0, 0.0), np.eye(len(weights))[0]
-    for name, values, spread in zip(("roll_zero", "pitch_zero"), errors, sigmas, strict=False):
+    for name, values, sigma in zip(("roll_zero", "pitch_zero"), errors, sigmas, strict=False):
         mean = float(weights @ values)
-        found[name] = Estimate(mean, math.sqrt(spread**2 + weights @ (values - mean) ** 2))
+        found[name] = Estimate(mean, math.sqrt(sigma**2 + weights @ (values - mean) ** 2))
     return found
 
 
@@ -114,12 +114,12 @@ def _fit(pieces: list[_Piece], signs: tuple[int, ...], rates: int) -> tuple[Arra
     effects = np.vstack([piece.effects for piece in pieces])
     data = np.concatenate([piece.height + signs[0] * piece.roll + signs[1] * piece.pitch for piece in pieces])
     left = data[:, None] - np.vstack([piece.false_roll[:, :rates] for piece in pieces])
-    covariance, pulls = (
+    covariance, scores = (
         np.linalg.inv(effects.T @ effects + np.diag(np.power(_PRIORS, -2.0))),
         effects.T @ left,
     )
-    errors = covariance @ pulls
-    squares = np.sum(left**2, axis=0) - np.sum(pulls * errors, axis=0)
+    errors = covariance @ scores
+    squares = np.sum(left**2, axis=0) - np.sum(scores * errors, axis=0)
     # Where even the best surface fits badly, everything is that much less sure.
     excess = max(float(squares.min()) / len(data), 1.0)
     misfits = (

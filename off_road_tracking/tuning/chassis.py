@@ -13,18 +13,20 @@ from scipy.integrate import cumulative_trapezoid
 
 from off_road_tracking.config import Config
 from off_road_tracking.maths import GRAVITY, Array
-from off_road_tracking.models.linkage import NARROWEST_PLAY
+from off_road_tracking.models import body
+from off_road_tracking.models.arrays import ARRAYS
+from off_road_tracking.models.catalogue import vehicle_model
+from off_road_tracking.models.linkage import Backlash, axle_angle
 from off_road_tracking.models.servo import Servo
 from off_road_tracking.tuning.actuators import servo_response
 from off_road_tracking.tuning.fitting import Errors, Estimate, Parameter, Trials, fit
-from off_road_tracking.tuning.lateral_motion import TrialVehicles, lateral_motion
 from off_road_tracking.tuning.signals import STEP, Series, Signals, Windows
 
 _USUAL_STIFFNESS = 6.0  # over the axle's load, per radian
 _FIX_NOISE, _HEADING_NOISE, _GYRO_NOISE = 0.003, 0.001, 0.0005  # the least that is believed
-_SLOPE_SMOOTHING = 0.3  # s: rocking moves the mast, but does not pull the vehicle downhill
+_SLOPE_SMOOTHING = 0.3  # s: rocking moves the mast, but adds no lateral gravity
 _AT_REST = 0.15
-_TYRE_DOUBT = 0.15
+_TYRE_SIGMA = 0.15  # of the distance by which sliding moves the centre of a turn
 
 
 def identify_chassis(signals: Signals, config: Config) -> dict[str, Estimate]:
@@ -45,7 +47,7 @@ def identify_chassis(signals: Signals, config: Config) -> dict[str, Estimate]:
     ):
         # The linkage will stay as stated, and the offset must be the one that goes with it.
         for name in parameters.keys() & {"steer_gain", "sensor_side", "steer_play", "steer_play_rear"}:
-            parameters[name] = parameters[name]._replace(spread=1e-4)
+            parameters[name] = parameters[name]._replace(sigma=1e-4)
     best = fit(chassis.errors, parameters)
     vehicle = config.vehicle
 
@@ -76,11 +78,11 @@ def identify_chassis(signals: Signals, config: Config) -> dict[str, Estimate]:
     if len(speeds := u[np.abs(r) > 0.3 * np.abs(r).max()]):
         sliding = np.percentile(speeds**2, 20) / (GRAVITY * math.exp(best.values["log_rear"]))
         reach = found["antenna_x"]
-        found["antenna_x"] = Estimate(reach.value, math.hypot(reach.sigma, _TYRE_DOUBT * sliding))
+        found["antenna_x"] = Estimate(reach.value, math.hypot(reach.sigma, _TYRE_SIGMA * sliding))
     # A speed taken from the fixes shares their errors, which the fit cannot see.
-    doubt = 1.0 if chassis.has_wheels else 2.0
+    inflation = 1.0 if chassis.has_wheels else 2.0
     return {
-        name: Estimate(value, doubt * sigma)
+        name: Estimate(value, inflation * sigma)
         for name, (value, sigma) in found.items()
         if name not in unexcited
     }
@@ -130,7 +132,7 @@ class _Chassis:
     """Dead-reckons the antenna through each window, and lays that track on the fixes."""
 
     def __init__(self, signals: Signals, config: Config, steers: bool) -> None:
-        self.vehicle, self.steers = config.vehicle, steers
+        self.model, self.steers = vehicle_model(config.vehicle), steers
         turning = next(
             signals[name] for name in ("yaw_rate", "steer_front", "commanded_steer_front") if name in signals
         )
@@ -152,7 +154,7 @@ class _Chassis:
         slope = ndimage.gaussian_filter1d(
             [self.roll, self.pitch], _SLOPE_SMOOTHING / STEP, axis=1, mode="nearest"
         )
-        self.pull = -GRAVITY * np.sin(slope[0]) * np.cos(slope[1])
+        self.lateral_gravity = -GRAVITY * np.sin(slope[0]) * np.cos(slope[1])
         self.has_wheels = "speed" in signals
         self.speed = gridded("speed") if self.has_wheels else windows.resampled(_antenna_speed(signals))
         self.traction = np.gradient(self.speed, STEP, axis=0) - GRAVITY * np.sin(slope[1])
@@ -212,7 +214,7 @@ class _Chassis:
             ("antenna_x", "antenna_y", "gyro_scale"): turns,
             ("antenna_z", "attitude_lag"): swing(self.roll) > 0.012,
             ("mast_by_pitch",): swing(self.pitch) > 0.012,
-            ("stiffness_front", "stiffness_rear"): swing(u * r - self.pull) > 0.3,
+            ("stiffness_front", "stiffness_rear"): swing(u * r - self.lateral_gravity) > 0.3,
         }
         return {name for names, enough in shown.items() if not enough for name in names}
 
@@ -221,14 +223,13 @@ class _Chassis:
 
     def _motion(self, trials: Trials, measured_rate: Array | None) -> tuple[Array, Array, Array]:
         """Speed, lateral speed and yaw rate of the controlled point."""
-        windows, vehicle = self.windows, self.vehicle
+        windows, model = self.windows, self.model
         front, rear = (self._steering(axle, trials) for axle in self.axles)
-        front = trials["steer_gain"] * np.arctan2(
-            np.sin(front), np.cos(front) + trials["sensor_side"] * np.sin(front)
-        )
-        front = _through_play(front, trials["steer_play"]) + trials["steer_offset"]
-        rear = _through_play(rear, trials["steer_play_rear"]) if vehicle.steers_rear else rear
-        front, rear = np.clip(front, -1.4, 1.4), np.clip(rear, -1.4, 1.4)
+        front = axle_angle(front, trials["steer_gain"], trials["sensor_side"], ARRAYS)
+        front = front - trials["steer_play"] * Backlash.sides(front, trials["steer_play"])
+        if model.controls > 1:
+            rear = rear - trials["steer_play_rear"] * Backlash.sides(rear, trials["steer_play_rear"])
+        controls = np.clip(front + trials["steer_offset"], -1.4, 1.4), np.clip(rear, -1.4, 1.4)
         if self.has_wheels:
             u = (
                 self.speed
@@ -237,17 +238,14 @@ class _Chassis:
             )
         else:
             speed = windows.at(self.speed, windows.grid + trials["late"]) / trials["speed_scale"]
-            r = (
-                speed * (np.tan(front) - np.tan(rear)) / vehicle.wheelbase
-                if measured_rate is None
-                else measured_rate
-            )
-            across = speed * np.tan(rear) + trials["antenna_x"] * r
+            sideways, turn = model.kinematics(controls, ARRAYS)
+            r = speed * turn if measured_rate is None else measured_rate
+            across = speed * sideways + trials["antenna_x"] * r
             u = np.sign(speed) * np.sqrt(np.maximum(speed**2 - across**2, 0.0)) + trials["antenna_y"] * r
         if measured_rate is not None and not self.steers:
-            slip = (u * measured_rate - self.pull) / (GRAVITY * np.exp(trials["log_rear"]))
+            slip = (u * measured_rate - self.lateral_gravity) / (GRAVITY * np.exp(trials["log_rear"]))
             return u, -np.abs(u) * slip, measured_rate
-        return u, *lateral_motion(self._vehicles(trials), u, front, rear, self.pull)
+        return u, *model.rollout(_tyres(trials), u, controls, self.lateral_gravity, STEP)
 
     def _steering(self, axle: Array | Series, trials: Trials) -> Array:
         windows, servo = self.windows, self.servo
@@ -260,45 +258,41 @@ class _Chassis:
         }
         return servo_response(windows.held(axle, servo.delay + trials["steer_lag"]), guessed)
 
-    def _vehicles(self, trials: Trials) -> TrialVehicles:
-        vehicle = self.vehicle
-        a, b = (np.full_like(trials["late"], arm) for arm in (vehicle.front_arm, vehicle.rear_arm))
-        return TrialVehicles(
-            a,
-            b,
-            vehicle.inertia / vehicle.mass * np.exp(trials["log_inertia"]),
-            np.exp(trials["log_front"]) * GRAVITY * b / vehicle.wheelbase,
-            np.exp(trials["log_rear"]) * GRAVITY * a / vehicle.wheelbase,
-            trials["softening"],
-            np.exp(trials["log_relaxation"]) * vehicle.wheelbase,
-        )
-
     def _track(self, trials: Trials, u: Array, v: Array, r: Array) -> tuple[Array, Array]:
         """The heading, and the antenna as x + iy, both from the window's start."""
         then = self.windows.grid + trials["attitude_lag"]
         roll, pitch = self.windows.at(self.roll, then), self.windows.at(self.pitch, then)
-        cos_roll, sin_roll, cos_pitch, sin_pitch = np.cos(roll), np.sin(roll), np.cos(pitch), np.sin(pitch)
-        turning = (r + np.gradient(pitch, STEP, axis=0) * sin_roll) / (cos_roll * cos_pitch)
+        turning = body.heading_rate(r, roll, pitch, np.gradient(pitch, STEP, axis=0), ARRAYS)
         heading = cumulative_trapezoid(turning, dx=STEP, axis=0, initial=0)
         facing = np.exp(1j * heading)
-        # The body's axes as seen from above, with the nose along the real axis.
-        forward, left = cos_pitch, sin_pitch * sin_roll + 1j * cos_roll
-        point = cumulative_trapezoid((u * forward + v * left) * facing, dx=STEP, axis=0, initial=0)
-        mast = trials["antenna_x"] * forward + trials["antenna_y"] * left
+
+        def level(along: Array, across: Array) -> Array:
+            """A vector in the body's plane as seen from above, with the nose along the real axis."""
+            forward, left = body.level_velocity(along, across, roll, pitch, ARRAYS)
+            return forward + 1j * left
+
+        point = cumulative_trapezoid(level(u, v) * facing, dx=STEP, axis=0, initial=0)
+        mast = level(trials["antenna_x"], trials["antenna_y"])
         # Roll and pitch each give a height of their own, so that a wrong sign of one shows as such.
-        mast = mast + trials["mast_by_pitch"] * sin_pitch * cos_roll - 1j * trials["antenna_z"] * sin_roll
+        mast += trials["mast_by_pitch"] * np.sin(pitch) * np.cos(roll) - 1j * trials["antenna_z"] * np.sin(
+            roll
+        )
         return heading, point + mast * facing
 
     def _centred(self, points: Array) -> Array:
         return points - np.sum(points * self.fixed, axis=0) / np.maximum(np.sum(self.fixed, axis=0), 1)
 
 
-def _through_play(angle: Array, play: Array) -> Array:
-    """As `models.linkage.Backlash`, for all trials at once."""
-    moves = np.diff(angle, axis=0, prepend=angle[:1]) / np.maximum(play, NARROWEST_PLAY)
-    for step in range(1, len(moves)):
-        np.clip(moves[step - 1] + moves[step], -1.0, 1.0, out=moves[step])
-    return angle - play * moves
+def _tyres(trials: Trials) -> dict[str, Array]:
+    """The trials as states of the vehicle model."""
+    return {
+        "stiffness": trials["log_rear"],
+        "balance": trials["log_front"] - trials["log_rear"],
+        # The fit is of 1/grip², which is 0 for tyres that a gentle drive never saturates.
+        "grip": -np.log(np.maximum(trials["softening"], 1e-12)) / 2,
+        "relaxation": trials["log_relaxation"],
+        "inverse_inertia": -trials["log_inertia"],
+    }
 
 
 def _antenna_speed(signals: Signals) -> Series:

@@ -41,8 +41,8 @@ _LINKAGE = ("RTK fixes", "the steering angle")
 _ATTITUDE = ("RTK fixes", "roll")
 _FUSED = ("RTK fixes", "a fused roll")
 _REFUTED = 3.0  # standard deviations
-_MAST_DOUBT = 0.05  # of its height: a flexing mast and a filtered roll both change the sway
-_SIX_AXIS_DOUBT = 0.12  # of its height: noise in angles worked out from six axes makes a mast look shorter
+_MAST_SIGMA = 0.05  # of its height: a flexing mast and a filtered roll both change the sway
+_SIX_AXIS_SIGMA = 0.12  # of its height: noise in angles worked out from six axes makes a mast look shorter
 
 
 def _flaw(label: str, setting: str, tolerance: float, needs: tuple[str, ...], manoeuvre: str) -> Quantity:
@@ -198,8 +198,8 @@ class Identified:
                 continue
             value = clip(round(finding.estimate.value, 4), *(SETTINGS[name].bounds or (-math.inf, math.inf)))
             stated, vector = finding.stated or 0.0, settings.get(name, config[name])
-            doubt = math.hypot(finding.estimate.sigma, _MAST_DOUBT / _REFUTED * stated * (quantity.axis == 2))
-            if (quantity.cautious or quantity.axis is not None) and abs(value - stated) <= _REFUTED * doubt:
+            sigma = math.hypot(finding.estimate.sigma, _MAST_SIGMA / _REFUTED * stated * (quantity.axis == 2))
+            if (quantity.cautious or quantity.axis is not None) and abs(value - stated) <= _REFUTED * sigma:
                 value = stated
             if isinstance(vector, tuple):
                 x, y, z = (value if index == quantity.axis else part for index, part in enumerate(vector))
@@ -245,7 +245,7 @@ def _identify_body(signals: Signals, config: Config, signs_settled: bool = False
         found["antenna_z"] = _pooled(found["antenna_z"], found["mast_by_pitch"])
     if "six_axis" in signals and "antenna_z" in found:
         height, sigma = found["antenna_z"]
-        found["antenna_z"] = Estimate(height, math.hypot(sigma, _SIX_AXIS_DOUBT * height))
+        found["antenna_z"] = Estimate(height, math.hypot(sigma, _SIX_AXIS_SIGMA * height))
     if "roll" in signals and not {"roll_zero", "cornering_time"} & found.keys():
         found.pop("antenna_z", None)
     return found

@@ -18,7 +18,7 @@ class Parameter(NamedTuple):
     """What is believed before the drive is seen."""
 
     value: float
-    spread: float
+    sigma: float
     low: float = -np.inf
     high: float = np.inf
 
@@ -59,11 +59,12 @@ class Fit:
 
 
 def fit(model: Model, parameters: Mapping[str, Parameter], start: Mapping[str, float] | None = None) -> Fit:
-    prior, spread, low, high = np.array(list(parameters.values())).T
-    # The search runs in spreads, with the prior at 1: scipy sizes its first step by the distance from 0.
-    origin = prior - spread
+    prior, sigma, low, high = np.array(list(parameters.values())).T
+    # The search runs in standard deviations, with the prior at 1: scipy sizes its first step by the
+    # distance from 0.
+    origin = prior - sigma
     first = np.array([(start or {}).get(name, parameter.value) for name, parameter in parameters.items()])
-    point = (np.clip(first, low + 1e-9, high - 1e-9) - origin) / spread
+    point = (np.clip(first, low + 1e-9, high - 1e-9) - origin) / sigma
     nudges = np.vstack([np.zeros(len(point)), 1e-5 * np.eye(len(point))])
     latest: dict[bytes, Sequence[Errors]] = {}
 
@@ -71,7 +72,7 @@ def fit(model: Model, parameters: Mapping[str, Parameter], start: Mapping[str, f
         """At the point and beside it along each axis, since all at once cost little more than one."""
         if at.tobytes() not in latest:
             latest.clear()
-            columns = (origin + spread * (at + nudges)).T[:, :, None]
+            columns = (origin + sigma * (at + nudges)).T[:, :, None]
             latest[at.tobytes()] = model(dict(zip(parameters, columns, strict=True)))
         return latest[at.tobytes()]
 
@@ -87,14 +88,14 @@ def fit(model: Model, parameters: Mapping[str, Parameter], start: Mapping[str, f
             lambda at: np.r_[whitened(at)[0].ravel(), at - 1],
             point,
             lambda at: np.vstack([whitened(at)[1].reshape(-1, len(at)), np.eye(len(at))]),
-            ((low - origin) / spread, (high - origin) / spread),
+            ((low - origin) / sigma, (high - origin) / sigma),
             x_scale="jac",
             ftol=1e-4,
             max_nfev=25,
         ).x
-    covariance = _covariance(*whitened(point)) * np.outer(spread, spread)
+    covariance = _covariance(*whitened(point)) * np.outer(sigma, sigma)
     return Fit(
-        dict(zip(parameters, (origin + spread * point).tolist(), strict=True)), covariance, errors(point)
+        dict(zip(parameters, (origin + sigma * point).tolist(), strict=True)), covariance, errors(point)
     )
 
 
@@ -133,6 +134,6 @@ def _covariance(errors: Array, slopes: Array) -> Array:
     count, size = slopes.shape[1:]
     flat = slopes.reshape(-1, size)
     noise = np.linalg.inv(flat.T @ flat + np.eye(size))
-    pulls = np.einsum("nw,nwp->wp", errors, slopes) @ noise
-    pulls -= pulls.mean(axis=0)
-    return noise + pulls.T @ pulls * count / max(count - 1, 1)
+    influences = np.einsum("nw,nwp->wp", errors, slopes) @ noise
+    influences -= influences.mean(axis=0)
+    return noise + influences.T @ influences * count / max(count - 1, 1)

@@ -8,7 +8,7 @@ from sympy.utilities.iterables import strongly_connected_components
 
 from derivation.program import Assignment, Program
 
-_MOST_PASSES = 12
+_MOST_PASSES = 40  # a few are usual; a slide at 8 m/s, over a plan's step of 0.25 s, needs more than 12
 # Newton's step from one saturated end of a tyre's curve would land on the other, for ever. So a pass may
 # change a nonlinear unknown by only this much, plus this share of its size.
 _REACH, _REACH_SHARE = 0.03, 0.6
@@ -73,6 +73,20 @@ def midpoint(
         lines += [f"{state} = {start(state)}" for state in states]
         lines += [f"for _ in range({_MOST_PASSES}):", *indented([*program.lines(steps), *update])]
     return Midpoint(constants, lines + written([*direct, *results]))
+
+
+def linearly_implicit(program: Program, rates: Mapping[sp.Symbol, sp.Expr]) -> tuple[list[Assignment], ...]:
+    """One pass of Newton's from the start of the step: (1/h − ∂f/∂z)·(z − z₀) = f(z₀).
+
+    It is of the second order too, and has no branch, so it serves arrays. Gives the terms that do not
+    depend on the states, those that do, and each state's change to the middle.
+    """
+    states = list(rates)
+    before, named = program.hoisted(list(rates.items()), states)
+    values = sp.Matrix([rate for _, rate in named])
+    steps, changes = program.solution(sp.eye(len(states)) / HALF - values.jacobian(states), list(values))
+    also_before, steps = program.hoisted(steps, states)
+    return [*before, *also_before], steps, list(zip(states, changes, strict=True))
 
 
 def _update(changes: Mapping[sp.Symbol, sp.Expr], curved: list[sp.Symbol], tolerance: float) -> list[str]:

@@ -8,12 +8,12 @@ from types import SimpleNamespace
 
 import sympy as sp
 
-from derivation.midpoint import HALF, indented, midpoint, start
-from derivation.program import Program, listed, without_aliases
+from derivation.midpoint import HALF, indented, linearly_implicit, midpoint, start
+from derivation.program import Program, for_arrays, listed, without_aliases
 from off_road_tracking.models import body
 from off_road_tracking.models.vehicle import VehicleModel
 
-_COASTING_TIME = 0.5  # s, in which a slide fades while nothing tells how the vehicle is steered
+COASTING_TIME = 0.5  # s, in which a slide fades while nothing tells how the vehicle is steered
 # Of Newton's last change to a slip, in rad. The error that is left goes with its square.
 _FILTER_TOLERANCE, _PLAN_TOLERANCE = 1e-5, 2e-3
 _FUNCTIONS = ("atan2", "cos", "exp", "sin", "sqrt", "tan")
@@ -74,7 +74,7 @@ class _Derivation:
         known[given.lateral_gravity] = given.lateral_gravity + x.unmeasured_gravity
         rates = {state: rate.xreplace(known) for state, rate in self.own.items()}
         for state in self.motion:
-            coasting = 0 if state == x.yaw_rate else -state / _COASTING_TIME
+            coasting = 0 if state == x.yaw_rate else -state / COASTING_TIME
             rates[state] = given.controlled * rates[state] + (1 - given.controlled) * coasting
         return self._faded({**self._rates(body.rates(x, given, self.noise, sp)), **rates})
 
@@ -171,21 +171,69 @@ class _Derivation:
             ),
         ]
 
+    def rollout(self) -> list[str]:
+        x, controls, given = self.x, _all(self.controls), self.given
+        calm = {
+            **self.quiet,
+            **{state: 0 for state in self.whole if state != x.speed and state not in self.motion},
+        }
+        rates = {state: self._faded(self.own)[state].xreplace(calm) for state in self.motion}
+        program = Program()
+        before, steps, changes = linearly_implicit(program, rates)
+        needed = set().union(*(value.free_symbols for _, value in (*steps, *changes)))
+        inputs = [x.speed, given.lateral_gravity, given.direction, *controls]
+        known = [*inputs, *self.states, *_all(self.geometry), HALF, *(name for name, _ in before)]
+        each = [name for name in known if name in needed and name not in rates]
+        directed = any(rate.has(given.direction) for rate in rates.values())
+        step = [
+            *program.lines(steps),
+            *(f"{state} = {state} + {change}" for state, change in changes),
+            f"lateral_speeds.append({x.lateral_speed})",
+            f"yaw_rates.append({x.yaw_rate})",
+            *(f"{state} = {state} + {change}" for state, change in changes),
+        ]
+        return [
+            "def rollout(state: Arrays, speeds: Any, controls: Arrays, lateral_gravity: Any, geometry: Arrays"
+            ", half: Any) -> tuple[Arrays, Arrays, Arrays]:",
+            *indented(
+                [
+                    '"""Lateral speeds and yaw rates in each middle, and `MOTION` at the end."""',
+                    self._unpacked(()),
+                    f"({listed(controls)}) = controls",
+                    self._inputs()[-1],
+                    f"{x.speed} = speeds",
+                    *([f"{given.direction} = np.copysign(1.0, speeds)"] if directed else []),
+                    *for_arrays(program.lines(before)),
+                    "lateral_speeds, yaw_rates = [], []",
+                    f"for ({listed(each)}) in by_step(speeds.shape, {listed(each)}):  # noqa: B020",
+                    *indented(for_arrays(step)),
+                    f"return lateral_speeds, yaw_rates, ({listed(rates)})",
+                ]
+            ),
+        ]
+
 
 def derived_module(model: type[VehicleModel]) -> str:
     derivation = _Derivation(model)
-    functions = (derivation.advance(), derivation.jacobian(), derivation.stepper())
+    functions = (derivation.advance(), derivation.jacobian(), derivation.stepper(), derivation.rollout())
     code = "\n".join([f"MOVING = {derivation.moving}", *chain(*map(without_aliases, functions))])
-    used = [name for name in _FUNCTIONS if re.search(rf"\b{name}\(", code)]
+    used = [name for name in _FUNCTIONS if re.search(rf"(?<![\w.]){name}\(", code)]
     return "\n".join(
         [
             f'"""Written by `scripts/derive` from `{model.__module__}`. Do not edit."""',
+            "",
             "# ruff: noqa: E501, RUF059",
             "# fmt: off",
             "from collections.abc import Callable, Sequence",
             f"from math import {', '.join(used)}",
+            "from typing import Any",
+            "",
+            "import numpy as np",
+            "",
+            "from off_road_tracking.models.arrays import by_step",
             "",
             "Floats = Sequence[float]",
+            "Arrays = Sequence[Any]",
             re.sub(r"^(def |PATTERN|MOTION )", r"\n\n\1", code, flags=re.MULTILINE),
             "",
         ]

@@ -39,6 +39,14 @@ def without_aliases(lines: list[str]) -> list[str]:
     return text.split("\n")
 
 
+def for_arrays(lines: list[str]) -> list[str]:
+    """With NumPy's functions for those of `math`."""
+    return [
+        re.sub(r"\b(\w+)\(", r"np.\1(", line.replace("atan", "arctan")) if " = " in line else line
+        for line in lines
+    ]
+
+
 def listed(items: Iterable[object]) -> str:
     """The inside of a tuple."""
     return "".join(f"{item}, " for item in items)

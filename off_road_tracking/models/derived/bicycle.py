@@ -4,8 +4,14 @@
 # fmt: off
 from collections.abc import Callable, Sequence
 from math import atan2, cos, exp, sin, sqrt
+from typing import Any
+
+import numpy as np
+
+from off_road_tracking.models.arrays import by_step
 
 Floats = Sequence[float]
+Arrays = Sequence[Any]
 MOVING = 16
 
 
@@ -108,7 +114,7 @@ def advance(state: list[float], given: Floats, sensed: Floats, geometry: Floats,
     unmeasured_gravity = unmeasured_gravity_0
     slip_front = slip_front_0
     slip_rear = slip_rear_0
-    for _ in range(12):
+    for _ in range(40):
         t135 = (slip_front * slip_front)
         t136 = t135*t37 + 1.0
         t137 = t38/sqrt(t136)
@@ -541,7 +547,7 @@ def stepper(state: list[float], direction: float, geometry: Floats) -> Callable[
         yaw_rate = yaw_rate_0
         slip_front = slip_front_0
         slip_rear = slip_rear_0
-        for _ in range(12):
+        for _ in range(40):
             t129 = (slip_front * slip_front)
             t130 = t129*t33 + 1.0
             t131 = t34/sqrt(t130)
@@ -663,3 +669,117 @@ def stepper(state: list[float], direction: float, geometry: Floats) -> Callable[
         crab_0 = crab + crab - crab_0
         return lateral_speed, yaw_rate, (a0_0, a0_1, a0_2, a0_3, a0_4, a0_5, a1_0, a1_1, a1_2, a1_3, a1_4, a1_5, a2_0, a2_1, a2_2, a2_4, a3_0, a3_3, a3_5, )
     return step
+
+
+def rollout(state: Arrays, speeds: Any, controls: Arrays, lateral_gravity: Any, geometry: Arrays, half: Any) -> tuple[Arrays, Arrays, Arrays]:
+    """Lateral speeds and yaw rates in each middle, and `MOTION` at the end."""
+    (x, y, heading, speed, lateral_speed, yaw_rate, speed_scale, rocking, unmeasured_gravity, slip_front, slip_rear, patch_leading, patch_trailing, patch_slope, bump, crab, stiffness, balance, grip, relaxation, inverse_inertia, offset_front, offset_rear, gain, sensor_side, play_front, play_rear, ) = state[:27]
+    (control_front, control_rear, ) = controls
+    (length, rear_arm, yaw_gain, ) = geometry
+    speed = speeds
+    t0 = -speed
+    t92 = control_rear + offset_rear
+    t93 = np.cos(t92)
+    t94 = np.sqrt((speed * speed) + 1e-08)
+    t2 = -t94/np.sqrt((t93 * t93) + 0.0049)
+    t3 = -speed*np.sin(t92)
+    t95 = 1.0/(7.71604938272*speed**4.0 + 1.0)
+    t4 = -9.81*t95
+    t97 = control_front + offset_front
+    t98 = np.cos(t97)
+    t7 = -t94/np.sqrt((t98 * t98) + 0.0049)
+    t8 = -speed*np.sin(t97)
+    t9 = -t95
+    t99 = 2.0*grip
+    t10 = np.exp(2.0*stiffness - t99)
+    t100 = t93*np.exp(stiffness)
+    t12 = np.exp(2.0*balance + 2.0*stiffness - t99)
+    t13 = -t98*np.exp(balance + stiffness)
+    t101 = 1.0/length
+    t14 = 9.81*rear_arm*t101
+    t102 = yaw_gain*np.exp(inverse_inertia)
+    t15 = -rear_arm*t102
+    t16 = -9.81*t100
+    t18 = t101*np.exp(-relaxation)
+    t103 = -1.0/half
+    t104 = t98*t9
+    t105 = t93*t95 + t104
+    t57 = -t93*t4 - t103 - t105*t14 - t105*t15
+    t106 = length*t104
+    t58 = -t0 - t106*t14 - t106*t15
+    t59 = -t12*t13
+    t60 = t7*t9
+    t61 = -t14
+    t62 = -t15
+    t63 = -t10*t100
+    t64 = t2*t95
+    t65 = -t16
+    t66 = t10*t16
+    t67 = -t2*t4
+    t68 = -t105*t102
+    t69 = -t103 - t106*t102
+    t70 = -t102
+    t107 = t18*t98
+    t71 = -t107
+    t72 = -length*t107
+    t73 = -t103 - t18*t7
+    t74 = -t93*t18
+    t75 = -t103 - t18*t2
+    lateral_speeds, yaw_rates = [], []
+    for (lateral_gravity, length, t0, t93, t2, t3, t4, t95, t98, t7, t8, t9, t10, t100, t12, t13, t14, t15, t16, t102, t18, t57, t58, t59, t60, t61, t62, t63, t64, t65, t66, t67, t68, t69, t70, t71, t72, t73, t74, t75, ) in by_step(speeds.shape, lateral_gravity, length, t0, t93, t2, t3, t4, t95, t98, t7, t8, t9, t10, t100, t12, t13, t14, t15, t16, t102, t18, t57, t58, t59, t60, t61, t62, t63, t64, t65, t66, t67, t68, t69, t70, t71, t72, t73, t74, t75, ):  # noqa: B020
+        t76 = (slip_front * slip_front)
+        t77 = t12*t76 + 1.0
+        t78 = t13/np.sqrt(t77)
+        t79 = t59*t76/t77**(1.5) + t60 + t78
+        t21 = t61*t79 + t62*t79
+        t80 = (slip_rear * slip_rear)
+        t81 = t10*t80 + 1.0
+        t82 = 1.0/np.sqrt(t81)
+        t83 = t80/t81**(1.5)
+        t84 = t100*t82
+        t85 = t63*t83 + t64 + t84
+        t22 = t61*t85 + t62*t85 + t65*t82 + t66*t83 + t67
+        t86 = lateral_speed*t93 + slip_rear*t2 + t3
+        t87 = slip_front*t7 + t98*(lateral_speed + length*yaw_rate) + t8
+        t88 = slip_front*t78 + slip_rear*t84 + t95*t86 + t87*t9
+        t23 = lateral_gravity + slip_rear*t16*t82 + t0*yaw_rate + t14*t88 + t15*t88 + t4*t86
+        t26 = t70*t79
+        t27 = t70*t85
+        t28 = t102*t88
+        t32 = t18*t87
+        t35 = t18*t86
+        t89 = 1.0/t75
+        t36 = t22*t89
+        t37 = t57 - t74*t36
+        t38 = t23 - t35*t36
+        t39 = t27*t89
+        t40 = t68 - t74*t39
+        t41 = t28 - t35*t39
+        t90 = 1.0/t73
+        t42 = t21*t90
+        t43 = -t71*t42 + t37
+        t44 = t58 - t72*t42
+        t45 = -t32*t42 + t38
+        t46 = t26*t90
+        t47 = -t71*t46 + t40
+        t48 = t69 - t72*t46
+        t49 = -t32*t46 + t41
+        t91 = 1.0/t48
+        t50 = t44*t91
+        t51 = t43 - t47*t50
+        t52 = t45 - t49*t50
+        t53 = t52/t51
+        t54 = t91*(-t47*t53 + t49)
+        t55 = t90*(-t71*t53 - t72*t54 + t32)
+        t56 = t89*(-t74*t53 + t35)
+        lateral_speed = lateral_speed + t53
+        yaw_rate = yaw_rate + t54
+        slip_front = slip_front + t55
+        slip_rear = slip_rear + t56
+        lateral_speeds.append(lateral_speed)
+        yaw_rates.append(yaw_rate)
+        lateral_speed = lateral_speed + t53
+        yaw_rate = yaw_rate + t54
+        slip_front = slip_front + t55
+        slip_rear = slip_rear + t56
+    return lateral_speeds, yaw_rates, (lateral_speed, yaw_rate, slip_front, slip_rear, )
