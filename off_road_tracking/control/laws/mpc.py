@@ -29,10 +29,10 @@ _NEAR_STEPS, _FAR_STEPS = 8, 8
 _EVEN_TIMES = 0.1 * np.arange(_NEAR_STEPS + _FAR_STEPS + 1)
 _WIDENING = np.cumsum(np.maximum(np.arange(-_NEAR_STEPS, _FAR_STEPS + 1), 0)) / math.comb(_FAR_STEPS + 1, 2)
 _MAX_ITERATIONS = 300
-_EFFORT = 0.055  # √w: a steering rate of 1 rad/s costs as much as this many metres of error
-_SERVO_BANDWIDTH = 4.0  # over the servo's lag
+_EFFORT = 0.04  # √w: a steering rate of 1 rad/s costs as much as this many metres of error
+_SERVO_BANDWIDTH = 4.7  # over the servo's lag
 _MAX_BANDWIDTH = 9.0  # rad/s
-_WITHOUT_GYRO, _WITHOUT_ENCODER = 0.5, 0.65  # of the bandwidth
+_WITHOUT_ENCODER = 0.8  # of the bandwidth: a servo that is not watched needs more margin
 _HORIZON = 4.5  # times the bandwidth
 _STEP_PENALTY = 4.0  # 1/s, on the step from the last plan: near the grip limit a long one is not linear
 _MOST_STEP_PENALTY = 30.0  # times that, after steps that had to be shortened
@@ -148,10 +148,7 @@ def _end_stops(cycle: Cycle) -> Array:
 def _bandwidth(cycle: Cycle, authority: float) -> float:
     """As high as keeps the steering calm on the estimate's noise, and low enough for the servo's lag."""
     calm = (authority / (_EFFORT * cycle.slip.noise)) ** (1 / 3)
-    # The less of the vehicle's response is measured, the more margin its model needs.
-    trust = (1.0 if cycle.pose.has_gyro else _WITHOUT_GYRO) * (
-        1.0 if cycle.pose.has_encoder else _WITHOUT_ENCODER
-    )
+    trust = 1.0 if cycle.pose.has_encoder else _WITHOUT_ENCODER
     return (
         trust
         * min(calm, _SERVO_BANDWIDTH / cycle.servo.lag, _MAX_BANDWIDTH)
