@@ -25,7 +25,7 @@ from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.models.linkage import Linkage
 from off_road_tracking.models.vehicle import Tyres
 
-_NEAR_STEPS, _FAR_STEPS = 8, 8
+_NEAR_STEPS, _FAR_STEPS = 3, 7
 _EVEN_TIMES = 0.1 * np.arange(_NEAR_STEPS + _FAR_STEPS + 1)
 _WIDENING = np.cumsum(np.maximum(np.arange(-_NEAR_STEPS, _FAR_STEPS + 1), 0)) / math.comb(_FAR_STEPS + 1, 2)
 _MAX_ITERATIONS = 300
