@@ -13,10 +13,10 @@ from off_road_tracking.maths import GRAVITY, Array, clip
 from off_road_tracking.models.states import Kind
 
 STILL, MOVING = 0.03, 0.2  # m/s
-_ROLLING, _ROLLING_SHARE = (0.1, 0.6), 0.6  # m/s; and within those, of the cruise speed
+_ROLLING, _ROLLING_SHARE = (0.1, 0.7), 0.6  # m/s; and within those, of the cruise speed
 _TIMING_SPEED = 2.0  # m/s, above which turns show a latency even without wheels
 _TURNING = 0.03  # rad/s
-_LOADED = 0.009 * GRAVITY  # m/s²
+_LOADED = 0.008 * GRAVITY  # m/s²
 
 
 class Conditions(NamedTuple):

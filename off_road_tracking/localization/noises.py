@@ -30,7 +30,7 @@ class LearntNoise(NamedTuple):
 
 NOISES = {
     # Bumps, ruts and a loose linkage.
-    "roughness": LearntNoise((gyro.NAME,), 0.44, 0.055, 1.0, (-5.5, 7.0), {Kind.BUMP: 1.0, Kind.CRAB: 0.7}),
+    "roughness": LearntNoise((gyro.NAME,), 0.44, 0.06, 1.0, (-5.5, 7.0), {Kind.BUMP: 1.0, Kind.CRAB: 0.7}),
     "speed": LearntNoise(
         (wheels.NAME, velocity.NAME), 0.0, 0.05, 1.0, (-7.0, 4.0), {Kind.ACCELERATION: 1.0}, True
     ),
@@ -39,16 +39,22 @@ NOISES = {
     "across": LearntNoise((position.ACROSS,), 0.0, 0.03, 1.0, (-1.5, 4.0), {}, True),
     # Fixes that fall on one side for a moment: it is sliding, or being shoved aside.
     "slide": LearntNoise(
-        (position.ACROSS,), 0.59, 0.29, 2.8, (0.0, 6.0), {Kind.POSITION: 1.5, Kind.CRAB: 1.0}
+        (position.ACROSS,), 0.59, 0.28, 2.5, (0.0, 6.0), {Kind.POSITION: 1.3, Kind.CRAB: 1.0}
     ),
     # If they stay there, something that was taken to be constant has changed.
     "change": LearntNoise(
         (position.ACROSS,),
         0.9,
-        0.075,
-        3.6,
+        0.1,
+        3.8,
         (0.0, 4.0),
-        {Kind.GYRO_BIAS: 2.3, Kind.CRAB: 1.0, Kind.OFFSET: 1.0, Kind.REAR_OFFSET: 1.0, Kind.STIFFNESS: 0.5},
+        {
+            Kind.GYRO_BIAS: 2.4,
+            Kind.GYRO_SCALE: 1.5,
+            Kind.CRAB: 1.0,
+            Kind.REAR_OFFSET: 1.0,
+            Kind.STIFFNESS: 1.0,
+        },
     ),
 }
 

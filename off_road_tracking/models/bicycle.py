@@ -29,6 +29,7 @@ from off_road_tracking.models.states import Kind, State, WhiteNoise
 from off_road_tracking.models.vehicle import SigmaOf, Steer, Tyres, VehicleModel
 
 ln = math.log
+_SOFT_IS_SLIPPERY = ("stiffness", 0.27)
 
 _STATES = (
     *body.STATES,
@@ -37,16 +38,18 @@ _STATES = (
     # A softer or firmer patch adds to ln stiffness, first under the leading axle and then the trailing one.
     State("patch_leading", Kind.PATCH, 0.26, bounds=(-1.0, 1.0)),
     State("patch_trailing", Kind.PATCH, 0.26, bounds=(-1.0, 1.0)),
-    State("patch_slope", Kind.PATCH, 0.17, 0.2, (-1.0, 1.0)),
+    State("patch_slope", Kind.PATCH, 0.17, 0.22, (-1.0, 1.0)),
     # Angles: bump steer and ruts turn the front axle, and a lasting side force turns both.
-    State("bump", Kind.BUMP, 0.003, 0.012, (-0.3, 0.3), length=0.55),
-    State("crab", Kind.CRAB, 0.0012, 0.0004, (-0.3, 0.3), length=18.0),
+    State("bump", Kind.BUMP, 0.003, 0.016, (-0.3, 0.3), length=0.5),
+    State("crab", Kind.CRAB, 0.0012, 0.00045, (-0.3, 0.3), length=18.0),
     # Logarithms. Stiffness is the rear axle's, and balance the front one's over it: one may plough alone.
     State("stiffness", Kind.STIFFNESS, 0.85, 0.025, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
-    State("balance", Kind.STIFFNESS, 0.32, 0.02, (-2.5, 1.5), cap=0.4),
-    State("grip", Kind.TYRE, 0.5, 0.02, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.76)),
-    State("relaxation", Kind.TYRE, 0.3, 0.01, (ln(0.02), ln(0.6)), cap=0.45, first=ln(0.17)),  # over L
-    State("inverse_inertia", Kind.TYRE, 0.12, 0.01, (-1.2, 1.2), cap=0.2),  # the stated k² over the true one
+    State("balance", Kind.STIFFNESS, 0.35, 0.028, (-2.5, 1.5), cap=0.8),
+    State(
+        "grip", Kind.TYRE, 0.35, 0.02, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.78), tied=_SOFT_IS_SLIPPERY
+    ),
+    State("relaxation", Kind.TYRE, 0.3, 0.01, (ln(0.02), ln(0.6)), cap=0.45, first=ln(0.19)),  # over L
+    State("inverse_inertia", Kind.TYRE, 0.1, 0.01, (-1.2, 1.2), cap=0.2),  # the stated k² over the true one
     # The linkage. Play may go a little below zero, so that noise does not bias one that has none.
     State("offset_front", Kind.OFFSET, 0.02, 0.0002, (-0.2, 0.2)),
     State("offset_rear", Kind.REAR_OFFSET, 0.001, 0.0004, (-0.2, 0.2)),
@@ -60,9 +63,9 @@ _SLIP_FRONT, _SLIP_REAR, _PATCH_LEADING, _PATCH_TRAILING, _PATCH_SLOPE, _BUMP, _
 _STIFFNESS, _BALANCE, _GRIP, _RELAXATION, _INVERSE_INERTIA = islice(_INDICES, 5)
 _OFFSET_FRONT, _OFFSET_REAR, _GAIN, _SENSOR_SIDE, _PLAY_FRONT, _PLAY_REAR = _INDICES
 
-_PATCH_WAVENUMBER, _PATCH_DAMPING = 0.83, 1.6  # 1/m: under the leading axle it is a damped oscillator
+_PATCH_WAVENUMBER, _PATCH_DAMPING = 0.8, 1.8  # 1/m: under the leading axle it is a damped oscillator
 _PADE = 0.4  # of the delay between the axles; ½ is right to second order, but jumps backwards at an edge
-_GRIP_SHARE = 0.4  # of a patch, by which ln grip follows it
+_GRIP_SHARE = 0.5  # of a patch, by which ln grip follows it
 _DAMPER, _DAMPED_BELOW = 1.0, 0.6  # s/m and m/s; any faster, rolling damps the tyre
 _CROSSWISE = 0.07  # the least cos δ that is divided by
 _MOST_GRIP_USED = 0.9  # nearer to the limit, the slip that a force needs is no longer known
@@ -75,8 +78,8 @@ class Bicycle(VehicleModel):
     STATES = _STATES
     NOISES = (
         *body.NOISES,
-        WhiteNoise("force_front", Kind.BUMP, 0.0028, 0.005),  # of the axle's load
-        WhiteNoise("force_rear", Kind.BUMP, 0.0028, 0.005),
+        WhiteNoise("force_front", Kind.BUMP, 0.0025, 0.005),  # of the axle's load
+        WhiteNoise("force_rear", Kind.BUMP, 0.0025, 0.005),
     )
     GEOMETRY = ("length", "rear_arm", "yaw_gain")
     # `contact` is the side of its play that a linkage last touched, and `slack` how far it has moved since.

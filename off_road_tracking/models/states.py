@@ -38,6 +38,9 @@ class State(NamedTuple):
     first: float = 0.0  # the value before any measurement, unless a setting states it
     length: float = math.inf  # m, over which it fades to zero
     timed: bool = False
+    tied: tuple[str, float] | None = (
+        None  # its first error has this share of another state's, besides its own
+    )
 
 
 class WhiteNoise(NamedTuple):

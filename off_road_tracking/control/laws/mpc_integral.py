@@ -4,8 +4,8 @@ from collections import deque
 
 from off_road_tracking.maths import limit
 
-_WINDOW = 6.0  # times the bandwidth
-_GAIN = 0.15  # of the bandwidth
+_WINDOW = 10.0  # times the bandwidth
+_GAIN = 0.1  # of the bandwidth
 _FARTHEST = 1.0  # m
 
 

@@ -21,7 +21,7 @@ def advance(state: list[float], given: Floats, sensed: Floats, geometry: Floats,
     t3 = t2/t1
     speed = t3
     t111 = sqrt((speed * speed) + 1e-08)
-    t4 = -1.81818181818*t111
+    t4 = -2.0*t111
     t5 = -half*t4 + 1.0
     t6 = bump_0/t5
     bump = t6
@@ -32,8 +32,8 @@ def advance(state: list[float], given: Floats, sensed: Floats, geometry: Floats,
     t11 = -t111
     t12 = -half*t111
     t112 = half*t11
-    t13 = -0.6889*t112
-    t14 = 1.0 - 2.656*t112
+    t13 = -0.64*t112
+    t14 = 1.0 - 2.88*t112
     t113 = 1.0/t14
     t15 = t113*t12
     t16 = -t13*t15 + 1.0
@@ -65,10 +65,9 @@ def advance(state: list[float], given: Floats, sensed: Floats, geometry: Floats,
     t34 = -t118
     t123 = 2.0*grip
     t124 = ((0.5)*direction + 0.5)*(patch_leading - patch_trailing)
-    t125 = 1.2*t124
-    t35 = exp(1.2*patch_leading + 2.0*stiffness - t123 - t125)
+    t35 = exp(patch_leading + 2.0*stiffness - t123 - t124)
     t126 = t117*exp(patch_leading + stiffness - t124)
-    t37 = exp(2.0*balance + 1.2*patch_trailing + 2.0*stiffness - t123 + t125)
+    t37 = exp(2.0*balance + patch_trailing + 2.0*stiffness - t123 + t124)
     t38 = -t122*exp(balance + patch_trailing + stiffness + t124)
     t39 = 9.81*rear_arm*t114
     t127 = yaw_gain*exp(inverse_inertia)
@@ -272,8 +271,7 @@ def jacobian(state: list[float], middle: Floats, given: Floats, sensed: Floats, 
     t49 = (0.5)*direction
     t50 = t49 + 0.5
     t51 = t50*(patch_leading - patch_trailing)
-    t52 = 1.2*t51
-    t53 = exp(2.0*balance + 1.2*patch_trailing + 2.0*stiffness - t48 + t52)
+    t53 = exp(2.0*balance + patch_trailing + 2.0*stiffness - t48 + t51)
     t54 = (slip_front * slip_front)*t53
     t55 = t54 + 1.0
     t56 = exp(balance + patch_trailing + stiffness + t51)
@@ -282,7 +280,7 @@ def jacobian(state: list[float], middle: Floats, given: Floats, sensed: Floats, 
     t59 = t31*t56/t55**(1.5)
     t60 = t33*t47 + t54*t59 - t58
     a4_9 = controlled*(9.81*rear_arm*t43*t60 - t42*t60)
-    t61 = exp(1.2*patch_leading + 2.0*stiffness - t48 - t52)
+    t61 = exp(patch_leading + 2.0*stiffness - t48 - t51)
     t62 = (slip_rear * slip_rear)*t61
     t63 = t62 + 1.0
     t64 = 1.0/sqrt(t63)
@@ -299,12 +297,12 @@ def jacobian(state: list[float], middle: Floats, given: Floats, sensed: Floats, 
     t74 = 0.5 - t49
     t75 = slip_rear*t68
     t76 = slip_rear**3.0
-    t77 = 0.6*direction
-    t78 = 0.6 - t77
+    t77 = 0.5*direction
+    t78 = 0.5 - t77
     t79 = slip_rear*t67
     t80 = slip_front*t58
     t81 = t61*t70*t76
-    t82 = t77 + 0.6
+    t82 = t77 + 0.5
     t83 = slip_front**3.0*t53*t59
     t84 = (0.5)*t83
     t85 = -t50*t80 + t74*t79 - 0.5*t78*t81 + t82*t84
@@ -422,11 +420,11 @@ def jacobian(state: list[float], middle: Floats, given: Floats, sensed: Floats, 
     a12_11 = t132
     a12_12 = -t132
     a12_13 = -0.666666666667*t20
-    a13_3 = -t21*(0.6889*patch_leading + 2.656*patch_slope)
-    a13_11 = -0.6889*t20
-    a13_13 = -2.656*t20
-    a14_3 = -1.81818181818*bump*t21
-    a14_14 = -1.81818181818*t20
+    a13_3 = -t21*(0.64*patch_leading + 2.88*patch_slope)
+    a13_11 = -0.64*t20
+    a13_13 = -2.88*t20
+    a14_3 = -2.0*bump*t21
+    a14_14 = -2.0*t20
     a15_3 = -0.0555555555556*crab*t21
     a15_15 = -0.0555555555556*t20
     return (a0_2, a0_3, a0_4, a1_2, a1_3, a1_4, a2_5, a3_3, a3_6, a3_27, a3_28, a4_3, a4_4, a4_5, a4_8, a4_9, a4_10, a4_11, a4_12, a4_14, a4_15, a4_16, a4_17, a4_18, a4_20, a4_21, a4_22, a4_23, a4_24, a4_25, a4_26, a4_29, a4_30, a5_3, a5_4, a5_5, a5_9, a5_10, a5_11, a5_12, a5_14, a5_15, a5_16, a5_17, a5_18, a5_20, a5_21, a5_22, a5_23, a5_24, a5_25, a5_26, a5_29, a5_30, a6_28, a7_3, a7_7, a8_3, a8_5, a8_8, a9_3, a9_4, a9_5, a9_9, a9_14, a9_15, a9_19, a9_21, a9_23, a9_24, a9_25, a10_3, a10_4, a10_10, a10_15, a10_19, a10_22, a10_26, a11_3, a11_13, a12_3, a12_11, a12_12, a12_13, a13_3, a13_11, a13_13, a14_3, a14_14, a15_3, a15_15, )
@@ -443,7 +441,7 @@ def stepper(state: list[float], direction: float, geometry: Floats) -> Callable[
     t97 = -0.4*length
     t200 = 1.0/length
     t98 = 1.66666666667*t200
-    t201 = 0.6*direction + 0.6
+    t201 = 0.5*direction + 0.5
     t202 = -t201
     t203 = 2.0*grip
     t204 = 2.0*stiffness - t203
@@ -468,7 +466,7 @@ def stepper(state: list[float], direction: float, geometry: Floats) -> Callable[
         nonlocal lateral_speed_0, yaw_rate_0, slip_front_0, slip_rear_0, patch_leading_0, patch_trailing_0, patch_slope_0, bump_0, crab_0
         (control_front, control_rear, ) = controls
         t111 = sqrt((speed * speed) + 1e-08)
-        t0 = -1.81818181818*t111
+        t0 = -2.0*t111
         t1 = -half*t0 + 1.0
         t2 = bump_0/t1
         bump = t2
@@ -479,8 +477,8 @@ def stepper(state: list[float], direction: float, geometry: Floats) -> Callable[
         t7 = -t111
         t8 = -half*t111
         t112 = half*t7
-        t9 = -0.6889*t112
-        t10 = 1.0 - 2.656*t112
+        t9 = -0.64*t112
+        t10 = 1.0 - 2.88*t112
         t113 = 1.0/t10
         t11 = t113*t8
         t12 = -t11*t9 + 1.0
@@ -509,9 +507,9 @@ def stepper(state: list[float], direction: float, geometry: Floats) -> Callable[
         t29 = -speed*sin(t119)
         t30 = -t117
         t121 = patch_leading - patch_trailing
-        t31 = exp(1.2*patch_leading + t204 + t121*t202)
+        t31 = exp(patch_leading + t204 + t121*t202)
         t122 = t116*exp(patch_leading + stiffness + t206*t121)
-        t33 = exp(1.2*patch_trailing + t201*t121 + t207)
+        t33 = exp(patch_trailing + t201*t121 + t207)
         t34 = -t120*exp(patch_trailing + t205*t121 + t208)
         t37 = -9.81*t122
         t123 = t120*t30
@@ -611,7 +609,7 @@ def stepper(state: list[float], direction: float, geometry: Floats) -> Callable[
         t173 = sqrt((speed * speed) + 1e-08)
         t174 = t164*t173
         t175 = patch_leading - patch_trailing
-        t176 = (slip_front * slip_front)*exp(1.2*patch_trailing + t201*t175 + t207)
+        t176 = (slip_front * slip_front)*exp(patch_trailing + t201*t175 + t207)
         t177 = t176 + 1.0
         t178 = exp(patch_trailing + t205*t175 + t208)
         t179 = t178/sqrt(t177)
@@ -619,7 +617,7 @@ def stepper(state: list[float], direction: float, geometry: Floats) -> Callable[
         a0_2 = t210*t180 + t213*t180
         t181 = (t163 * t163) + 0.0049
         t182 = 1.0/sqrt(t181)
-        t183 = (slip_rear * slip_rear)*exp(1.2*patch_leading + t202*t175 + t204)
+        t183 = (slip_rear * slip_rear)*exp(patch_leading + t202*t175 + t204)
         t184 = t183 + 1.0
         t185 = 1.0/sqrt(t184)
         t186 = exp(patch_leading + stiffness + t206*t175)
