@@ -18,6 +18,7 @@ from off_road_tracking.localization.noises import NoiseLevels
 from off_road_tracking.localization.process_noise import ProcessNoise, add_coasting
 from off_road_tracking.localization.sources import gyro, wheels
 from off_road_tracking.localization.sources.position import Antenna
+from off_road_tracking.localization.sources.velocity import Lean
 from off_road_tracking.localization.states import ATTITUDE_LAG, LATENCY, state_table
 from off_road_tracking.maths import limit
 from off_road_tracking.messages import Imu, Innovation
@@ -93,8 +94,17 @@ class DelayedFilter:
         known = tilt.known(stamp - state[LATENCY])
         angles = tilt.smoothed(stamp + shift) if known else self.horizon.slope.angles
         if known and tilt.fused:
-            sway_rate = -mast[2] * tilt.roll_rate(stamp + shift)
+            sway_rate = -mast[2] * tilt.rates(stamp + shift)[0]
         return Antenna(*lever_arm(mast, *angles), self.horizon.t - stamp, sway_rate, shift)
+
+    def lean(self, stamp: float) -> Lean:
+        tilt, mast, t = self.tilt, self.config.gnss.antenna, self.true_time(stamp)
+        if not tilt.known(t):
+            return Lean(*self.horizon.slope.angles, mast[1], 0.0)
+        t += self.kalman.state[ATTITUDE_LAG]
+        angles = tilt.smoothed(t)
+        _, left, up = lever_arm(mast, *angles)
+        return Lean(*angles, left, up * tilt.rates(t)[1])
 
     def steer_now(self, t: float) -> Steer | None:
         steering = self.controls.steering(t, self.config)

@@ -50,7 +50,7 @@ LEARNT: dict[Kind, Rule] = {
     Kind.PLAY: lambda now: now.rolling,
     Kind.STEERING_RATIO: lambda now: now.rolling and now.turning,
     Kind.WHEELSPIN: lambda now: now.moving,
-    Kind.LATENCY: lambda now: now.moving if now.has_wheel_speed else now.fast,
+    Kind.LATENCY: lambda now: now.moving and not now.turning if now.has_wheel_speed else now.fast,
     Kind.GYRO_BIAS: lambda now: now.still or now.rolling,
     Kind.GYRO_SCALE: lambda now: now.turning,
 }

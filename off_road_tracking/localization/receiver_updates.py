@@ -81,8 +81,7 @@ class ReceiverUpdates:
             return
         if self.aligned:
             age = fusion.horizon.t - fusion.true_time(doppler.t)
-            state, antenna_left = fusion.kalman.state, fusion.config.gnss.antenna[1]
-            fusion.correct(velocity.observe(state, doppler, age, antenna_left))
+            fusion.correct(velocity.observe(fusion.kalman.state, doppler, age, fusion.lean(doppler.t)))
         elif (speed := math.hypot(doppler.east, doppler.north)) > 1.0:
             self._doppler_time = doppler.t
             self._assume_speed(speed)

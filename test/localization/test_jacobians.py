@@ -13,7 +13,7 @@ from off_road_tracking import Config
 from off_road_tracking.bench.parts.equipment import SENSOR_SETS
 from off_road_tracking.localization import sources
 from off_road_tracking.localization.inputs import Reading
-from off_road_tracking.localization.sources import position
+from off_road_tracking.localization.sources import position, velocity
 from off_road_tracking.localization.states import state_table
 from off_road_tracking.maths import rotate
 from off_road_tracking.messages import GroundVelocity
@@ -34,7 +34,7 @@ ARGUMENTS = {  # of each source's `observe`, after the state
     "gyro": [(Reading(0.0, 0.2, 1e-5, 0.0), age, 0.7) for age in (-0.01, 0.02, 0.2)],
     "heading": [(0.4, 0.08)],
     "position": [(ANTENNA, (1.5, -0.7), 0.01, axis) for axis in (position.ALONG, position.ACROSS)],
-    "velocity": [(GroundVelocity(0.0, 1.7, -2.2), 0.08, -0.4)],
+    "velocity": [(GroundVelocity(0.0, 1.7, -2.2), 0.08, velocity.Lean(0.2, -0.15, -0.4, 0.1))],
     "wheels": [(Reading(0.0, 2.0, 1e-4, 0.0), 0.03, 0.5)],
 }
 FITTED = {**SENSOR_SETS, "Six axes": {"six_axis": True, "attitude": False}}

@@ -3,10 +3,11 @@
 The ground's gradient stays where it is as the vehicle turns, and the sensor's errors turn with it. So a
 Kalman filter on the gradient G, fed by roll, pitch and the fixes' altitude, tells them apart:
 
-    tan(roll − roll₀ − f − k·c) = G·left·cos pitch        tan(pitch − pitch₀) = −G·forward        ḣ = G·v
+    tan(roll − roll₀ − f − k·(c + G·left)) = G·left·cos pitch        tan(pitch − pitch₀) = −G·forward        ḣ = G·v
     ḟ = a·(c − f)        c = atan(u·r/g)
 
-f is the false roll, a is one over `imu.cornering_time`, and k·c is the body's true lean on its springs.
+f is the false roll, a is one over `imu.cornering_time`, and k is how far a side force leans the body on
+its springs.
 """
 
 import math
@@ -19,7 +20,7 @@ from off_road_tracking.config.hardware import ImuSettings
 from off_road_tracking.maths import GRAVITY, Array, clip, limit
 
 EAST, NORTH, HEIGHT, ROLL_ZERO, PITCH_ZERO, RATE, LEAN = range(7)
-_FIRST_SIGMAS = (0.3, 0.3, 1e4, 0.015, 0.03, 0.15, 0.05)
+_FIRST_SIGMAS = (0.3, 0.3, 1e4, 0.015, 0.03, 0.15, 0.1)
 _DRIFTS = (0.0, 0.0, 0.006, 3e-5, 3e-5, 2e-4, 0.0)  # per √m
 _UNDULATION = (0.002, 0.004, 0.03)  # of the gradient per √m: the least, the first and the most
 _RECENT, _HINDSIGHT = 8, 1.5  # so many stretches are taken again when the undulation has grown so many times
@@ -113,12 +114,16 @@ class Levelling:
 
         *_, cos, sin, roll, pitch, false_roll, by_rate, cornering = stretch
         pitch -= self.state[PITCH_ZERO]
-        roll -= self.state[ROLL_ZERO] + false_roll + by_rate * self.state[RATE] + cornering * self.state[LEAN]
+        roll -= self.state[ROLL_ZERO] + false_roll + by_rate * self.state[RATE]
+        side_force = cornering + self.state[NORTH] * cos - self.state[EAST] * sin  # over the weight
+        lean = self.state[LEAN]
+        roll -= lean * side_force
         rows = np.array(
-            ((-sin, cos, 0, 1, 0, by_rate, cornering), (cos, sin, 0, 0, -1, 0, 0), (0, 0, 1, 0, 0, 0, 0))
+            ((-sin, cos, 0, 1, 0, by_rate, side_force), (cos, sin, 0, 0, -1, 0, 0), (0, 0, 1, 0, 0, 0, 0))
         )
         measured = (math.tan(limit(roll, 1.0)) / math.cos(limit(pitch, 1.0)), -math.tan(limit(pitch, 1.0)))
         innovation = np.array((*measured, stretch.height)) - rows[:, :ROLL_ZERO] @ self.state[:ROLL_ZERO]
+        rows[0, :HEIGHT] *= 1 + lean
         noises = np.diag(np.square((_BUMPS, _BUMPS, _HEIGHT_SIGMA)))
         scores = innovation**2 / (rows @ self._covariance @ rows.T + noises).diagonal()
         if scores[:2].max() > 9:

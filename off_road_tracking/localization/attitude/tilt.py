@@ -49,10 +49,11 @@ class Tilt:
         (a, b), (c, d), (e, f) = (self._angles.at(stamp + shift) for shift in (-0.02, 0.0, 0.02))
         return (a + c + e) / 3, (b + d + f) / 3
 
-    def roll_rate(self, stamp: float) -> float:
-        """From samples whose noise cannot lean with that of `smoothed`, which would teach a false lag."""
+    def rates(self, stamp: float) -> tuple[float, float]:
+        """Of roll and pitch. Their noise must not go with that of `smoothed`, or it would teach a false lag."""
         middle = stamp if stamp + SPAN <= self.latest_time + 1e-3 else min(stamp, self.latest_time) - 2 * SPAN
-        return (self._angles.at(middle + SPAN)[0] - self._angles.at(middle - SPAN)[0]) / (2 * SPAN)
+        (a, b), (c, d) = self._angles.at(middle - SPAN), self._angles.at(middle + SPAN)
+        return (c - a) / (2 * SPAN), (d - b) / (2 * SPAN)
 
     def add(self, imu: Imu, yaw_rate: float, speed: float) -> None:
         """The yaw rate and the speed are the best known now."""

@@ -1,20 +1,36 @@
 """The receiver's Doppler velocity. It stays good in RTK float, and stands in for the wheels' speed."""
 
+import math
+from typing import NamedTuple
+
 from off_road_tracking.localization.kalman import Observation
 from off_road_tracking.maths import rotate
 from off_road_tracking.messages import GroundVelocity
-from off_road_tracking.models.body import HEADING, SPEED, YAW_RATE
+from off_road_tracking.models.body import HEADING, LATERAL_SPEED, SPEED, YAW_RATE, level_velocity
 
 NAME = "velocity"
 _SIGMA = 0.05  # m/s
 
 
-def observe(state: list[float], velocity: GroundVelocity, age: float, antenna_left: float) -> Observation:
+class Lean(NamedTuple):
+    """How the body lies, and where that puts the antenna."""
+
+    roll: float
+    pitch: float
+    left: float
+    nodding: float  # the antenna's speed forward, as the pitch changes
+
+
+def observe(state: list[float], velocity: GroundVelocity, age: float, lean: Lean) -> Observation:
     """Along the body only: across it, the rocking mast misleads."""
     along, across = rotate(velocity.east, velocity.north, age * state[YAW_RATE] - state[HEADING])
+    by_speed, by_lateral = (
+        level_velocity(*unit, lean.roll, lean.pitch, math)[0] for unit in ((1, 0), (0, 1))
+    )
+    ground = by_speed * state[SPEED] + by_lateral * state[LATERAL_SPEED]
     return Observation(
         NAME,
-        along - state[SPEED] + state[YAW_RATE] * antenna_left,
-        {SPEED: 1.0, YAW_RATE: age * across - antenna_left, HEADING: -across},
+        along - ground - lean.nodding + state[YAW_RATE] * lean.left,
+        {SPEED: by_speed, LATERAL_SPEED: by_lateral, YAW_RATE: age * across - lean.left, HEADING: -across},
         _SIGMA**2 + age**2,
     )
