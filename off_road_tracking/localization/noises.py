@@ -35,18 +35,18 @@ NOISES = {
         (wheels.NAME, velocity.NAME), 0.0, 0.05, 1.0, (-7.0, 4.0), {Kind.ACCELERATION: 1.0}, True
     ),
     # A stamp's jitter, and wheelspin.
-    "along": LearntNoise((position.ALONG,), 0.0, 0.05, 1.0, (-3.0, 4.5), {Kind.WHEELSPIN: 2.0}, True),
+    "along": LearntNoise((position.ALONG,), 0.0, 0.05, 1.0, (-3.0, 4.5), {Kind.WHEELSPIN: 2.2}, True),
     "across": LearntNoise((position.ACROSS,), 0.0, 0.03, 1.0, (-1.5, 4.0), {}, True),
     # Fixes that fall on one side for a moment: it is sliding, or being shoved aside.
     "slide": LearntNoise(
-        (position.ACROSS,), 0.59, 0.28, 2.5, (0.0, 6.0), {Kind.POSITION: 1.3, Kind.CRAB: 1.0}
+        (position.ACROSS,), 0.59, 0.28, 2.4, (0.0, 6.0), {Kind.POSITION: 1.2, Kind.CRAB: 1.0}
     ),
     # If they stay there, something that was taken to be constant has changed.
     "change": LearntNoise(
         (position.ACROSS,),
         0.9,
         0.1,
-        3.8,
+        3.3,
         (0.0, 4.0),
         {
             Kind.GYRO_BIAS: 2.4,

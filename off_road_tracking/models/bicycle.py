@@ -38,22 +38,22 @@ _STATES = (
     # A softer or firmer patch adds to ln stiffness, first under the leading axle and then the trailing one.
     State("patch_leading", Kind.PATCH, 0.26, bounds=(-1.0, 1.0)),
     State("patch_trailing", Kind.PATCH, 0.26, bounds=(-1.0, 1.0)),
-    State("patch_slope", Kind.PATCH, 0.17, 0.22, (-1.0, 1.0)),
+    State("patch_slope", Kind.PATCH, 0.17, 0.16, (-1.0, 1.0)),
     # Angles: bump steer and ruts turn the front axle, and a lasting side force turns both.
-    State("bump", Kind.BUMP, 0.003, 0.016, (-0.3, 0.3), length=0.5),
-    State("crab", Kind.CRAB, 0.0012, 0.00045, (-0.3, 0.3), length=18.0),
+    State("bump", Kind.BUMP, 0.003, 0.017, (-0.3, 0.3), length=0.5),
+    State("crab", Kind.CRAB, 0.0012, 0.00045, (-0.3, 0.3), length=15.0),
     # Logarithms. Stiffness is the rear axle's, and balance the front one's over it: one may plough alone.
-    State("stiffness", Kind.STIFFNESS, 0.85, 0.025, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
+    State("stiffness", Kind.STIFFNESS, 0.95, 0.027, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
     State("balance", Kind.STIFFNESS, 0.35, 0.028, (-2.5, 1.5), cap=0.8),
     State(
-        "grip", Kind.TYRE, 0.35, 0.02, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.78), tied=_SOFT_IS_SLIPPERY
+        "grip", Kind.TYRE, 0.4, 0.02, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.78), tied=_SOFT_IS_SLIPPERY
     ),
-    State("relaxation", Kind.TYRE, 0.3, 0.01, (ln(0.02), ln(0.6)), cap=0.45, first=ln(0.19)),  # over L
+    State("relaxation", Kind.TYRE, 0.3, 0.01, (ln(0.02), ln(0.6)), cap=0.45, first=ln(0.2)),  # over L
     State("inverse_inertia", Kind.TYRE, 0.1, 0.01, (-1.2, 1.2), cap=0.2),  # the stated k² over the true one
     # The linkage. Play may go a little below zero, so that noise does not bias one that has none.
     State("offset_front", Kind.OFFSET, 0.02, 0.0002, (-0.2, 0.2)),
     State("offset_rear", Kind.REAR_OFFSET, 0.001, 0.0004, (-0.2, 0.2)),
-    State("gain", Kind.STEERING_RATIO, 0.035, 0.0005, (0.5, 1.6), cap=0.08),
+    State("gain", Kind.STEERING_RATIO, 0.04, 0.0005, (0.5, 1.6), cap=0.08),
     State("sensor_side", Kind.STEERING_RATIO, 0.08, 0.001, (-0.6, 0.6), cap=0.3),
     State("play_front", Kind.PLAY, 0.007, 0.00005, (-0.003, 0.15), cap=0.02),
     State("play_rear", Kind.PLAY, 0.005, 0.00005, (-0.003, 0.15), cap=0.02),
@@ -63,8 +63,8 @@ _SLIP_FRONT, _SLIP_REAR, _PATCH_LEADING, _PATCH_TRAILING, _PATCH_SLOPE, _BUMP, _
 _STIFFNESS, _BALANCE, _GRIP, _RELAXATION, _INVERSE_INERTIA = islice(_INDICES, 5)
 _OFFSET_FRONT, _OFFSET_REAR, _GAIN, _SENSOR_SIDE, _PLAY_FRONT, _PLAY_REAR = _INDICES
 
-_PATCH_WAVENUMBER, _PATCH_DAMPING = 0.8, 1.8  # 1/m: under the leading axle it is a damped oscillator
-_PADE = 0.4  # of the delay between the axles; ½ is right to second order, but jumps backwards at an edge
+_PATCH_WAVENUMBER, _PATCH_DAMPING = 0.75, 1.0  # 1/m: under the leading axle it is a damped oscillator
+_PADE = 0.35  # of the delay between the axles; ½ is right to second order, but jumps backwards at an edge
 _GRIP_SHARE = 0.5  # of a patch, by which ln grip follows it
 _DAMPER, _DAMPED_BELOW = 1.0, 0.6  # s/m and m/s; any faster, rolling damps the tyre
 _CROSSWISE = 0.07  # the least cos δ that is divided by
@@ -78,8 +78,8 @@ class Bicycle(VehicleModel):
     STATES = _STATES
     NOISES = (
         *body.NOISES,
-        WhiteNoise("force_front", Kind.BUMP, 0.0025, 0.005),  # of the axle's load
-        WhiteNoise("force_rear", Kind.BUMP, 0.0025, 0.005),
+        WhiteNoise("force_front", Kind.BUMP, 0.002, 0.0045),  # of the axle's load
+        WhiteNoise("force_rear", Kind.BUMP, 0.002, 0.0045),
     )
     GEOMETRY = ("length", "rear_arm", "yaw_gain")
     # `contact` is the side of its play that a linkage last touched, and `slack` how far it has moved since.

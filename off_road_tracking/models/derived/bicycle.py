@@ -31,15 +31,15 @@ def advance(state: list[float], given: Floats, sensed: Floats, geometry: Floats,
     t5 = -half*t4 + 1.0
     t6 = bump_0/t5
     bump = t6
-    t7 = -0.0555555555556*t111
+    t7 = -0.0666666666667*t111
     t8 = -half*t7 + 1.0
     t9 = crab_0/t8
     crab = t9
     t11 = -t111
     t12 = -half*t111
     t112 = half*t11
-    t13 = -0.64*t112
-    t14 = 1.0 - 2.88*t112
+    t13 = -0.5625*t112
+    t14 = 1.0 - 1.5*t112
     t113 = 1.0/t14
     t15 = t113*t12
     t16 = -t13*t15 + 1.0
@@ -48,9 +48,9 @@ def advance(state: list[float], given: Floats, sensed: Floats, geometry: Floats,
     t19 = t113*(patch_slope_0 - t13*t18)
     patch_leading = t18
     patch_slope = t19
-    t20 = -0.4*length*patch_slope + patch_leading
+    t20 = -0.35*length*patch_slope + patch_leading
     t114 = 1.0/length
-    t21 = 1.66666666667*t111*t114
+    t21 = 1.53846153846*t111*t114
     t115 = half*t21
     t22 = t115 + 1.0
     t23 = patch_trailing_0 + t115*t20
@@ -194,7 +194,7 @@ def advance(state: list[float], given: Floats, sensed: Floats, geometry: Floats,
     t158 = t166*t169 + t167*t168
     t159 = half*t158 + y_0
     y = t159
-    t160 = -0.454545454545*sqrt((speed * speed) + 1e-08)
+    t160 = -0.47619047619*sqrt((speed * speed) + 1e-08)
     t161 = -half*t160 + 1.0
     t162 = rocking_0/t161
     rocking = t162
@@ -387,8 +387,8 @@ def jacobian(state: list[float], middle: Floats, given: Floats, sensed: Floats, 
     a5_29 = t121
     a5_30 = -t121
     a6_28 = t11
-    a7_3 = -0.454545454545*rocking*t21
-    a7_7 = -0.454545454545*t20
+    a7_3 = -0.47619047619*rocking*t21
+    a7_7 = -0.47619047619*t20
     a8_3 = -0.0769230769231*t21*unmeasured_gravity
     t123 = sqrt((yaw_rate * yaw_rate) + 1e-08)
     a8_5 = -unmeasured_gravity*yaw_rate/t123
@@ -421,18 +421,18 @@ def jacobian(state: list[float], middle: Floats, given: Floats, sensed: Floats, 
     a10_26 = t118*t125
     a11_3 = patch_slope*t21
     a11_13 = t20
-    a12_3 = 1.66666666667*t21*t43*(-0.4*length*patch_slope + patch_leading - patch_trailing)
-    t132 = 1.66666666667*t127
+    a12_3 = 1.53846153846*t21*t43*(-0.35*length*patch_slope + patch_leading - patch_trailing)
+    t132 = 1.53846153846*t127
     a12_11 = t132
     a12_12 = -t132
-    a12_13 = -0.666666666667*t20
-    a13_3 = -t21*(0.64*patch_leading + 2.88*patch_slope)
-    a13_11 = -0.64*t20
-    a13_13 = -2.88*t20
+    a12_13 = -0.538461538462*t20
+    a13_3 = -t21*(0.5625*patch_leading + 1.5*patch_slope)
+    a13_11 = -0.5625*t20
+    a13_13 = -1.5*t20
     a14_3 = -2.0*bump*t21
     a14_14 = -2.0*t20
-    a15_3 = -0.0555555555556*crab*t21
-    a15_15 = -0.0555555555556*t20
+    a15_3 = -0.0666666666667*crab*t21
+    a15_15 = -0.0666666666667*t20
     return (a0_2, a0_3, a0_4, a1_2, a1_3, a1_4, a2_5, a3_3, a3_6, a3_27, a3_28, a4_3, a4_4, a4_5, a4_8, a4_9, a4_10, a4_11, a4_12, a4_14, a4_15, a4_16, a4_17, a4_18, a4_20, a4_21, a4_22, a4_23, a4_24, a4_25, a4_26, a4_29, a4_30, a5_3, a5_4, a5_5, a5_9, a5_10, a5_11, a5_12, a5_14, a5_15, a5_16, a5_17, a5_18, a5_20, a5_21, a5_22, a5_23, a5_24, a5_25, a5_26, a5_29, a5_30, a6_28, a7_3, a7_7, a8_3, a8_5, a8_8, a9_3, a9_4, a9_5, a9_9, a9_14, a9_15, a9_19, a9_21, a9_23, a9_24, a9_25, a10_3, a10_4, a10_10, a10_15, a10_19, a10_22, a10_26, a11_3, a11_13, a12_3, a12_11, a12_12, a12_13, a13_3, a13_11, a13_13, a14_3, a14_14, a15_3, a15_15, )
 
 
@@ -444,9 +444,9 @@ def stepper(state: list[float], direction: float, geometry: Floats) -> Callable[
     """As `vehicle.Stepper` describes."""
     (x, y, heading, speed, lateral_speed_0, yaw_rate_0, speed_scale, rocking, unmeasured_gravity, slip_front_0, slip_rear_0, patch_leading_0, patch_trailing_0, patch_slope_0, bump_0, crab_0, stiffness, balance, grip, relaxation, inverse_inertia, offset_front, offset_rear, gain, sensor_side, play_front, play_rear, ) = state[:27]
     (length, rear_arm, yaw_gain, ) = geometry
-    t97 = -0.4*length
+    t97 = -0.35*length
     t200 = 1.0/length
-    t98 = 1.66666666667*t200
+    t98 = 1.53846153846*t200
     t201 = 0.5*direction + 0.5
     t202 = -t201
     t203 = 2.0*grip
@@ -476,15 +476,15 @@ def stepper(state: list[float], direction: float, geometry: Floats) -> Callable[
         t1 = -half*t0 + 1.0
         t2 = bump_0/t1
         bump = t2
-        t3 = -0.0555555555556*t111
+        t3 = -0.0666666666667*t111
         t4 = -half*t3 + 1.0
         t5 = crab_0/t4
         crab = t5
         t7 = -t111
         t8 = -half*t111
         t112 = half*t7
-        t9 = -0.64*t112
-        t10 = 1.0 - 2.88*t112
+        t9 = -0.5625*t112
+        t10 = 1.0 - 1.5*t112
         t113 = 1.0/t10
         t11 = t113*t8
         t12 = -t11*t9 + 1.0
