@@ -1,9 +1,11 @@
-"""Small scalar helpers; numpy's own are many times slower on single numbers."""
+"""Small helpers; numpy's own are many times slower on single numbers and small arrays."""
 
 import math
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
+from numpy.linalg import _umath_linalg
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
@@ -41,3 +43,12 @@ def rotate(x: float, y: float, angle: float) -> tuple[float, float]:
 def soft_dead_zone(value: float, threshold: float) -> float:
     """`value`, but nothing where it is well under `threshold`."""
     return value**5 / (value**4 + threshold**4)
+
+
+def solve(matrices: Array, columns: Array) -> Array:
+    """As np.linalg.solve, whose checks take longer than a small system does. A singular one gives NaN."""
+    solved: Array = _umath_linalg.solve(matrices, columns)
+    return solved
+
+
+identity = cache(np.eye)  # read only

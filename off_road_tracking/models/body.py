@@ -79,5 +79,8 @@ def rates(x: Any, given: Any, noise: Any, m: Any) -> dict[str, Any]:
 
 def foreshortening(forward_gravity: float, lateral_gravity: float) -> tuple[float, float]:
     """The cosines of pitch and of roll on a plane, where ψ̇ = r·cos φ/cos θ."""
-    along = math.sqrt(max(1 - (forward_gravity / GRAVITY) ** 2, 0.25))
-    return along, math.sqrt(max(1 - (lateral_gravity / (GRAVITY * along)) ** 2, 0.25))
+    forward, lateral = forward_gravity / GRAVITY, lateral_gravity / GRAVITY
+    along = 1.0 - forward * forward
+    along = 0.25 if along < 0.25 else along  # quicker than max, in every step of a plan
+    across = 1.0 - lateral * lateral / along
+    return math.sqrt(along), 0.5 if across < 0.25 else math.sqrt(across)

@@ -1,5 +1,6 @@
 """The steering servo: dead time, then a second-order lag with a rate limit."""
 
+import math
 from collections import deque
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -43,11 +44,15 @@ class Servo:
     def release(self, times: Array) -> tuple[Array, Array]:
         """What is left of a unit δ − u, and what a unit δ̇ has added, after each of `times`."""
         decay = self.damping * self.frequency
-        # Just off critical damping, one complex form serves every case.
-        split = self.frequency * np.sqrt(complex(self.damping**2 - 1 + 1e-8))
-        slow, fast = np.exp((split - decay) * times), np.exp(-(split + decay) * times)
-        odd = ((slow - fast) / (2 * split)).real
-        return (slow + fast).real / 2 + decay * odd, odd
+        if self.damping < 1:
+            swing, envelope = self.frequency * math.sqrt(1 - self.damping**2), np.exp(-decay * times)
+            phase = swing * times
+            even, odd = envelope * np.cos(phase), envelope * np.sin(phase) / swing
+        else:
+            split = self.frequency * math.sqrt(self.damping**2 - 1 + 1e-8)  # just off critical damping
+            slow, fast = np.exp((split - decay) * times), np.exp(-(split + decay) * times)
+            even, odd = (slow + fast) / 2, (slow - fast) / (2 * split)
+        return even + decay * odd, odd
 
     def advance(self, angle: float, rate: float, target: float, dt: float) -> tuple[float, float]:
         """Angle and rate after `dt` towards a `target` that has already passed the dead time."""

@@ -13,7 +13,7 @@ from typing import Any, ClassVar, NamedTuple, TypeAlias
 import numpy as np
 
 from off_road_tracking.config.vehicle import VehicleSettings
-from off_road_tracking.maths import Array
+from off_road_tracking.maths import Array, identity, solve
 from off_road_tracking.messages import Pose, Slip
 from off_road_tracking.models import body
 from off_road_tracking.models.arrays import ARRAYS
@@ -65,8 +65,7 @@ class VehicleModel(ABC):
         self.motion: tuple[str, ...] = derived.MOTION
         self.motion_pattern = np.array(derived.MOTION_PATTERN).T
         self._geometry = tuple(getattr(self, name) for name in self.GEOMETRY)
-        self._pattern = tuple(np.array(derived.PATTERN).T)
-        self._unmoved = np.eye(self.moving, len(self.STATES))
+        self._pattern = np.array(derived.PATTERN).dot((len(self.STATES) + len(self.NOISES), 1))  # flat
 
     # The equations, for floats, arrays and symbols alike. `m` has their functions.
 
@@ -102,9 +101,9 @@ class VehicleModel(ABC):
         after, middle = self._derived.advance(state, given, sensed, self._geometry, dt / 2)
         moving, size = self.moving, len(self.STATES)
         slopes = np.zeros((moving, size + len(self.NOISES)))
-        slopes[self._pattern] = self._derived.jacobian(state, middle, given, sensed, self._geometry)
-        changes = np.linalg.solve(self._unmoved[:, :moving] / dt - slopes[:, :moving] / 2, slopes)
-        return after, self._unmoved + changes[:, :size], changes[:, size:]
+        slopes.put(self._pattern, self._derived.jacobian(state, middle, given, sensed, self._geometry))
+        changes = solve(identity(moving) / dt - 0.5 * slopes[:, :moving], slopes)
+        return after, identity(moving, size) + changes[:, :size], changes[:, size:]
 
     def stepper(self, pose: Pose, slip: Slip, grip: float, direction: int) -> Stepper:
         """Predicts the motion from an observer's estimate, on ground of this grip."""

@@ -18,6 +18,7 @@ import numpy as np
 
 from off_road_tracking.control.laws.base import Cycle, Steering
 from off_road_tracking.control.laws.mpc_cost import swing_cost, tracking_cost
+from off_road_tracking.control.laws.mpc_grid import grid_for
 from off_road_tracking.control.laws.mpc_integral import SteadyError
 from off_road_tracking.control.laws.mpc_plan import CRAWL, Prediction, Predictor
 from off_road_tracking.maths import Array, clip, limit
@@ -57,8 +58,8 @@ class MpcLaw:
 
     def steer(self, cycle: Cycle) -> Steering:
         config, pose = cycle.config, cycle.pose
-        model, soon = vehicle_model(config.vehicle), np.abs(cycle.speeds[:20])
-        axles, speed = model.controls, max(float(soon.sum()) / len(soon), CRAWL)
+        model, soon = vehicle_model(config.vehicle), cycle.speeds[:20].tolist()
+        axles, speed = model.controls, max(sum(map(abs, soon)) / len(soon), CRAWL)
         authority = (
             speed**2 * model.curvature_per_control()
         )  # the lateral acceleration for a unit of steering
@@ -69,63 +70,61 @@ class MpcLaw:
         self._lasting_errors = [
             old + share * (new - old) for old, new in zip(self._lasting_errors, errors, strict=True)
         ]
-        predictor, end_stops = Predictor(cycle, times, self._lasting_errors), _end_stops(cycle)[:, :axles]
+        grid = grid_for(cycle.servo, tuple(times.tolist()))
+        predictor, (low, high) = Predictor(cycle, model, grid, self._lasting_errors), _end_stops(cycle)
         if abs(pose.speed) > CRAWL / 2:
             error = cycle.match.lateral_error - predictor.line.here
-            free = end_stops[0, 0] + _AT_END_STOP < cycle.last.front < end_stops[1, 0] - _AT_END_STOP
+            free = low[0] + _AT_END_STOP < cycle.last.front < high[0] - _AT_END_STOP
             self._steady_error.update(error, cycle.dt, bandwidth, saturated=not free)
 
-        last = np.array(cycle.last[:axles])[:, None]
+        starts, steps = pose.t + grid.starts, len(grid.starts)
         if self._plan is None:
-            plan = np.repeat(last, len(times) - 1, axis=1)
+            plan = np.repeat(np.array(cycle.last[:axles])[:, None], steps, axis=1)
         else:
-            plan = np.array([np.interp(pose.t + times[:-1], self._plan[0], row) for row in self._plan[1]])
+            plan = np.array([np.interp(starts, self._plan[0], self._plan[1][axle]) for axle in range(axles)])
         self._plan = None
         prediction = predictor.run(plan)
 
-        durations = times[1:] - times[:-1]
         # Each command's move from the one before, and the time that it has for it.
         changes = _differences(axles)
-        moves = changes @ plan.ravel()
-        moves[:: len(durations)] -= last[:, 0]
-        intervals = np.concatenate(((clip(cycle.dt, 0.02, 0.15),), durations[:-1]) * axles)
+        moves = changes.dot(plan.ravel())
+        for axle in range(axles):
+            moves[axle * steps] -= cycle.last[axle]
+        intervals = np.concatenate(((clip(cycle.dt, 0.02, 0.15),), grid.holds[:-1]) * axles)
         effort = authority / bandwidth**3
-        weights, roots = effort / np.sqrt(intervals), np.sqrt(durations)
+        steering = (effort / np.sqrt(intervals))[:, None] * np.concatenate((moves[:, None], changes), axis=1)
 
-        def terms(predicted: Prediction) -> list[tuple[Array, Array]]:
-            return [
-                tracking_cost(predictor, predicted, roots, speed, bandwidth, self._steady_error.shift),
-                swing_cost(predicted, durations, model.length),
-            ]
+        def terms(predicted: Prediction) -> tuple[Array, ...]:
+            tracking = tracking_cost(predictor, predicted, speed, bandwidth, self._steady_error.shift)
+            return *tracking, *swing_cost(predicted, grid, model.length)
 
         def cost_after(step: Array) -> float:
             outcome = predictor.outcome(plan + step.reshape(plan.shape), prediction)
-            parts = [weights * (moves + changes @ step), *(residuals for residuals, _ in terms(outcome))]
-            return sum(float(part @ part) for part in parts)
+            moved = steering[:, 0] + steering[:, 1:].dot(step)
+            residuals = np.concatenate((*terms(outcome), moved), axis=None)
+            return float(residuals.dot(residuals))
 
-        step_penalty = self._step_penalty * _STEP_PENALTY * effort * np.concatenate((roots,) * axles)
-        steering = (
-            (weights * moves, weights[:, None] * changes),
-            (np.zeros_like(moves), np.diag(step_penalty)),
+        rows = np.concatenate((*terms(prediction), steering))
+        squares = rows.T.dot(rows)
+        penalty = (self._step_penalty * _STEP_PENALTY * effort) ** 2 * np.concatenate((grid.holds,) * axles)
+        stops, reach = (
+            np.array((low[:axles], high[:axles])).repeat(steps, 1),
+            cycle.servo.max_rate * intervals,
         )
-        residuals, jacobian = map(np.concatenate, zip(*terms(prediction), *steering, strict=True))
-        low, high = end_stops.repeat(len(durations), axis=1)
-        reach, values = cycle.servo.max_rate * intervals, np.concatenate((plan.ravel(), moves))
-        upper, lower = np.concatenate((high, reach)) - values, np.concatenate((low, -reach)) - values
-        step = _solve(residuals, jacobian, changes, upper, lower)
+        bounds = np.concatenate((stops - plan.ravel(), (-reach - moves, reach - moves)), axis=1)
+        step = _solve(squares, penalty, changes, bounds)
         tyres = predictor.tyres or _RIGID
-        if np.abs(step).max() * max(tyres.front, tyres.rear) > _LINEAR * predictor.grip:
-            share = _line_search(cost_after, step, float(residuals @ residuals))
+        if max(map(abs, step.tolist())) * max(tyres.front, tyres.rear) > _LINEAR * predictor.grip:
+            share = _line_search(cost_after, step, squares.item(0))
             step *= share
         else:
             share = 1.0
         self._step_penalty = clip(self._step_penalty * (0.6 if share == 1 else 3.0), 1.0, _MOST_STEP_PENALTY)
         plan = plan + step.reshape(plan.shape)
-        self._plan = (pose.t + times[:-1], plan)
-        self.track = np.array((prediction.travel, prediction.states[0])).T
-        first_reach = cycle.servo.max_rate * intervals.item(0)
+        self._plan = (starts, plan)
+        self.track = np.array((prediction.travel, prediction.states[:, 0, 0])).T
         pairs = zip(plan[:, 0].tolist(), cycle.last, strict=False)
-        return Steering(*(old + limit(new - old, first_reach) for new, old in pairs))
+        return Steering(*[old + limit(new - old, reach.item(0)) for new, old in pairs])
 
 
 def _line_search(cost_after: Callable[[Array], float], step: Array, cost: float) -> float:
@@ -133,16 +132,14 @@ def _line_search(cost_after: Callable[[Array], float], step: Array, cost: float)
     return next((share for share in _SHARES if cost_after(share * step) <= cost), 0.0)
 
 
-def _end_stops(cycle: Cycle) -> Array:
+def _end_stops(cycle: Cycle) -> list[tuple[float, float]]:
     """The lowest and the highest angle, by axle. They differ where the sensor is on one wheel."""
     vehicle = cycle.config.vehicle
     linkage = Linkage.of(vehicle, cycle.pose.calibration)
-    return np.array(
-        [
-            (linkage.axle_angle(side * vehicle.max_steer_front), side * vehicle.max_steer_rear)
-            for side in (-1, 1)
-        ]
-    )
+    return [
+        (linkage.axle_angle(side * vehicle.max_steer_front), side * vehicle.max_steer_rear)
+        for side in (-1, 1)
+    ]
 
 
 def _bandwidth(cycle: Cycle, authority: float) -> float:
@@ -168,18 +165,21 @@ def _command_times(horizon: float) -> Array:
     return _EVEN_TIMES + spare * _WIDENING
 
 
-def _solve(residuals: Array, jacobian: Array, rows: Array, upper: Array, lower: Array) -> Array:
-    """The least-squares step within bounds, which are on the step itself and then on `rows` of it."""
-    hessian, gradient = jacobian.T @ jacobian, jacobian.T @ residuals
-    scale = float(np.trace(hessian))
-    if not math.isfinite(scale + float(gradient.sum())):
+def _solve(squares: Array, penalty: Array, rows: Array, bounds: Array) -> Array:
+    """The step s that minimises (1, s)·squares·(1, s) + penalty·s².
+
+    The lower and upper `bounds` are on the step itself and then on `rows` of it.
+    """
+    diagonal = squares.diagonal()[1:] + penalty
+    total = sum(diagonal.tolist())
+    if not math.isfinite(total + squares.item(0)):
         raise SolveError("the prediction is not finite")
-    scale = len(gradient) / scale
-    hessian *= scale
-    hessian.flat[:: len(gradient) + 1] += 1e-9
+    scale = len(penalty) / total
+    hessian = scale * squares[1:, 1:]
+    hessian.ravel()[:: len(penalty) + 1] = scale * diagonal + 1e-9
     step, _, outcome, _ = daqp.solve(
-        hessian, gradient * scale, rows, upper, lower, iter_limit=_MAX_ITERATIONS
+        hessian, scale * squares[0, 1:], rows, bounds[1], bounds[0], iter_limit=_MAX_ITERATIONS
     )
-    if outcome < 1 or not np.isfinite(step).all():
+    if outcome < 1 or not math.isfinite(step.dot(step)):
         raise SolveError(f"the solver gave up with code {outcome}")
     return np.asarray(step)

@@ -14,14 +14,14 @@ _STEP = 0.01  # m, for the slope of the offset
 class AxleLine:
     """`turned` is the path's heading along the preview; `tyres` is None if only angles are observed."""
 
-    def __init__(self, cycle: Cycle, turned: Array, tyres: Tyres | None) -> None:
+    def __init__(self, cycle: Cycle, turned: Array, tyres: Tyres | None, grip: float) -> None:
         self._offset, match = cycle.offset, cycle.match
         self._distance = match.preview.distance
         self._shift: tuple[Array, Array] | None = None
         if holds_tool(cycle.config):
             bend = match.preview.curvature
             bend = bend / np.maximum(1 - bend * cycle.offset.here()[0], 0.2)
-            crab = _crab(cycle, bend, turned, tyres) if tyres else cycle.slip.beta_rear
+            crab = _crab(cycle, bend, turned, tyres._replace(grip=grip)) if tyres else cycle.slip.beta_rear
             shift, _ = axle_offset(
                 cycle.config, self._distance, bend, match.direction, match.work, crab, cycle.pose.roll
             )
@@ -32,10 +32,13 @@ class AxleLine:
         shift = float(np.interp(0.0, self._distance, self._shift[0])) if self._shift else 0.0
         return self._offset.here()[0] + shift
 
-    def at(self, travel: Array) -> tuple[Array, Array]:
+    def at(self, travel: Array) -> tuple[Array | float, Array | float]:
         """The lateral error to hold, and its change for each metre of travel."""
-        line = self._offset.ahead(travel)
-        slope = (self._offset.ahead(travel + _STEP) - line) / _STEP
+        line: Array | float = self._offset.here()[0]
+        slope: Array | float = 0.0
+        if self._offset.travelled < self._offset.length:
+            line = self._offset.ahead(travel)
+            slope = (self._offset.ahead(travel + _STEP) - line) / _STEP
         if self._shift is None:
             return line, slope
         shift, shift_slope = (np.interp(travel, self._distance, part) for part in self._shift)

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from off_road_tracking.maths import Array
+from off_road_tracking.maths import Array, solve
 
 ComplexArray: TypeAlias = NDArray[np.complex128]
 
@@ -96,7 +96,7 @@ class TrailFit:
         # Solved about a near point, which keeps the rounding small far from the map's origin.
         near = fixed[-1]
         rhs = weighted[3:].dot(_columns(points - near)) - normal[3:, :3].dot(_columns(fixed - near))
-        solved: ComplexArray = np.ascontiguousarray(np.linalg.solve(normal[3:, 3:], rhs)).view(complex)[:, 0]
+        solved: ComplexArray = np.ascontiguousarray(solve(normal[3:, 3:], rhs)).view(complex)[:, 0]
         return near + solved
 
 
