@@ -6,7 +6,8 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.utilities.iterables import strongly_connected_components
 
-from derivation.program import Assignment, Program
+from derivation.program import Program
+from derivation.tidying import Assignment
 
 _MOST_PASSES = 40  # a few are usual; a slide at 8 m/s, over a plan's step of 0.25 s, needs more than 12
 # Newton's step from one saturated end of a tyre's curve would land on the other, for ever. So a pass may
@@ -17,12 +18,16 @@ HALF = sp.Symbol("half", positive=True)
 
 
 class Midpoint(NamedTuple):
-    constants: list[Assignment]  # of the parameters alone, where the caller asked for them apart
+    constants: list[str]  # of the parameters alone, where the caller asked for them apart
     lines: list[str]
 
 
 def start(state: sp.Symbol) -> sp.Symbol:
     return sp.Symbol(f"{state}_0", real=True)
+
+
+def _guess(state: sp.Symbol) -> sp.Symbol:
+    return sp.Symbol(f"{state}_guess", real=True)
 
 
 def indented(lines: list[str]) -> list[str]:
@@ -43,17 +48,9 @@ def midpoint(
     """
     order = list(rates)
     edges = [(state, other) for state in order for other in order if rates[state].has(other)]
-    constants: list[Assignment] = []
-
-    def written(assignments: list[Assignment]) -> list[str]:
-        if varying is not None:
-            varying.update(name for name, _ in assignments)
-            early, assignments = program.hoisted(assignments, varying)
-            constants.extend(early)
-        return program.lines(assignments)
-
-    lines: list[str] = []
-    direct: list[Assignment] = []
+    assignments, kept = list(results), {*rates, *(name for name, _ in results)}
+    # Stage 0 is for many steps and 1 for each. A loop is one more, and so is what follows it.
+    stages, loops = dict.fromkeys(varying or (), 1), []
     for group in strongly_connected_components((order, edges)):
         states = sorted(group, key=order.index)
         # Terms without the unknowns get names first, so that no derivative spreads them out.
@@ -63,16 +60,23 @@ def midpoint(
         curved = [state for state in states if slopes.has(state)]
         if not curved:
             steps, values = program.solution(slopes, list(residuals.subs(dict.fromkeys(states, 0))))
-            direct += [*before, *steps, *zip(states, values, strict=True)]
+            assignments += [*before, *steps, *zip(states, values, strict=True)]
             continue
-        steps, changes = program.solution(slopes, list(residuals))
-        also_before, steps = program.hoisted(steps, states)
-        lines += written([*direct, *before, *also_before])
-        direct = []
-        update = _update(dict(zip(states, changes, strict=True)), curved, tolerance)
-        lines += [f"{state} = {start(state)}" for state in states]
-        lines += [f"for _ in range({_MOST_PASSES}):", *indented([*program.lines(steps), *update])]
-    return Midpoint(constants, lines + written([*direct, *results]))
+        guesses = {state: _guess(state) for state in states}
+        steps, values = program.solution(slopes.xreplace(guesses), list(residuals.xreplace(guesses)))
+        changes = {state: sp.Symbol(f"{state}_change", real=True) for state in states}
+        assignments += [*before, *steps, *zip(changes.values(), values, strict=True)]
+        kept.update(changes.values())
+        loops.append((changes, curved))
+        stages |= dict.fromkeys(guesses.values(), 2 * len(loops)) | dict.fromkeys(states, 2 * len(loops) + 1)
+    staged = program.staged(assignments, kept, stages)
+    lines = staged[1] if varying else staged.pop(0)
+    for count, (changes, curved) in enumerate(loops, start=1):
+        lines += [f"{_guess(state)} = {start(state)}" for state in changes]
+        lines += [f"for _ in range({_MOST_PASSES}):"]
+        lines += indented([*staged[2 * count], *_update(changes, curved, tolerance)])
+        lines += [*(f"{state} = {_guess(state)}" for state in changes), *staged[2 * count + 1]]
+    return Midpoint(staged[0], lines)
 
 
 def linearly_implicit(program: Program, rates: Mapping[sp.Symbol, sp.Expr]) -> tuple[list[Assignment], ...]:
@@ -91,12 +95,13 @@ def linearly_implicit(program: Program, rates: Mapping[sp.Symbol, sp.Expr]) -> t
 
 def _update(changes: Mapping[sp.Symbol, sp.Expr], curved: list[sp.Symbol], tolerance: float) -> list[str]:
     shares = ", ".join(
-        f"({_REACH} + {_REACH_SHARE} * abs({state})) / (abs({changes[state]}) + 1e-12)" for state in curved
+        f"({_REACH} + {_REACH_SHARE} * abs({_guess(state)})) / (abs({changes[state]}) + 1e-12)"
+        for state in curved
     )
     return [
         f"change = {' + '.join(f'abs({changes[state]})' for state in curved)}",
         f"share = 1.0 if change < {_REACH} else min(1.0, {shares})",
-        *(f"{state} += share * {change}" for state, change in changes.items()),
+        *(f"{_guess(state)} += share * {change}" for state, change in changes.items()),
         f"if change < {tolerance}:",
         "    break",
     ]

@@ -143,8 +143,7 @@ class _Derivation:
         }
         results = {sp.Symbol(f"a{row}_{column}"): slope for (row, column), slope in slopes.items()}
         varying = {x.speed, self.given.lateral_gravity, HALF, *controls, *rates, *map(start, rates)}
-        program = Program()
-        solved = midpoint(program, rates, _PLAN_TOLERANCE, varying, list(results.items()))
+        solved = midpoint(Program(), rates, _PLAN_TOLERANCE, varying, list(results.items()))
         step = [
             f"nonlocal {', '.join(str(start(state)) for state in rates)}",
             f"({listed(controls)}) = controls",
@@ -162,7 +161,7 @@ class _Derivation:
                     '"""As `vehicle.Stepper` describes."""',
                     self._unpacked(rates),
                     self._inputs()[-1],
-                    *program.lines(solved.constants),
+                    *solved.constants,
                     "def step(speed: float, controls: Floats, lateral_gravity: float, half: float"
                     ") -> tuple[float, float, Floats]:",
                     *indented(step),

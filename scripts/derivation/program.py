@@ -1,12 +1,13 @@
 """Straight-line Python from SymPy expressions, with each term worked out once and as early as it can be."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 
 import sympy as sp
 from sympy.printing.pycode import PythonCodePrinter
 
-Assignment = tuple[sp.Symbol, sp.Expr]
+from derivation.tidying import Assignment, Tidier
 
 
 class _Printer(PythonCodePrinter):
@@ -21,9 +22,14 @@ class _Printer(PythonCodePrinter):
 
     _print_Half = _print_Rational
 
+    def _print_Add(self, total: sp.Add, order: None = None) -> str:
+        """What is added comes first, which saves a negation."""
+        terms = sorted(map(self._print, total.as_ordered_terms()), key=lambda term: term.startswith("-"))
+        return " + ".join(terms).replace("+ -", "- ")
+
     def _print_Pow(self, power: sp.Pow, rational: bool = False) -> str:
-        if power.exp == 2 and power.base.is_Symbol:
-            return f"({power.base} * {power.base})"
+        if power.exp in (2, 3, 4) and power.base.is_Symbol:
+            return f"({'*'.join([str(power.base)] * int(power.exp))})"
         return super()._print_Pow(power, rational)
 
 
@@ -60,17 +66,15 @@ class Program:
 
     def lines(self, assignments: Sequence[Assignment]) -> list[str]:
         """An assignment may use those before it."""
-        shared, reduced = sp.cse([value for _, value in assignments], self._names, order="canonical")
-        waiting, lines = dict(shared), []
+        return self.staged(assignments, {name for name, _ in assignments}, {})[0]
 
-        def write(name: sp.Symbol, value: sp.Expr) -> None:
-            for needed in sorted(value.free_symbols, key=str):
-                if needed in waiting:
-                    write(needed, waiting.pop(needed))
-            lines.append(f"{name} = {source(value)}")
-
-        for (name, _), value in zip(assignments, reduced, strict=True):
-            write(name, value)
+    def staged(
+        self, assignments: Sequence[Assignment], kept: set[sp.Symbol], stages: Mapping[sp.Symbol, int]
+    ) -> dict[int, list[str]]:
+        """The lines that work out `kept`, by the first stage in which their inputs are known."""
+        lines = defaultdict(list)
+        for stage, name, value in Tidier(self._names, stages, kept).tidied(assignments):
+            lines[stage].append(f"{name} = {source(value)}")
         return lines
 
     def hoisted(
