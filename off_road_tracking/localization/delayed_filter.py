@@ -135,12 +135,10 @@ class DelayedFilter:
         self.innovations[source] = Innovation(source, innovation, sigma, abs(innovation) / (GATE * sigma))
 
     def correct(self, observation: Observation) -> None:
-        source, innovation, row, variance = observation
-        variance *= self.noise.reading_factor(source)
-        correction = self._corrections[source] = self.kalman.correct(
-            Observation(source, innovation, row, variance)
-        )
-        sigma = math.sqrt(correction.variance + variance)
+        source, innovation = observation.source, observation.innovation
+        factor = self.noise.reading_factor(source)
+        correction = self._corrections[source] = self.kalman.correct(observation, factor)
+        sigma = math.sqrt(correction.variance + factor * observation.variance)
         self.noise.add(source, innovation / sigma)
         self.note(source, innovation, sigma)
 
@@ -188,7 +186,8 @@ class DelayedFilter:
                 if last := self._corrections.get(source):
                     variance = last.variance + variance * self.noise.reading_factor(source)
                     step = limit(innovation, GATE * math.sqrt(variance)) / variance
-                    state[:moving] = (last.covariance[:moving] * step + state[:moving]).tolist()
+                    for index, shared in enumerate(last.covariance[:moving].tolist()):
+                        state[index] += step * shared
         return state, moment
 
     def _begin(self) -> None:

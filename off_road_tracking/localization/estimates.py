@@ -51,10 +51,12 @@ def sideslip_angles(
     share, model = clip((abs(speed) - 0.15) / 0.3, 0.0, 1.0), fusion.model
     if not share:
         return last
-    return tuple(
-        old + share * (limit(math.atan((lateral + arm * yaw_rate) / speed) - steering, 1.0) - old)
-        for old, arm, steering in zip(last, (model.length, 0.0, model.rear_arm), (*angles, 0.0), strict=True)
-    )
+    front = limit(math.atan((lateral + model.length * yaw_rate) / speed) - angles[0], 1.0)
+    rear = limit(math.atan(lateral / speed) - angles[1], 1.0)
+    centre = limit(math.atan((lateral + model.rear_arm * yaw_rate) / speed), 1.0)
+    if share == 1.0:
+        return front, rear, centre
+    return tuple(old + share * (new - old) for old, new in zip(last, (front, rear, centre), strict=True))
 
 
 def relative_noise(fusion: DelayedFilter) -> float:

@@ -1,10 +1,11 @@
 """The recent past of the fast signals, which the filter reads at its own, earlier time."""
 
 import math
+from operator import itemgetter
 from typing import NamedTuple
 
 from off_road_tracking.config import Config
-from off_road_tracking.maths import GRAVITY, limit
+from off_road_tracking.maths import GRAVITY, clip, limit
 from off_road_tracking.messages import DRIVING_STATES, Command
 from off_road_tracking.models.series import Series
 from off_road_tracking.models.servo import ModelledAxle, Servo
@@ -12,6 +13,7 @@ from off_road_tracking.models.servo import ModelledAxle, Servo
 SILENCE = 0.5  # s, after which a sensor is done without
 _TREND_TIME = 0.2  # s
 _SERVO_STEP = 0.025  # s
+_FIRST = itemgetter(0)
 
 
 class NoiseMeter:
@@ -19,17 +21,19 @@ class NoiseMeter:
 
     def __init__(self, floor: float) -> None:
         self._floor = floor
-        self._recent: tuple[float, ...] = ()
+        self._last: float | None = None
+        self._change: float | None = None
         self._count = 2
         self.sigma = 2 * floor
 
     def add(self, value: float) -> None:
-        if len(self._recent) == 2:
+        change = None if self._last is None else value - self._last
+        if change is not None and self._change is not None:
             # Capped, so that a true step in the signal barely counts.
-            bend = min(abs(value - 2 * self._recent[1] + self._recent[0]) / 1.95, 4 * self.sigma)
-            self._count = min(self._count + 1, 50)
-            self.sigma = max(self.sigma + (bend - self.sigma) / self._count, self._floor)
-        self._recent = (*self._recent[-1:], value)
+            bend = limit(abs(change - self._change) / 1.95, 4.0 * self.sigma)
+            self._count += self._count < 50
+            self.sigma = clip(self.sigma + (bend - self.sigma) / self._count, self._floor, math.inf)
+        self._last, self._change = value, change
 
 
 class Reading(NamedTuple):
@@ -62,7 +66,7 @@ class Readings:
     def trend(self, t: float) -> float:
         """Per second, around `t` or as near as is known."""
         t = min(t + _TREND_TIME / 2, self.latest_time)
-        return limit((self.around(t) - self.around(t - _TREND_TIME)) / _TREND_TIME, GRAVITY)
+        return limit((self._series.at(t)[0] - self._series.at(t - _TREND_TIME)[0]) / _TREND_TIME, GRAVITY)
 
     def around(self, t: float) -> float:
         return self._series.at(t)[0]
@@ -71,7 +75,7 @@ class Readings:
         times, samples = self._series.between(start, end)
         if not times:
             return None
-        count, total = len(times), sum(sample[0] for sample in samples)
+        count, total = len(times), sum(map(_FIRST, samples))
         return Reading(sum(times) / count, total / count, self._noise.sigma**2 / count, times[-1])
 
 
@@ -97,7 +101,8 @@ class Controls:
         front, rear = self._axles = self._axles or (ModelledAxle(t), ModelledAxle(t))
         front.command(t, command.steer_front)
         rear.command(t, command.steer_rear)
-        sensed = all(t - axle.latest_time < 0.1 for axle in self._encoders[: 1 + config.vehicle.steers_rear])
+        sensed = t - self._encoders[0].latest_time < 0.1
+        sensed = sensed and (not config.vehicle.steers_rear or t - self._encoders[1].latest_time < 0.1)
         # Nothing sent from now on can move the axles before the dead time is over.
         servo, end = Servo.stated(config), t + min(config.actuator.delay, 0.1)
         steps = 1 if sensed else min(math.ceil((end - front.t) / _SERVO_STEP), 20)

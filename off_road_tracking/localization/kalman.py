@@ -32,6 +32,7 @@ class KalmanFilter:
     def __init__(self, table: Sequence[State]) -> None:
         self.state = [row.first for row in table]  # read only
         self.learning = np.ones(len(table))  # 0 for a state that no reading may change just now
+        self.changes = 0  # counted, so that what is read out of the filter can be kept until the next
         self._covariance = np.diag([row.sigma**2 for row in table])
         self._variances = self._covariance.reshape(-1)[:: len(table) + 1]
         self._low, self._high = np.array([row.bounds for row in table]).T.copy()
@@ -42,9 +43,13 @@ class KalmanFilter:
             if row.tied:
                 self.reset(index, row.first, row.sigma, {names.index(row.tied[0]): row.tied[1]})
 
-    def sigma(self, *indices: int) -> float:
-        """The standard deviation of one state, or of the sum of several."""
-        return math.sqrt(max(sum([self._covariance.item(i, j) for i in indices for j in indices]), 0.0))
+    def sigma(self, index: int, other: int | None = None) -> float:
+        """The standard deviation of one state, or of the sum of two."""
+        entry = self._covariance.item
+        variance = entry(index, index)
+        if other is not None:
+            variance += 2.0 * entry(index, other) + entry(other, other)
+        return 0.0 if variance < 0.0 else math.sqrt(variance)
 
     def variance(self, row: Mapping[int, float]) -> float:
         """Of a weighted sum of states."""
@@ -53,6 +58,7 @@ class KalmanFilter:
     def reset(self, index: int, value: float, sigma: float, tied: Mapping[int, float] | None = None) -> None:
         """Forgets all that was known of one state. `tied` is how its error goes with those of others."""
         self.state[index] = value
+        self.changes += 1
         shared, variance = self._against(tied) if tied else (0.0, 0.0)
         self._covariance[index] = self._covariance[:, index] = shared
         self._variances[index] = sigma * sigma + variance
@@ -61,6 +67,7 @@ class KalmanFilter:
         """Allows for these states having jumped together, by about these amounts either way."""
         indices, sizes = list(jump), list(jump.values())
         self._covariance[np.ix_(indices, indices)] += np.outer(sizes, sizes)
+        self.changes += 1
 
     def predict(self, state: list[float], jacobian: Array, noise: Array, drift: Array) -> None:
         """The Jacobians are those of the leading states: by the state, and by white noises of variance 1.
@@ -68,23 +75,27 @@ class KalmanFilter:
         `drift` is the variance that each state gains by itself.
         """
         self.state, (moving, driving), transition = state, jacobian.shape, self._transition
+        self.changes += 1
         transition[:moving, :driving] = jacobian
         covariance = transition.dot(self._covariance).dot(transition.T)
         covariance[:moving, :moving] += noise.dot(noise.T)
-        np.add(covariance, covariance.T, out=self._covariance)
-        self._covariance *= 0.5
+        covariance *= 0.5
+        np.add(covariance, covariance.T.copy(), self._covariance)
         self._variances += drift * (self._variances < self._caps)
 
-    def correct(self, observation: Observation) -> Correction:
-        _, innovation, row, noise = observation
-        shared, predicted = correction = self._against(row)
-        variance = predicted + noise
+    def correct(self, observation: Observation, factor: float = 1.0) -> Correction:
+        """`factor` is on the observation's variance."""
+        shared, predicted = correction = self._against(observation.row)
+        innovation, variance = observation.innovation, predicted + factor * observation.variance
         weighted = variance * max(1.0, abs(innovation) / (GATE * math.sqrt(variance)))
-        gain = shared * self.learning / weighted
-        self.state = np.minimum(np.maximum(gain * innovation + self.state, self._low), self._high).tolist()
-        # Joseph's form, which holds for any gain.
-        change = gain[:, None].dot((shared - variance / 2 * gain)[None])
-        self._covariance -= change + change.T
+        learnt = shared * self.learning  # the gain, times `weighted`
+        moved = learnt * (innovation / weighted) + np.fromiter(self.state, float, len(shared))
+        self.state = np.minimum(np.maximum(moved, self._low), self._high).tolist()
+        self.changes += 1
+        # Joseph's form, which holds for any gain k: P − k·sᵀ − s·kᵀ + variance·k·kᵀ, where s is `shared`.
+        pair = np.array((learnt, shared))
+        mixing = np.array(((-variance / weighted**2, 1 / weighted), (1 / weighted, 0.0)))
+        self._covariance -= pair.T.dot(mixing.dot(pair))
         return correction
 
     def assume(self, index: int, value: float, sigma: float) -> None:

@@ -16,7 +16,7 @@ from off_road_tracking.localization.notices import (
 from off_road_tracking.localization.receiver_updates import ReceiverUpdates
 from off_road_tracking.localization.states import ATTITUDE_LAG, GYRO_BIAS, LATENCY
 from off_road_tracking.maths import limit, rotate, soft_dead_zone, wrap
-from off_road_tracking.messages import Pose
+from off_road_tracking.messages import Pose, Spreads
 from off_road_tracking.models.body import SPEED_SCALE, UNMEASURED_GRAVITY, YAW_RATE
 from off_road_tracking.reasons import Reason
 
@@ -33,6 +33,7 @@ class PosePredictor:
         self._sideslip: tuple[float, ...] = (0.0, 0.0, 0.0)
         self._trust = float(fusion.config.observer.kind == "ekf")
         self._calibration = estimates.calibration(fusion, self._trust)
+        self._spread: tuple[object, Spreads] | None = None  # and of which state of the filter
 
     def remember(self) -> None:
         """Call after each fix. It keeps the calibration, and the sideslip for when the vehicle stops."""
@@ -91,12 +92,18 @@ class PosePredictor:
             gyro_bias=state[GYRO_BIAS],
             speed_scale=state[SPEED_SCALE],
             slip=slip,
-            spreads=estimates.spreads(fusion) if slip else None,
+            spreads=self._spreads() if slip else None,
             warnings=self._warnings(latest_input),
             steering_crossed=bool(receiver.checks.steering.finding),
             calibration=self._calibration,
             innovations=tuple(fusion.innovations.values()),
         )
+
+    def _spreads(self) -> Spreads:
+        now = (self._fusion.kalman, self._fusion.kalman.changes)
+        if self._spread is None or self._spread[0] != now:
+            self._spread = (now, estimates.spreads(self._fusion))
+        return self._spread[1]
 
     def _warnings(self, t: float) -> tuple[Reason, ...]:
         fusion, checks = self._fusion, self._receiver.checks

@@ -42,7 +42,7 @@ class ReceiverClock:
 
     def heard(self, measurement: Measurement) -> None:
         """It arrived between the last `tick` and the next."""
-        if isinstance(measurement, Fix | GroundVelocity | Heading):
+        if isinstance(measurement, (Fix, GroundVelocity, Heading)):
             self._waiting.append((type(measurement), measurement.t, max(self._now, self._own_stamp)))
         elif not isinstance(measurement, ReceiverImu):
             self._own_stamp = measurement.t
@@ -96,7 +96,8 @@ class _Stream:
         ages.append((t, least, greatest))
         while t - ages[0][0] > _WINDOW:
             ages.popleft()
-        change = offset_for(min(age[1] for age in ages), min(age[2] for age in ages), latency) - self.offset
+        _, leasts, greatests = zip(*ages, strict=True)
+        change = offset_for(min(leasts), min(greatests), latency) - self.offset
         # A backlog looks like a clock that is ahead. Steering on stale fixes as if fresh is the worse error.
         self._first = min(self._first, t)
         believed = (not driving or t - self._first < _WINDOW) and t - ages[0][0] >= _EVIDENCE

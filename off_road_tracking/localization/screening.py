@@ -26,6 +26,9 @@ _BOUNDS: dict[type, tuple[str, dict[str, float]]] = {
     Odometry: ("the vehicle's feedback", {"speed": 50.0, "steer_front": 1.6, "steer_rear": 1.6}),
     Command: ("the command", {"speed": 50.0, "steer_front": 1.6, "steer_rear": 1.6}),
 }
+_CHECKED = {
+    kind: (source, (("t", LATEST_TIME), *bounds.items())) for kind, (source, bounds) in _BOUNDS.items()
+}
 _PARTS = {
     **{("the IMU", f"{axis}_rate"): "the IMU's gyro" for axis in ("yaw", "roll", "pitch")},
     ("the vehicle's feedback", "speed"): "the vehicle's feedback of wheel speed",
@@ -36,8 +39,8 @@ _PARTS = {
 
 def defect(message: Measurement | Command) -> Reason:
     """What is wrong with the message; empty if nothing is."""
-    source, bounds = _BOUNDS.get(type(message), _BOUNDS[Imu])
-    for name, bound in (("t", LATEST_TIME), *bounds.items()):
+    source, bounds = _CHECKED.get(type(message)) or _CHECKED[Imu]
+    for name, bound in bounds:
         value = getattr(message, name)
         if value is not None and not abs(value) <= bound:
             kind = "impossible" if math.isfinite(value) else "non-finite"

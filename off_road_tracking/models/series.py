@@ -12,17 +12,17 @@ class Series:
 
     def __init__(self, length: int = 1000) -> None:
         self.latest_time = -math.inf
-        self._length = length
+        self._length, self._most = length, length + length // 4
         self._times: list[float] = []
         self._samples: list[Sample] = []
 
     def add(self, t: float, sample: Sample) -> None:
         """Ignores a sample that is slightly out of order; starts again when time has jumped back."""
-        if t < self.latest_time - 1.0:
+        if t <= self.latest_time:
+            if t >= self.latest_time - 1.0:
+                return
             self._times, self._samples = [], []
-        elif t <= self.latest_time:
-            return
-        elif len(self._times) > 1.25 * self._length:
+        elif len(self._times) > self._most:
             del self._times[: -self._length], self._samples[: -self._length]
         self._times.append(t)
         self._samples.append(sample)
@@ -37,8 +37,10 @@ class Series:
             return self._samples[0]
         share = (t - self._times[later - 1]) / (self._times[later] - self._times[later - 1])
         first, second = self._samples[later - 1], self._samples[later]
-        if len(first) == 1:  # the usual case, and several times as quick
+        if len(first) == 1:  # the usual cases, and several times as quick
             return (first[0] + share * (second[0] - first[0]),)
+        if len(first) == 2:
+            return first[0] + share * (second[0] - first[0]), first[1] + share * (second[1] - first[1])
         return [a + share * (b - a) for a, b in zip(first, second, strict=True)]
 
     def extended_to(self, t: float, span: float) -> Sample:

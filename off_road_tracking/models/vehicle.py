@@ -23,7 +23,9 @@ from off_road_tracking.models.states import State, WhiteNoise
 # Takes the speed, the controls, the lateral gravity and half the step's length, and moves on by a step.
 # Gives the lateral speed and the yaw rate in its middle, and the entries of `motion_pattern` there.
 Stepper: TypeAlias = Callable[[float, Sequence[float], float, float], tuple[float, float, tuple[float, ...]]]
-SigmaOf: TypeAlias = Callable[..., float]  # the standard deviation of the sum of the states at these indices
+SigmaOf: TypeAlias = Callable[
+    ..., float
+]  # the standard deviation of the state at an index, or of the sum of two
 
 _BLOCK = 50  # steps of a rollout whose terms are worked out at once; more would only take memory
 

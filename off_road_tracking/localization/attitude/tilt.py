@@ -6,7 +6,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.localization.attitude.levelling import Levelling, Stretch
 from off_road_tracking.localization.attitude.six_axis import SixAxis
 from off_road_tracking.localization.inputs import SILENCE
-from off_road_tracking.maths import rotate, wrap
+from off_road_tracking.maths import clip, rotate, wrap
 from off_road_tracking.messages import Imu, Inertial, ReceiverImu
 from off_road_tracking.models.series import Series
 
@@ -46,7 +46,8 @@ class Tilt:
         return roll, pitch
 
     def smoothed(self, stamp: float) -> tuple[float, float]:
-        (a, b), (c, d), (e, f) = (self._angles.at(stamp + shift) for shift in (-0.02, 0.0, 0.02))
+        at = self._angles.at
+        (a, b), (c, d), (e, f) = at(stamp - 0.02), at(stamp), at(stamp + 0.02)
         return (a + c + e) / 3, (b + d + f) / 3
 
     def rates(self, stamp: float) -> tuple[float, float]:
@@ -111,9 +112,11 @@ class Tilt:
         if not self.known(t):
             self._known_since = t + 0.05
         levelling = self.levelling
-        false_roll, *cornering = levelling.corner(min(max(t - self.latest_time, 0.0), SILENCE), acceleration)
-        self._readings.add(t, (*angles, *cornering))
-        self._angles.add(t, (angles[0] - levelling.roll_zero - false_roll, angles[1] - levelling.pitch_zero))
+        cornering = levelling.corner(clip(t - self.latest_time, 0.0, SILENCE), acceleration)
+        self._readings.add(t, angles + cornering[1:])
+        self._angles.add(
+            t, (angles[0] - levelling.roll_zero - cornering[0], angles[1] - levelling.pitch_zero)
+        )
         self.latest_time = self._angles.latest_time
 
 
