@@ -11,12 +11,14 @@ import numpy as np
 
 from off_road_tracking.maths import Array
 from off_road_tracking.reasons import NO_REASON, Reason
+from off_road_tracking.records import quickly_built
 
 State: TypeAlias = Literal["idle", "aligning", "tracking", "degraded", "paused", "stopped", "finished"]
 DRIVING_STATES = ("aligning", "tracking", "degraded")
 GRAVITY_LAG = 0.2  # s, of the smoothing of a pose's gravity
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Fix:
     """The main antenna's position. Only its `sigma` tells RTK fixed from float, as on `gnss/fix`."""
@@ -28,6 +30,7 @@ class Fix:
     sigma: float  # the standard deviation on each horizontal axis
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class GroundVelocity:
     """The main antenna's velocity."""
@@ -37,6 +40,7 @@ class GroundVelocity:
     north: float
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Heading:
     """The body's yaw, from two antennas."""
@@ -45,6 +49,7 @@ class Heading:
     yaw: float
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Imu:
     """In the vehicle's frame; the rate is about the body's z axis. None is "not measured"."""
@@ -60,6 +65,7 @@ class ReceiverImu(Imu):
     """Attitude and yaw rate from the receiver, which stand in while no IMU gives them."""
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Inertial(Imu):
     """All six axes of an IMU. Level and at rest the acceleration is (0, 0, +g)."""
@@ -75,6 +81,7 @@ class Inertial(Imu):
         return self.acceleration_x, self.acceleration_y, self.acceleration_z
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Odometry:
     """Wheel speed, signed along the body, and steering encoders. None is "not measured"."""
@@ -95,6 +102,7 @@ class LeaderFix:
     speed: float | None = None
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Command:
     t: float
@@ -109,6 +117,7 @@ class Command:
         return self.state in DRIVING_STATES or (self.state == "paused" and self.speed != 0)
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Slip:
     """An observer's estimate; None where that observer has none.
@@ -140,6 +149,7 @@ class Slip:
     noise: float = 1.0  # of the estimate, over that on smooth ground with clean fixes
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Spreads:
     """Standard deviations of the `ekf` estimates; those of stiffness and grip are relative."""
@@ -154,6 +164,7 @@ class Spreads:
     speed_scale: float
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Calibration:
     """The present value of each setting of the same name: as stated, or as refined while driving."""
@@ -172,6 +183,7 @@ class Calibration:
     cornering_time: float = 0.0
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Innovation:
     """The last measurement of one kind, less its prediction."""
@@ -182,6 +194,7 @@ class Innovation:
     test_ratio: float  # above 1 it was outside its gate
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Pose:
     """The controlled point in `map` at `t`, and how far it can be trusted."""
@@ -218,6 +231,7 @@ class Pose:
     steering_crossed: bool = False  # the vehicle seems to turn against its steering
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Preview:
     """The present section around the vehicle, against distance of travel from its projection.
@@ -234,6 +248,7 @@ class Preview:
         return float(np.interp(distance, self.distance, self.curvature))
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class LeaderGap:
     """The leader, carried forward to the time of the pose."""
@@ -243,6 +258,7 @@ class LeaderGap:
     acceleration: float
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Match:
     """The pose seen from the path.
@@ -272,6 +288,7 @@ class Match:
     leaves_field: Reason = NO_REASON  # where the path ahead crosses the boundary; known only before a run
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Situation:
     """All that is known in one cycle. Each stage fills in its part and hands it on."""
@@ -281,6 +298,7 @@ class Situation:
     slip: Slip | None = None
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Status:
     """The controller's account of itself; a value not estimated is None."""

@@ -22,6 +22,8 @@ class OffsetProfile:
 
     def here(self) -> tuple[float, float, float]:
         """y_d and its first two derivatives against distance of travel."""
+        if not self.length:
+            return self.coefficients[0], 0.0, 0.0
         value = slope = bend = 0.0
         at = clip(self.travelled, 0.0, self.length)
         for coefficient in reversed(self.coefficients):
@@ -35,6 +37,8 @@ class OffsetProfile:
         return np.asarray(np.polyval(self.coefficients[::-1], places))
 
     def advanced(self, distance: float) -> "OffsetProfile":
+        if self.travelled >= self.length:
+            return self
         return OffsetProfile(self.coefficients, self.length, self.travelled + distance)
 
     def towards(

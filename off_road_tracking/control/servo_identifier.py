@@ -105,11 +105,12 @@ class ServoIdentifier:
 
     def _score(self, measured: float) -> None:
         responses, scratch = self._responses, self._scratch
-        if abs(measured) < _EXCITED and np.abs(responses[:, responses.shape[1] // 2]).max() < _EXCITED:
+        typical = responses[:, len(self._candidates) // 2]
+        if abs(measured) < _EXCITED and max(map(abs, typical.tolist())) < _EXCITED:
             return
         keep, newest = 1 - 1 / _MEMORY, -self._steps % len(responses)
-        np.concatenate((responses[newest:], responses[:newest]), out=scratch)
-        scratch -= measured
+        np.subtract(responses[newest:], measured, scratch[: len(responses) - newest])
+        np.subtract(responses[:newest], measured, scratch[len(responses) - newest :])
         scratch *= scratch
         self._errors *= keep
         self._errors += scratch
@@ -117,8 +118,8 @@ class ServoIdentifier:
         if self._scores < 4:
             return
         # Neighbouring residuals are correlated, so about four of them make one independent sample.
-        variance = 4 * (float(self._errors.flat[self._errors.argmin()]) / self._scores + 0.0004**2)
-        np.divide(self._errors, variance, out=scratch)
+        variance = 4 * (self._errors.item(self._errors.argmin()) / self._scores + 0.0004**2)
+        np.multiply(self._errors, 1 / variance, scratch)
         scratch += self._prior
         chosen = delay, index = divmod(int(scratch.argmin()), len(self._candidates))
         if chosen != self._chosen:

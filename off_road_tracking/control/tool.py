@@ -19,7 +19,10 @@ class ToolSwitch:
 
     def update(self, config: Config, t: float, match: Match | None, speed: float, moving: bool) -> None:
         """`moving` says that the vehicle is under way or about to be. Each edge comes early by its lag."""
-        edges = match.work if match and moving and not match.wait and match.work else ()
+        if not (match and match.work and moving and not match.wait):
+            self.on = False
+            return
+        edges = match.work
         early, late = speed * config.tool.on_lag, speed * config.tool.off_lag
         # Once on, it stays on though the vehicle slows, and once off it stays off.
         early, late = (1.2 * early + 0.1, late) if self.on else (early, 1.2 * late + 0.1)
@@ -51,6 +54,8 @@ def line_error(config: Config, match: Match, line: float) -> float:
 def allowed_shift(config: Config, match: Match, line: float) -> float:
     """How much of the axle's distance from the line is owed to an offset tool."""
     tool_offset = config.tool.position[1] * holds_tool(config)
+    if not tool_offset:
+        return 0.0
     return clip(match.lateral_error - line, min(-tool_offset, 0.0), max(-tool_offset, 0.0))
 
 

@@ -8,8 +8,6 @@ import math
 import re
 import zlib
 from collections import Counter
-from functools import reduce
-from operator import xor
 
 from pynmeagps import NMEA_PAYLOADS_GET, NMEA_PAYLOADS_GET_PROP
 
@@ -132,7 +130,7 @@ class SentenceReader:
     def _named(self, match: re.Match[bytes]) -> tuple[str, dict[str, str]] | None:
         """The kind and, if that is understood, the fields. None if the checksum is wrong."""
         if match["nmea"]:
-            if reduce(xor, match["nmea"]) != int(match["xor"], 16):
+            if _checksum(match["nmea"]) != int(match["xor"], 16):
                 return None
             kind, values = _split(match["nmea"].decode("ascii"))
             fields = dict(zip(_LAYOUTS.get(kind, ()), values or [""], strict=False))
@@ -147,6 +145,14 @@ class SentenceReader:
             values = match["log"].decode("ascii").partition(";")[2].split(",")
             return "HEADINGA", dict(zip(_HEADING_LOG, values, strict=False))
         return self._ubx.translate(match[0])
+
+
+def _checksum(text: bytes) -> int:
+    """The exclusive or of up to 512 bytes, by folding them in halves."""
+    folded = int.from_bytes(text, "little")
+    for bits in (2048, 1024, 512, 256, 128, 64, 32, 16, 8):
+        folded ^= folded >> bits
+    return folded & 0xFF
 
 
 def _split(text: str) -> tuple[str, list[str]]:

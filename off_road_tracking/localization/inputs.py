@@ -53,6 +53,7 @@ class Readings:
         self.latest = 0.0
         self._noise = NoiseMeter(noise_floor)
         self._series = Series()
+        self._trend = (math.nan, 0.0)
 
     def add(self, t: float, value: float) -> None:
         if t > self.latest_time:
@@ -65,8 +66,11 @@ class Readings:
 
     def trend(self, t: float) -> float:
         """Per second, around `t` or as near as is known."""
-        t = min(t + _TREND_TIME / 2, self.latest_time)
-        return limit((self._series.at(t)[0] - self._series.at(t - _TREND_TIME)[0]) / _TREND_TIME, GRAVITY)
+        end = clip(t + _TREND_TIME / 2, -math.inf, self.latest_time)
+        if end != self._trend[0]:  # most calls ask for the latest
+            change = self._series.at(end)[0] - self._series.at(end - _TREND_TIME)[0]
+            self._trend = (end, limit(change / _TREND_TIME, GRAVITY))
+        return self._trend[1]
 
     def around(self, t: float) -> float:
         return self._series.at(t)[0]

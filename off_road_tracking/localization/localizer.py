@@ -131,7 +131,8 @@ class Localizer:
 
     def _catch_up(self, t: float) -> None:
         """Uses the receiver's messages for which the roll has come in, and moves on if there are none."""
-        self._now = max(self._now, t)
+        if t > self._now:
+            self._now = t
         fusion, frame, fix = self._fusion, self.frame, self._gate.latest
         while self._waiting and frame and fix and not fusion.awaits_attitude(self._waiting[0].t, self._now):
             message = self._waiting.popleft()

@@ -63,7 +63,7 @@ class ReceiverClock:
         self._now = t
 
     def corrected(self, measurement: _Measurement) -> _Measurement:
-        offset = self._offset(type(measurement))
+        offset = type(measurement) in self._streams and self._offset(type(measurement))
         return dataclasses.replace(measurement, t=measurement.t + offset) if offset else measurement
 
     def _offset(self, kind: type) -> float:

@@ -32,11 +32,13 @@ class Series:
         """The signal at `t`, held beyond the ends. There must be a sample."""
         if t >= self.latest_time:
             return self._samples[-1]
-        later = bisect_right(self._times, t)
+        times = self._times
+        later = bisect_right(times, t)
         if not later:
             return self._samples[0]
-        share = (t - self._times[later - 1]) / (self._times[later] - self._times[later - 1])
-        first, second = self._samples[later - 1], self._samples[later]
+        earlier = later - 1
+        share = (t - times[earlier]) / (times[later] - times[earlier])
+        first, second = self._samples[earlier], self._samples[later]
         if len(first) == 1:  # the usual cases, and several times as quick
             return (first[0] + share * (second[0] - first[0]),)
         if len(first) == 2:

@@ -58,7 +58,7 @@ class Servo:
         """Angle and rate after `dt` towards a `target` that has already passed the dead time."""
         a, b, c, d = _transition(self.frequency, self.damping, dt)
         error = angle - target
-        step = limit((a - 1) * error + b * rate, self.max_rate * dt)
+        step = limit((a - 1.0) * error + b * rate, self.max_rate * dt)
         return angle + step, limit(c * error + d * rate, self.max_rate)
 
 
@@ -96,5 +96,6 @@ class ModelledAxle:
         if t <= self.t:
             return
         if self.rate or self.angle != self.target:
-            self.angle, self.rate = servo.advance(self.angle, self.rate, self.target, round(t - self.t, 6))
+            dt = round((t - self.t) * 1e6) / 1e6  # so that its transition is found again
+            self.angle, self.rate = servo.advance(self.angle, self.rate, self.target, dt)
         self.t = t

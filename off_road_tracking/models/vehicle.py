@@ -103,14 +103,15 @@ class VehicleModel(ABC):
         after, middle = self._derived.advance(state, given, sensed, self._geometry, dt / 2)
         moving, size = self.moving, len(self.STATES)
         slopes = np.zeros((moving, size + len(self.NOISES)))
-        slopes.put(self._pattern, self._derived.jacobian(state, middle, given, sensed, self._geometry))
+        entries = self._derived.jacobian(state, middle, given, sensed, self._geometry)
+        slopes.ravel()[self._pattern] = np.fromiter(entries, float, len(entries))
         changes = solve(identity(moving) / dt - 0.5 * slopes[:, :moving], slopes)
         return after, identity(moving, size) + changes[:, :size], changes[:, size:]
 
     def stepper(self, pose: Pose, slip: Slip, grip: float, direction: int) -> Stepper:
         """Predicts the motion from an observer's estimate, on ground of this grip."""
         values = self._estimated(pose, slip, grip, direction)
-        state = [values.get(state.name, 0.0) for state in self.STATES]
+        state = [values.get(name, 0.0) for name in self.index]
         return self._derived.stepper(state, float(direction), self._geometry)
 
     def rollout(

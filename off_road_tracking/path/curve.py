@@ -76,20 +76,20 @@ class Curve:
 
     def at(self, s: float) -> tuple[float, float, float, float]:
         """x, y, heading and curvature."""
-        i = min(max(int(self.s.searchsorted(s)) - 1, 0), len(self.s) - 2)
-        if s >= self.end:
-            i += 1
-        along = s - self.s.item(i)
+        inside = self.start < s < self.end
+        i = int(self.s.searchsorted(s)) - 1 if inside else 0 if s <= self.start else -1
+        before, heading = self.s.item(i), self.heading.item(i)
+        along = s - before
         first = curvature = self.curvature.item(i)
         turn = first * along
-        if self.start < s < self.end:
-            share = along / (self.s.item(i + 1) - self.s.item(i))
+        if inside:
+            share = along / (self.s.item(i + 1) - before)
             curvature += share * (self.curvature.item(i + 1) - first)
-            turn = share * (self.heading.item(i + 1) - self.heading.item(i))
-        chord = along * math.sin(turn / 2) / (turn / 2) if turn else along
-        bearing = self.heading.item(i) + turn / 2
+            turn = share * (self.heading.item(i + 1) - heading)
+        half = 0.5 * turn
+        chord, bearing = along * math.sin(half) / half if half else along, heading + half
         x, y = self.x.item(i) + chord * math.cos(bearing), self.y.item(i) + chord * math.sin(bearing)
-        return x, y, bearing + turn / 2, curvature
+        return x, y, bearing + half, curvature
 
     def project(self, x: float, y: float, near: float) -> Foot:
         """The foot of (x, y) reached by sliding along from `near`, so never one on another branch."""

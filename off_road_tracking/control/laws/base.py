@@ -8,6 +8,7 @@ from off_road_tracking.control.offset import OffsetProfile
 from off_road_tracking.maths import Array
 from off_road_tracking.messages import Match, Pose, Slip
 from off_road_tracking.models.servo import ModelledAxle, Servo
+from off_road_tracking.records import quickly_built
 
 
 class Steering(NamedTuple):
@@ -15,6 +16,7 @@ class Steering(NamedTuple):
     rear: float = 0.0
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Cycle:
     """One cycle's inputs. Cycles come every 0.05 to 0.1 s, at rest too; the heading is always known."""
