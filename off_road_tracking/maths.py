@@ -45,6 +45,15 @@ def soft_dead_zone(value: float, threshold: float) -> float:
     return value**5 / (value**4 + threshold**4)
 
 
+def interpolated(place: float, places: Array, values: Array) -> float:
+    """As np.interp."""
+    after = int(places.searchsorted(place, "right"))
+    if not 0 < after < len(places):
+        return math.nan if math.isnan(place) else values.item(-1 if after else 0)
+    start, first = places.item(after - 1), values.item(after - 1)
+    return float(first + (place - start) * (values.item(after) - first) / (places.item(after) - start))
+
+
 def solve(matrices: Array, columns: Array) -> Array:
     """As np.linalg.solve, whose checks take longer than a small system does. A singular one gives NaN."""
     solved: Array = _umath_linalg.solve(matrices, columns)

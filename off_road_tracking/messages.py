@@ -7,9 +7,7 @@ the moment of measurement. Left is positive; yaw is counter-clockwise from east.
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-import numpy as np
-
-from off_road_tracking.maths import Array
+from off_road_tracking.maths import Array, interpolated
 from off_road_tracking.reasons import NO_REASON, Reason
 from off_road_tracking.records import quickly_built
 
@@ -245,7 +243,7 @@ class Preview:
     speed: Array  # the path's own speeds, positive; `speed.cruise` where it has none
 
     def curvature_at(self, distance: float) -> float:
-        return float(np.interp(distance, self.distance, self.curvature))
+        return interpolated(distance, self.distance, self.curvature)
 
 
 @quickly_built

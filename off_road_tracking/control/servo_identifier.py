@@ -56,6 +56,7 @@ class ServoIdentifier:
         self._commands = Series()
         self._sent: tuple[float, float, float] | None = None  # time, angle, and the angle's integral
         self._t: float | None = None
+        self._due: list[float] = []  # the ends of steps; they are cheaper in one go, before each score
         self._steps = 0
 
     def pause(self) -> None:
@@ -68,7 +69,9 @@ class ServoIdentifier:
         known = min(self._commands.latest_time, self._encoder.latest_time)
         while self._t is not None and self._t + _STEP <= known:
             self._t += _STEP
-            self._step(self._t)
+            self._due.append(self._t)
+            if len(self._due) == _SCORE_EVERY:
+                self._catch_up()
 
     def command(self, t: float, angle: float) -> None:
         """Call in every cycle of driving."""
@@ -83,12 +86,21 @@ class ServoIdentifier:
             self._start(t)
 
     def _start(self, t: float) -> None:
-        self._t, self._steps = t, 0
+        self._t, self._due, self._steps = t, [], 0
         self._angles[:] = self._encoder_mean = self._encoder.at(t)[0]
         self._rates[:] = self._washed[:] = self._responses[:] = 0.0
 
-    def _step(self, t: float) -> None:
-        error = self._angles - (self._commands.at(t)[0] - self._commands.at(t - _STEP)[0]) / _STEP
+    def _catch_up(self) -> None:
+        sent = self._commands.at(self._due[0] - _STEP)[0]
+        for t in self._due:
+            before, sent, measured = sent, self._commands.at(t)[0], self._encoder.at(t)[0]
+            self._step((sent - before) / _STEP)
+            self._encoder_mean += _WASHOUT * (measured - self._encoder_mean)
+        self._due = []
+        self._score(measured - self._encoder_mean)
+
+    def _step(self, command: float) -> None:
+        error = self._angles - command
         change = self._by_error * error
         change += self._by_rate * self._rates
         np.minimum(np.maximum(change, self._least, out=change), self._most, out=change)
@@ -96,12 +108,8 @@ class ServoIdentifier:
         self._angles += move
         self._washed += move
         self._washed *= 1 - _WASHOUT
-        measured = self._encoder.at(t)[0]
-        self._encoder_mean += _WASHOUT * (measured - self._encoder_mean)
         self._steps += 1
         self._responses[-self._steps % len(self._delays)] = self._washed
-        if self._steps % _SCORE_EVERY == 0:
-            self._score(measured - self._encoder_mean)
 
     def _score(self, measured: float) -> None:
         responses, scratch = self._responses, self._scratch

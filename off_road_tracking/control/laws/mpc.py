@@ -77,26 +77,32 @@ class MpcLaw:
             free = low[0] + _AT_END_STOP < cycle.last.front < high[0] - _AT_END_STOP
             self._steady_error.update(error, cycle.dt, bandwidth, saturated=not free)
 
-        starts, steps = pose.t + grid.starts, len(grid.starts)
+        starts = pose.t + grid.starts
         if self._plan is None:
-            plan = np.repeat(np.array(cycle.last[:axles])[:, None], steps, axis=1)
+            plan = np.repeat(np.array(cycle.last[:axles])[:, None], len(starts), axis=1)
         else:
             plan = np.array([np.interp(starts, self._plan[0], self._plan[1][axle]) for axle in range(axles)])
         self._plan = None
         prediction = predictor.run(plan)
 
-        # Each command's move from the one before, and the time that it has for it.
-        changes = _differences(axles)
-        moves = changes.dot(plan.ravel())
-        for axle in range(axles):
-            moves[axle * steps] -= cycle.last[axle]
-        intervals = np.concatenate(((clip(cycle.dt, 0.02, 0.15),), grid.holds[:-1]) * axles)
-        effort = authority / bandwidth**3
-        steering = (effort / np.sqrt(intervals))[:, None] * np.concatenate((moves[:, None], changes), axis=1)
+        effort, first = authority / bandwidth**3, clip(cycle.dt, 0.02, 0.15)
+        caution, rate = (self._step_penalty * _STEP_PENALTY * effort) ** 2, cycle.servo.max_rate
+        # For each command: the room to step down and up, for it and for its move from the one before; that
+        # move, weighted; its weight; and the penalty on its step.
+        entries: list[float] = []
+        for axle, commands in enumerate(plan.tolist()):
+            before, interval = cycle.last[axle], first
+            for command, hold in zip(commands, grid.holds, strict=True):
+                move, reach, weight = command - before, rate * interval, effort / math.sqrt(interval)
+                entries += (low[axle] - command, -reach - move, high[axle] - command, reach - move)
+                entries += (weight * move, weight, caution * hold)
+                before, interval = command, hold
+        table, changes = np.fromiter(entries, float, len(entries)).reshape(plan.size, -1), _differences(axles)
+        steering = np.concatenate((table[:, 4:5], table[:, 5:6] * changes), axis=1)
 
         def terms(predicted: Prediction) -> tuple[Array, ...]:
             tracking = tracking_cost(predictor, predicted, speed, bandwidth, self._steady_error.shift)
-            return *tracking, *swing_cost(predicted, grid, model.length)
+            return tracking, *swing_cost(predicted, grid, model.length)
 
         def cost_after(step: Array) -> float:
             outcome = predictor.outcome(plan + step.reshape(plan.shape), prediction)
@@ -106,13 +112,7 @@ class MpcLaw:
 
         rows = np.concatenate((*terms(prediction), steering))
         squares = rows.T.dot(rows)
-        penalty = (self._step_penalty * _STEP_PENALTY * effort) ** 2 * np.concatenate((grid.holds,) * axles)
-        stops, reach = (
-            np.array((low[:axles], high[:axles])).repeat(steps, 1),
-            cycle.servo.max_rate * intervals,
-        )
-        bounds = np.concatenate((stops - plan.ravel(), (-reach - moves, reach - moves)), axis=1)
-        step = _solve(squares, penalty, changes, bounds)
+        step = _solve(squares, table[:, 6], changes, table[:, :4].T.reshape(2, -1))
         tyres = predictor.tyres or _RIGID
         if max(map(abs, step.tolist())) * max(tyres.front, tyres.rear) > _LINEAR * predictor.grip:
             share = _line_search(cost_after, step, squares.item(0))
@@ -124,7 +124,7 @@ class MpcLaw:
         self._plan = (starts, plan)
         self.track = np.array((prediction.travel, prediction.states[:, 0, 0])).T
         pairs = zip(plan[:, 0].tolist(), cycle.last, strict=False)
-        return Steering(*[old + limit(new - old, reach.item(0)) for new, old in pairs])
+        return Steering(*[old + limit(new - old, rate * first) for new, old in pairs])
 
 
 def _line_search(cost_after: Callable[[Array], float], step: Array, cost: float) -> float:

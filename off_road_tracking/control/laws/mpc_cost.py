@@ -1,5 +1,7 @@
 """What the `mpc` law minimises. A term is rows: a weighted residual, then its derivatives by the commands."""
 
+import math
+
 import numpy as np
 
 from off_road_tracking.control.laws.base import Cycle
@@ -9,7 +11,7 @@ from off_road_tracking.maths import GRAVITY, Array
 
 _LEAD = 2.3  # T, times the bandwidth
 _SWING_RATE, _SWING_ACCELERATION = 1.1, 0.45
-_NUDGE = np.array(((0.0,), (1e-4,)))  # m, for the slope of sat
+_NUDGE = 1e-4  # m, for the slope of sat
 _CHORD = (np.arange(8) + 0.5) / 8  # shares of the wheelbase, at which the path's bend is taken
 _CHORD_WEIGHTS = (1 - _CHORD) / len(_CHORD)
 
@@ -28,36 +30,43 @@ def swing_cost(prediction: Prediction, grid: Grid, wheelbase: float) -> tuple[Ar
 
 def tracking_cost(
     predictor: Predictor, prediction: Prediction, speed: float, bandwidth: float, shift: float
-) -> tuple[Array, ...]:
+) -> Array:
     """(sat(y − y_d) + T·ẏ)², and on two axles the front one's error. `shift` adds to y_d."""
-    cycle, model, speeds = predictor.cycle, predictor.model, predictor.speeds
-    states, weights = prediction.states, predictor.grid.roots[:, None]
-    y, error, lateral = states[:, 0, 0], states[:, 1, 0], states[:, 2, 0]
-    lead = _LEAD * cycle.config.mpc.damping / bandwidth
-    line, slope = predictor.line.at(prediction.travel)
+    cycle, model, states = predictor.cycle, predictor.model, prediction.states
+    lead, length = _LEAD * cycle.config.mpc.damping / bandwidth, model.length
+    turning = 0.7 * min(speed**2 * model.max_curvature(), predictor.grip * GRAVITY)
+    jerk = 0.7 * speed**2 * cycle.servo.max_rate * model.curvature_per_control()
 
-    turning = min(speed**2 * model.max_curvature(), predictor.grip * GRAVITY)
-    jerk = speed**2 * cycle.servo.max_rate * model.curvature_per_control()
-    # No faster towards the line than the end stops, grip and servo can straighten out from.
-    offset = y + (_NUDGE - (line + shift))
-    size = np.abs(offset) + 0.05
-    fastest = np.minimum(
-        np.minimum(np.sqrt(0.7 * turning * size), np.cbrt(0.7 * jerk * size * size)), 0.8 * speed
-    )
-    both = offset / np.hypot(1.0, offset / (lead * fastest))
-    approach = both[0]
-    approach_slope = (both[1] - approach) / _NUDGE.item(1)
-    # The course as an angle, not its sine, so that a crosswise vehicle still sees which way to turn.
-    crab, reach = lateral / speeds, lead * speeds
-    slopes = np.array((approach_slope, reach, lead / (1.0 + crab * crab)))
-    rear = (slopes.T[:, None] @ states)[:, 0]
-    rear[:, 0] = approach + reach * (error + np.arctan(crab) - cycle.match.direction * slope)
-    if model.controls == 1:
-        return (weights * rear,)
-    # The front axle's error is the rear one's, plus the body's skew from the chord of the path.
-    front = approach_slope[:, None] * states[:, 0] + model.length * states[:, 1]
-    front[:, 0] = approach + model.length * (error - _chord_angle(cycle, prediction.travel))
-    return weights * rear, weights * front
+    def saturated(offset: float) -> float:
+        """No faster towards the line than the end stops, grip and servo can straighten out from."""
+        size = abs(offset) + 0.05
+        fastest = min(math.sqrt(turning * size), (jerk * size * size) ** (1 / 3), 0.8 * speed)
+        return offset / math.hypot(1.0, offset / (lead * fastest))
+
+    chords = _chord_angle(cycle, prediction.travel).tolist() if model.controls > 1 else None
+    lines, holds = predictor.line.at(prediction.travel), predictor.grid.holds
+    # Each residual, and its slopes by y, θ̃ and V. For so few steps, floats are quicker than arrays.
+    terms: list[float] = []
+    for step, (y, error, lateral) in enumerate(states[:, :, 0].tolist()):
+        (line, slope), along, weight = lines[step], predictor.speeds[step], math.sqrt(holds[step])
+        approach = saturated(y - line - shift)
+        by_y = weight * (saturated(y - line - shift + _NUDGE) - approach) / _NUDGE
+        # The course as an angle, not its sine, so that a crosswise vehicle still sees which way to turn.
+        crab = lateral / along
+        drift = along * (error + math.atan(crab)) - slope * abs(along)
+        terms += (
+            weight * (approach + lead * drift),
+            by_y,
+            weight * lead * along,
+            weight * lead / (1.0 + crab * crab),
+        )
+        if chords:
+            # The front axle's error is the rear one's, plus the body's skew from the chord of the path.
+            terms += (weight * (approach + length * (error - chords[step])), by_y, weight * length, 0.0)
+    table = np.fromiter(terms, float, len(terms)).reshape(len(states), -1, 4)
+    rows = table[:, :, 1:] @ states
+    rows[:, :, 0] = table[:, :, 0]
+    return rows.reshape(-1, states.shape[2])
 
 
 def _chord_angle(cycle: Cycle, travel: Array) -> Array:

@@ -17,9 +17,9 @@ class Grid:
         commands = np.array(command_times)
         waits = [servo.delay * step / waiting for step in range(waiting)]
         edges = np.concatenate((waits, servo.delay + commands))
-        self.durations = edges[1:] - edges[:-1]
-        self.halves = self.durations / 2
-        self.times = edges[:-1] + self.halves
+        durations = edges[1:] - edges[:-1]
+        self.durations: list[float] = durations.tolist()
+        self.times = edges[:-1] + durations / 2
 
         left, added = servo.release(np.maximum(self.times[:, None] - edges[waiting:], 0.0))
         # The angle in each step: by each command; and by the angle and the rate as the dead time ends,
@@ -28,8 +28,8 @@ class Grid:
         self.free_response = np.array((left[:, 0], added[:, 0], np.exp(self.times / -servo.lag)))
 
         # The rest is of the commands' steps alone.
-        self.starts, self.holds = commands[:-1], self.durations[waiting:]
-        self.roots = np.sqrt(self.holds)
+        self.starts, holds = commands[:-1], durations[waiting:]
+        self.holds, self.halves = self.durations[waiting:], holds[:, None, None] / 2
         # The first two derivatives of a value in each step, weighted so that their squares sum to integrals.
         between, unit = (
             (self.times[waiting + 1 :] - self.times[waiting:-1])[:, None],
@@ -37,7 +37,7 @@ class Grid:
         )
         rate = (unit[1:] - unit[:-1]) / between
         self.rate = np.sqrt(between) * rate
-        self.acceleration = (rate[1:] - rate[:-1]) / self.roots[1:-1, None]
+        self.acceleration = (rate[1:] - rate[:-1]) / np.sqrt(holds[1:-1, None])
 
 
 # Above a crawl the horizon is the shortest, so the grid changes only with the servo.

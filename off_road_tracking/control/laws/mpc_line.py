@@ -32,17 +32,15 @@ class AxleLine:
         shift = float(np.interp(0.0, self._distance, self._shift[0])) if self._shift else 0.0
         return self._offset.here()[0] + shift
 
-    def at(self, travel: Array) -> tuple[Array | float, Array | float]:
-        """The lateral error to hold, and its change for each metre of travel."""
-        line: Array | float = self._offset.here()[0]
-        slope: Array | float = 0.0
-        if self._offset.travelled < self._offset.length:
-            line = self._offset.ahead(travel)
-            slope = (self._offset.ahead(travel + _STEP) - line) / _STEP
-        if self._shift is None:
-            return line, slope
-        shift, shift_slope = (np.interp(travel, self._distance, part) for part in self._shift)
-        return line + shift, slope + shift_slope
+    def at(self, travel: Array) -> list[list[float]]:
+        """For each place: the lateral error to hold, and its change for each metre of travel."""
+        if self._shift is None and self._offset.travelled >= self._offset.length:
+            return [[self.here, 0.0]] * len(travel)
+        line = self._offset.ahead(travel)
+        both = np.array((line, (self._offset.ahead(travel + _STEP) - line) / _STEP))
+        if self._shift:
+            both += [np.interp(travel, self._distance, part) for part in self._shift]
+        return list(both.T.tolist())
 
 
 def _crab(cycle: Cycle, bend: Array, turned: Array, tyres: Tyres) -> Array:

@@ -3,6 +3,8 @@
 import cmath
 import math
 from functools import cache
+from itertools import accumulate
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -40,9 +42,9 @@ class Predictor:
         """`lasting_errors` are how far each axle stays from its model."""
         self.cycle, self.model, self.grid = cycle, model, grid
         preview, direction = cycle.match.preview, cycle.match.direction
-        planned = np.interp(grid.times, _speed_times(len(cycle.speeds)), cycle.speeds)
-        self._speeds = np.maximum(planned, CRAWL) if direction > 0 else np.minimum(planned, -CRAWL)
-        self.speeds = self._speeds[grid.waiting :]
+        planned = np.interp(grid.times, _speed_times(len(cycle.speeds)), cycle.speeds).tolist()
+        self._speeds = [direction * CRAWL if speed * direction < CRAWL else speed for speed in planned]
+        self.speeds: list[float] = self._speeds[grid.waiting :]
         self._spacing = preview.distance.item(1) - preview.distance.item(0)
         self._turned = integral(preview.curvature, direction * self._spacing)  # the path's heading
         self.tyres = model.tyres(cycle.slip)
@@ -59,7 +61,7 @@ class Predictor:
         jacobians = np.zeros((steps, size, width))
         jacobians.reshape(steps, -1)[:, places] = table[:, 4:]
         swing = sum(self.model.swing_stiffness(jacobians[:, _TRACKED:, _TRACKED:]).tolist()) / steps
-        jacobians *= grid.halves[grid.waiting :, None, None]
+        jacobians *= grid.halves
         transitions = solve(identity(size) - jacobians[:, :, :size], identity(size, width) + jacobians)
         # Half the states' derivatives as each step starts, and below them those of the angles in it.
         starts = np.zeros((steps + 1, width, 1 + plan.size))
@@ -84,9 +86,10 @@ class Predictor:
         Otherwise the plan would cut them, for fear of a slide that nothing has hinted at.
         """
         pose, preview = self.cycle.pose, self.cycle.match.preview
-        travel = np.abs((self._speeds * self.grid.durations).cumsum())
-        turning = np.abs(self._speeds * self._speeds * np.interp(travel, preview.distance, preview.curvature))
-        needed = (turning.item(turning.argmax()) + math.hypot(pose.gravity_x, pose.gravity_y)) / GRAVITY
+        travel = list(accumulate(map(abs, map(mul, self._speeds, self.grid.durations))))
+        bends = np.interp(travel, preview.distance, preview.curvature).tolist()
+        turning = max([abs(speed * speed * bend) for speed, bend in zip(self._speeds, bends, strict=True)])
+        needed = (turning + math.hypot(pose.gravity_x, pose.gravity_y)) / GRAVITY
         uncertainty = max(pose.spreads.grip - 0.12, 0.0) if pose.spreads else 0.0
         hoped = min(1.62 * needed, max(_BEST_GRIP, 1.25 * needed))
         return clip(hoped, grip, grip * math.exp(3 * uncertainty))
@@ -131,9 +134,7 @@ class Predictor:
         if not self.tyres:
             gravity = trend = 0j  # the observer's angles hold its effect
         rows: list[float] = []
-        for dt, speed, steering in zip(
-            grid.durations.tolist(), self._speeds.tolist(), axles.T.tolist(), strict=True
-        ):
+        for dt, speed, steering in zip(grid.durations, self._speeds, axles.T.tolist(), strict=True):
             half, downhill = 0.5 * dt, gravity
             if trend:
                 ahead = travel + abs(speed) * (half + GRAVITY_LAG)

@@ -4,7 +4,6 @@ Points of the plane are complex numbers, x + iy. The parameter u is close to the
 """
 
 import math
-from collections import deque
 from functools import lru_cache
 from typing import TypeAlias
 
@@ -22,7 +21,7 @@ _BLEND = 3.0  # m at the ends of a straight bridge, where it may bend to meet th
 _BRIDGE_STEP = 2.0
 # The four weights of a uniform cubic B-spline, as rows for 1, f, f², f³.
 _BASIS = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
-_POWERS = np.arange(4)
+_SPLINES = np.arange(4)
 
 
 class TrailFit:
@@ -42,8 +41,8 @@ class TrailFit:
         # Coefficient i stands at u = (first + i − 1)·KNOT_SPACING.
         self._coefficients = start + direction * KNOT_SPACING * np.arange(-1, length // KNOT_SPACING + 3)
         along = np.arange(max(length - 30.0, 0.0), length - _BLEND, KNOT_SPACING)
-        self._points = deque((float(u), start + direction * float(u), KNOT_SPACING) for u in along)
-        self._points.append((length, self.tip, 1.0))
+        line = [_row(u, start + direction * u, KNOT_SPACING) for u in along.tolist()]
+        self._points = np.array([*line, _row(length, self.tip, 1.0)])
 
     def hold(self, until: float) -> None:
         """Keeps the curve as it is up to u = `until`."""
@@ -68,11 +67,10 @@ class TrailFit:
         return u, (c[:-2] + 4 * c[1:-1] + c[2:]) / 6, (c[2:] - c[:-2]) / (2 * KNOT_SPACING)
 
     def _add(self, u: float, point: complex, smoothing: float) -> None:
-        self._points.append((u, point, min(u - self.end, _BRIDGE_STEP)))
         free_from = min(max(self._held, self.end - _WINDOW * smoothing), self.end - _ALWAYS_FREE * smoothing)
         knot = max(math.floor(free_from / KNOT_SPACING), self.first)
-        while self._points[0][0] < knot * KNOT_SPACING:
-            self._points.popleft()
+        free = self._points[self._points[:, 0].searchsorted(knot) :]
+        self._points = np.concatenate((free, [_row(u, point, min(u - self.end, _BRIDGE_STEP))]))
         kept = self._coefficients[: knot - self.first + 3]
         self.end = u
         self._coefficients = np.concatenate([kept, self._solve(knot, kept[-3:], smoothing)])
@@ -85,19 +83,24 @@ class TrailFit:
 
     def _solve(self, knot: int, fixed: ComplexArray, smoothing: float) -> ComplexArray:
         """The coefficients that follow the three `fixed` ones, which shape the curve at `knot`."""
-        u, points, weights = map(np.array, zip(*self._points, strict=True))
-        span, fraction = np.divmod(u / KNOT_SPACING, 1.0)
-        count = int(span[-1]) - knot + 4
-        design = np.zeros((len(u), count))
-        first = span.astype(int) + np.arange(-knot, design.size - knot, count)
-        design.put(first[:, None] + _POWERS, (fraction[:, None] ** _POWERS).dot(_BASIS))
+        rows = self._points
+        points, weights, count = rows[:, 1:3], rows[:, 3], int(rows.item(-1, 0)) - knot + 4
+        design = np.zeros((len(rows), count))
+        first = rows[:, 0].astype(int) + np.arange(-knot, design.size - knot, count)
+        design.put(first[:, None] + _SPLINES, rows[:, 4:])
         weighted = design.T * weights
         normal = weighted.dot(design) + smoothing**6 / KNOT_SPACING**5 * _jerk_penalty(count)
         # Solved about a near point, which keeps the rounding small far from the map's origin.
-        near = fixed[-1]
-        rhs = weighted[3:].dot(_columns(points - near)) - normal[3:, :3].dot(_columns(fixed - near))
+        known = _columns(fixed)
+        rhs = weighted[3:].dot(points - known[-1]) - normal[3:, :3].dot(known - known[-1])
         solved: ComplexArray = np.ascontiguousarray(solve(normal[3:, 3:], rhs)).view(complex)[:, 0]
-        return near + solved
+        return solved + fixed[-1]
+
+
+def _row(u: float, point: complex, weight: float) -> list[float]:
+    """A point as it is kept: the knot before it, x, y, its weight, and the four B-splines there."""
+    knot, f = divmod(u / KNOT_SPACING, 1.0)
+    return [knot, point.real, point.imag, weight, *np.dot((1.0, f, f * f, f * f * f), _BASIS).tolist()]
 
 
 def _columns(points: ComplexArray) -> Array:

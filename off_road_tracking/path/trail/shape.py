@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from off_road_tracking.config.setting import Vector
-from off_road_tracking.maths import Array
+from off_road_tracking.maths import Array, interpolated
 from off_road_tracking.path.curve import Curve, unwrapped
 from off_road_tracking.path.trail.fit import TrailFit
 
@@ -35,10 +35,10 @@ class TrailShape:
 
     def s_at(self, u: float) -> float:
         """It goes on past the end, where a leader is between its fixes."""
-        return float(np.interp(u, self.u, self.curve.s)) + self.pace * max(u - self.u.item(-1), 0.0)
+        return interpolated(u, self.u, self.curve.s) + self.pace * max(u - self.u.item(-1), 0.0)
 
     def u_at(self, s: float) -> float:
-        return float(np.interp(s, self.curve.s, self.u))
+        return interpolated(s, self.curve.s, self.u)
 
 
 def _body_heading(course: Array, steps: Array, forward: float) -> Array:
