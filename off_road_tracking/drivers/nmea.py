@@ -18,6 +18,7 @@ RTK_FIXED, RTK_FLOAT = 4, 5
 # NAV-PVT has steps of 11 mm, and KSXT no age of corrections and no geoid.
 _FALLBACK_KINDS = ("NAV-PVT", "KSXT")
 POSITION_KINDS = ("GGA", "PANDA", "PAOGI", "NAV-HPPOSLLH", *_FALLBACK_KINDS)
+_VELOCITY_KINDS = ("RMC", "VTG", *_FALLBACK_KINDS)
 
 # GGA quality: its name, its sigma, and the least sigma that GST may claim for it. Receivers are
 # optimistic about float solutions, which must never pass for fixed ones.
@@ -83,7 +84,7 @@ class NmeaDecoder:
             stamp = self._stamp(t, sentence)
             if kind in POSITION_KINDS and self._is_best_position(sentence):
                 measurements += self._fix(t, stamp, sentence)
-            if kind in ("RMC", "VTG", *_FALLBACK_KINDS):
+            if kind in _VELOCITY_KINDS:
                 measurements += self._velocity(stamp, sentence)
             self.from_moving_rover |= "moving" in sentence.fields
             if kind == "PANDA":

@@ -53,7 +53,8 @@ class KalmanFilter:
 
     def variance(self, row: Mapping[int, float]) -> float:
         """Of a weighted sum of states."""
-        return self._against(row).variance
+        entry = self._covariance.item
+        return max(sum([a * b * entry(i, j) for i, a in row.items() for j, b in row.items()]), 0.0)
 
     def reset(self, index: int, value: float, sigma: float, tied: Mapping[int, float] | None = None) -> None:
         """Forgets all that was known of one state. `tied` is how its error goes with those of others."""

@@ -45,10 +45,10 @@ class ProcessNoise:
         return variances[: self._size], np.sqrt(variances[self._size :] + self._per_load * (load * load / dt))
 
     def _under(self, now: Conditions) -> tuple[Array, Array]:
-        if now not in self._masked:
+        if (masked := self._masked.get(now)) is None:
             drifting = mask(DRIFTS, self._kinds, now)[:, None] * self._variances
-            self._masked[now] = (mask(LEARNT, self._kinds[: self._size], now), drifting)
-        return self._masked[now]
+            masked = self._masked[now] = (mask(LEARNT, self._kinds[: self._size], now), drifting)
+        return masked
 
 
 def add_coasting(drift: Array, dt: float, speed: float) -> None:

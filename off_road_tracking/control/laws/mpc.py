@@ -50,11 +50,17 @@ class SolveError(ArithmeticError):
 
 class MpcLaw:
     def __init__(self) -> None:
-        self.track: Array = np.empty((0, 2))  # predicted travel and lateral error
+        self._prediction: Prediction | None = None
         self._plan: tuple[Array, Array] | None = None  # times, and the commands by axle
         self._lasting_errors = [0.0, 0.0]
         self._steady_error = SteadyError()
         self._step_penalty = 1.0
+
+    @property
+    def track(self) -> Array:
+        """The predicted travel and lateral error."""
+        last = self._prediction
+        return np.array((last.travel, last.states[:, 0, 0])).T if last else np.empty((0, 2))
 
     def steer(self, cycle: Cycle) -> Steering:
         config, pose = cycle.config, cycle.pose
@@ -122,7 +128,7 @@ class MpcLaw:
         self._step_penalty = clip(self._step_penalty * (0.6 if share == 1 else 3.0), 1.0, _MOST_STEP_PENALTY)
         plan = plan + step.reshape(plan.shape)
         self._plan = (starts, plan)
-        self.track = np.array((prediction.travel, prediction.states[:, 0, 0])).T
+        self._prediction = prediction
         pairs = zip(plan[:, 0].tolist(), cycle.last, strict=False)
         return Steering(*[old + limit(new - old, rate * first) for new, old in pairs])
 

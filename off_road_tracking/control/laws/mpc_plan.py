@@ -50,9 +50,8 @@ class Predictor:
         self.tyres = model.tyres(cycle.slip)
         self.grip = self._hoped_grip(self.tyres.grip) if self.tyres else _NO_LIMIT
         self.line = AxleLine(cycle, self._turned, self.tyres, self.grip)
-        self._free = np.zeros((len(model.CONTROLS), len(grid.times)))  # the angles if every command were 0
-        for axle in range(model.controls):
-            self._free[axle] = self._free_angles(axle, lasting_errors[axle])
+        # The angles if every command were 0.
+        self._free = [self._free_angles(axle, lasting_errors[axle]) for axle in range(model.controls)]
 
     def run(self, plan: Array) -> Prediction:
         """`plan` has a row of commands for each steered axle."""
@@ -113,8 +112,8 @@ class Predictor:
     def _roll_out(self, plan: Array) -> Array:
         """For each command: travel, y, θ̃ and V; and the entries of its Jacobian that are not always zero."""
         cycle, pose, match, grid = self.cycle, self.cycle.pose, self.cycle.match, self.grid
-        axles = self._free.copy()
-        axles[: len(plan)] += plan.dot(grid.response.T)
+        axles = [(grid.response.dot(plan[axle]) + free).tolist() for axle, free in enumerate(self._free)]
+        axles += [[0.0] * len(grid.times)] * (len(self.model.CONTROLS) - len(axles))
         direction, first, spacing = float(match.direction), match.preview.distance.item(0), self._spacing
         turned = self._turned.tolist()
         end = len(turned) - 2.0
@@ -134,7 +133,7 @@ class Predictor:
         if not self.tyres:
             gravity = trend = 0j  # the observer's angles hold its effect
         rows: list[float] = []
-        for dt, speed, steering in zip(grid.durations, self._speeds, axles.T.tolist(), strict=True):
+        for dt, speed, steering in zip(grid.durations, self._speeds, zip(*axles, strict=True), strict=True):
             half, downhill = 0.5 * dt, gravity
             if trend:
                 ahead = travel + abs(speed) * (half + GRAVITY_LAG)

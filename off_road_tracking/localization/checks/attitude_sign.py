@@ -11,7 +11,6 @@ from off_road_tracking.localization.attitude.tilt import Tilt
 from off_road_tracking.maths import Array
 
 _WINDOW, _LONGEST = 1.2, 8.0  # m between the points at which the sway is taken; s for four of them
-_BEND = np.array((1.0, -2.0, 1.0))
 _LAGS = (0.0, 0.08, 0.16, 0.24)  # s; a late roll must not look like an inverted one
 _SIGNIFICANT = 2.8  # standard deviations
 _CLEAR_SWAY = 0.5  # the least lean that is judged, over the sway that is seen
@@ -29,7 +28,8 @@ class AttitudeSignCheck:
         self._sway, self._marked = 0.0, 0j
         self._last: tuple[complex, float] | None = None
         self._marks: deque[tuple[float, float]] = deque(maxlen=4)  # times, and the sway by then
-        self._sums = np.zeros((3, len(_LAGS)))  # of lean·sway, lean² and sway²
+        self._sums = dict.fromkeys(_LAGS, (0.0, 0.0))  # of lean·sway and lean²
+        self._swayed = 0.0  # the sum of sway²
         self._windows = 0.0
 
     def add_fix(self, t: float, place: complex, course: float, tilt: Tilt, mast: float) -> None:
@@ -49,16 +49,18 @@ class AttitudeSignCheck:
         if len(self._marks) < 4 or t - self._marks[0][0] > _LONGEST:
             return
         # Not the last mark, for which the latest of the lags has yet to come in.
-        times, sways = np.array(self._marks)[:3].T
-        rolls = np.array([[tilt.measured(time + lag)[0] for time in times.tolist()] for lag in _LAGS])
-        lean, seen, kept = -mast * rolls @ _BEND, float(sways @ _BEND), 1 - 1 / _MEMORY
-        self._sums = kept * self._sums + (lean * seen, lean**2, np.full(len(_LAGS), seen**2))
-        self._windows = kept * self._windows + 1
-        correlation = self._sums[0] / np.sqrt(self._sums[1] * self._sums[2] + 1e-18)
-        worst, best = -float(correlation.min()), float(correlation.max())
+        (early, first), (middle, second), (late, third), _ = self._marks
+        seen, kept, correlations = first - 2 * second + third, 1 - 1 / _MEMORY, []
+        self._windows, self._swayed = kept * self._windows + 1, kept * self._swayed + seen * seen
+        for lag, (shared, leant) in self._sums.items():
+            rolls = [tilt.measured(time + lag)[0] for time in (early, middle, late)]
+            lean = -mast * (rolls[0] - 2 * rolls[1] + rolls[2])
+            shared, leant = self._sums[lag] = (kept * shared + lean * seen, kept * leant + lean * lean)
+            correlations.append(shared / math.sqrt(leant * self._swayed + 1e-18))
+        worst, best = -min(correlations), max(correlations)
         strongest = min(max(worst, best), 0.99)
         score = math.atanh(strongest) * math.sqrt(max(self._windows - 3, 0.0))
-        clear = self._sums[1, 0] > _CLEAR_SWAY**2 * self._sums[2, 0] and self._windows > 12
+        clear = self._sums[0.0][1] > _CLEAR_SWAY**2 * self._swayed and self._windows > 12
         if clear and score > _SIGNIFICANT and abs(worst - best) > 0.3:
             self.roll_inverted, self._proved = worst > best, best > worst and score > 2 * _SIGNIFICANT
 
