@@ -20,7 +20,8 @@ class ProcessNoise:
     """What changes slowly does so with distance, so that nothing is forgotten at rest."""
 
     def __init__(self, table: Sequence[State], noises: Sequence[WhiteNoise]) -> None:
-        self._size, self._kinds = len(table), [row.kind for row in (*table, *noises)]
+        self._size = len(table)
+        self._kinds = [row.kind for row in table] + [noise.kind for noise in noises]
         self._powers = np.array(
             [[noise.powers.get(kind, 0.0) for noise in NOISES.values()] for kind in self._kinds]
         )

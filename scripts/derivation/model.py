@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import sympy as sp
 
 from derivation.midpoint import HALF, indented, linearly_implicit, midpoint, start
-from derivation.program import Program, for_arrays, listed, without_aliases
+from derivation.program import Program, for_arrays, listed
 from off_road_tracking.models import body
 from off_road_tracking.models.vehicle import VehicleModel
 
@@ -215,7 +215,7 @@ class _Derivation:
 def derived_module(model: type[VehicleModel]) -> str:
     derivation = _Derivation(model)
     functions = (derivation.advance(), derivation.jacobian(), derivation.stepper(), derivation.rollout())
-    code = "\n".join([f"MOVING = {derivation.moving}", *chain(*map(without_aliases, functions))])
+    code = "\n".join([f"MOVING = {derivation.moving}", *chain(*functions)])
     used = [name for name in _FUNCTIONS if re.search(rf"(?<![\w.]){name}\(", code)]
     return "\n".join(
         [

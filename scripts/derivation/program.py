@@ -37,14 +37,6 @@ def source(expression: sp.Expr) -> str:
     return _Printer({"fully_qualified_modules": False}).doprint(expression)
 
 
-def without_aliases(lines: list[str]) -> list[str]:
-    """Drops the temporaries that only rename another, and the factors of one."""
-    text = re.sub(r"(?<![\w.*/])1\.0\*(?!\*)", "", "\n".join(lines))
-    while alias := re.search(r"^ *(t\d+) = (t\d+)\n", text, re.MULTILINE):
-        text = re.sub(rf"\b{alias[1]}\b", alias[2], text.replace(alias[0], "", 1))
-    return text.split("\n")
-
-
 def for_arrays(lines: list[str]) -> list[str]:
     """With NumPy's functions for those of `math`."""
     return [

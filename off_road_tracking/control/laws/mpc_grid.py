@@ -31,14 +31,12 @@ class Grid:
         self.starts, holds = commands[:-1], durations[waiting:]
         self.holds, self.halves = self.durations[waiting:], holds[:, None, None] / 2
         # The first two derivatives of a value in each step, weighted so that their squares sum to integrals.
-        between, unit = (
-            (self.times[waiting + 1 :] - self.times[waiting:-1])[:, None],
-            identity(len(self.holds)),
-        )
+        between = (self.times[waiting + 1 :] - self.times[waiting:-1])[:, None]
+        unit = identity(len(holds))
         rate = (unit[1:] - unit[:-1]) / between
         self.rate = np.sqrt(between) * rate
         self.acceleration = (rate[1:] - rate[:-1]) / np.sqrt(holds[1:-1, None])
 
 
-# Above a crawl the horizon is the shortest, so the grid changes only with the servo.
+# At most speeds the horizon is the shortest, and the grid then changes only with the servo.
 grid_for = lru_cache(maxsize=4)(Grid)

@@ -8,6 +8,7 @@ from operator import mul
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from off_road_tracking.control.laws.base import SPEED_STEP, Cycle
 from off_road_tracking.control.laws.mpc_grid import Grid
@@ -168,7 +169,7 @@ def integral(values: Array, spacing: float) -> Array:
 
 
 @cache
-def _pattern(model: VehicleModel) -> tuple[int, int, Array]:
+def _pattern(model: VehicleModel) -> tuple[int, int, NDArray[np.intp]]:
     """A Jacobian's shape; and the flat places of ∂ẏ/∂θ̃, ∂ẏ/∂V, ∂θ̃′/∂y, ∂θ̃′/∂r and the model's slopes."""
     rows, columns = model.motion_pattern + _TRACKED
     size = _TRACKED + len(model.motion)
