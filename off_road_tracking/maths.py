@@ -1,6 +1,7 @@
-"""Small scalar helpers; numpy's own are many times slower on single numbers."""
+"""Small helpers; numpy's own are many times slower on single numbers and small arrays."""
 
 import math
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -41,3 +42,25 @@ def rotate(x: float, y: float, angle: float) -> tuple[float, float]:
 def soft_dead_zone(value: float, threshold: float) -> float:
     """`value`, but nothing where it is well under `threshold`."""
     return value**5 / (value**4 + threshold**4)
+
+
+def interpolated(place: float, places: Array, values: Array) -> float:
+    """As np.interp."""
+    after = int(places.searchsorted(place, "right"))
+    if not 0 < after < len(places):
+        return math.nan if math.isnan(place) else values.item(-1 if after else 0)
+    start, first = places.item(after - 1), values.item(after - 1)
+    return float(first + (place - start) * (values.item(after) - first) / (places.item(after) - start))
+
+
+# numpy does not promise to keep its bare routine, so the checked one stands by.
+_solve = getattr(np.linalg, "_umath_linalg", np.linalg).solve
+
+
+def solve(matrices: Array, columns: Array) -> Array:
+    """As np.linalg.solve, whose checks take longer than a small system does. A singular one gives NaN."""
+    solved: Array = _solve(matrices, columns)
+    return solved
+
+
+identity = cache(np.eye)  # read only

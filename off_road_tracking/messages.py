@@ -7,16 +7,16 @@ the moment of measurement. Left is positive; yaw is counter-clockwise from east.
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-import numpy as np
-
-from off_road_tracking.maths import Array
+from off_road_tracking.maths import Array, interpolated
 from off_road_tracking.reasons import NO_REASON, Reason
+from off_road_tracking.records import quickly_built
 
 State: TypeAlias = Literal["idle", "aligning", "tracking", "degraded", "paused", "stopped", "finished"]
 DRIVING_STATES = ("aligning", "tracking", "degraded")
 GRAVITY_LAG = 0.2  # s, of the smoothing of a pose's gravity
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Fix:
     """The main antenna's position. Only its `sigma` tells RTK fixed from float, as on `gnss/fix`."""
@@ -28,6 +28,7 @@ class Fix:
     sigma: float  # the standard deviation on each horizontal axis
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class GroundVelocity:
     """The main antenna's velocity."""
@@ -37,6 +38,7 @@ class GroundVelocity:
     north: float
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Heading:
     """The body's yaw, from two antennas."""
@@ -45,6 +47,7 @@ class Heading:
     yaw: float
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Imu:
     """In the vehicle's frame; the rate is about the body's z axis. None is "not measured"."""
@@ -60,6 +63,7 @@ class ReceiverImu(Imu):
     """Attitude and yaw rate from the receiver, which stand in while no IMU gives them."""
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Inertial(Imu):
     """All six axes of an IMU. Level and at rest the acceleration is (0, 0, +g)."""
@@ -75,6 +79,7 @@ class Inertial(Imu):
         return self.acceleration_x, self.acceleration_y, self.acceleration_z
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Odometry:
     """Wheel speed, signed along the body, and steering encoders. None is "not measured"."""
@@ -95,6 +100,7 @@ class LeaderFix:
     speed: float | None = None
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Command:
     t: float
@@ -109,6 +115,7 @@ class Command:
         return self.state in DRIVING_STATES or (self.state == "paused" and self.speed != 0)
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Slip:
     """An observer's estimate; None where that observer has none.
@@ -140,6 +147,7 @@ class Slip:
     noise: float = 1.0  # of the estimate, over that on smooth ground with clean fixes
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Spreads:
     """Standard deviations of the `ekf` estimates; those of stiffness and grip are relative."""
@@ -154,6 +162,7 @@ class Spreads:
     speed_scale: float
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Calibration:
     """The present value of each setting of the same name: as stated, or as refined while driving."""
@@ -172,6 +181,7 @@ class Calibration:
     cornering_time: float = 0.0
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Innovation:
     """The last measurement of one kind, less its prediction."""
@@ -182,6 +192,7 @@ class Innovation:
     test_ratio: float  # above 1 it was outside its gate
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Pose:
     """The controlled point in `map` at `t`, and how far it can be trusted."""
@@ -218,6 +229,7 @@ class Pose:
     steering_crossed: bool = False  # the vehicle seems to turn against its steering
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Preview:
     """The present section around the vehicle, against distance of travel from its projection.
@@ -231,9 +243,10 @@ class Preview:
     speed: Array  # the path's own speeds, positive; `speed.cruise` where it has none
 
     def curvature_at(self, distance: float) -> float:
-        return float(np.interp(distance, self.distance, self.curvature))
+        return interpolated(distance, self.distance, self.curvature)
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class LeaderGap:
     """The leader, carried forward to the time of the pose."""
@@ -243,6 +256,7 @@ class LeaderGap:
     acceleration: float
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Match:
     """The pose seen from the path.
@@ -272,6 +286,7 @@ class Match:
     leaves_field: Reason = NO_REASON  # where the path ahead crosses the boundary; known only before a run
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Situation:
     """All that is known in one cycle. Each stage fills in its part and hands it on."""
@@ -281,6 +296,7 @@ class Situation:
     slip: Slip | None = None
 
 
+@quickly_built
 @dataclass(frozen=True, slots=True)
 class Status:
     """The controller's account of itself; a value not estimated is None."""

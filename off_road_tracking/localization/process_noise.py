@@ -20,7 +20,8 @@ class ProcessNoise:
     """What changes slowly does so with distance, so that nothing is forgotten at rest."""
 
     def __init__(self, table: Sequence[State], noises: Sequence[WhiteNoise]) -> None:
-        self._size, self._kinds = len(table), [row.kind for row in (*table, *noises)]
+        self._size = len(table)
+        self._kinds = [row.kind for row in table] + [noise.kind for noise in noises]
         self._powers = np.array(
             [[noise.powers.get(kind, 0.0) for noise in NOISES.values()] for kind in self._kinds]
         )
@@ -45,10 +46,10 @@ class ProcessNoise:
         return variances[: self._size], np.sqrt(variances[self._size :] + self._per_load * (load * load / dt))
 
     def _under(self, now: Conditions) -> tuple[Array, Array]:
-        if now not in self._masked:
+        if (masked := self._masked.get(now)) is None:
             drifting = mask(DRIFTS, self._kinds, now)[:, None] * self._variances
-            self._masked[now] = (mask(LEARNT, self._kinds[: self._size], now), drifting)
-        return self._masked[now]
+            masked = self._masked[now] = (mask(LEARNT, self._kinds[: self._size], now), drifting)
+        return masked
 
 
 def add_coasting(drift: Array, dt: float, speed: float) -> None:

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import sympy as sp
 
 from derivation.midpoint import HALF, indented, linearly_implicit, midpoint, start
-from derivation.program import Program, for_arrays, listed, without_aliases
+from derivation.program import Program, for_arrays, listed
 from off_road_tracking.models import body
 from off_road_tracking.models.vehicle import VehicleModel
 
@@ -143,8 +143,7 @@ class _Derivation:
         }
         results = {sp.Symbol(f"a{row}_{column}"): slope for (row, column), slope in slopes.items()}
         varying = {x.speed, self.given.lateral_gravity, HALF, *controls, *rates, *map(start, rates)}
-        program = Program()
-        solved = midpoint(program, rates, _PLAN_TOLERANCE, varying, list(results.items()))
+        solved = midpoint(Program(), rates, _PLAN_TOLERANCE, varying, list(results.items()))
         step = [
             f"nonlocal {', '.join(str(start(state)) for state in rates)}",
             f"({listed(controls)}) = controls",
@@ -162,7 +161,7 @@ class _Derivation:
                     '"""As `vehicle.Stepper` describes."""',
                     self._unpacked(rates),
                     self._inputs()[-1],
-                    *program.lines(solved.constants),
+                    *solved.constants,
                     "def step(speed: float, controls: Floats, lateral_gravity: float, half: float"
                     ") -> tuple[float, float, Floats]:",
                     *indented(step),
@@ -216,7 +215,7 @@ class _Derivation:
 def derived_module(model: type[VehicleModel]) -> str:
     derivation = _Derivation(model)
     functions = (derivation.advance(), derivation.jacobian(), derivation.stepper(), derivation.rollout())
-    code = "\n".join([f"MOVING = {derivation.moving}", *chain(*map(without_aliases, functions))])
+    code = "\n".join([f"MOVING = {derivation.moving}", *chain(*functions)])
     used = [name for name in _FUNCTIONS if re.search(rf"(?<![\w.]){name}\(", code)]
     return "\n".join(
         [

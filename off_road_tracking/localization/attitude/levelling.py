@@ -3,8 +3,8 @@
 The ground's gradient stays where it is as the vehicle turns, and the sensor's errors turn with it. So a
 Kalman filter on the gradient G, fed by roll, pitch and the fixes' altitude, tells them apart:
 
-    tan(roll − roll₀ − f − k·(c + G·left)) = G·left·cos pitch        tan(pitch − pitch₀) = −G·forward        ḣ = G·v
-    ḟ = a·(c − f)        c = atan(u·r/g)
+    tan(roll − roll₀ − f − k·(c + G·left)) = G·left·cos pitch        tan(pitch − pitch₀) = −G·forward
+    ḣ = G·v        ḟ = a·(c − f)        c = atan(u·r/g)
 
 f is the false roll, a is one over `imu.cornering_time`, and k is how far a side force leans the body on
 its springs.
