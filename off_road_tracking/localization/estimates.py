@@ -10,7 +10,7 @@ from off_road_tracking.models.body import LATERAL_SPEED, SPEED, SPEED_SCALE, YAW
 from off_road_tracking.models.linkage import Linkage
 from off_road_tracking.models.vehicle import Steer
 
-_CALM = -2.0  # the level of roughness at which it begins to count
+_CALM = -1.0  # the level of roughness at which it begins to count
 _NOISIEST = 3.0  # beyond this, calmer steering would only leave the line
 
 

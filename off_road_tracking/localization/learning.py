@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from off_road_tracking.maths import GRAVITY, Array, clip
+from off_road_tracking.models.body import SPEED, YAW_RATE
 from off_road_tracking.models.states import Kind
 
 STILL, MOVING = 0.03, 0.2  # m/s
@@ -17,6 +18,7 @@ _ROLLING, _ROLLING_SHARE = (0.1, 0.7), 0.6  # m/s; and within those, of the crui
 _TIMING_SPEED = 2.0  # m/s, above which turns show a latency even without wheels
 _TURNING = 0.03  # rad/s
 _LOADED = 0.008 * GRAVITY  # m/s²
+_UNNOTICED_SLOPE = 0.035 * GRAVITY  # m/s²; where nothing measures the roll, a lesser load may be none
 
 
 class Conditions(NamedTuple):
@@ -31,11 +33,24 @@ class Conditions(NamedTuple):
     has_heading: bool  # from two antennas
 
     @staticmethod
-    def of(speed: float, yaw_rate: float, load: float, cruise: float, *sensors: bool) -> "Conditions":
-        speed = abs(speed)
-        rolling = speed > clip(_ROLLING_SHARE * cruise, *_ROLLING)
-        motion = (speed < STILL, speed > MOVING, rolling, speed > _TIMING_SPEED)
-        return Conditions(*motion, abs(yaw_rate) > _TURNING, load > _LOADED, *sensors)
+    def of(
+        state: list[float],
+        load: float,
+        cruise: float,
+        has_wheel_speed: bool,
+        has_roll: bool,
+        has_heading: bool,
+    ) -> "Conditions":
+        speed = abs(state[SPEED])
+        return Conditions(
+            speed < STILL,
+            speed > MOVING,
+            speed > clip(_ROLLING_SHARE * cruise, *_ROLLING),
+            speed > _TIMING_SPEED,
+            abs(state[YAW_RATE]) > _TURNING,
+            abs(load) > (_LOADED if has_roll else _UNNOTICED_SLOPE),
+            *(has_wheel_speed, has_roll, has_heading),
+        )
 
 
 Rule = Callable[[Conditions], bool]
@@ -50,6 +65,7 @@ LEARNT: dict[Kind, Rule] = {
     Kind.PLAY: lambda now: now.rolling,
     Kind.STEERING_RATIO: lambda now: now.rolling and now.turning,
     Kind.WHEELSPIN: lambda now: now.moving,
+    # In a turn, a late fix looks like a slide.
     Kind.LATENCY: lambda now: now.moving and not now.turning if now.has_wheel_speed else now.fast,
     Kind.GYRO_BIAS: lambda now: now.still or now.rolling,
     Kind.GYRO_SCALE: lambda now: now.turning,

@@ -9,9 +9,10 @@ from off_road_tracking.localization.learning import DRIFTS, LEARNT, Conditions, 
 from off_road_tracking.localization.noises import NOISES, NoiseLevels
 from off_road_tracking.maths import GRAVITY, Array
 from off_road_tracking.models import body
-from off_road_tracking.models.states import State, WhiteNoise
+from off_road_tracking.models.states import Kind, State, WhiteNoise
 
 # While nothing tells how the vehicle is steered.
+STAY = 1
 _COASTING_SLIDE = 0.03  # of the speed, per √s
 _COASTING_TURN, _TURNS_FREELY = 0.1, 3.0  # rad/s per √s, at rest and again for each m/s up to that speed
 
@@ -30,20 +31,36 @@ class ProcessNoise:
         for index, row in enumerate(table):
             self._variances[index, 2 if row.timed else int(row.length == math.inf)] = row.drift**2
         self._variances[self._size :, 3] = [noise.density**2 for noise in noises]
-        self._per_load = np.square([noise.density_per_g / GRAVITY for noise in noises])
+        self._by_demand = np.square(
+            [(each.density_per_g / GRAVITY, each.density_per_rate) for each in noises]
+        )
+        self._crabs = [(index, row.length) for index, row in enumerate(table) if row.kind is Kind.CRAB]
         self._masked: dict[Conditions, tuple[Array, Array]] = {}
 
     def learning(self, now: Conditions) -> Array:
         return self._under(now)[0]
 
     def over(
-        self, dt: float, speed: float, load: float, now: Conditions, noise: NoiseLevels, adaptation: float
+        self,
+        dt: float,
+        state: list[float],
+        demand: tuple[float, float],
+        now: Conditions,
+        noise: NoiseLevels,
+        adaptation: float,
     ) -> tuple[Array, Array]:
-        """The variance that each state gains, and the standard deviation of each white noise's mean."""
-        metres = abs(speed) * dt
+        """The variance that each state gains, and the standard deviation of each white noise's mean.
+
+        `demand` is the lateral acceleration that the tyres bear, and the steering's rate.
+        """
+        metres = abs(state[body.SPEED]) * dt
         variances = self._under(now)[1].dot((metres, metres * adaptation, dt, 1 / dt))
         variances *= np.exp(self._powers.dot(list(noise.levels.values())))
-        return variances[: self._size], np.sqrt(variances[self._size :] + self._per_load * (load * load / dt))
+        for index, length in self._crabs:  # a side force that is there is as likely to stay as to fade
+            variances[index] += STAY * state[index] ** 2 * metres / length
+        return variances[: self._size], np.sqrt(
+            variances[self._size :] + self._by_demand.dot([each * each / dt for each in demand])
+        )
 
     def _under(self, now: Conditions) -> tuple[Array, Array]:
         if (masked := self._masked.get(now)) is None:

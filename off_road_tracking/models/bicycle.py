@@ -38,17 +38,15 @@ _STATES = (
     # A softer or firmer patch adds to ln stiffness, first under the leading axle and then the trailing one.
     State("patch_leading", Kind.PATCH, 0.26, bounds=(-1.0, 1.0)),
     State("patch_trailing", Kind.PATCH, 0.26, bounds=(-1.0, 1.0)),
-    State("patch_slope", Kind.PATCH, 0.17, 0.16, (-1.0, 1.0)),
+    State("patch_slope", Kind.PATCH, 0.17, 0.19, (-1.0, 1.0)),
     # Angles: bump steer and ruts turn the front axle, and a lasting side force turns both.
     State("bump", Kind.BUMP, 0.003, 0.017, (-0.3, 0.3), length=0.5),
     State("crab", Kind.CRAB, 0.0012, 0.00045, (-0.3, 0.3), length=15.0),
     # Logarithms. Stiffness is the rear axle's, and balance the front one's over it: one may plough alone.
-    State("stiffness", Kind.STIFFNESS, 0.95, 0.027, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
-    State("balance", Kind.STIFFNESS, 0.35, 0.028, (-2.5, 1.5), cap=0.8),
-    State(
-        "grip", Kind.TYRE, 0.4, 0.02, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.78), tied=_SOFT_IS_SLIPPERY
-    ),
-    State("relaxation", Kind.TYRE, 0.3, 0.01, (ln(0.02), ln(0.6)), cap=0.45, first=ln(0.2)),  # over L
+    State("stiffness", Kind.STIFFNESS, 0.95, 0.045, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
+    State("balance", Kind.STIFFNESS, 0.25, 0.028, (-2.5, 1.5), cap=0.8),
+    State("grip", Kind.TYRE, 0.4, 0.02, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.78), tied=_SOFT_IS_SLIPPERY),
+    State("relaxation", Kind.TYRE, 0.45, 0.01, (ln(0.02), ln(0.3)), cap=0.45, first=ln(0.15)),  # over L
     State("inverse_inertia", Kind.TYRE, 0.1, 0.01, (-1.2, 1.2), cap=0.2),  # the stated k² over the true one
     # The linkage. Play may go a little below zero, so that noise does not bias one that has none.
     State("offset_front", Kind.OFFSET, 0.02, 0.0002, (-0.2, 0.2)),
@@ -75,10 +73,12 @@ _NO_SLIP = {"stiffness": ln(60.0), "grip": ln(10.0), "relaxation": ln(0.01)}
 
 
 class Bicycle(VehicleModel):
+    DERIVED = derived
     STATES = _STATES
     NOISES = (
         *body.NOISES,
         WhiteNoise("force_front", Kind.BUMP, 0.002, 0.0045),  # of the axle's load
+        WhiteNoise("angle_front", Kind.BUMP, 0.0, density_per_rate=0.005),
         WhiteNoise("force_rear", Kind.BUMP, 0.002, 0.0045),
     )
     GEOMETRY = ("length", "rear_arm", "yaw_gain")
@@ -91,7 +91,7 @@ class Bicycle(VehicleModel):
         self.controls = 1 + settings.steers_rear
         self.front_load, self.rear_load = settings.axle_loads
         self.yaw_gain = settings.front_arm * self.front_load / settings.inertia  # ṙ per unit of fF − fR
-        super().__init__(settings, derived)
+        super().__init__(settings)
 
     @staticmethod
     def actuated(x: Any, sensed: Any, m: Any) -> tuple[Any, ...]:
@@ -118,7 +118,7 @@ class Bicycle(VehicleModel):
         front, slip_front = axle(
             x.slip_front,
             x.lateral_speed + length * x.yaw_rate,
-            controls.front + x.offset_front + x.bump + x.crab,
+            controls.front + x.offset_front + x.bump + x.crab + noise.angle_front,
             x.stiffness + x.balance,
             x.patch_trailing + ahead,
         )

@@ -17,8 +17,8 @@ from off_road_tracking.models.states import Kind, State, WhiteNoise
 # Every model's table begins with these.
 STATES = (
     # Fixes wander, at rest too.
-    State("x", Kind.POSITION, 0.0, 0.0042, timed=True),
-    State("y", Kind.POSITION, 0.0, 0.0042, timed=True),
+    State("x", Kind.POSITION, 0.0, 0.002, timed=True),
+    State("y", Kind.POSITION, 0.0, 0.002, timed=True),
     State("heading", Kind.MOTION, 0.0, 0.0002),
     State("speed", Kind.MOTION, 2.0, bounds=(-30.0, 30.0)),
     State("lateral_speed", Kind.MOTION, 0.1, bounds=(-15.0, 15.0)),
@@ -26,10 +26,13 @@ STATES = (
     State("speed_scale", Kind.WHEELSPIN, 0.04, bounds=(0.6, 1.8)),  # the wheels' speed over the true one
     # Where nothing measures the roll: by how much bumps rock the mast, and the slope's lateral gravity.
     State("rocking", Kind.UNMEASURED_ROLL, 0.0, 0.0085, (-0.1, 0.1), length=2.1),
-    State("unmeasured_gravity", Kind.UNMEASURED_ROLL, 0.05, 0.05, (-5.0, 5.0), length=13.0),
+    State("unmeasured_gravity", Kind.UNMEASURED_ROLL, 0.05, 0.12, (-5.0, 5.0), length=13.0),
 )
 X, Y, HEADING, SPEED, LATERAL_SPEED, YAW_RATE, SPEED_SCALE, ROCKING, UNMEASURED_GRAVITY = range(len(STATES))
-NOISES = (WhiteNoise("acceleration", Kind.ACCELERATION, 0.19), WhiteNoise("wheelspin", Kind.WHEELSPIN, 0.0045))
+NOISES = (
+    WhiteNoise("acceleration", Kind.ACCELERATION, 0.19),
+    WhiteNoise("wheelspin", Kind.WHEELSPIN, 0.0045),
+)
 
 _CREEP = 1e-4  # m/s; it rounds the corner of |u|, so that the model has a derivative at rest
 

@@ -47,4 +47,6 @@ class WhiteNoise(NamedTuple):
     name: str
     kind: Kind
     density: float  # its unit times √s
-    density_per_g: float = 0.0  # more of it, with the tyres' load: their model is only so good
+    # The model is only so good, so there is more of it with the tyres' load and with the steering's rate.
+    density_per_g: float = 0.0
+    density_per_rate: float = 0.0

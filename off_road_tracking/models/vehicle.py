@@ -48,6 +48,7 @@ class Steer(NamedTuple):
 
 
 class VehicleModel(ABC):
+    DERIVED: ClassVar[ModuleType]
     STATES: ClassVar[tuple[State, ...]]  # those of the body, then those that move, then the parameters
     NOISES: ClassVar[tuple[WhiteNoise, ...]]
     GEOMETRY: ClassVar[tuple[str, ...]]  # the attributes that the equations use
@@ -58,8 +59,8 @@ class VehicleModel(ABC):
     rear_arm: float  # from the controlled point forward to the centre of gravity
     controls: int  # how many of `CONTROLS` this vehicle has
 
-    def __init__(self, settings: VehicleSettings, derived: ModuleType) -> None:
-        self.settings, self._derived = settings, derived
+    def __init__(self, settings: VehicleSettings) -> None:
+        self.settings, derived = settings, self.DERIVED
         self.index = {state.name: index for index, state in enumerate(self.STATES)}
         self.moving: int = derived.MOVING  # so many states change by the model; the rest only drift
         # The states that the controls move, lateral speed and yaw rate first; and the rows and columns
@@ -90,7 +91,7 @@ class VehicleModel(ABC):
         self, state: list[float], given: body.Inputs, sensed: Sequence[float], dt: float
     ) -> list[float]:
         """The state `dt` later. Whatever follows the model's own states in the list is carried along."""
-        return self._derived.advance(state, given, sensed, self._geometry, dt / 2)[0]
+        return self.DERIVED.advance(state, given, sensed, self._geometry, dt / 2)[0]
 
     def transition(
         self, state: list[float], given: body.Inputs, sensed: Sequence[float], dt: float
@@ -100,10 +101,10 @@ class VehicleModel(ABC):
         The middle z solves z = x + f(z)·dt/2, and the step ends at 2z − x. With A = ∂f/∂z, that gives
         F = I + dt·(I − A·dt/2)⁻¹·A.
         """
-        after, middle = self._derived.advance(state, given, sensed, self._geometry, dt / 2)
+        after, middle = self.DERIVED.advance(state, given, sensed, self._geometry, dt / 2)
         moving, size = self.moving, len(self.STATES)
         slopes = np.zeros((moving, size + len(self.NOISES)))
-        entries = self._derived.jacobian(state, middle, given, sensed, self._geometry)
+        entries = self.DERIVED.jacobian(state, middle, given, sensed, self._geometry)
         slopes.ravel()[self._pattern] = np.fromiter(entries, float, len(entries))
         changes = solve(identity(moving) / dt - 0.5 * slopes[:, :moving], slopes)
         return after, identity(moving, size) + changes[:, :size], changes[:, size:]
@@ -112,7 +113,7 @@ class VehicleModel(ABC):
         """Predicts the motion from an observer's estimate, on ground of this grip."""
         values = self._estimated(pose, slip, grip, direction)
         state = [values.get(name, 0.0) for name in self.index]
-        return self._derived.stepper(state, float(direction), self._geometry)
+        return self.DERIVED.stepper(state, float(direction), self._geometry)
 
     def rollout(
         self, values: Mapping[str, Any], speed: Array, controls: Sequence[Array], gravity: Array, dt: float
@@ -132,7 +133,7 @@ class VehicleModel(ABC):
         for first in range(0, len(speed), _BLOCK):
             block = slice(first, first + _BLOCK)
             inputs = speed[block], [control[block] for control in controls], gravity[block]
-            motion[0, block], motion[1, block], end = self._derived.rollout(
+            motion[0, block], motion[1, block], end = self.DERIVED.rollout(
                 state, *inputs, self._geometry, dt / 2
             )
             for name, value in zip(self.motion, end, strict=True):

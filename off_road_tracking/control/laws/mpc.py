@@ -31,7 +31,7 @@ _EVEN_TIMES = 0.1 * np.arange(_NEAR_STEPS + _FAR_STEPS + 1)
 _WIDENING = np.cumsum(np.maximum(np.arange(-_NEAR_STEPS, _FAR_STEPS + 1), 0)) / math.comb(_FAR_STEPS + 1, 2)
 _MAX_ITERATIONS = 300
 _EFFORT = 0.04  # √w: a steering rate of 1 rad/s costs as much as this many metres of error
-_SERVO_BANDWIDTH = 4.7  # over the servo's lag
+_SERVO_BANDWIDTH, _DELAY_BANDWIDTH = 4.7, 1.1  # over the servo's whole lag, and over its dead time
 _MAX_BANDWIDTH = 9.0  # rad/s
 _WITHOUT_ENCODER = 0.8  # of the bandwidth: a servo that is not watched needs more margin
 _HORIZON = 4.5  # times the bandwidth
@@ -66,9 +66,8 @@ class MpcLaw:
         config, pose = cycle.config, cycle.pose
         model, soon = vehicle_model(config.vehicle), cycle.speeds[:20].tolist()
         axles, speed = model.controls, max(sum(map(abs, soon)) / len(soon), CRAWL)
-        authority = (
-            speed**2 * model.curvature_per_control()
-        )  # the lateral acceleration for a unit of steering
+        # The lateral acceleration for a unit of steering.
+        authority = speed**2 * model.curvature_per_control()
         bandwidth = _bandwidth(cycle, authority)
         times = _command_times(_HORIZON / bandwidth + cycle.servo.lag - cycle.servo.delay)
         errors = (pose.steer_front - cycle.axles[0].angle, pose.steer_rear - cycle.axles[1].angle)
@@ -151,12 +150,11 @@ def _end_stops(cycle: Cycle) -> list[tuple[float, float]]:
 def _bandwidth(cycle: Cycle, authority: float) -> float:
     """As high as keeps the steering calm on the estimate's noise, and low enough for the servo's lag."""
     calm = (authority / (_EFFORT * cycle.slip.noise)) ** (1 / 3)
-    trust = 1.0 if cycle.pose.has_encoder else _WITHOUT_ENCODER
-    return (
-        trust
-        * min(calm, _SERVO_BANDWIDTH / cycle.servo.lag, _MAX_BANDWIDTH)
-        / cycle.config.mpc.smoothness ** (1 / 3)
+    slowest = max(
+        cycle.servo.lag / _SERVO_BANDWIDTH, cycle.servo.delay / _DELAY_BANDWIDTH, 1 / _MAX_BANDWIDTH
     )
+    trust = 1.0 if cycle.pose.has_encoder else _WITHOUT_ENCODER
+    return trust * min(calm, 1 / slowest) / cycle.config.mpc.smoothness ** (1 / 3)
 
 
 @cache

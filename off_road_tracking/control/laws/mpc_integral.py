@@ -4,8 +4,8 @@ from collections import deque
 
 from off_road_tracking.maths import limit
 
-_WINDOW = 10.0  # times the bandwidth
-_GAIN = 0.1  # of the bandwidth
+_WINDOW, _WINDOW_PHASE = 2.0, 8.0  # s, and more over the bandwidth
+_GAIN = 1.5  # over the window
 _FARTHEST = 1.0  # m
 
 
@@ -24,17 +24,18 @@ class SteadyError:
     def update(self, error: float, dt: float, bandwidth: float, saturated: bool) -> None:
         """Call while the vehicle moves. `saturated` is whether the steering can do no more."""
         self._driven += dt
-        errors, since = self._errors, self._driven - _WINDOW / bandwidth
+        window = _WINDOW + _WINDOW_PHASE / bandwidth
+        errors, since, share = self._errors, self._driven - window, _GAIN * dt / window
         if saturated or (errors and errors[-1][1] * error <= 0):
             errors.clear()
         errors.append((self._driven, error))
         while len(errors) > 1 and errors[1][0] <= since:
             errors.popleft()
         if error * self.shift > 0:
-            lasting = limit(error, abs(self.shift) / (_GAIN * bandwidth * dt))
+            lasting = limit(error, abs(self.shift) / share)
         elif errors[0][0] <= since:
             lasting = min((each for _, each in errors), key=abs)
             lasting *= abs(lasting) < abs(error)
         else:
             return
-        self.shift = limit(self.shift - _GAIN * bandwidth * dt * lasting, _FARTHEST)
+        self.shift = limit(self.shift - share * lasting, _FARTHEST)

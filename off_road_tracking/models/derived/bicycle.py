@@ -153,7 +153,7 @@ def advance(state: list[float], given: Floats, sensed: Floats, geometry: Floats,
     return [x + x - x_0, y + y - y_0, heading + heading - heading_0, speed + speed - speed_0, lateral_speed + lateral_speed - lateral_speed_0, yaw_rate + yaw_rate - yaw_rate_0, speed_scale, rocking + rocking - rocking_0, unmeasured_gravity + unmeasured_gravity - unmeasured_gravity_0, slip_front + slip_front - slip_front_0, slip_rear + slip_rear - slip_rear_0, patch_leading + patch_leading - patch_leading_0, patch_trailing + patch_trailing - patch_trailing_0, patch_slope + patch_slope - patch_slope_0, bump + bump - bump_0, crab + crab - crab_0,  *state[16:]], (x, y, heading, speed, lateral_speed, yaw_rate, rocking, unmeasured_gravity, slip_front, slip_rear, patch_leading, patch_trailing, patch_slope, bump, crab, )
 
 
-PATTERN = ((0, 2), (0, 3), (0, 4), (1, 2), (1, 3), (1, 4), (2, 5), (3, 3), (3, 6), (3, 27), (3, 28), (4, 3), (4, 4), (4, 5), (4, 8), (4, 9), (4, 10), (4, 11), (4, 12), (4, 14), (4, 15), (4, 16), (4, 17), (4, 18), (4, 20), (4, 21), (4, 22), (4, 23), (4, 24), (4, 25), (4, 26), (4, 29), (4, 30), (5, 3), (5, 4), (5, 5), (5, 9), (5, 10), (5, 11), (5, 12), (5, 14), (5, 15), (5, 16), (5, 17), (5, 18), (5, 20), (5, 21), (5, 22), (5, 23), (5, 24), (5, 25), (5, 26), (5, 29), (5, 30), (6, 28), (7, 3), (7, 7), (8, 3), (8, 5), (8, 8), (9, 3), (9, 4), (9, 5), (9, 9), (9, 14), (9, 15), (9, 19), (9, 21), (9, 23), (9, 24), (9, 25), (10, 3), (10, 4), (10, 10), (10, 15), (10, 19), (10, 22), (10, 26), (11, 3), (11, 13), (12, 3), (12, 11), (12, 12), (12, 13), (13, 3), (13, 11), (13, 13), (14, 3), (14, 14), (15, 3), (15, 15), )
+PATTERN = ((0, 2), (0, 3), (0, 4), (1, 2), (1, 3), (1, 4), (2, 5), (3, 3), (3, 6), (3, 27), (3, 28), (4, 3), (4, 4), (4, 5), (4, 8), (4, 9), (4, 10), (4, 11), (4, 12), (4, 14), (4, 15), (4, 16), (4, 17), (4, 18), (4, 20), (4, 21), (4, 22), (4, 23), (4, 24), (4, 25), (4, 26), (4, 29), (4, 30), (4, 31), (5, 3), (5, 4), (5, 5), (5, 9), (5, 10), (5, 11), (5, 12), (5, 14), (5, 15), (5, 16), (5, 17), (5, 18), (5, 20), (5, 21), (5, 22), (5, 23), (5, 24), (5, 25), (5, 26), (5, 29), (5, 30), (5, 31), (6, 28), (7, 3), (7, 7), (8, 3), (8, 5), (8, 8), (9, 3), (9, 4), (9, 5), (9, 9), (9, 14), (9, 15), (9, 19), (9, 21), (9, 23), (9, 24), (9, 25), (9, 30), (10, 3), (10, 4), (10, 10), (10, 15), (10, 19), (10, 22), (10, 26), (11, 3), (11, 13), (12, 3), (12, 11), (12, 12), (12, 13), (13, 3), (13, 11), (13, 13), (14, 3), (14, 14), (15, 3), (15, 15), )
 
 
 def jacobian(state: list[float], middle: Floats, given: Floats, sensed: Floats, geometry: Floats) -> Floats:
@@ -293,7 +293,8 @@ def jacobian(state: list[float], middle: Floats, given: Floats, sensed: Floats, 
     t129 = t40 + 9.81*(1.0 - t123)
     a4_26 = -t126*t129
     a4_29 = t59
-    a4_30 = controlled*t129
+    a4_30 = t86
+    a4_31 = controlled*t129
     t111 = controlled*t39
     a5_3 = t111*t38
     a5_4 = t39*t45*t46
@@ -316,7 +317,8 @@ def jacobian(state: list[float], middle: Floats, given: Floats, sensed: Floats, 
     a5_25 = t107*t111
     a5_26 = t126*t39
     a5_29 = t111
-    a5_30 = -t111
+    a5_30 = t112
+    a5_31 = -t111
     a6_28 = t15
     a7_3 = -0.47619047619*rocking*t31
     a7_7 = -0.47619047619*t16
@@ -340,6 +342,7 @@ def jacobian(state: list[float], middle: Floats, given: Floats, sensed: Floats, 
     a9_23 = -t130*t21
     a9_24 = t105*t130
     a9_25 = sensed_contact_front*t130
+    a9_30 = -t130
     a10_3 = -t116*t32
     a10_4 = t116*t18
     a10_10 = t44 - t116*t24
@@ -363,7 +366,7 @@ def jacobian(state: list[float], middle: Floats, given: Floats, sensed: Floats, 
     a14_14 = -2.0*t16
     a15_3 = -0.0666666666667*crab*t31
     a15_15 = -0.0666666666667*t16
-    return (a0_2, a0_3, a0_4, a1_2, a1_3, a1_4, a2_5, a3_3, a3_6, a3_27, a3_28, a4_3, a4_4, a4_5, a4_8, a4_9, a4_10, a4_11, a4_12, a4_14, a4_15, a4_16, a4_17, a4_18, a4_20, a4_21, a4_22, a4_23, a4_24, a4_25, a4_26, a4_29, a4_30, a5_3, a5_4, a5_5, a5_9, a5_10, a5_11, a5_12, a5_14, a5_15, a5_16, a5_17, a5_18, a5_20, a5_21, a5_22, a5_23, a5_24, a5_25, a5_26, a5_29, a5_30, a6_28, a7_3, a7_7, a8_3, a8_5, a8_8, a9_3, a9_4, a9_5, a9_9, a9_14, a9_15, a9_19, a9_21, a9_23, a9_24, a9_25, a10_3, a10_4, a10_10, a10_15, a10_19, a10_22, a10_26, a11_3, a11_13, a12_3, a12_11, a12_12, a12_13, a13_3, a13_11, a13_13, a14_3, a14_14, a15_3, a15_15, )
+    return (a0_2, a0_3, a0_4, a1_2, a1_3, a1_4, a2_5, a3_3, a3_6, a3_27, a3_28, a4_3, a4_4, a4_5, a4_8, a4_9, a4_10, a4_11, a4_12, a4_14, a4_15, a4_16, a4_17, a4_18, a4_20, a4_21, a4_22, a4_23, a4_24, a4_25, a4_26, a4_29, a4_30, a4_31, a5_3, a5_4, a5_5, a5_9, a5_10, a5_11, a5_12, a5_14, a5_15, a5_16, a5_17, a5_18, a5_20, a5_21, a5_22, a5_23, a5_24, a5_25, a5_26, a5_29, a5_30, a5_31, a6_28, a7_3, a7_7, a8_3, a8_5, a8_8, a9_3, a9_4, a9_5, a9_9, a9_14, a9_15, a9_19, a9_21, a9_23, a9_24, a9_25, a9_30, a10_3, a10_4, a10_10, a10_15, a10_19, a10_22, a10_26, a11_3, a11_13, a12_3, a12_11, a12_12, a12_13, a13_3, a13_11, a13_13, a14_3, a14_14, a15_3, a15_15, )
 
 
 MOTION = ('lateral_speed', 'yaw_rate', 'slip_front', 'slip_rear', )
