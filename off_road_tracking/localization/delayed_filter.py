@@ -13,7 +13,7 @@ from off_road_tracking.localization.attitude.slope import Slope
 from off_road_tracking.localization.attitude.tilt import SPAN, Tilt, lever_arm
 from off_road_tracking.localization.inputs import Controls, Readings
 from off_road_tracking.localization.kalman import GATE, Correction, KalmanFilter, Observation
-from off_road_tracking.localization.learning import STILL, Conditions
+from off_road_tracking.localization.learning import STILL, Conditions, Sensors
 from off_road_tracking.localization.noises import NoiseLevels
 from off_road_tracking.localization.process_noise import ProcessNoise, add_coasting
 from off_road_tracking.localization.sources import gyro, wheels
@@ -35,7 +35,6 @@ _STILL_TURN, _STILL_SIGMA = (
     0.04,
     0.0005,
 )  # rad/s: under which a vehicle at rest is not turning, and how surely
-_LOAD_TIME = 0.3  # s; a briefer load on the tyres is as likely noise
 _QUICKEST_DRIVE = 0.1  # s
 _UNKNOWN_LEAN = 0.1  # rad
 _CENTRED = Steer(0.0, 0.0)
@@ -151,13 +150,13 @@ class DelayedFilter:
             speed, yaw_rate = before[SPEED], before[YAW_RATE]
             moment, given, sensed = self._inputs(self.horizon, before, end)
             load = speed * yaw_rate - given.lateral_gravity
-            self._load += min(dt / _LOAD_TIME, 1.0) * (load - self._load)
-            sensors = (given.drive_rate > 0 or self.has_wheels(), self.tilt.roll_known(end), self.has_heading)
-            now = Conditions.of(before, self._load, config.speed.cruise, *sensors)
+            driven = given.drive_rate > 0 or self.has_wheels()
+            sensors = Sensors(driven, self.tilt.roll_known(end), self.gyro.live(end), self.has_heading)
+            now = Conditions.of(before, load / self.noise.roughness, config.speed.cruise, sensors)
             after, jacobian, by_noise = self.model.transition(before, given, sensed, dt)
             last, steer = self.horizon.steer, moment.steer
             demand = (load, (steer.front - last.front) / dt if last and steer else 0.0)
-            drift, white = self._process.over(dt, before, demand, now, self.noise, config.ekf.adaptation)
+            drift, white = self._process.over(dt, speed, demand, now, self.noise, config.ekf.adaptation)
             if not moment.steer:
                 add_coasting(drift, dt, speed)
             kalman.predict(after, jacobian, by_noise * white, drift)
@@ -189,7 +188,6 @@ class DelayedFilter:
         table = state_table(self.model, self.config)
         self.kalman, self.noise = KalmanFilter(table), NoiseLevels()
         self.innovations: dict[str, Innovation] = {}
-        self._load = 0.0
         self.has_heading = False  # from two antennas
         self._process = ProcessNoise(table, self.model.NOISES)
         self._corrections: dict[str, Correction] = {}

@@ -10,9 +10,6 @@ from off_road_tracking.models.body import LATERAL_SPEED, SPEED, SPEED_SCALE, YAW
 from off_road_tracking.models.linkage import Linkage
 from off_road_tracking.models.vehicle import Steer
 
-_CALM = -1.0  # the level of roughness at which it begins to count
-_NOISIEST = 3.0  # beyond this, calmer steering would only leave the line
-
 
 def calibration(fusion: DelayedFilter, trust: float) -> Calibration:
     """`trust` is the share of what was learnt of the linkage that is used."""
@@ -57,11 +54,6 @@ def sideslip_angles(
     if share == 1.0:
         return front, rear, centre
     return tuple(old + share * (new - old) for old, new in zip(last, (front, rear, centre), strict=True))
-
-
-def relative_noise(fusion: DelayedFilter) -> float:
-    """Of the estimate, over that on smooth ground."""
-    return min(math.sqrt(1 + math.exp(fusion.noise.levels["roughness"] - _CALM)), _NOISIEST)
 
 
 def spreads(fusion: DelayedFilter) -> Spreads:

@@ -16,9 +16,17 @@ from off_road_tracking.models.states import Kind
 STILL, MOVING = 0.03, 0.2  # m/s
 _ROLLING, _ROLLING_SHARE = (0.1, 0.7), 0.6  # m/s; and within those, of the cruise speed
 _TIMING_SPEED = 2.0  # m/s, above which turns show a latency even without wheels
-_TURNING = 0.03  # rad/s
+_TURNING = 0.02  # rad/s
 _LOADED = 0.008 * GRAVITY  # m/s²
+_UNNOTICED_TURN = 0.005  # rad/s
 _UNNOTICED_SLOPE = 0.035 * GRAVITY  # m/s²; where nothing measures the roll, a lesser load may be none
+
+
+class Sensors(NamedTuple):
+    wheel_speed: bool  # measured or commanded
+    roll: bool
+    gyro: bool
+    heading: bool  # from two antennas
 
 
 class Conditions(NamedTuple):
@@ -28,19 +36,10 @@ class Conditions(NamedTuple):
     fast: bool
     turning: bool
     loaded: bool  # the tyres bear a side force
-    has_wheel_speed: bool  # measured or commanded
-    has_roll: bool
-    has_heading: bool  # from two antennas
+    has: Sensors
 
     @staticmethod
-    def of(
-        state: list[float],
-        load: float,
-        cruise: float,
-        has_wheel_speed: bool,
-        has_roll: bool,
-        has_heading: bool,
-    ) -> "Conditions":
+    def of(state: list[float], load: float, cruise: float, sensors: Sensors) -> "Conditions":
         speed = abs(state[SPEED])
         return Conditions(
             speed < STILL,
@@ -48,8 +47,8 @@ class Conditions(NamedTuple):
             speed > clip(_ROLLING_SHARE * cruise, *_ROLLING),
             speed > _TIMING_SPEED,
             abs(state[YAW_RATE]) > _TURNING,
-            abs(load) > (_LOADED if has_roll else _UNNOTICED_SLOPE),
-            *(has_wheel_speed, has_roll, has_heading),
+            abs(load) > (_LOADED if sensors.roll else _UNNOTICED_SLOPE) + _UNNOTICED_TURN * speed,
+            sensors,
         )
 
 
@@ -62,18 +61,21 @@ LEARNT: dict[Kind, Rule] = {
     Kind.TYRE: lambda now: now.rolling and now.loaded,
     Kind.OFFSET: lambda now: now.rolling,
     Kind.REAR_OFFSET: lambda now: now.rolling,
-    Kind.PLAY: lambda now: now.rolling,
+    Kind.PLAY: lambda now: now.rolling and now.turning,
     Kind.STEERING_RATIO: lambda now: now.rolling and now.turning,
     Kind.WHEELSPIN: lambda now: now.moving,
-    # In a turn, a late fix looks like a slide.
-    Kind.LATENCY: lambda now: now.moving and not now.turning if now.has_wheel_speed else now.fast,
+    # In a turn, a late fix looks like a slide to one antenna.
+    Kind.LATENCY: lambda now: (
+        now.moving and (now.has.heading or not now.turning) if now.has.wheel_speed else now.fast
+    ),
     Kind.GYRO_BIAS: lambda now: now.still or now.rolling,
     Kind.GYRO_SCALE: lambda now: now.turning,
 }
 DRIFTS: dict[Kind, Rule] = {
-    Kind.UNMEASURED_ROLL: lambda now: not now.has_roll,
-    Kind.REAR_OFFSET: lambda now: now.has_heading,  # with one antenna it looks like a heading
-    Kind.WHEELSPIN: lambda now: now.has_wheel_speed,
+    Kind.CRAB: lambda now: now.has.gyro or now.has.heading,  # nothing else tells it from a turn
+    Kind.UNMEASURED_ROLL: lambda now: not now.has.roll,
+    Kind.REAR_OFFSET: lambda now: now.has.heading,  # with one antenna it looks like a heading
+    Kind.WHEELSPIN: lambda now: now.has.wheel_speed,
 }
 
 

@@ -30,7 +30,9 @@ class LearntNoise(NamedTuple):
 
 NOISES = {
     # Bumps, ruts and a loose linkage.
-    "roughness": LearntNoise((gyro.NAME,), 0.44, 0.06, 1.0, (-5.5, 7.0), {Kind.BUMP: 1.0, Kind.CRAB: 0.7}),
+    "roughness": LearntNoise(
+        (gyro.NAME,), 0.44, 0.06, 1.0, (-5.5, 7.0), {Kind.BUMP: 1.0, Kind.CRAB: 0.7, Kind.OFFSET: 0.7}
+    ),
     "speed": LearntNoise(
         (wheels.NAME, velocity.NAME), 0.0, 0.05, 1.0, (-7.0, 4.0), {Kind.ACCELERATION: 1.0}, True
     ),
@@ -52,12 +54,13 @@ NOISES = {
             Kind.GYRO_BIAS: 2.4,
             Kind.GYRO_SCALE: 1.5,
             Kind.CRAB: 1.0,
-            Kind.OFFSET: 1.0,
-            Kind.REAR_OFFSET: 1.0,
+            Kind.OFFSET: 1.3,
+            Kind.REAR_OFFSET: 2.0,
             Kind.STIFFNESS: 1.0,
         },
     ),
 }
+_ROUGH = -0.5  # the level from which roughness counts
 
 
 class NoiseLevels:
@@ -68,6 +71,11 @@ class NoiseLevels:
         for name, noise in NOISES.items():
             for source in noise.sources:
                 self._fed.setdefault(source, []).append((name, noise))
+
+    @property
+    def roughness(self) -> float:
+        """Of the estimate's noise, over that on smooth ground."""
+        return math.sqrt(1 + math.exp(self.levels["roughness"] - _ROUGH))
 
     def reading_factor(self, source: str) -> float:
         """On the variance that a source states."""

@@ -22,6 +22,7 @@ from off_road_tracking.reasons import Reason
 
 _FARTHEST = 0.5  # s past the last input, to which the state is predicted
 _HANDOVER = 0.02  # of the trust in the learnt linkage, at each fix
+_NOISIEST = 3.0  # beyond this, calmer steering would only leave the line
 _SLIGHT_LATENCY = 0.04  # s; a smaller one is as likely a lag of the wheel sensor
 
 
@@ -64,7 +65,7 @@ class PosePredictor:
         if steer := moment.steer or fusion.steer_now(t):
             angles = estimates.axle_angles(fusion, steer, self._calibration)
             sideslip = estimates.sideslip_angles(fusion, state, angles, self._sideslip)
-            slip = fusion.model.slip(state, sideslip, estimates.relative_noise(fusion))
+            slip = fusion.model.slip(state, sideslip, min(fusion.noise.roughness, _NOISIEST))
         fault = self._notices.fault(fusion.horizon.t)
         return Pose(
             t=t,

@@ -9,10 +9,9 @@ from off_road_tracking.localization.learning import DRIFTS, LEARNT, Conditions, 
 from off_road_tracking.localization.noises import NOISES, NoiseLevels
 from off_road_tracking.maths import GRAVITY, Array
 from off_road_tracking.models import body
-from off_road_tracking.models.states import Kind, State, WhiteNoise
+from off_road_tracking.models.states import State, WhiteNoise
 
 # While nothing tells how the vehicle is steered.
-STAY = 1
 _COASTING_SLIDE = 0.03  # of the speed, per √s
 _COASTING_TURN, _TURNS_FREELY = 0.1, 3.0  # rad/s per √s, at rest and again for each m/s up to that speed
 
@@ -34,7 +33,6 @@ class ProcessNoise:
         self._by_demand = np.square(
             [(each.density_per_g / GRAVITY, each.density_per_rate) for each in noises]
         )
-        self._crabs = [(index, row.length) for index, row in enumerate(table) if row.kind is Kind.CRAB]
         self._masked: dict[Conditions, tuple[Array, Array]] = {}
 
     def learning(self, now: Conditions) -> Array:
@@ -43,7 +41,7 @@ class ProcessNoise:
     def over(
         self,
         dt: float,
-        state: list[float],
+        speed: float,
         demand: tuple[float, float],
         now: Conditions,
         noise: NoiseLevels,
@@ -53,11 +51,9 @@ class ProcessNoise:
 
         `demand` is the lateral acceleration that the tyres bear, and the steering's rate.
         """
-        metres = abs(state[body.SPEED]) * dt
+        metres = abs(speed) * dt
         variances = self._under(now)[1].dot((metres, metres * adaptation, dt, 1 / dt))
         variances *= np.exp(self._powers.dot(list(noise.levels.values())))
-        for index, length in self._crabs:  # a side force that is there is as likely to stay as to fade
-            variances[index] += STAY * state[index] ** 2 * metres / length
         return variances[: self._size], np.sqrt(
             variances[self._size :] + self._by_demand.dot([each * each / dt for each in demand])
         )
