@@ -49,7 +49,7 @@ _STATES = (
     State("relaxation", Kind.TYRE, 0.45, 0.01, (ln(0.02), ln(0.3)), cap=0.45, first=ln(0.15)),  # over L
     State("inverse_inertia", Kind.TYRE, 0.1, 0.01, (-1.2, 1.2), cap=0.2),  # the stated k² over the true one
     # The linkage. Play may go a little below zero, so that noise does not bias one that has none.
-    State("offset_front", Kind.OFFSET, 0.02, 0.0005, (-0.2, 0.2)),
+    State("offset_front", Kind.OFFSET, 0.02, 0.0004, (-0.2, 0.2)),
     State("offset_rear", Kind.REAR_OFFSET, 0.001, 0.0004, (-0.2, 0.2)),
     State("gain", Kind.STEERING_RATIO, 0.04, 0.0005, (0.5, 1.6), cap=0.08),
     State("sensor_side", Kind.STEERING_RATIO, 0.08, 0.001, (-0.6, 0.6), cap=0.3),
