@@ -64,10 +64,7 @@ LEARNT: dict[Kind, Rule] = {
     Kind.PLAY: lambda now: now.rolling and now.turning,
     Kind.STEERING_RATIO: lambda now: now.rolling and now.turning,
     Kind.WHEELSPIN: lambda now: now.moving,
-    # In a turn, a late fix looks like a slide to one antenna.
-    Kind.LATENCY: lambda now: (
-        now.moving and (now.has.heading or not now.turning) if now.has.wheel_speed else now.fast
-    ),
+    Kind.LATENCY: lambda now: now.moving if now.has.wheel_speed else now.fast,
     Kind.GYRO_BIAS: lambda now: now.still or now.rolling,
     Kind.GYRO_SCALE: lambda now: now.turning,
 }

@@ -41,7 +41,7 @@ NOISES = {
     "across": LearntNoise((position.ACROSS,), 0.0, 0.03, 1.0, (-1.5, 4.0), {}, True),
     # Fixes that fall on one side for a moment: it is sliding, or being shoved aside.
     "slide": LearntNoise(
-        (position.ACROSS,), 0.59, 0.28, 2.7, (0.0, 6.0), {Kind.POSITION: 1.5, Kind.CRAB: 1.0}
+        (position.ACROSS,), 0.59, 0.28, 3.5, (0.0, 6.0), {Kind.POSITION: 1.5, Kind.CRAB: 1.0}
     ),
     # If they stay there, something that was taken to be constant has changed.
     "change": LearntNoise(

@@ -31,7 +31,7 @@ STATES = (
 X, Y, HEADING, SPEED, LATERAL_SPEED, YAW_RATE, SPEED_SCALE, ROCKING, UNMEASURED_GRAVITY = range(len(STATES))
 NOISES = (
     WhiteNoise("acceleration", Kind.ACCELERATION, 0.19),
-    WhiteNoise("wheelspin", Kind.WHEELSPIN, 0.0045),
+    WhiteNoise("wheelspin", Kind.WHEELSPIN, 0.0035),
 )
 
 _CREEP = 1e-4  # m/s; it rounds the corner of |u|, so that the model has a derivative at rest
