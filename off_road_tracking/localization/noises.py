@@ -31,7 +31,7 @@ class LearntNoise(NamedTuple):
 NOISES = {
     # Bumps, ruts and a loose linkage.
     "roughness": LearntNoise(
-        (gyro.NAME,), 0.44, 0.06, 1.0, (-5.5, 7.0), {Kind.BUMP: 1.0, Kind.CRAB: 0.7, Kind.OFFSET: 0.7}
+        (gyro.NAME,), 0.44, 0.06, 1.1, (-5.5, 7.0), {Kind.BUMP: 1.0, Kind.CRAB: 0.7, Kind.OFFSET: 0.7}
     ),
     "speed": LearntNoise(
         (wheels.NAME, velocity.NAME), 0.0, 0.05, 1.0, (-7.0, 4.0), {Kind.ACCELERATION: 1.0}, True
@@ -61,7 +61,7 @@ NOISES = {
         },
     ),
 }
-_ROUGH = -0.5  # the level from which roughness counts
+_ROUGH = 0.0  # the level from which roughness counts
 
 
 class NoiseLevels:
