@@ -41,7 +41,7 @@ _STATES = (
     State("patch_slope", Kind.PATCH, 0.17, 0.19, (-1.0, 1.0)),
     # Angles: bump steer and ruts turn the front axle, and a lasting side force turns both.
     State("bump", Kind.BUMP, 0.003, 0.017, (-0.3, 0.3), length=0.5),
-    State("crab", Kind.CRAB, 0.0012, 0.001, (-0.3, 0.3), length=15.0),
+    State("crab", Kind.CRAB, 0.0012, 0.0013, (-0.3, 0.3), length=15.0),
     # Logarithms. Stiffness is the rear axle's, and balance the front one's over it: one may plough alone.
     State("stiffness", Kind.STIFFNESS, 0.8, 0.05, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
     State("balance", Kind.STIFFNESS, 0.25, 0.018, (-2.5, 1.5), cap=0.8),
@@ -77,9 +77,9 @@ class Bicycle(VehicleModel):
     STATES = _STATES
     NOISES = (
         *body.NOISES,
-        WhiteNoise("force_front", Kind.BUMP, 0.002, 0.007),  # of the axle's load
+        WhiteNoise("force_front", Kind.BUMP, 0.002, 0.006),  # of the axle's load
         WhiteNoise("angle_front", Kind.BUMP, 0.0, density_per_rate=0.006),
-        WhiteNoise("force_rear", Kind.BUMP, 0.002, 0.007),
+        WhiteNoise("force_rear", Kind.BUMP, 0.002, 0.006),
     )
     GEOMETRY = ("length", "rear_arm", "yaw_gain")
     # `contact` is the side of its play that a linkage last touched, and `slack` how far it has moved since.
