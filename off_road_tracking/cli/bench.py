@@ -11,9 +11,11 @@ from off_road_tracking.bench.gate import check, store
 from off_road_tracking.bench.gate.rows import gate_rows
 from off_road_tracking.bench.manual import pages_of, publish
 from off_road_tracking.bench.parts import (
+    ablation,
     boundary,
     calibration,
     chrono,
+    consistency,
     cycle,
     defaults,
     drives,
@@ -49,6 +51,8 @@ PARTS: dict[str, tuple[Callable[[Scope], Findings], str]] = {
     "gazebo": (gazebo.measure, "the presets on a bumpy slope in Gazebo, and a follower there"),
     "random": (random_cases.measure, "randomly drawn vehicles, ground and courses"),
     "sensors": (equipment.measure_sensors, "each set of sensors, at each fix rate"),
+    "consistency": (consistency.measure, "whether the filter's innovations are as large as it expects"),
+    "ablation": (ablation.measure, "what each of the filter's states and learnt noises buys"),
     "following": (following.measure, "following a leader over poorer links, and in a column"),
     "paths": (paths.measure, "the smoothing's error, and the cost of long paths"),
     "tool": (tool.measure, "a tool's error on a slope, with `tool.position` and without"),

@@ -4,7 +4,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.models.states import Kind, State
 from off_road_tracking.models.vehicle import VehicleModel
 
-_SENSORS = (
+SENSORS = (
     State("gyro_bias", Kind.GYRO_BIAS, 0.01, 5.5e-5, (-0.1, 0.1), cap=0.02, timed=True),
     State("gyro_scale", Kind.GYRO_SCALE, 0.004, 0.0001, (0.7, 1.4), cap=0.01),
     State("latency", Kind.LATENCY, 0.02, bounds=(-0.1, 0.25)),  # it adds to the fixes' stated one
@@ -12,7 +12,7 @@ _SENSORS = (
     State("attitude_lag", Kind.MOUNTING, 0.03, bounds=(-0.2, 0.5)),
 )
 # From the end, so that they are the same for every vehicle.
-GYRO_BIAS, GYRO_SCALE, LATENCY, HEADING_SKEW, ATTITUDE_LAG = range(-len(_SENSORS), 0)
+GYRO_BIAS, GYRO_SCALE, LATENCY, HEADING_SKEW, ATTITUDE_LAG = range(-len(SENSORS), 0)
 
 
 def state_table(model: VehicleModel, config: Config) -> tuple[State, ...]:
@@ -23,4 +23,4 @@ def state_table(model: VehicleModel, config: Config) -> tuple[State, ...]:
         "heading_skew": config.gnss.heading_skew,
         "attitude_lag": config.imu.attitude_lag,
     }
-    return tuple(row._replace(first=stated.get(row.name, row.first)) for row in (*model.STATES, *_SENSORS))
+    return tuple(row._replace(first=stated.get(row.name, row.first)) for row in (*model.STATES, *SENSORS))

@@ -102,17 +102,30 @@ def test_a_real_fast_lap_joined_at_speed(samples):
     assert errors.heading < 0.34 and errors.rear_sideslip < 0.29 and abs(errors.speed_scale - 1) < 0.05
 
 
-def test_settling_and_digging_in_before_it_moves_teach_nothing():
-    def sinking(reading):
-        if isinstance(reading, Imu) and reading.t < 1.2:
-            return dataclasses.replace(reading, yaw_rate=reading.yaw_rate - math.radians(0.35))
-        if isinstance(reading, Odometry) and reading.t > 1.2:
+def sinking(reading):
+    """The body turns as it settles, in the first second."""
+    if isinstance(reading, Imu) and reading.t < 1.2:
+        return dataclasses.replace(reading, yaw_rate=reading.yaw_rate - math.radians(0.35))
+    return reading
+
+
+def test_digging_in_before_it_moves_teaches_nothing():
+    def digging(reading):
+        if isinstance(reading, Odometry) and reading.t > 2.0:
             return dataclasses.replace(reading, speed=0.12)
+        if isinstance(reading, Imu) and reading.t > 2.3:
+            return dataclasses.replace(reading, yaw_rate=reading.yaw_rate + math.radians(0.5))
         return reading
 
-    driven = ByHand(load_scenario("straight"), disturb=sinking)
-    poses = driven.go(6, 0.0)
+    poses = ByHand(load_scenario("straight"), disturb=digging).go(6, 0.0)
     first, last = poses[0], poses[-1]
     assert last.gyro_bias == pytest.approx(math.radians(0.15), abs=0.001)
     assert abs(last.slip.steer_offset) < 0.005
     assert last.slip.stiffness_front == pytest.approx(first.slip.stiffness_front, rel=0.05)
+
+
+def test_a_bias_that_settling_taught_wrongly_is_mended_on_the_way():
+    trial = Trial(load_scenario("straight"), 21, disturb=sinking)
+    result = trial.run()
+    assert trial.tracker.status.gyro_bias == pytest.approx(math.radians(0.15), abs=0.001)
+    assert result.max_error < 0.05
