@@ -152,7 +152,9 @@ class DelayedFilter:
             load = speed * yaw_rate - given.lateral_gravity
             driven = given.drive_rate > 0 or self.has_wheels()
             sensors = Sensors(driven, self.tilt.roll_known(end), self.gyro.live(end), self.has_heading)
-            now = Conditions.of(before, load / self.noise.roughness, config.speed.cruise, sensors)
+            now = Conditions.of(
+                before, load / self.noise.roughness, config.speed.cruise, self.noise.surprised, sensors
+            )
             after, jacobian, by_noise = self.model.transition(before, given, sensed, dt)
             last, steer = self.horizon.steer, moment.steer
             demand = (load, (steer.front - last.front) / dt if last and steer else 0.0)
@@ -165,7 +167,7 @@ class DelayedFilter:
             self._use_readings(moment, dt / 2, (after[YAW_RATE] - yaw_rate) / dt, with_wheels=end == t)
             if not moment.steer and abs(self.speed) < STILL and abs(kalman.state[YAW_RATE]) < _STILL_TURN:
                 kalman.assume(YAW_RATE, 0.0, _STILL_SIGMA)
-        self.tilt.six_axis.correct(self.horizon.t, self.speed, kalman.state[LATERAL_SPEED])
+            self.tilt.six_axis.correct(end, self.speed, kalman.state[LATERAL_SPEED])
 
     def predicted(self, t: float) -> tuple[list[float], Moment]:
         """The state at `t`, corrected on the way with the filter's last gains. It changes nothing."""

@@ -36,10 +36,11 @@ class Conditions(NamedTuple):
     fast: bool
     turning: bool
     loaded: bool  # the tyres bear a side force
+    surprised: bool  # the fixes keep to one side
     has: Sensors
 
     @staticmethod
-    def of(state: list[float], load: float, cruise: float, sensors: Sensors) -> "Conditions":
+    def of(state: list[float], load: float, cruise: float, surprised: bool, sensors: Sensors) -> "Conditions":
         speed = abs(state[SPEED])
         return Conditions(
             speed < STILL,
@@ -48,6 +49,7 @@ class Conditions(NamedTuple):
             speed > _TIMING_SPEED,
             abs(state[YAW_RATE]) > _TURNING,
             abs(load) > (_LOADED if sensors.roll else _UNNOTICED_SLOPE) + _UNNOTICED_TURN * speed,
+            surprised,
             sensors,
         )
 
@@ -61,7 +63,8 @@ LEARNT: dict[Kind, Rule] = {
     Kind.TYRE: lambda now: now.rolling and now.loaded,
     Kind.OFFSET: lambda now: now.rolling,
     Kind.REAR_OFFSET: lambda now: now.rolling,
-    Kind.PLAY: lambda now: now.rolling and now.turning,
+    # On a straight, a new offset looks like play.
+    Kind.PLAY: lambda now: now.rolling and (now.turning or not now.surprised),
     Kind.STEERING_RATIO: lambda now: now.rolling and now.turning,
     Kind.WHEELSPIN: lambda now: now.moving,
     Kind.LATENCY: lambda now: now.moving if now.has.wheel_speed else now.fast,

@@ -34,15 +34,15 @@ NOISES = {
         (gyro.NAME,), 0.44, 0.06, 1.1, (-5.5, 7.0), {Kind.BUMP: 1.0, Kind.CRAB: 0.7, Kind.OFFSET: 0.7}
     ),
     "speed": LearntNoise(
-        (wheels.NAME, velocity.NAME), 0.0, 0.05, 1.0, (-7.0, 4.0), {Kind.ACCELERATION: 1.0}, True
+        (wheels.NAME, velocity.NAME), 0.0, 0.05, 1.0, (-7.0, 4.0), {Kind.ACCELERATION: 1.35}, True
     ),
-    # A stamp's jitter, and wheelspin.
-    "along": LearntNoise((position.ALONG,), 0.0, 0.05, 1.0, (-3.0, 4.5), {Kind.WHEELSPIN: 2.2}, True),
+    "along": LearntNoise((position.ALONG,), 0.0, 0.03, 1.0, (-3.0, 6.0), {}, True),  # a stamp's jitter
     "across": LearntNoise((position.ACROSS,), 0.0, 0.03, 1.0, (-1.5, 4.0), {}, True),
     # Fixes that fall on one side for a moment: it is sliding, or being shoved aside.
     "slide": LearntNoise(
-        (position.ACROSS,), 0.59, 0.28, 3.5, (0.0, 6.0), {Kind.POSITION: 1.5, Kind.CRAB: 1.0}
+        (position.ACROSS,), 0.59, 0.28, 3.2, (0.0, 6.0), {Kind.POSITION: 1.5, Kind.CRAB: 1.0}
     ),
+    "wheelspin": LearntNoise((position.ALONG,), 0.67, 0.35, 3.0, (0.0, 5.5), {Kind.WHEELSPIN: 1.0}),
     # If they stay there, something that was taken to be constant has changed.
     "change": LearntNoise(
         (position.ACROSS,),
@@ -51,17 +51,17 @@ NOISES = {
         3.3,
         (0.0, 4.0),
         {
-            Kind.GYRO_BIAS: 2.4,
-            Kind.GYRO_SCALE: 1.5,
+            Kind.GYRO_BIAS: 2.0,
+            Kind.GYRO_SCALE: 2.1,
             Kind.CRAB: 1.0,
-            Kind.OFFSET: 1.8,
-            Kind.STEERING_RATIO: 1.5,
+            Kind.OFFSET: 2.0,
+            Kind.STEERING_RATIO: 2.2,
             Kind.REAR_OFFSET: 2.0,
-            Kind.STIFFNESS: 1.0,
+            Kind.STIFFNESS: 0.4,
         },
     ),
 }
-_ROUGH = 0.0  # the level from which roughness counts
+_ROUGH = -0.7  # the level from which roughness counts
 
 
 class NoiseLevels:
@@ -77,6 +77,10 @@ class NoiseLevels:
     def roughness(self) -> float:
         """Of the estimate's noise, over that on smooth ground."""
         return math.sqrt(1 + math.exp(self.levels["roughness"] - _ROUGH))
+
+    @property
+    def surprised(self) -> bool:
+        return self.levels["slide"] > 0 or self.levels["change"] > 0
 
     def reading_factor(self, source: str) -> float:
         """On the variance that a source states."""

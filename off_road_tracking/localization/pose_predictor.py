@@ -65,7 +65,11 @@ class PosePredictor:
         if steer := moment.steer or fusion.steer_now(t):
             angles = estimates.axle_angles(fusion, steer, self._calibration)
             sideslip = estimates.sideslip_angles(fusion, state, angles, self._sideslip)
-            slip = fusion.model.slip(state, sideslip, min(fusion.noise.roughness, _NOISIEST))
+            slip = fusion.model.slip(
+                state,
+                sideslip,
+                min(fusion.noise.roughness, _NOISIEST),
+            )
         fault = self._notices.fault(fusion.horizon.t)
         return Pose(
             t=t,

@@ -17,8 +17,8 @@ from off_road_tracking.models.states import Kind, State, WhiteNoise
 # Every model's table begins with these.
 STATES = (
     # Fixes wander, at rest too.
-    State("x", Kind.POSITION, 0.0, 0.002, timed=True),
-    State("y", Kind.POSITION, 0.0, 0.002, timed=True),
+    State("x", Kind.POSITION, 0.0, 0.0017, timed=True),
+    State("y", Kind.POSITION, 0.0, 0.0017, timed=True),
     State("heading", Kind.MOTION, 0.0, 0.0002),
     State("speed", Kind.MOTION, 2.0, bounds=(-30.0, 30.0)),
     State("lateral_speed", Kind.MOTION, 0.1, bounds=(-15.0, 15.0)),
@@ -30,10 +30,11 @@ STATES = (
 )
 X, Y, HEADING, SPEED, LATERAL_SPEED, YAW_RATE, SPEED_SCALE, ROCKING, UNMEASURED_GRAVITY = range(len(STATES))
 NOISES = (
-    WhiteNoise("acceleration", Kind.ACCELERATION, 0.19),
-    WhiteNoise("wheelspin", Kind.WHEELSPIN, 0.0035),
+    WhiteNoise("acceleration", Kind.ACCELERATION, 0.5),
+    WhiteNoise("wheelspin", Kind.WHEELSPIN, 0.002),
 )
 
+_SLIGHT_SPIN = 0.02
 _CREEP = 1e-4  # m/s; it rounds the corner of |u|, so that the model has a derivative at rest
 
 
@@ -68,7 +69,8 @@ def rates(x: Any, given: Any, noise: Any, m: Any) -> dict[str, Any]:
     forward, left = level_velocity(x.speed, x.lateral_speed, given.roll, given.pitch, m)
     drive = given.drive_rate * (given.commanded_speed / x.speed_scale - x.speed)
     # The engine holds the wheels' speed, so what they spin away is lost over the ground.
-    spin = m.sqrt(magnitude(x.speed, m)) * noise.wheelspin
+    # The more they slip, the more that can change.
+    spin = m.sqrt(magnitude(x.speed, m) * (1 + ((x.speed_scale - 1) / _SLIGHT_SPIN) ** 2)) * noise.wheelspin
     return {
         "x": forward * m.cos(x.heading) - left * m.sin(x.heading),
         "y": forward * m.sin(x.heading) + left * m.cos(x.heading),

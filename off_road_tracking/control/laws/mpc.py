@@ -31,7 +31,7 @@ _EVEN_TIMES = 0.1 * np.arange(_NEAR_STEPS + _FAR_STEPS + 1)
 _WIDENING = np.cumsum(np.maximum(np.arange(-_NEAR_STEPS, _FAR_STEPS + 1), 0)) / math.comb(_FAR_STEPS + 1, 2)
 _MAX_ITERATIONS = 300
 _EFFORT = 0.05  # √w: a steering rate of 1 rad/s costs as much as this many metres of error
-_SERVO_BANDWIDTH, _DELAY_BANDWIDTH = 4.5, 1.1  # over the servo's whole lag, and over its dead time
+_SERVO_BANDWIDTH, _DELAY_BANDWIDTH = 4.5, 0.9  # over the servo's whole lag, and over its dead time
 _MAX_BANDWIDTH = 9.0  # rad/s
 _WITHOUT_ENCODER = 0.8  # of the bandwidth: a servo that is not watched needs more margin
 _HORIZON = 4.5  # times the bandwidth
@@ -149,12 +149,12 @@ def _end_stops(cycle: Cycle) -> list[tuple[float, float]]:
 
 def _bandwidth(cycle: Cycle, authority: float) -> float:
     """As high as keeps the steering calm on the estimate's noise, and low enough for the servo's lag."""
-    calm = (authority / (_EFFORT * cycle.slip.noise)) ** (1 / 3)
+    calm = (authority / _EFFORT) ** (1 / 3)
     slowest = max(
         cycle.servo.lag / _SERVO_BANDWIDTH, cycle.servo.delay / _DELAY_BANDWIDTH, 1 / _MAX_BANDWIDTH
     )
     trust = 1.0 if cycle.pose.has_encoder else _WITHOUT_ENCODER
-    return trust * min(calm, 1 / slowest) / cycle.config.mpc.smoothness ** (1 / 3)
+    return trust * min(calm, 1 / slowest) / (cycle.slip.noise * cycle.config.mpc.smoothness) ** (1 / 3)
 
 
 @cache

@@ -182,7 +182,7 @@ def jacobian(state: list[float], middle: Floats, given: Floats, sensed: Floats, 
     a3_6 = -commanded_speed*drive_rate/(speed_scale*speed_scale)
     a3_27 = 1.0
     t14 = (speed*speed) + 1e-08
-    t15 = t14**(0.25)
+    t15 = t14**(0.25)*sqrt(2500.0*(speed_scale - 1.0)**2.0 + 1.0)
     a3_28 = -speed*t15/speed_scale
     t42 = 1.0/length
     t123 = rear_arm*t42
