@@ -18,7 +18,7 @@ _ROLLING, _ROLLING_SHARE = (0.1, 0.7), 0.6  # m/s; and within those, of the crui
 _TIMING_SPEED = 2.0  # m/s, above which turns show a latency even without wheels
 _TURNING = 0.02  # rad/s
 _LOADED = 0.008 * GRAVITY  # m/s²
-_UNNOTICED_TURN = 0.012  # rad/s
+_UNNOTICED_TURN = 0.025  # rad/s
 _UNNOTICED_SLOPE = 0.02 * GRAVITY  # m/s²; where nothing measures the roll, a lesser load may be none
 
 

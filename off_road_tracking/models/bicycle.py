@@ -43,11 +43,11 @@ _STATES = (
     State("bump", Kind.BUMP, 0.003, 0.017, (-0.3, 0.3), length=0.5),
     State("crab", Kind.CRAB, 0.0012, 0.0007, (-0.3, 0.3), length=15.0),
     # Logarithms. Stiffness is the rear axle's, and balance the front one's over it: one may plough alone.
-    State("stiffness", Kind.STIFFNESS, 0.8, 0.04, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
-    State("balance", Kind.STIFFNESS, 0.32, 0.022, (-2.5, 1.5), cap=0.8),
+    State("stiffness", Kind.STIFFNESS, 0.95, 0.055, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
+    State("balance", Kind.STIFFNESS, 0.25, 0.018, (-2.5, 1.5), cap=0.8),
     State("grip", Kind.TYRE, 0.4, 0.02, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.78), tied=_SOFT_IS_SLIPPERY),
     State("relaxation", Kind.TYRE, 0.45, 0.01, (ln(0.02), ln(0.3)), cap=0.45, first=ln(0.15)),  # over L
-    State("inverse_inertia", Kind.TYRE, 0.22, 0.01, (-1.2, 1.2), cap=0.25),  # the stated k² over the true one
+    State("inverse_inertia", Kind.TYRE, 0.35, 0.01, (-1.2, 1.2), cap=0.35),  # the stated k² over the true one
     # The linkage. Play may go a little below zero, so that noise does not bias one that has none.
     State("offset_front", Kind.OFFSET, 0.02, 0.0004, (-0.2, 0.2)),
     State("offset_rear", Kind.REAR_OFFSET, 0.001, 0.001, (-0.2, 0.2)),
@@ -78,7 +78,7 @@ class Bicycle(VehicleModel):
     NOISES = (
         *body.NOISES,
         WhiteNoise("force_front", Kind.BUMP, 0.002, 0.006),  # of the axle's load
-        WhiteNoise("angle_front", Kind.BUMP, 0.0, density_per_rate=0.006),
+        WhiteNoise("angle_front", Kind.BUMP, 0.0, density_per_rate=0.005),
         WhiteNoise("force_rear", Kind.BUMP, 0.002, 0.006),
     )
     GEOMETRY = ("length", "rear_arm", "yaw_gain")

@@ -42,9 +42,10 @@ STATES = {
 LEARNT = {
     "roughness": "targets/circle_fast",
     "speed": "flawed/soft_soil",
-    "along": "flawed/flawed_valve_tractor",
+    "along": "jittery stamps",
     "across": "multipath",
     "slide": "flawed/flawed_fast_robot",
+    "wheelspin": "flawed/flawed_valve_tractor",
     "change": "plain/gyro_step",
 }
 
@@ -62,6 +63,7 @@ def _machines() -> dict[str, Scenario]:
         ),
         "fixes 0.05 s late": replace(robot, facts=late).telling({"gnss.latency": robot.facts.gnss.latency}),
         "roll 0.15 s late": tractor.with_flaws(attitude_lag=0.15),
+        "jittery stamps": robot.with_flaws(fix_jitter=0.08),
         "multipath": tractor.with_flaws(multipath=0.03),
     }
 

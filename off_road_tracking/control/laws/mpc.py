@@ -27,11 +27,10 @@ from off_road_tracking.models.linkage import Linkage
 from off_road_tracking.models.vehicle import Tyres
 
 _NEAR_STEPS, _FAR_STEPS = 3, 7
-_EVEN_TIMES = 0.1 * np.arange(_NEAR_STEPS + _FAR_STEPS + 1)
-_WIDENING = np.cumsum(np.maximum(np.arange(-_NEAR_STEPS, _FAR_STEPS + 1), 0)) / math.comb(_FAR_STEPS + 1, 2)
+_FAST, _FAR_STEPS_FAST = 5.0, 12  # m/s; faster, a slide can grow by more than a long step can describe
 _MAX_ITERATIONS = 300
-_EFFORT = 0.05  # √w: a steering rate of 1 rad/s costs as much as this many metres of error
-_SERVO_BANDWIDTH, _DELAY_BANDWIDTH = 4.5, 0.9  # over the servo's whole lag, and over its dead time
+_EFFORT = 0.043  # √w: a steering rate of 1 rad/s costs as much as this many metres of error
+_SERVO_BANDWIDTH, _DELAY_BANDWIDTH = 4.7, 1.0  # over the servo's whole lag, and over its dead time
 _MAX_BANDWIDTH = 9.0  # rad/s
 _WITHOUT_ENCODER = 0.8  # of the bandwidth: a servo that is not watched needs more margin
 _HORIZON = 4.5  # times the bandwidth
@@ -63,19 +62,30 @@ class MpcLaw:
         return np.array((last.travel, last.states[:, 0, 0])).T if last else np.empty((0, 2))
 
     def steer(self, cycle: Cycle) -> Steering:
+        try:
+            return self._replan(cycle)
+        except (
+            OverflowError,
+            ZeroDivisionError,
+            ValueError,
+        ) as error:  # in a spin, the prediction can run away
+            self._plan = None
+            raise SolveError("the prediction is not finite") from error
+
+    def _replan(self, cycle: Cycle) -> Steering:
         config, pose = cycle.config, cycle.pose
         model, soon = vehicle_model(config.vehicle), cycle.speeds[:20].tolist()
         axles, speed = model.controls, max(sum(map(abs, soon)) / len(soon), CRAWL)
         # The lateral acceleration for a unit of steering.
         authority = speed**2 * model.curvature_per_control()
         bandwidth = _bandwidth(cycle, authority)
-        times = _command_times(_HORIZON / bandwidth + cycle.servo.lag - cycle.servo.delay)
+        times = _command_times(_HORIZON / bandwidth + cycle.servo.lag - cycle.servo.delay, speed)
         errors = (pose.steer_front - cycle.axles[0].angle, pose.steer_rear - cycle.axles[1].angle)
         share = min(cycle.dt / _LASTING, 1.0)
         self._lasting_errors = [
             old + share * (new - old) for old, new in zip(self._lasting_errors, errors, strict=True)
         ]
-        grid = grid_for(cycle.servo, tuple(times.tolist()))
+        grid = grid_for(cycle.servo, times)
         predictor, (low, high) = Predictor(cycle, model, grid, self._lasting_errors), _end_stops(cycle)
         if abs(pose.speed) > CRAWL / 2:
             error = cycle.match.lateral_error - predictor.line.here
@@ -102,7 +112,10 @@ class MpcLaw:
                 entries += (low[axle] - command, -reach - move, high[axle] - command, reach - move)
                 entries += (weight * move, weight, caution * hold)
                 before, interval = command, hold
-        table, changes = np.fromiter(entries, float, len(entries)).reshape(plan.size, -1), _differences(axles)
+        table, changes = (
+            np.fromiter(entries, float, len(entries)).reshape(plan.size, -1),
+            _differences(*plan.shape),
+        )
         steering = np.concatenate((table[:, 4:5], table[:, 5:6] * changes), axis=1)
 
         def terms(predicted: Prediction) -> tuple[Array, ...]:
@@ -158,15 +171,21 @@ def _bandwidth(cycle: Cycle, authority: float) -> float:
 
 
 @cache
-def _differences(axles: int) -> Array:
-    steps = _NEAR_STEPS + _FAR_STEPS
+def _differences(axles: int, steps: int) -> Array:
     return np.asarray(np.kron(np.eye(axles), np.eye(steps) - np.eye(steps, k=-1)))
 
 
-def _command_times(horizon: float) -> Array:
+def _command_times(horizon: float, speed: float) -> tuple[float, ...]:
     """A cycle apart at first, then ever wider, to end at the horizon."""
-    spare = clip(horizon, 2.2, 9.0) - 0.1 * (_NEAR_STEPS + _FAR_STEPS)
-    return _EVEN_TIMES + spare * _WIDENING
+    far = _FAR_STEPS_FAST if speed > _FAST else _FAR_STEPS
+    # Rounded, so that the grid of one cycle mostly serves the next.
+    widening = (round(clip(horizon, 2.2, 9.0), 1) - 0.1 * (_NEAR_STEPS + far)) / math.comb(far + 1, 2)
+    return tuple(
+        [
+            0.1 * step + widening * math.comb(max(step - _NEAR_STEPS + 1, 0), 2)
+            for step in range(_NEAR_STEPS + far + 1)
+        ]
+    )
 
 
 def _solve(squares: Array, penalty: Array, rows: Array, bounds: Array) -> Array:
