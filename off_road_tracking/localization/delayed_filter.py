@@ -31,6 +31,7 @@ from off_road_tracking.models.vehicle import Steer
 _LONGEST_STEP, _LONGEST_PREDICTION = 0.055, 0.115  # s
 _STALE = 0.3  # s; an older reading says nothing of now
 _SLIGHT_LAG = 0.02  # s
+_STILL_SPEED = 2 * STILL  # m/s, where nothing tells how it is steered
 _STILL_TURN, _STILL_SIGMA = (
     0.04,
     0.0005,
@@ -100,11 +101,11 @@ class DelayedFilter:
     def lean(self, stamp: float) -> Lean:
         tilt, mast, t = self.tilt, self.config.gnss.antenna, self.true_time(stamp)
         if not tilt.known(t):
-            return Lean(*self.horizon.slope.angles, mast[1], 0.0)
+            return Lean(*self.horizon.slope.angles, *mast[:2], 0.0)
         t += self.kalman.state[ATTITUDE_LAG]
         angles = tilt.smoothed(t)
-        _, left, up = lever_arm(mast, *angles)
-        return Lean(*angles, left, up * tilt.rates(t)[1])
+        forward, left, up = lever_arm(mast, *angles)
+        return Lean(*angles, forward, left, up * tilt.rates(t)[1])
 
     def steer_now(self, t: float) -> Steer | None:
         steering = self.controls.steering(t, self.config)
@@ -146,6 +147,9 @@ class DelayedFilter:
         """Moves the horizon on to `t`."""
         kalman, config = self.kalman, self.config
         for end, dt in _steps(self.horizon.t, t, _LONGEST_STEP):
+            if not self.horizon.steer and abs(self.speed) < _STILL_SPEED and not self.has_wheels():
+                # The speed's noise would pass for travel, and the fixes would then seem to show the heading.
+                kalman.reset(SPEED, 0.0, max(kalman.sigma(SPEED), STILL))
             before = kalman.state
             speed, yaw_rate = before[SPEED], before[YAW_RATE]
             moment, given, sensed = self._inputs(self.horizon, before, end)
@@ -165,7 +169,11 @@ class DelayedFilter:
             kalman.learning = self._process.learning(now)
             # Speed changes slowly, so the wheels are read on the last of several steps.
             self._use_readings(moment, dt / 2, (after[YAW_RATE] - yaw_rate) / dt, with_wheels=end == t)
-            if not moment.steer and abs(self.speed) < STILL and abs(kalman.state[YAW_RATE]) < _STILL_TURN:
+            if (
+                not moment.steer
+                and abs(self.speed) < _STILL_SPEED
+                and abs(kalman.state[YAW_RATE]) < _STILL_TURN
+            ):
                 kalman.assume(YAW_RATE, 0.0, _STILL_SIGMA)
             self.tilt.six_axis.correct(end, self.speed, kalman.state[LATERAL_SPEED])
 

@@ -16,9 +16,9 @@ from off_road_tracking.models.states import Kind
 STILL, MOVING = 0.03, 0.2  # m/s
 _ROLLING, _ROLLING_SHARE = (0.1, 0.7), 0.6  # m/s; and within those, of the cruise speed
 _TIMING_SPEED = 2.0  # m/s, above which turns show a latency even without wheels
-_TURNING = 0.02  # rad/s
+_TURNING = 0.012  # rad/s
 _LOADED = 0.008 * GRAVITY  # m/s²
-_UNNOTICED_TURN = 0.025  # rad/s
+_UNNOTICED_TURN = 0.017  # rad/s
 _UNNOTICED_SLOPE = 0.02 * GRAVITY  # m/s²; where nothing measures the roll, a lesser load may be none
 
 
@@ -63,8 +63,8 @@ LEARNT: dict[Kind, Rule] = {
     Kind.TYRE: lambda now: now.rolling and now.loaded,
     Kind.OFFSET: lambda now: now.rolling,
     Kind.REAR_OFFSET: lambda now: now.rolling,
-    # On a straight, a new offset looks like play.
-    Kind.PLAY: lambda now: now.rolling and (now.turning or not now.surprised),
+    # A new offset looks like play. Without a gyro, though, play itself shows only as a surprise.
+    Kind.PLAY: lambda now: now.rolling and now.turning and not (now.surprised and now.has.gyro),
     Kind.STEERING_RATIO: lambda now: now.rolling and now.turning,
     Kind.WHEELSPIN: lambda now: now.moving,
     Kind.LATENCY: lambda now: now.moving if now.has.wheel_speed else now.fast,

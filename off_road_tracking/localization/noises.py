@@ -40,7 +40,7 @@ NOISES = {
     "across": LearntNoise((position.ACROSS,), 0.0, 0.03, 1.0, (-1.5, 4.0), {}, True),
     # Fixes that fall on one side for a moment: it is sliding, or being shoved aside.
     "slide": LearntNoise(
-        (position.ACROSS,), 0.59, 0.28, 2.6, (0.0, 6.0), {Kind.POSITION: 1.5, Kind.CRAB: 1.0}
+        (position.ACROSS,), 0.59, 0.28, 3.0, (0.0, 6.0), {Kind.POSITION: 1.5, Kind.CRAB: 1.0}
     ),
     "wheelspin": LearntNoise((position.ALONG,), 0.67, 0.35, 3.0, (0.0, 5.5), {Kind.WHEELSPIN: 1.0}),
     # If they stay there, something that was taken to be constant has changed.
@@ -51,13 +51,13 @@ NOISES = {
         3.3,
         (0.0, 4.0),
         {
-            Kind.GYRO_BIAS: 2.0,
+            Kind.GYRO_BIAS: 2.15,
             Kind.GYRO_SCALE: 2.1,
             Kind.CRAB: 1.0,
-            Kind.OFFSET: 2.0,
+            Kind.OFFSET: 2.3,
             Kind.STEERING_RATIO: 2.2,
             Kind.REAR_OFFSET: 2.0,
-            Kind.STIFFNESS: 0.8,
+            Kind.STIFFNESS: 0.4,
         },
     ),
 }

@@ -15,7 +15,8 @@ is a spring with a damper d, and reverse needs no special case.
 import math
 from collections.abc import Sequence
 from itertools import islice
-from typing import Any
+from types import ModuleType
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -41,10 +42,10 @@ _STATES = (
     State("patch_slope", Kind.PATCH, 0.17, 0.19, (-1.0, 1.0)),
     # Angles: bump steer and ruts turn the front axle, and a lasting side force turns both.
     State("bump", Kind.BUMP, 0.003, 0.017, (-0.3, 0.3), length=0.5),
-    State("crab", Kind.CRAB, 0.0012, 0.0007, (-0.3, 0.3), length=15.0),
+    State("crab", Kind.CRAB, 0.0012, 0.0005, (-0.3, 0.3), length=15.0),
     # Logarithms. Stiffness is the rear axle's, and balance the front one's over it: one may plough alone.
-    State("stiffness", Kind.STIFFNESS, 0.95, 0.055, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
-    State("balance", Kind.STIFFNESS, 0.25, 0.018, (-2.5, 1.5), cap=0.8),
+    State("stiffness", Kind.STIFFNESS, 0.8, 0.04, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
+    State("balance", Kind.STIFFNESS, 0.3, 0.018, (-2.5, 1.5), cap=0.8),
     State("grip", Kind.TYRE, 0.4, 0.02, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.78), tied=_SOFT_IS_SLIPPERY),
     State("relaxation", Kind.TYRE, 0.45, 0.01, (ln(0.02), ln(0.3)), cap=0.45, first=ln(0.15)),  # over L
     State("inverse_inertia", Kind.TYRE, 0.35, 0.01, (-1.2, 1.2), cap=0.35),  # the stated k² over the true one
@@ -73,12 +74,12 @@ _NO_SLIP = {"stiffness": ln(60.0), "grip": ln(10.0), "relaxation": ln(0.01)}
 
 
 class Bicycle(VehicleModel):
-    DERIVED = derived
+    DERIVED: ClassVar[ModuleType] = derived
     STATES = _STATES
     NOISES = (
         *body.NOISES,
         WhiteNoise("force_front", Kind.BUMP, 0.002, 0.006),  # of the axle's load
-        WhiteNoise("angle_front", Kind.BUMP, 0.0, density_per_rate=0.005),
+        WhiteNoise("angle_front", Kind.BUMP, 0.0, density_per_rate=0.009),
         WhiteNoise("force_rear", Kind.BUMP, 0.002, 0.006),
     )
     GEOMETRY = ("length", "rear_arm", "yaw_gain")

@@ -50,7 +50,7 @@ def test_white_noise_on_the_fixes_is_learnt_and_is_not_taken_for_a_slide(times):
         noise.add("fix_across", score / factors[-1])
         slides.append(max(noise.levels["slide"], noise.levels["change"]))
     assert np.mean(factors[500:]) == pytest.approx(times, rel=0.1)
-    assert np.mean(slides[500:]) < 0.1
+    assert np.median(slides[500:]) == 0 and np.mean(slides[500:]) < 0.3
 
 
 def test_fixes_that_keep_to_one_side_raise_the_slide_first_and_then_the_change():

@@ -17,7 +17,7 @@ from off_road_tracking.localization.sources import position, velocity
 from off_road_tracking.localization.states import state_table
 from off_road_tracking.maths import rotate
 from off_road_tracking.messages import GroundVelocity
-from off_road_tracking.models.body import HEADING, SPEED
+from off_road_tracking.models.body import HEADING, LATERAL_SPEED, SPEED, YAW_RATE
 from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.models.vehicle import VehicleModel
 from off_road_tracking.sim.scenarios.library import load_scenario
@@ -34,7 +34,7 @@ ARGUMENTS = {  # of each source's `observe`, after the state
     "gyro": [(Reading(0.0, 0.2, 1e-5, 0.0), age, 0.7) for age in (-0.01, 0.02, 0.2)],
     "heading": [(0.4, 0.08)],
     "position": [(ANTENNA, (1.5, -0.7), 0.01, axis) for axis in (position.ALONG, position.ACROSS)],
-    "velocity": [(GroundVelocity(0.0, 1.7, -2.2), 0.08, velocity.Lean(0.2, -0.15, -0.4, 0.1))],
+    "velocity": [(GroundVelocity(0.0, 1.7, -2.2), 0.08, velocity.Lean(0.2, -0.15, 1.1, -0.4, 0.1))],
     "wheels": [(Reading(0.0, 2.0, 1e-4, 0.0), 0.03, 0.5)],
 }
 FITTED = {**SENSOR_SETS, "Six axes": {"six_axis": True, "attitude": False}}
@@ -42,6 +42,14 @@ FITTED = {**SENSOR_SETS, "Six axes": {"six_axis": True, "attitude": False}}
 
 def assert_row_is_exact(name, state, *arguments):
     observe = SOURCES[name].observe
+
+    if name == "velocity":
+        # It is taken in fixed axes too, so the row holds for a reading that is as predicted across the body.
+        reading, age, lean = arguments
+        heading = state[HEADING] - age * state[YAW_RATE]
+        across = state[LATERAL_SPEED] * np.cos(lean.roll) + state[YAW_RATE] * lean.forward
+        along = rotate(reading.east, reading.north, -heading)[0]
+        arguments = (GroundVelocity(reading.t, *rotate(along, across, heading)), age, lean)
 
     def innovation(near):
         if name != "position":

@@ -17,7 +17,7 @@ from off_road_tracking.sim.trials.trial import run_trial
 
 _MOST_SEEDS = 4
 # What is taken out together, and the machine that is driven: a row of the gate, or one of `_machines`.
-STATES = {
+STATES: dict[tuple[str, ...], str] = {
     ("patch_leading", "patch_trailing", "patch_slope"): "sensors/slope_half_turn/wheel_speed",
     ("bump",): "flawed/soft_soil",
     ("crab",): "flawed/flawed_fast_robot",
@@ -98,7 +98,10 @@ def run_without(case: tuple[Job, tuple[str, ...]]) -> Result:
 
 def measure(scope: Scope) -> Findings:
     machines, seeds = _machines(), range(FRESH_SEED, FRESH_SEED + min(scope.seeds, _MOST_SEEDS))
-    tables = {"ablation_states": STATES, "ablation_noises": {(f"{n} level",): m for n, m in LEARNT.items()}}
+    tables: dict[str, dict[tuple[str, ...], str]] = {
+        "ablation_states": STATES,
+        "ablation_noises": {(f"{n} level",): m for n, m in LEARNT.items()},
+    }
     jobs = {
         (machine, names, seed): (Job(machines[machine].telling(scope.settings), seed), names)
         for cases in tables.values()

@@ -29,8 +29,8 @@ from off_road_tracking.models.vehicle import Tyres
 _NEAR_STEPS, _FAR_STEPS = 3, 7
 _FAST, _FAR_STEPS_FAST = 5.0, 12  # m/s; faster, a slide can grow by more than a long step can describe
 _MAX_ITERATIONS = 300
-_EFFORT = 0.043  # √w: a steering rate of 1 rad/s costs as much as this many metres of error
-_SERVO_BANDWIDTH, _DELAY_BANDWIDTH = 4.7, 1.0  # over the servo's whole lag, and over its dead time
+_EFFORT = 0.05  # √w: a steering rate of 1 rad/s costs as much as this many metres of error
+_SERVO_BANDWIDTH, _DELAY_BANDWIDTH = 4.7, 0.9  # over the servo's whole lag, and over its dead time
 _MAX_BANDWIDTH = 9.0  # rad/s
 _WITHOUT_ENCODER = 0.8  # of the bandwidth: a servo that is not watched needs more margin
 _HORIZON = 4.5  # times the bandwidth

@@ -10,7 +10,7 @@ from off_road_tracking.control.laws.mpc_plan import Prediction, Predictor
 from off_road_tracking.maths import GRAVITY, Array
 
 _LEAD = 2.3  # T, times the bandwidth
-_SWING_RATE, _SWING_ACCELERATION = 1.1, 0.5
+_SWING_RATE, _SWING_ACCELERATION = 1.1, 0.6
 _NUDGE = 1e-4  # m, for the slope of sat
 _CHORD = (np.arange(8) + 0.5) / 8  # shares of the wheelbase, at which the path's bend is taken
 _CHORD_WEIGHTS = (1 - _CHORD) / len(_CHORD)

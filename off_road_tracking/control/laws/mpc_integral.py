@@ -12,8 +12,8 @@ _FARTHEST = 1.0  # m
 class SteadyError:
     """Moves the line that the plan aims for, until the measured error has gone.
 
-    A plain integral would wind up while joining the line, and would answer noise. So it takes only the part
-    of the error that has lasted through a whole window, and is not shrinking. It unwinds without waiting.
+    A plain integral would wind up while joining the line, and would answer noise. So it starts only on an
+    error that has lasted through a whole window and is not shrinking, and ends when it is back at zero.
     """
 
     def __init__(self) -> None:
@@ -33,6 +33,8 @@ class SteadyError:
             errors.popleft()
         if error * self.shift > 0:
             lasting = limit(error, abs(self.shift) / share)
+        elif self.shift and not saturated:
+            lasting = limit(error, abs(self.shift))
         elif errors[0][0] <= since:
             lasting = min((each for _, each in errors), key=abs)
             lasting *= abs(lasting) < abs(error)

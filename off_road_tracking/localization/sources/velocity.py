@@ -17,13 +17,18 @@ class Lean(NamedTuple):
 
     roll: float
     pitch: float
+    forward: float
     left: float
     nodding: float  # the antenna's speed forward, as the pitch changes
 
 
 def observe(state: list[float], velocity: GroundVelocity, age: float, lean: Lean) -> Observation:
-    """Along the body only: across it, the rocking mast misleads."""
-    along, across = rotate(velocity.east, velocity.north, age * state[YAW_RATE] - state[HEADING])
+    """Along the body only: across it, the rocking mast misleads.
+
+    As with a fix, the reading is taken in the axes that the body is believed to have.
+    """
+    along = rotate(velocity.east, velocity.north, age * state[YAW_RATE] - state[HEADING])[0]
+    across = state[LATERAL_SPEED] * math.cos(lean.roll) + state[YAW_RATE] * lean.forward
     by_speed, by_lateral = (
         level_velocity(*unit, lean.roll, lean.pitch, math)[0] for unit in ((1, 0), (0, 1))
     )
