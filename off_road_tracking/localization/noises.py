@@ -31,7 +31,7 @@ class LearntNoise(NamedTuple):
 NOISES = {
     # Bumps, ruts and a loose linkage.
     "roughness": LearntNoise(
-        (gyro.NAME,), 0.44, 0.06, 1.1, (-5.5, 7.0), {Kind.BUMP: 1.0, Kind.CRAB: 0.7, Kind.OFFSET: 0.7}
+        (gyro.NAME,), 0.44, 0.06, 1.1, (-6.5, 7.0), {Kind.BUMP: 1.0, Kind.CRAB: 0.7, Kind.OFFSET: 0.7}
     ),
     "speed": LearntNoise(
         (wheels.NAME, velocity.NAME), 0.0, 0.05, 1.0, (-7.0, 4.0), {Kind.ACCELERATION: 1.35}, True
@@ -57,17 +57,19 @@ NOISES = {
             Kind.OFFSET: 2.3,
             Kind.STEERING_RATIO: 2.2,
             Kind.REAR_OFFSET: 2.0,
-            Kind.STIFFNESS: 0.4,
+            Kind.STIFFNESS: 0.8,
         },
     ),
 }
-_ROUGH = -0.9  # the level from which roughness counts
+_SURPRISING = 1.0  # of the slide
+_ROUGH, _LASTING = -0.9, 150  # the level from which roughness counts; and over how many readings it must last
 
 
 class NoiseLevels:
     def __init__(self) -> None:
         self.levels = dict.fromkeys(NOISES, 0.0)
         self._means = dict.fromkeys(NOISES, 0.0)
+        self._lasting_roughness = 0.0
         self._fed: dict[str, list[tuple[str, LearntNoise]]] = {}
         for name, noise in NOISES.items():
             for source in noise.sources:
@@ -75,12 +77,12 @@ class NoiseLevels:
 
     @property
     def roughness(self) -> float:
-        """Of the estimate's noise, over that on smooth ground."""
-        return math.sqrt(1 + math.exp(self.levels["roughness"] - _ROUGH))
+        """Of the estimate's noise, over that on smooth ground. One surprise does not count."""
+        return math.sqrt(1 + math.exp(min(self.levels["roughness"], self._lasting_roughness) - _ROUGH))
 
     @property
     def surprised(self) -> bool:
-        return self.levels["slide"] > 0 or self.levels["change"] > 0
+        return self.levels["slide"] > _SURPRISING
 
     def reading_factor(self, source: str) -> float:
         """On the variance that a source states."""
@@ -91,9 +93,8 @@ class NoiseLevels:
     def add(self, source: str, score: float) -> None:
         """`score` is an innovation in standard deviations."""
         for name, (_, memory, gain, threshold, bounds, *_) in self._fed.get(source, ()):
-            mean = self._means[name] = memory * self._means[name] + math.sqrt(1 - memory**2) * limit(
-                score, GATE
-            )
-            self.levels[name] = clip(
-                self.levels[name] + gain * (min(mean * mean, GATE**2) - threshold), *bounds
-            )
+            mean = memory * self._means[name] + math.sqrt(1 - memory**2) * limit(score, GATE)
+            level = self.levels[name] + gain * (min(mean * mean, GATE**2) - threshold)
+            self._means[name], self.levels[name] = mean, clip(level, *bounds)
+        if source == gyro.NAME:
+            self._lasting_roughness += (self.levels["roughness"] - self._lasting_roughness) / _LASTING

@@ -44,17 +44,17 @@ _STATES = (
     State("bump", Kind.BUMP, 0.003, 0.017, (-0.3, 0.3), length=0.5),
     State("crab", Kind.CRAB, 0.0012, 0.0005, (-0.3, 0.3), length=15.0),
     # Logarithms. Stiffness is the rear axle's, and balance the front one's over it: one may plough alone.
-    State("stiffness", Kind.STIFFNESS, 0.8, 0.04, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
+    State("stiffness", Kind.STIFFNESS, 0.8, 0.05, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
     State("balance", Kind.STIFFNESS, 0.3, 0.018, (-2.5, 1.5), cap=0.8),
     State("grip", Kind.TYRE, 0.4, 0.02, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.78), tied=_SOFT_IS_SLIPPERY),
     State("relaxation", Kind.TYRE, 0.45, 0.01, (ln(0.02), ln(0.3)), cap=0.45, first=ln(0.15)),  # over L
-    State("inverse_inertia", Kind.TYRE, 0.35, 0.01, (-1.2, 1.2), cap=0.35),  # the stated k² over the true one
+    State("inverse_inertia", Kind.TYRE, 0.28, 0.01, (-1.2, 1.2), cap=0.3),  # the stated k² over the true one
     # The linkage. Play may go a little below zero, so that noise does not bias one that has none.
     State("offset_front", Kind.OFFSET, 0.02, 0.0004, (-0.2, 0.2)),
     State("offset_rear", Kind.REAR_OFFSET, 0.001, 0.001, (-0.2, 0.2)),
-    State("gain", Kind.STEERING_RATIO, 0.03, 0.0005, (0.5, 1.6), cap=0.08),
+    State("gain", Kind.STEERING_RATIO, 0.03, 0.0005, (0.5, 1.6), cap=0.03),
     State("sensor_side", Kind.STEERING_RATIO, 0.06, 0.001, (-0.6, 0.6), cap=0.3),
-    State("play_front", Kind.PLAY, 0.007, 0.00005, (-0.003, 0.15), cap=0.02),
+    State("play_front", Kind.PLAY, 0.007, 0.00012, (-0.003, 0.15), cap=0.02),
     State("play_rear", Kind.PLAY, 0.005, 0.00005, (-0.003, 0.15), cap=0.02),
 )
 _INDICES = iter(range(len(body.STATES), len(_STATES)))
@@ -78,9 +78,9 @@ class Bicycle(VehicleModel):
     STATES = _STATES
     NOISES = (
         *body.NOISES,
-        WhiteNoise("force_front", Kind.BUMP, 0.002, 0.006),  # of the axle's load
-        WhiteNoise("angle_front", Kind.BUMP, 0.0, density_per_rate=0.009),
-        WhiteNoise("force_rear", Kind.BUMP, 0.002, 0.006),
+        WhiteNoise("force_front", Kind.BUMP, 0.002, 0.008),  # of the axle's load
+        WhiteNoise("angle_front", Kind.BUMP, 0.0, density_per_rate=0.007),
+        WhiteNoise("force_rear", Kind.BUMP, 0.002, 0.008),
     )
     GEOMETRY = ("length", "rear_arm", "yaw_gain")
     # `contact` is the side of its play that a linkage last touched, and `slack` how far it has moved since.

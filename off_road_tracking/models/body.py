@@ -17,8 +17,8 @@ from off_road_tracking.models.states import Kind, State, WhiteNoise
 # Every model's table begins with these.
 STATES = (
     # Fixes wander, at rest too.
-    State("x", Kind.POSITION, 0.0, 0.0016, timed=True),
-    State("y", Kind.POSITION, 0.0, 0.0016, timed=True),
+    State("x", Kind.POSITION, 0.0, 0.0018, timed=True),
+    State("y", Kind.POSITION, 0.0, 0.0018, timed=True),
     State("heading", Kind.MOTION, 0.0, 0.0002),
     State("speed", Kind.MOTION, 2.0, bounds=(-30.0, 30.0)),
     State("lateral_speed", Kind.MOTION, 0.1, bounds=(-15.0, 15.0)),
