@@ -17,7 +17,7 @@ import daqp
 import numpy as np
 
 from off_road_tracking.control.laws.base import Cycle, Steering
-from off_road_tracking.control.laws.mpc_cost import swing_cost, tracking_cost
+from off_road_tracking.control.laws.mpc_cost import plan_cost
 from off_road_tracking.control.laws.mpc_grid import grid_for
 from off_road_tracking.control.laws.mpc_integral import SteadyError
 from off_road_tracking.control.laws.mpc_plan import CRAWL, Prediction, Predictor
@@ -119,8 +119,7 @@ class MpcLaw:
         steering = np.concatenate((table[:, 4:5], table[:, 5:6] * changes), axis=1)
 
         def terms(predicted: Prediction) -> tuple[Array, ...]:
-            tracking = tracking_cost(predictor, predicted, speed, bandwidth, self._steady_error.shift)
-            return tracking, *swing_cost(predicted, grid, model.length)
+            return plan_cost(predictor, predicted, speed, bandwidth, self._steady_error.shift)
 
         def cost_after(step: Array) -> float:
             outcome = predictor.outcome(plan + step.reshape(plan.shape), prediction)

@@ -16,22 +16,42 @@ _CHORD = (np.arange(8) + 0.5) / 8  # shares of the wheelbase, at which the path'
 _CHORD_WEIGHTS = (1 - _CHORD) / len(_CHORD)
 
 
-def swing_cost(prediction: Prediction, grid: Grid, wheelbase: float) -> tuple[Array, Array]:
-    """Damps the body's swing, (1.1·L·θ̃′/Ω)² + (0.45·L·θ̃″/Ω²)².
+def plan_cost(
+    predictor: Predictor, prediction: Prediction, speed: float, bandwidth: float, shift: float
+) -> tuple[Array, ...]:
+    """All terms but the steering's. `shift` adds to y_d."""
+    chords = _chord_angle(predictor.cycle, prediction.travel) if predictor.model.controls > 1 else None
+    return (
+        _tracking_cost(predictor, prediction, chords, speed, bandwidth, shift),
+        *_swing_cost(prediction, chords, predictor.grid, predictor.model.length),
+    )
+
+
+def _swing_cost(prediction: Prediction, chords: Array | None, grid: Grid, length: float) -> tuple[Array, Array]:
+    """Damps the body's swing, (1.1·L·θ̃′/Ω)² + (0.6·L·θ̃″/Ω²)².
 
     With the rear axle held on the line, its tyres are a spring on which nothing else damps the body.
+    Turning onto the chord, as two axles should, is no swing.
     """
-    skew, arm = prediction.states[:, 1], wheelbase / prediction.swing
+    skew, arm = prediction.states[:, 1], length / prediction.swing
+    if chords is not None:
+        skew = skew.copy()
+        skew[:, 0] -= chords
     return (
         _SWING_RATE * arm * grid.rate.dot(skew),
         _SWING_ACCELERATION * arm / prediction.swing * grid.acceleration.dot(skew),
     )
 
 
-def tracking_cost(
-    predictor: Predictor, prediction: Prediction, speed: float, bandwidth: float, shift: float
+def _tracking_cost(
+    predictor: Predictor,
+    prediction: Prediction,
+    chords: Array | None,
+    speed: float,
+    bandwidth: float,
+    shift: float,
 ) -> Array:
-    """(sat(y − y_d) + T·ẏ)², and on two axles the front one's error. `shift` adds to y_d."""
+    """(sat(y − y_d) + T·ẏ)², and on two axles the front one's error."""
     cycle, model, states = predictor.cycle, predictor.model, prediction.states
     lead, length = _LEAD * cycle.config.mpc.damping / bandwidth, model.length
     turning = 0.7 * min(speed**2 * model.max_curvature(), predictor.grip * GRAVITY)
@@ -43,7 +63,6 @@ def tracking_cost(
         fastest = min(math.sqrt(turning * size), (jerk * size * size) ** (1 / 3), 0.8 * speed)
         return offset / math.hypot(1.0, offset / (lead * fastest))
 
-    chords = _chord_angle(cycle, prediction.travel).tolist() if model.controls > 1 else None
     lines, holds = predictor.line.at(prediction.travel), predictor.grid.holds
     # Each residual, and its slopes by y, θ̃ and V. For so few steps, floats are quicker than arrays.
     terms: list[float] = []
@@ -60,9 +79,9 @@ def tracking_cost(
             weight * lead * along,
             weight * lead / (1.0 + crab * crab),
         )
-        if chords:
+        if chords is not None:
             # The front axle's error is the rear one's, plus the body's skew from the chord of the path.
-            terms += (weight * (approach + length * (error - chords[step])), by_y, weight * length, 0.0)
+            terms += (weight * (approach + length * (error - chords.item(step))), by_y, weight * length, 0.0)
     table = np.fromiter(terms, float, len(terms)).reshape(len(states), -1, 4)
     rows = table[:, :, 1:] @ states
     rows[:, :, 0] = table[:, :, 0]
