@@ -26,12 +26,13 @@ class LearntNoise(NamedTuple):
     bounds: tuple[float, float]
     powers: dict[Kind, float]  # of its factor, on the drift of these kinds of state
     scales_readings: bool = False
+    first: float = 0.0  # a level rises far more quickly than it falls, so it may start low
 
 
 NOISES = {
     # Bumps, ruts and a loose linkage.
     "roughness": LearntNoise(
-        (gyro.NAME,), 0.44, 0.06, 1.1, (-6.5, 7.0), {Kind.BUMP: 1.0, Kind.CRAB: 0.7, Kind.OFFSET: 0.7}
+        (gyro.NAME,), 0.44, 0.06, 1.1, (-6.5, 7.0), {Kind.BUMP: 1.0, Kind.CRAB: 0.7, Kind.OFFSET: 0.7}, first=-3.0
     ),
     "speed": LearntNoise(
         (wheels.NAME, velocity.NAME), 0.0, 0.05, 1.0, (-7.0, 4.0), {Kind.ACCELERATION: 1.35}, True
@@ -40,7 +41,7 @@ NOISES = {
     "across": LearntNoise((position.ACROSS,), 0.0, 0.03, 1.0, (-1.5, 4.0), {}, True),
     # Fixes that fall on one side for a moment: it is sliding, or being shoved aside.
     "slide": LearntNoise(
-        (position.ACROSS,), 0.59, 0.28, 3.0, (0.0, 6.0), {Kind.POSITION: 1.5, Kind.CRAB: 1.0}
+        (position.ACROSS,), 0.59, 0.28, 3.6, (0.0, 6.0), {Kind.POSITION: 1.5, Kind.CRAB: 1.0}
     ),
     "wheelspin": LearntNoise((position.ALONG,), 0.67, 0.35, 3.0, (0.0, 5.5), {Kind.WHEELSPIN: 1.0}),
     # If they stay there, something that was taken to be constant has changed.
@@ -52,7 +53,7 @@ NOISES = {
         (0.0, 4.0),
         {
             Kind.GYRO_BIAS: 2.15,
-            Kind.GYRO_SCALE: 2.1,
+            Kind.GYRO_SCALE: 2.6,
             Kind.CRAB: 1.0,
             Kind.OFFSET: 2.3,
             Kind.STEERING_RATIO: 2.2,
@@ -67,7 +68,7 @@ _ROUGH, _LASTING = -0.9, 150  # the level from which roughness counts; and over 
 
 class NoiseLevels:
     def __init__(self) -> None:
-        self.levels = dict.fromkeys(NOISES, 0.0)
+        self.levels = {name: noise.first for name, noise in NOISES.items()}
         self._means = dict.fromkeys(NOISES, 0.0)
         self._lasting_roughness = 0.0
         self._fed: dict[str, list[tuple[str, LearntNoise]]] = {}

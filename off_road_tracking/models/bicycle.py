@@ -31,24 +31,26 @@ from off_road_tracking.models.vehicle import SigmaOf, Steer, Tyres, VehicleModel
 
 ln = math.log
 _SOFT_IS_SLIPPERY = ("stiffness", 0.27)
+_FIRMNESS = 2.0  # from mud to asphalt, stiffness rises about as this power of the grip
+_PATCH_SIGMA = 0.26
 
 _STATES = (
     *body.STATES,
     State("slip_front", Kind.MOTION, 0.03, bounds=(-1.5, 1.5)),
     State("slip_rear", Kind.MOTION, 0.03, bounds=(-1.5, 1.5)),
     # A softer or firmer patch adds to ln stiffness, first under the leading axle and then the trailing one.
-    State("patch_leading", Kind.PATCH, 0.26, bounds=(-1.0, 1.0)),
-    State("patch_trailing", Kind.PATCH, 0.26, bounds=(-1.0, 1.0)),
+    State("patch_leading", Kind.PATCH, _PATCH_SIGMA, bounds=(-1.0, 1.0)),
+    State("patch_trailing", Kind.PATCH, _PATCH_SIGMA, bounds=(-1.0, 1.0)),
     State("patch_slope", Kind.PATCH, 0.17, 0.19, (-1.0, 1.0)),
     # Angles: bump steer and ruts turn the front axle, and a lasting side force turns both.
     State("bump", Kind.BUMP, 0.003, 0.017, (-0.3, 0.3), length=0.5),
     State("crab", Kind.CRAB, 0.0012, 0.0005, (-0.3, 0.3), length=15.0),
     # Logarithms. Stiffness is the rear axle's, and balance the front one's over it: one may plough alone.
     State("stiffness", Kind.STIFFNESS, 0.8, 0.05, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
-    State("balance", Kind.STIFFNESS, 0.3, 0.018, (-2.5, 1.5), cap=0.8),
+    State("balance", Kind.STIFFNESS, 0.2, 0.018, (-2.5, 1.5), cap=0.8),
     State("grip", Kind.TYRE, 0.4, 0.02, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.78), tied=_SOFT_IS_SLIPPERY),
     State("relaxation", Kind.TYRE, 0.45, 0.01, (ln(0.02), ln(0.3)), cap=0.45, first=ln(0.15)),  # over L
-    State("inverse_inertia", Kind.TYRE, 0.28, 0.01, (-1.2, 1.2), cap=0.3),  # the stated k² over the true one
+    State("inverse_inertia", Kind.TYRE, 0.28, 0.004, (-1.2, 1.2), cap=0.3),  # the stated k² over the true one
     # The linkage. Play may go a little below zero, so that noise does not bias one that has none.
     State("offset_front", Kind.OFFSET, 0.02, 0.0004, (-0.2, 0.2)),
     State("offset_rear", Kind.REAR_OFFSET, 0.001, 0.001, (-0.2, 0.2)),
@@ -214,16 +216,19 @@ class Bicycle(VehicleModel):
                 "offset_rear": slip.beta_rear,
             }
         leading, trailing = (slip.patch_front, slip.patch_rear)[::direction]
+        # Ground that grips better than estimated is firmer too, as far as its stiffness is still unknown.
+        unknown = max(pose.spreads.stiffness_rear - _PATCH_SIGMA, 0.0) if pose.spreads else 0.0
+        firmer = min(_FIRMNESS * ln(grip / tyres.grip), _SIGNIFICANT * unknown)
         return {
             "lateral_speed": pose.lateral_speed,
             "yaw_rate": pose.yaw_rate,
-            "slip_front": slip.tyre_slip_front,
-            "slip_rear": slip.tyre_slip_rear,
+            "slip_front": slip.tyre_slip_front * math.exp(-firmer),
+            "slip_rear": slip.tyre_slip_rear * math.exp(-firmer),
             "patch_leading": leading,
             "patch_trailing": trailing,
             "patch_slope": slip.patch_slope,
             "bump": slip.bump_front,
-            "stiffness": ln(tyres.rear) - slip.patch_rear,
+            "stiffness": ln(tyres.rear) - slip.patch_rear + firmer,
             "balance": ln(tyres.front / tyres.rear) - slip.patch_front + slip.patch_rear,
             "grip": ln(grip),
             "relaxation": ln(slip.relaxation / self.length),
