@@ -31,7 +31,7 @@ class ProcessNoise:
             self._variances[index, 2 if row.timed else int(row.length == math.inf)] = row.drift**2
         self._variances[self._size :, 3] = [noise.density**2 for noise in noises]
         self._by_demand = np.square(
-            [(each.density_per_g / GRAVITY, each.density_per_rate) for each in noises]
+            [(each.density_per_g / GRAVITY, each.density_per_rate, each.floor) for each in noises]
         )
         self._masked: dict[Conditions, tuple[Array, Array]] = {}
 
@@ -55,7 +55,7 @@ class ProcessNoise:
         variances = self._under(now)[1].dot((metres, metres * adaptation, dt, 1 / dt))
         variances *= np.exp(self._powers.dot(list(noise.levels.values())))
         return variances[: self._size], np.sqrt(
-            variances[self._size :] + self._by_demand.dot([each * each / dt for each in demand])
+            variances[self._size :] + self._by_demand.dot([each * each / dt for each in (*demand, 1.0)])
         )
 
     def _under(self, now: Conditions) -> tuple[Array, Array]:
