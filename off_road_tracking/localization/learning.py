@@ -60,6 +60,7 @@ Rule = Callable[[Conditions], bool]
 LEARNT: dict[Kind, Rule] = {
     Kind.PATCH: lambda now: now.rolling,
     Kind.STIFFNESS: lambda now: now.rolling and now.loaded,
+    Kind.BALANCE: lambda now: now.rolling and now.loaded,
     Kind.TYRE: lambda now: now.rolling and now.loaded,
     Kind.OFFSET: lambda now: now.rolling,
     Kind.REAR_OFFSET: lambda now: now.rolling,

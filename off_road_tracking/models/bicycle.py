@@ -47,7 +47,7 @@ _STATES = (
     State("crab", Kind.CRAB, 0.0012, 0.0005, (-0.3, 0.3), length=15.0),
     # Logarithms. Stiffness is the rear axle's, and balance the front one's over it: one may plough alone.
     State("stiffness", Kind.STIFFNESS, 0.8, 0.035, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
-    State("balance", Kind.STIFFNESS, 0.2, 0.01, (-2.5, 1.5), cap=0.8),
+    State("balance", Kind.BALANCE, 0.2, 0.07, (-2.5, 1.5), cap=0.6, first=-0.08),
     State("grip", Kind.TYRE, 0.4, 0.012, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.78), tied=_SOFT_IS_SLIPPERY),
     State("relaxation", Kind.TYRE, 0.45, 0.01, (ln(0.02), ln(0.3)), cap=0.45, first=ln(0.15)),  # over L
     State("inverse_inertia", Kind.TYRE, 0.28, 0.004, (-1.2, 1.2), cap=0.3),  # the stated k² over the true one

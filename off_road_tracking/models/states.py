@@ -16,6 +16,7 @@ class Kind(Enum):
     UNMEASURED_ROLL = auto()
     PATCH = auto()  # of softer or firmer ground
     STIFFNESS = auto()
+    BALANCE = auto()
     TYRE = auto()
     OFFSET = auto()  # of the steering
     REAR_OFFSET = auto()

@@ -40,6 +40,8 @@ _LINEAR = 0.2  # the share of the grip that a step may call on, and still be tak
 _SHARES = (1.0, 0.4, 0.1)  # of a step, in the order tried
 _RIGID = Tyres(60.0, 60.0, 10.0)
 _AT_END_STOP = 0.002  # rad
+_MISFIT, _MISFIT_MEMORY = 0.035, 20.0  # rad and s: an axle that strays this far from its model halves ω³
+_MOST_MARGIN = 8.0
 _LASTING = 1.5  # s, after which an axle's difference from its model is taken to stay
 
 
@@ -52,6 +54,7 @@ class MpcLaw:
         self._prediction: Prediction | None = None
         self._plan: tuple[Array, Array] | None = None  # times, and the commands by axle
         self._lasting_errors = [0.0, 0.0]
+        self._misfit = 0.0  # the most by which the front axle has lately strayed from its model
         self._steady_error = SteadyError()
         self._step_penalty = 1.0
 
@@ -78,13 +81,15 @@ class MpcLaw:
         axles, speed = model.controls, max(sum(map(abs, soon)) / len(soon), CRAWL)
         # The lateral acceleration for a unit of steering.
         authority = speed**2 * model.curvature_per_control()
-        bandwidth = _bandwidth(cycle, authority)
-        times = _command_times(_HORIZON / bandwidth + cycle.servo.lag - cycle.servo.delay, speed)
         errors = (pose.steer_front - cycle.axles[0].angle, pose.steer_rear - cycle.axles[1].angle)
         share = min(cycle.dt / _LASTING, 1.0)
         self._lasting_errors = [
             old + share * (new - old) for old, new in zip(self._lasting_errors, errors, strict=True)
         ]
+        passing = abs(errors[0] - self._lasting_errors[0])
+        self._misfit = max(passing, self._misfit * (1 - min(cycle.dt / _MISFIT_MEMORY, 1.0)))
+        bandwidth = _bandwidth(cycle, authority, self._misfit)
+        times = _command_times(_HORIZON / bandwidth + cycle.servo.lag - cycle.servo.delay, speed)
         grid = grid_for(cycle.servo, times)
         predictor, (low, high) = Predictor(cycle, model, grid, self._lasting_errors), _end_stops(cycle)
         if abs(pose.speed) > CRAWL / 2:
@@ -159,14 +164,15 @@ def _end_stops(cycle: Cycle) -> list[tuple[float, float]]:
     ]
 
 
-def _bandwidth(cycle: Cycle, authority: float) -> float:
+def _bandwidth(cycle: Cycle, authority: float, misfit: float) -> float:
     """As high as keeps the steering calm on the estimate's noise, and low enough for the servo's lag."""
     calm = (authority / _EFFORT) ** (1 / 3)
     slowest = max(
         cycle.servo.lag / _SERVO_BANDWIDTH, cycle.servo.delay / _DELAY_BANDWIDTH, 1 / _MAX_BANDWIDTH
     )
     trust = 1.0 if cycle.pose.has_encoder else _WITHOUT_ENCODER
-    return trust * min(calm, 1 / slowest) / (cycle.slip.noise * cycle.config.mpc.smoothness) ** (1 / 3)
+    margin = cycle.slip.noise * min(1 + (misfit / _MISFIT) ** 2, _MOST_MARGIN)
+    return trust * min(calm, 1 / slowest) / (margin * cycle.config.mpc.smoothness) ** (1 / 3)
 
 
 @cache

@@ -11,6 +11,7 @@ from off_road_tracking.maths import GRAVITY, Array
 
 _LEAD = 2.3  # T, times the bandwidth
 _SWING_RATE, _SWING_ACCELERATION = 1.1, 0.6
+_RATE_SHARE = 0.3
 _NUDGE = 1e-4  # m, for the slope of sat
 _CHORD = (np.arange(8) + 0.5) / 8  # shares of the wheelbase, at which the path's bend is taken
 _CHORD_WEIGHTS = (1 - _CHORD) / len(_CHORD)
@@ -55,7 +56,7 @@ def _tracking_cost(
     cycle, model, states = predictor.cycle, predictor.model, prediction.states
     lead, length = _LEAD * cycle.config.mpc.damping / bandwidth, model.length
     turning = 0.7 * min(speed**2 * model.max_curvature(), predictor.grip * GRAVITY)
-    jerk = 0.7 * speed**2 * cycle.servo.max_rate * model.curvature_per_control()
+    jerk = _RATE_SHARE * speed**2 * cycle.servo.max_rate * model.curvature_per_control()
 
     def saturated(offset: float) -> float:
         """No faster towards the line than the end stops, grip and servo can straighten out from."""
