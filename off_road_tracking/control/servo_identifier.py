@@ -11,9 +11,10 @@ _STEP = 0.025  # s, and the resolution of the dead time
 _SCORE_EVERY = 4
 _SETTLING_RATIOS = 1.12 ** np.arange(-10, 12)
 _RATE_RATIOS = (1.0, 0.7, 0.5, 0.35)
+_RATE_SIGMA = 0.5
 _WASHOUT = _STEP / 1.5  # takes an encoder's offset out of the comparison
 _EXCITED = 0.006  # rad; smaller moves show backlash and noise more than the servo
-_MEMORY = 150  # excited scores
+_MEMORY = 50  # excited scores
 
 
 class ServoIdentifier:
@@ -40,7 +41,7 @@ class ServoIdentifier:
         prior_cost = [
             (math.log(servo.settling_time / stated.settling_time) / 0.35) ** 2
             + (math.log(servo.damping) / 0.5) ** 2
-            + (math.log(servo.max_rate / stated.max_rate) / 0.5) ** 2
+            + (math.log(servo.max_rate / stated.max_rate) / _RATE_SIGMA) ** 2
             for servo in self._candidates
         ]
         late = (self._delays * _STEP - stated.delay) / (0.05 + 0.5 * stated.delay)

@@ -43,7 +43,7 @@ NOISES = {
     "slide": LearntNoise(
         (position.ACROSS,), 0.59, 0.28, 3.6, (0.0, 6.0), {Kind.POSITION: 1.0, Kind.CRAB: 1.0}
     ),
-    "wheelspin": LearntNoise((position.ALONG,), 0.67, 0.35, 3.0, (0.0, 5.5), {Kind.WHEELSPIN: 1.0}),
+    "wheelspin": LearntNoise((position.ALONG,), 0.67, 0.35, 3.0, (0.0, 5.5), {Kind.WHEELSPIN: 1.0, Kind.LATENCY: 1.5}),
     # If they stay there, something that was taken to be constant has changed.
     "change": LearntNoise(
         (position.ACROSS,),
@@ -53,12 +53,13 @@ NOISES = {
         (0.0, 4.0),
         {
             Kind.GYRO_BIAS: 2.15,
-            Kind.GYRO_SCALE: 2.6,
+            Kind.GYRO_SCALE: 2.9,
             Kind.CRAB: 1.0,
-            Kind.OFFSET: 2.3,
-            Kind.STEERING_RATIO: 2.2,
+            Kind.OFFSET: 1.7,
+            Kind.STEERING_RATIO: 1.7,
             Kind.REAR_OFFSET: 2.0,
             Kind.BALANCE: 0.8,
+            Kind.LATENCY: 1.5,
         },
     ),
 }

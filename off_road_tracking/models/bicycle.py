@@ -41,7 +41,7 @@ _STATES = (
     # A softer or firmer patch adds to ln stiffness, first under the leading axle and then the trailing one.
     State("patch_leading", Kind.PATCH, _PATCH_SIGMA, bounds=(-1.0, 1.0)),
     State("patch_trailing", Kind.PATCH, _PATCH_SIGMA, bounds=(-1.0, 1.0)),
-    State("patch_slope", Kind.PATCH, 0.17, 0.25, (-1.0, 1.0)),
+    State("patch_slope", Kind.PATCH, 0.17, 0.33, (-1.0, 1.0)),
     # Angles: bump steer and ruts turn the front axle, and a lasting side force turns both.
     State("bump", Kind.BUMP, 0.003, 0.017, (-0.3, 0.3), length=0.5),
     State("crab", Kind.CRAB, 0.0012, 0.0005, (-0.3, 0.3), length=15.0),

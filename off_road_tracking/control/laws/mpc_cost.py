@@ -11,7 +11,7 @@ from off_road_tracking.maths import GRAVITY, Array
 
 _LEAD = 2.3  # T, times the bandwidth
 _SWING_RATE, _SWING_ACCELERATION = 1.1, 0.6
-_RATE_SHARE = 0.3
+_RATE_SHARE = 0.5
 _NUDGE = 1e-4  # m, for the slope of sat
 _CHORD = (np.arange(8) + 0.5) / 8  # shares of the wheelbase, at which the path's bend is taken
 _CHORD_WEIGHTS = (1 - _CHORD) / len(_CHORD)

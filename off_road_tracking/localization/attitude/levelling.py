@@ -28,6 +28,7 @@ _BUMPS, _HEIGHT_SIGMA = 0.008, 0.025  # rad and m, over a stretch
 _SIGNIFICANT = 3.5  # standard deviations; a smaller correction is not applied
 _SLOWEST_RATE = 0.04  # 1/s
 _LARGEST_CORRECTION = 0.15  # rad
+_PIVOT = 0.3  # of the antenna's height: a body or a cab leans about an axis well above the ground
 _CORRECTION_RATE = 0.002  # rad a metre, so that the controlled point does not jump
 
 
@@ -64,6 +65,7 @@ class Levelling:
         self._covariance = np.diag(np.square(_FIRST_SIGMAS))
         self._covariance[RATE, RATE] *= fused
         self.roll_zero, self.pitch_zero, self.rate = imu.roll_zero, imu.pitch_zero, rate  # as applied
+        self._lean = 0.0  # k, as applied
         self._rate = rate  # as estimated
         self._applied_roll = self._false_roll = self._by_rate = 0.0
         self._undulation = _UNDULATION[1]
@@ -80,6 +82,10 @@ class Levelling:
         self._by_rate += dt * (cornering - self._false_roll) - min(self._rate * dt, 1.0) * self._by_rate
         self._false_roll += min(self._rate * dt, 1.0) * (cornering - self._false_roll)
         return self._applied_roll, self._false_roll - self._rate * self._by_rate, self._by_rate, cornering
+
+    def mast_roll(self, roll: float, cornering: float) -> float:
+        """That of a line from the ground to the antenna, given the sensor's true `roll`."""
+        return roll - _PIVOT * self._lean / (1 + self._lean) * (roll + cornering)
 
     def add(self, stretch: Stretch) -> None:
         last, self._last = self._last or stretch, stretch
@@ -146,6 +152,7 @@ class Levelling:
         step = _CORRECTION_RATE * min(metres, 5.0)
         self.roll_zero += limit(significant(ROLL_ZERO, _LARGEST_CORRECTION) - self.roll_zero, step)
         self.pitch_zero += limit(significant(PITCH_ZERO, _LARGEST_CORRECTION) - self.pitch_zero, step)
+        self._lean += limit(max(significant(LEAN, 0.5), 0.0) - self._lean, 10 * step)
         estimate, applied = (
             clip(float(self.state[RATE]), 0.0, 2.0),
             clip(

@@ -114,9 +114,8 @@ class Tilt:
         levelling = self.levelling
         cornering = levelling.corner(clip(t - self.latest_time, 0.0, SILENCE), acceleration)
         self._readings.add(t, angles + cornering[1:])
-        self._angles.add(
-            t, (angles[0] - levelling.roll_zero - cornering[0], angles[1] - levelling.pitch_zero)
-        )
+        roll = levelling.mast_roll(angles[0] - levelling.roll_zero - cornering[0], cornering[-1])
+        self._angles.add(t, (roll, angles[1] - levelling.pitch_zero))
         self.latest_time = self._angles.latest_time
 
 
