@@ -9,7 +9,7 @@ SENSORS = (
     State("gyro_scale", Kind.GYRO_SCALE, 0.0004, 0.00002, (0.7, 1.4), cap=0.015),
     State("latency", Kind.LATENCY, 0.003, 0.00003, (-0.1, 0.25), cap=0.02),  # it adds to the fixes' stated one
     State("heading_skew", Kind.MOUNTING, 0.0, bounds=(-0.5, 0.5)),
-    State("attitude_lag", Kind.MOUNTING, 0.018, bounds=(-0.2, 0.5)),
+    State("attitude_lag", Kind.MOUNTING, 0.014, bounds=(-0.2, 0.5)),
 )
 # From the end, so that they are the same for every vehicle.
 GYRO_BIAS, GYRO_SCALE, LATENCY, HEADING_SKEW, ATTITUDE_LAG = range(-len(SENSORS), 0)

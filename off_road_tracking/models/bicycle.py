@@ -55,7 +55,7 @@ _STATES = (
     State("offset_front", Kind.OFFSET, 0.02, 0.0004, (-0.2, 0.2)),
     State("offset_rear", Kind.REAR_OFFSET, 0.001, 0.001, (-0.2, 0.2)),
     State("gain", Kind.STEERING_RATIO, 0.03, 0.0005, (0.5, 1.6), cap=0.03),
-    State("sensor_side", Kind.STEERING_RATIO, 0.06, 0.001, (-0.6, 0.6), cap=0.3),
+    State("sensor_side", Kind.STEERING_RATIO, 0.045, 0.001, (-0.6, 0.6), cap=0.3),
     State("play_front", Kind.PLAY, 0.007, 0.00012, (-0.003, 0.15), cap=0.02),
     State("play_rear", Kind.PLAY, 0.005, 0.00005, (-0.003, 0.15), cap=0.02),
 )

@@ -10,6 +10,9 @@ from off_road_tracking.control.laws.integral import IntegralTerm
 from off_road_tracking.maths import limit
 
 
+_LOOKAHEAD = 1.9  # over kd
+
+
 class PurePursuitLaw:
     """δF = atan(2·L·sin η / D), for a goal on the line at a bearing η and a distance D."""
 
@@ -18,7 +21,7 @@ class PurePursuitLaw:
 
     def steer(self, cycle: Cycle) -> Steering:
         match, direction = cycle.match, cycle.match.direction
-        lookahead = cycle.config.steering.lookahead or 2 / gains.damping(cycle)
+        lookahead = cycle.config.steering.lookahead or _LOOKAHEAD / gains.damping(cycle)
         y_d = cycle.offset.here()[0]
         error = match.lateral_error - y_d
         shift = self._shift.update(cycle, error, lookahead)

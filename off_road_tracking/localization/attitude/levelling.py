@@ -26,6 +26,7 @@ _UNDULATION = (0.002, 0.004, 0.03)  # of the gradient per √m: the least, the f
 _RECENT, _HINDSIGHT = 8, 1.5  # so many stretches are taken again when the undulation has grown so many times
 _BUMPS, _HEIGHT_SIGMA = 0.008, 0.025  # rad and m, over a stretch
 _SIGNIFICANT = 3.5  # standard deviations; a smaller correction is not applied
+_LIKELY = 1.5  # the same for the lean, which most machines have, and whose correction is small
 _SLOWEST_RATE = 0.04  # 1/s
 _LARGEST_CORRECTION = 0.15  # rad
 _PIVOT = 0.3  # of the antenna's height: a body or a cab leans about an axis well above the ground
@@ -144,15 +145,15 @@ class Levelling:
         return float(scores[:2].mean())
 
     def _apply(self, metres: float) -> None:
-        def significant(index: int, largest: float, least: float = 1e-4) -> float:
-            change, threshold = self.state[index] - self._stated[index], _SIGNIFICANT * self.sigma(index)
+        def significant(index: int, largest: float, least: float = 1e-4, sigmas: float = _SIGNIFICANT) -> float:
+            change, threshold = self.state[index] - self._stated[index], sigmas * self.sigma(index)
             share = clip(4 * (abs(change) / max(threshold, least) - 0.75), 0.0, 1.0)
             return float(self._stated[index] + limit(share * change, largest))
 
         step = _CORRECTION_RATE * min(metres, 5.0)
         self.roll_zero += limit(significant(ROLL_ZERO, _LARGEST_CORRECTION) - self.roll_zero, step)
         self.pitch_zero += limit(significant(PITCH_ZERO, _LARGEST_CORRECTION) - self.pitch_zero, step)
-        self._lean += limit(max(significant(LEAN, 0.5), 0.0) - self._lean, 10 * step)
+        self._lean += limit(max(significant(LEAN, 0.5, sigmas=_LIKELY), 0.0) - self._lean, 10 * step)
         estimate, applied = (
             clip(float(self.state[RATE]), 0.0, 2.0),
             clip(
