@@ -10,7 +10,7 @@ from off_road_tracking.control.laws.mpc_plan import Prediction, Predictor
 from off_road_tracking.maths import GRAVITY, Array
 
 _LEAD = 2.3  # T, times the bandwidth
-_SWING_RATE, _SWING_ACCELERATION = 1.1, 0.5
+_SWING_RATE, _SWING_ACCELERATION = 0.9, 0.5
 _RATE_SHARE = 0.5
 _NUDGE = 1e-4  # m, for the slope of sat
 _CHORD = (np.arange(8) + 0.5) / 8  # shares of the wheelbase, at which the path's bend is taken
@@ -29,7 +29,7 @@ def plan_cost(
 
 
 def _swing_cost(prediction: Prediction, chords: Array | None, grid: Grid, length: float) -> tuple[Array, Array]:
-    """Damps the body's swing, (1.1·L·θ̃′/Ω)² + (0.5·L·θ̃″/Ω²)².
+    """Damps the body's swing, (0.9·L·θ̃′/Ω)² + (0.5·L·θ̃″/Ω²)².
 
     With the rear axle held on the line, its tyres are a spring on which nothing else damps the body.
     Turning onto the chord, as two axles should, is no swing.
