@@ -11,10 +11,10 @@ _STEP = 0.025  # s, and the resolution of the dead time
 _SCORE_EVERY = 4
 _SETTLING_RATIOS = 1.12 ** np.arange(-10, 12)
 _RATE_RATIOS = (1.0, 0.7, 0.5, 0.35)
-_RATE_SIGMA = 0.5
+_RATE_SIGMA = 0.5  # of ln rate, about the stated one
 _WASHOUT = _STEP / 1.5  # takes an encoder's offset out of the comparison
 _EXCITED = 0.006  # rad; smaller moves show backlash and noise more than the servo
-_MEMORY = 50  # excited scores
+_MEMORY = 50  # excited scores; hydraulics change their pace from a row to a turn
 
 
 class ServoIdentifier:

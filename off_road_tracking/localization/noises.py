@@ -32,7 +32,13 @@ class LearntNoise(NamedTuple):
 NOISES = {
     # Bumps, ruts and a loose linkage.
     "roughness": LearntNoise(
-        (gyro.NAME,), 0.44, 0.06, 1.1, (-6.5, 7.0), {Kind.BUMP: 1.0, Kind.CRAB: 0.7, Kind.OFFSET: 0.7, Kind.BALANCE: 0.6}, first=-3.0
+        (gyro.NAME,),
+        0.44,
+        0.06,
+        1.1,
+        (-6.5, 7.0),
+        {Kind.BUMP: 1.0, Kind.CRAB: 0.7, Kind.OFFSET: 0.7, Kind.BALANCE: 0.6},
+        first=-3.0,
     ),
     "speed": LearntNoise(
         (wheels.NAME, velocity.NAME), 0.0, 0.05, 1.0, (-7.0, 4.0), {Kind.ACCELERATION: 1.35}, True
@@ -43,7 +49,9 @@ NOISES = {
     "slide": LearntNoise(
         (position.ACROSS,), 0.59, 0.28, 3.6, (0.0, 6.0), {Kind.POSITION: 1.0, Kind.CRAB: 1.0}
     ),
-    "wheelspin": LearntNoise((position.ALONG,), 0.67, 0.35, 3.0, (0.0, 5.5), {Kind.WHEELSPIN: 1.0, Kind.LATENCY: 1.5}),
+    "wheelspin": LearntNoise(
+        (position.ALONG,), 0.67, 0.35, 3.0, (0.0, 5.5), {Kind.WHEELSPIN: 1.0, Kind.LATENCY: 1.5}
+    ),
     # If they stay there, something that was taken to be constant has changed.
     "change": LearntNoise(
         (position.ACROSS,),

@@ -32,7 +32,8 @@ from off_road_tracking.models.vehicle import SigmaOf, Steer, Tyres, VehicleModel
 ln = math.log
 _SOFT_IS_SLIPPERY = ("stiffness", 0.33)
 _FIRMNESS = 2.0  # from mud to asphalt, stiffness rises about as this power of the grip
-_PATCH_SIGMA = 0.26
+_HOPE = 3.0  # standard deviations of ln stiffness, by which a plan may count on firmer ground
+_PATCH_SIGMA = 0.26  # of ln stiffness
 
 _STATES = (
     *body.STATES,
@@ -45,10 +46,13 @@ _STATES = (
     # Angles: bump steer and ruts turn the front axle, and a lasting side force turns both.
     State("bump", Kind.BUMP, 0.003, 0.017, (-0.3, 0.3), length=0.5),
     State("crab", Kind.CRAB, 0.0012, 0.0005, (-0.3, 0.3), length=15.0),
-    # Logarithms. Stiffness is the rear axle's, and balance the front one's over it: one may plough alone.
+    # Logarithms. Stiffness is the rear axle's, and balance the front one's over it: most vehicles understeer,
+    # and on rough soil one axle may plough alone.
     State("stiffness", Kind.STIFFNESS, 0.8, 0.035, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
     State("balance", Kind.BALANCE, 0.2, 0.07, (-2.5, 1.5), cap=0.6, first=-0.12),
-    State("grip", Kind.TYRE, 0.33, 0.012, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.74), tied=_SOFT_IS_SLIPPERY),
+    State(
+        "grip", Kind.TYRE, 0.33, 0.012, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.74), tied=_SOFT_IS_SLIPPERY
+    ),
     State("relaxation", Kind.TYRE, 0.45, 0.01, (ln(0.02), ln(0.3)), cap=0.45, first=ln(0.15)),  # over L
     State("inverse_inertia", Kind.TYRE, 0.28, 0.004, (-1.2, 1.2), cap=0.3),  # the stated k² over the true one
     # The linkage. Play may go a little below zero, so that noise does not bias one that has none.
@@ -218,7 +222,7 @@ class Bicycle(VehicleModel):
         leading, trailing = (slip.patch_front, slip.patch_rear)[::direction]
         # Ground that grips better than estimated is firmer too, as far as its stiffness is still unknown.
         unknown = max(pose.spreads.stiffness_rear - _PATCH_SIGMA, 0.0) if pose.spreads else 0.0
-        firmer = min(_FIRMNESS * ln(grip / tyres.grip), _SIGNIFICANT * unknown)
+        firmer = min(_FIRMNESS * ln(grip / tyres.grip), _HOPE * unknown)
         return {
             "lateral_speed": pose.lateral_speed,
             "yaw_rate": pose.yaw_rate,

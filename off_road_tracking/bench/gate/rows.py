@@ -69,6 +69,7 @@ def _sensors() -> Rows:
 def _plain() -> Rows:
     tractor = load_scenario("plain_tractor")
     on_slope = replace(tractor, ground=replace(tractor.ground, slopes=(Slope(angle_deg=7.0),)))
+    heavy = replace(tractor, facts=tractor.facts.updated({"vehicle.wheelbase": 3.0, "speed.cruise": 2.8}))
     return {
         "sound": tractor,
         "receiver": tractor.with_sensors(**_FITTED["receiver"]),
@@ -77,6 +78,7 @@ def _plain() -> Rows:
         "sprung_cab": on_slope.with_flaws(cab_lean_deg=12.0, cab_pivot=1.2),
         "warming_gyro": tractor.with_flaws(gyro_warming_deg=0.4, gyro_warming_time=20.0),
         "slow_steering": tractor.with_flaws(turn_slowdown=0.5),
+        "slow_steering_long": heavy.with_flaws(turn_slowdown=0.5),
         "gyro_step": tractor.with_flaws(gyro_step_deg=1.0, gyro_step_time=12.0),
     }
 

@@ -41,7 +41,7 @@ _SHARES = (1.0, 0.4, 0.1)  # of a step, in the order tried
 _RIGID = Tyres(60.0, 60.0, 10.0)
 _AT_END_STOP = 0.002  # rad
 _MISFIT, _MISFIT_MEMORY = 0.035, 20.0  # rad and s: an axle that strays this far from its model halves ω³
-_MOST_MARGIN = 8.0
+_MOST_MARGIN = 8.0  # by which that may divide ω³
 _LASTING = 2.5  # s, after which an axle's difference from its model is taken to stay
 
 
@@ -165,7 +165,10 @@ def _end_stops(cycle: Cycle) -> list[tuple[float, float]]:
 
 
 def _bandwidth(cycle: Cycle, authority: float, misfit: float) -> float:
-    """As high as keeps the steering calm on the estimate's noise, and low enough for the servo's lag."""
+    """As high as keeps the steering calm on the estimate's noise, and low enough for the servo's lag.
+
+    A plan drives a slow servo hard, to make up for it. On a wrong model of that servo it would swing.
+    """
     calm = (authority / _EFFORT) ** (1 / 3)
     slowest = max(
         cycle.servo.lag / _SERVO_BANDWIDTH, cycle.servo.delay / _DELAY_BANDWIDTH, 1 / _MAX_BANDWIDTH

@@ -11,7 +11,7 @@ from off_road_tracking.maths import GRAVITY, Array
 
 _LEAD = 2.3  # T, times the bandwidth
 _SWING_RATE, _SWING_ACCELERATION = 0.9, 0.5
-_RATE_SHARE = 0.5
+_RATE_SHARE = 0.5  # of the servo's, that an approach counts on: hydraulics slow down with the engine
 _NUDGE = 1e-4  # m, for the slope of sat
 _CHORD = (np.arange(8) + 0.5) / 8  # shares of the wheelbase, at which the path's bend is taken
 _CHORD_WEIGHTS = (1 - _CHORD) / len(_CHORD)
@@ -28,7 +28,9 @@ def plan_cost(
     )
 
 
-def _swing_cost(prediction: Prediction, chords: Array | None, grid: Grid, length: float) -> tuple[Array, Array]:
+def _swing_cost(
+    prediction: Prediction, chords: Array | None, grid: Grid, length: float
+) -> tuple[Array, Array]:
     """Damps the body's swing, (0.9·L·θ̃′/Ω)² + (0.5·L·θ̃″/Ω²)².
 
     With the rear axle held on the line, its tyres are a spring on which nothing else damps the body.

@@ -9,7 +9,6 @@ from off_road_tracking.control.laws.geometry import chord, eased_rear, offset_at
 from off_road_tracking.control.laws.integral import IntegralTerm
 from off_road_tracking.maths import limit
 
-
 _LOOKAHEAD = 1.9  # over kd
 
 

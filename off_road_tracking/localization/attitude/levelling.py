@@ -145,7 +145,9 @@ class Levelling:
         return float(scores[:2].mean())
 
     def _apply(self, metres: float) -> None:
-        def significant(index: int, largest: float, least: float = 1e-4, sigmas: float = _SIGNIFICANT) -> float:
+        def significant(
+            index: int, largest: float, least: float = 1e-4, sigmas: float = _SIGNIFICANT
+        ) -> float:
             change, threshold = self.state[index] - self._stated[index], sigmas * self.sigma(index)
             share = clip(4 * (abs(change) / max(threshold, least) - 0.75), 0.0, 1.0)
             return float(self._stated[index] + limit(share * change, largest))

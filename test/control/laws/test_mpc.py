@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 from support.ideal_model import IdealVehicle, Line, circle
 
+from off_road_tracking.bench.gate.rows import gate_rows
 from off_road_tracking.config import Config
 from off_road_tracking.control.laws.mpc import MpcLaw
 from off_road_tracking.messages import Slip
+from off_road_tracking.sim.trials.trial import run_trial
 
 UTILITY = Config().updated(
     {
@@ -27,3 +29,10 @@ def test_it_does_not_chatter_on_tyres_that_it_wrongly_takes_for_saturated(grip, 
     moves = np.diff(vehicle.drive(MpcLaw(), 18, told)[3]) / (UTILITY.actuator.max_rate * vehicle.dt)
     flips = (moves[1:] * moves[:-1] < 0) & (np.minimum(abs(moves[1:]), abs(moves[:-1])) > 0.8)
     assert flips.sum() <= 2
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_it_does_not_swing_when_the_steering_loses_half_its_pace_in_turns(seed):
+    result = run_trial(gate_rows("plain/slow_steering_long")["plain/slow_steering_long"], seed)
+    assert result.finished
+    assert result.max_error < 0.5
