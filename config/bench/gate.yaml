@@ -24,6 +24,7 @@ plain/gyro_step: {mean: [31.41, 3.31], largest: [99.97, 18.54]}
 plain/receiver: {mean: [4.57, 0.69], largest: [15.16, 4.4]}
 plain/robot_no_imu: {mean: [5.75, 1.33], largest: [28.49, 8.42]}
 plain/slow_steering: {mean: [1.45, 0.35], largest: [6.73, 2.1]}
+plain/slow_steering_long: {mean: [4.01, 0.44], largest: [19.52, 6.65]}
 plain/sound: {mean: [0.7, 0.2], largest: [2.51, 1.08]}
 plain/sprung_cab: {mean: [2.99, 0.43], largest: [6.82, 0.68]}
 plain/warming_gyro: {mean: [2.23, 0.39], largest: [6.24, 1.96]}
