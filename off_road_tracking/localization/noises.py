@@ -36,9 +36,9 @@ NOISES = {
         0.44,
         0.06,
         1.1,
-        (-6.5, 7.0),
+        (-7.0, 7.0),
         {Kind.BUMP: 1.0, Kind.CRAB: 0.7, Kind.OFFSET: 0.7, Kind.BALANCE: 0.6},
-        first=-3.0,
+        first=-1.0,
     ),
     "speed": LearntNoise(
         (wheels.NAME, velocity.NAME), 0.0, 0.05, 1.0, (-7.0, 4.0), {Kind.ACCELERATION: 1.35}, True
@@ -63,8 +63,8 @@ NOISES = {
             Kind.GYRO_BIAS: 2.15,
             Kind.GYRO_SCALE: 2.9,
             Kind.CRAB: 1.0,
-            Kind.OFFSET: 1.7,
-            Kind.STEERING_RATIO: 1.7,
+            Kind.OFFSET: 2.3,
+            Kind.STEERING_RATIO: 2.2,
             Kind.REAR_OFFSET: 2.0,
             Kind.BALANCE: 0.8,
             Kind.LATENCY: 1.5,

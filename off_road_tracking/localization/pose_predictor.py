@@ -15,13 +15,16 @@ from off_road_tracking.localization.notices import (
 )
 from off_road_tracking.localization.receiver_updates import ReceiverUpdates
 from off_road_tracking.localization.states import ATTITUDE_LAG, GYRO_BIAS, LATENCY
-from off_road_tracking.maths import limit, rotate, soft_dead_zone, wrap
+from off_road_tracking.maths import clip, limit, rotate, soft_dead_zone, wrap
 from off_road_tracking.messages import Pose, Spreads
-from off_road_tracking.models.body import SPEED_SCALE, UNMEASURED_GRAVITY, YAW_RATE
+from off_road_tracking.models.body import HEADING, SPEED_SCALE, UNMEASURED_GRAVITY, YAW_RATE
 from off_road_tracking.reasons import Reason
 
 _FARTHEST = 0.5  # s past the last input, to which the state is predicted
 _HANDOVER = 0.02  # of the trust in the learnt linkage, at each fix
+_UNSURE = (
+    0.02  # rad; a heading less sure than this, as when it has just been found, is steered by more calmly
+)
 _NOISIEST = 3.0  # beyond this, calmer steering would only leave the line
 _SLIGHT_LATENCY = 0.04  # s; a smaller one is as likely a lag of the wheel sensor
 
@@ -68,7 +71,11 @@ class PosePredictor:
             slip = fusion.model.slip(
                 state,
                 sideslip,
-                min(fusion.noise.roughness, _NOISIEST),
+                clip(
+                    (fusion.kalman.sigma(HEADING) / _UNSURE) ** 2,
+                    min(fusion.noise.roughness, _NOISIEST),
+                    _NOISIEST,
+                ),
             )
         fault = self._notices.fault(fusion.horizon.t)
         return Pose(
