@@ -36,7 +36,7 @@ NOISES = {
         0.44,
         0.06,
         1.1,
-        (-7.0, 7.0),
+        (-6.5, 7.0),
         {Kind.BUMP: 1.0, Kind.CRAB: 0.7, Kind.OFFSET: 0.7, Kind.BALANCE: 0.6},
         first=-1.0,
     ),

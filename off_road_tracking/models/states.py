@@ -51,4 +51,4 @@ class WhiteNoise(NamedTuple):
     # The model is only so good, so there is more of it with the tyres' load and with the steering's rate.
     density_per_g: float = 0.0
     density_per_rate: float = 0.0
-    floor: float = 0.0  # a density that no learnt noise scales, while the tyres bear a side force
+    floor: float = 0.0  # a density that no learnt noise scales
