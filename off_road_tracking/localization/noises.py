@@ -26,7 +26,6 @@ class LearntNoise(NamedTuple):
     bounds: tuple[float, float]
     powers: dict[Kind, float]  # of its factor, on the drift of these kinds of state
     scales_readings: bool = False
-    first: float = 0.0  # a level rises far more quickly than it falls, so it may start low
 
 
 NOISES = {
@@ -38,7 +37,6 @@ NOISES = {
         1.1,
         (-6.5, 7.0),
         {Kind.BUMP: 1.0, Kind.CRAB: 0.7, Kind.OFFSET: 0.7, Kind.BALANCE: 0.6},
-        first=-1.0,
     ),
     "speed": LearntNoise(
         (wheels.NAME, velocity.NAME), 0.0, 0.05, 1.0, (-7.0, 4.0), {Kind.ACCELERATION: 1.35}, True
@@ -64,7 +62,7 @@ NOISES = {
             Kind.GYRO_SCALE: 2.9,
             Kind.CRAB: 1.0,
             Kind.OFFSET: 2.3,
-            Kind.STEERING_RATIO: 2.2,
+            Kind.STEERING_RATIO: 1.9,
             Kind.REAR_OFFSET: 2.0,
             Kind.BALANCE: 0.8,
             Kind.LATENCY: 1.5,
@@ -77,7 +75,7 @@ _ROUGH, _LASTING = -0.9, 150  # the level from which roughness counts; and over 
 
 class NoiseLevels:
     def __init__(self) -> None:
-        self.levels = {name: noise.first for name, noise in NOISES.items()}
+        self.levels = dict.fromkeys(NOISES, 0.0)
         self._means = dict.fromkeys(NOISES, 0.0)
         self._lasting_roughness = 0.0
         self._fed: dict[str, list[tuple[str, LearntNoise]]] = {}

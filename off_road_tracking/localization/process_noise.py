@@ -12,7 +12,7 @@ from off_road_tracking.models import body
 from off_road_tracking.models.states import State, WhiteNoise
 
 # While nothing tells how the vehicle is steered.
-_COASTING_SLIDE = 0.026  # of the speed, per √s
+_COASTING_SLIDE = 0.03  # of the speed, per √s
 _COASTING_TURN, _TURNS_FREELY = 0.1, 3.0  # rad/s per √s, at rest and again for each m/s up to that speed
 
 

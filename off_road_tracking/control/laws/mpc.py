@@ -29,7 +29,7 @@ from off_road_tracking.models.vehicle import Tyres
 _NEAR_STEPS, _FAR_STEPS = 3, 7
 _FAST, _FAR_STEPS_FAST = 5.0, 12  # m/s; faster, a slide can grow by more than a long step can describe
 _MAX_ITERATIONS = 300
-_EFFORT = 0.042  # √w: a steering rate of 1 rad/s costs as much as this many metres of error
+_EFFORT = 0.045  # √w: a steering rate of 1 rad/s costs as much as this many metres of error
 _SERVO_BANDWIDTH, _DELAY_BANDWIDTH = 4.7, 0.9  # over the servo's whole lag, and over its dead time
 _MAX_BANDWIDTH = 9.0  # rad/s
 _WITHOUT_ENCODER = 0.8  # of the bandwidth: a servo that is not watched needs more margin
@@ -40,7 +40,7 @@ _LINEAR = 0.2  # the share of the grip that a step may call on, and still be tak
 _SHARES = (1.0, 0.4, 0.1)  # of a step, in the order tried
 _RIGID = Tyres(60.0, 60.0, 10.0)
 _AT_END_STOP = 0.002  # rad
-_MISFIT, _MISFIT_MEMORY = 0.035, 20.0  # rad and s: an axle that strays this far from its model halves ω³
+_MISFIT, _MISFIT_MEMORY = 0.06, 12.0  # rad and s: an axle that strays this far from its model halves ω³
 _MOST_MARGIN = 8.0  # by which that may divide ω³
 _LASTING = 2.5  # s, after which an axle's difference from its model is taken to stay
 
