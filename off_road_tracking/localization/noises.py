@@ -62,13 +62,14 @@ NOISES = {
             Kind.GYRO_SCALE: 2.9,
             Kind.CRAB: 1.0,
             Kind.OFFSET: 2.3,
-            Kind.STEERING_RATIO: 1.9,
+            Kind.STEERING_RATIO: 2.2,
             Kind.REAR_OFFSET: 2.0,
             Kind.BALANCE: 0.8,
             Kind.LATENCY: 1.5,
         },
     ),
 }
+_UNTRIED = -1.2  # the roughness that is taken to last until a gyro shows otherwise
 _SURPRISING = 1.0  # of the slide
 _ROUGH, _LASTING = -0.9, 150  # the level from which roughness counts; and over how many readings it must last
 
@@ -77,7 +78,7 @@ class NoiseLevels:
     def __init__(self) -> None:
         self.levels = dict.fromkeys(NOISES, 0.0)
         self._means = dict.fromkeys(NOISES, 0.0)
-        self._lasting_roughness = 0.0
+        self._lasting_roughness = _UNTRIED
         self._fed: dict[str, list[tuple[str, LearntNoise]]] = {}
         for name, noise in NOISES.items():
             for source in noise.sources:

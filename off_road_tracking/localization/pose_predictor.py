@@ -22,9 +22,8 @@ from off_road_tracking.reasons import Reason
 
 _FARTHEST = 0.5  # s past the last input, to which the state is predicted
 _HANDOVER = 0.02  # of the trust in the learnt linkage, at each fix
-_UNSURE = (
-    0.02  # rad; a heading less sure than this, as when it has just been found, is steered by more calmly
-)
+# rad; a heading less sure than this, as when it has just been found, is steered by more calmly.
+_UNSURE = 0.02
 _NOISIEST = 3.0  # beyond this, calmer steering would only leave the line
 _SLIGHT_LATENCY = 0.04  # s; a smaller one is as likely a lag of the wheel sensor
 

@@ -55,8 +55,7 @@ class ProcessNoise:
         variances = self._under(now)[1].dot((metres, metres * adaptation, dt, 1 / dt))
         variances *= np.exp(self._powers.dot(list(noise.levels.values())))
         return variances[: self._size], np.sqrt(
-            variances[self._size :]
-            + self._by_demand.dot([each * each / dt for each in (*demand, 1.0)])
+            variances[self._size :] + self._by_demand.dot([each * each / dt for each in (*demand, 1.0)])
         )
 
     def _under(self, now: Conditions) -> tuple[Array, Array]:

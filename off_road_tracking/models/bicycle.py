@@ -42,19 +42,19 @@ _STATES = (
     # A softer or firmer patch adds to ln stiffness, first under the leading axle and then the trailing one.
     State("patch_leading", Kind.PATCH, _PATCH_SIGMA, bounds=(-1.0, 1.0)),
     State("patch_trailing", Kind.PATCH, _PATCH_SIGMA, bounds=(-1.0, 1.0)),
-    State("patch_slope", Kind.PATCH, 0.17, 0.38, (-1.0, 1.0)),
+    State("patch_slope", Kind.PATCH, 0.17, 0.36, (-1.0, 1.0)),
     # Angles: bump steer and ruts turn the front axle, and a lasting side force turns both.
     State("bump", Kind.BUMP, 0.003, 0.017, (-0.3, 0.3), length=0.5),
     State("crab", Kind.CRAB, 0.0012, 0.0005, (-0.3, 0.3), length=15.0),
     # Logarithms. Stiffness is the rear axle's, and balance the front one's over it: most vehicles understeer,
     # and on rough soil one axle may plough alone.
-    State("stiffness", Kind.STIFFNESS, 0.8, 0.05, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
+    State("stiffness", Kind.STIFFNESS, 0.8, 0.04, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
     State("balance", Kind.BALANCE, 0.2, 0.07, (-2.5, 1.5), cap=0.6, first=-0.12),
     State(
-        "grip", Kind.TYRE, 0.33, 0.012, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.76), tied=_SOFT_IS_SLIPPERY
+        "grip", Kind.TYRE, 0.33, 0.012, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.73), tied=_SOFT_IS_SLIPPERY
     ),
     State("relaxation", Kind.TYRE, 0.45, 0.01, (ln(0.02), ln(0.3)), cap=0.45, first=ln(0.15)),  # over L
-    State("inverse_inertia", Kind.TYRE, 0.22, 0.004, (-1.2, 1.2), cap=0.3),  # the stated k² over the true one
+    State("inverse_inertia", Kind.TYRE, 0.21, 0.004, (-1.2, 1.2), cap=0.3),  # the stated k² over the true one
     # The linkage. Play may go a little below zero, so that noise does not bias one that has none.
     State("offset_front", Kind.OFFSET, 0.02, 0.0003, (-0.2, 0.2)),
     State("offset_rear", Kind.REAR_OFFSET, 0.001, 0.001, (-0.2, 0.2)),

@@ -25,8 +25,8 @@ STATES = (
     State("yaw_rate", Kind.MOTION, 0.3, bounds=(-8.0, 8.0)),
     State("speed_scale", Kind.WHEELSPIN, 0.04, bounds=(0.6, 1.8)),  # the wheels' speed over the true one
     # Where nothing measures the roll: by how much bumps rock the mast, and the slope's lateral gravity.
-    State("rocking", Kind.UNMEASURED_ROLL, 0.0, 0.0085, (-0.1, 0.1), length=2.1),
-    State("unmeasured_gravity", Kind.UNMEASURED_ROLL, 0.05, 0.035, (-5.0, 5.0), length=13.0),
+    State("rocking", Kind.UNMEASURED_ROLL, 0.0, 0.0075, (-0.1, 0.1), length=2.1),
+    State("unmeasured_gravity", Kind.UNMEASURED_ROLL, 0.05, 0.033, (-5.0, 5.0), length=13.0),
 )
 X, Y, HEADING, SPEED, LATERAL_SPEED, YAW_RATE, SPEED_SCALE, ROCKING, UNMEASURED_GRAVITY = range(len(STATES))
 NOISES = (
