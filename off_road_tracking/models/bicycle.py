@@ -61,7 +61,7 @@ _STATES = (
     State("gain", Kind.STEERING_RATIO, 0.013, 0.0005, (0.5, 1.6), cap=0.03),
     State("sensor_side", Kind.STEERING_RATIO, 0.06, 0.001, (-0.6, 0.6), cap=0.3),
     State("play_front", Kind.PLAY, 0.005, 0.00012, (-0.003, 0.15), cap=0.02),
-    State("play_rear", Kind.PLAY, 0.005, 0.00005, (-0.003, 0.15), cap=0.02),
+    State("play_rear", Kind.PLAY, 0.007, 0.00005, (-0.003, 0.15), cap=0.02),
 )
 _INDICES = iter(range(len(body.STATES), len(_STATES)))
 _SLIP_FRONT, _SLIP_REAR, _PATCH_LEADING, _PATCH_TRAILING, _PATCH_SLOPE, _BUMP, _CRAB = islice(_INDICES, 7)

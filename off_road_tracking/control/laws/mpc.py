@@ -40,7 +40,7 @@ _LINEAR = 0.2  # the share of the grip that a step may call on, and still be tak
 _SHARES = (1.0, 0.4, 0.1)  # of a step, in the order tried
 _RIGID = Tyres(60.0, 60.0, 10.0)
 _AT_END_STOP = 0.002  # rad
-_MISFIT, _MISFIT_MEMORY = 0.06, 12.0  # rad and s: an axle that strays this far from its model halves ω³
+_MISFIT, _MISFIT_MEMORY = 0.075, 12.0  # rad and s: an axle that strays this far from its model halves ω³
 _MOST_MARGIN = 8.0  # by which that may divide ω³
 _LASTING = 2.5  # s, after which an axle's difference from its model is taken to stay
 
