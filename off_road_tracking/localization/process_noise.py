@@ -12,7 +12,8 @@ from off_road_tracking.models import body
 from off_road_tracking.models.states import State, WhiteNoise
 
 # While nothing tells how the vehicle is steered.
-_COASTING_SLIDE = 0.03  # of the speed, per √s
+_COASTING_SLIDE = 0.02  # of the speed, per √s
+_COASTING_HEADING = 0.0005  # rad per √m; such a vehicle may skid as it turns
 _COASTING_TURN, _TURNS_FREELY = 0.1, 3.0  # rad/s per √s, at rest and again for each m/s up to that speed
 
 
@@ -68,4 +69,5 @@ class ProcessNoise:
 def add_coasting(drift: Array, dt: float, speed: float) -> None:
     """The yaw rate may then do anything, though the controlled point hardly slides."""
     drift[body.LATERAL_SPEED] += dt * (_COASTING_SLIDE * speed) ** 2
+    drift[body.HEADING] += dt * abs(speed) * _COASTING_HEADING**2
     drift[body.YAW_RATE] += dt * (_COASTING_TURN * (1 + min(abs(speed), _TURNS_FREELY))) ** 2

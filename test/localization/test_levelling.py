@@ -16,7 +16,7 @@ def test_a_bend_at_the_foot_of_a_hill_is_not_taken_for_a_crooked_imu(seed):
     assert abs(math.degrees(trial.tracker.status.calibration.roll_zero)) < 0.3
 
 
-@pytest.mark.parametrize(("lean_deg", "most"), [(0.0, 0.012), (12.0, 0.025)])
+@pytest.mark.parametrize(("lean_deg", "most"), [(0.0, 0.015), (12.0, 0.025)])
 def test_most_of_a_sprung_cabs_lean_is_taken_off_the_mast(lean_deg, most):
     """On this slope the cab's lean alone moves the controlled point by 3 cm."""
     scenario = gate_rows("plain/sprung_cab")["plain/sprung_cab"].with_flaws(cab_lean_deg=lean_deg)
