@@ -8,7 +8,7 @@ from off_road_tracking.bench.gate.rows import Rows
 from off_road_tracking.sim.trials.batch import Job, run_all
 from off_road_tracking.sim.trials.result import Result
 
-SEEDS = range(2000, 2004)  # tune on others
+SEEDS = range(2000, 2004)  # no constant may be chosen on these
 
 _HEADER = ("Row", "Mean", "Stored mean", "Largest", "Stored largest", "Finished")
 
