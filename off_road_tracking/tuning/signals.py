@@ -28,6 +28,7 @@ _OVERRUN = 0.5  # after it, for a stamp that is early
 _MOST_WINDOWS = 48
 _GAP = 1.5
 _FEWEST_SAMPLES = 20
+_ROUGHEST_FIX = 0.3  # m; a receiver smooths rougher fixes, so that they seem to show a mast with no sway
 
 
 class Series(NamedTuple):
@@ -97,7 +98,7 @@ def collect(items: Iterable[object], config: Config, survey: Survey | None = Non
 
 def _values(item: Measurement | Command, config: Config) -> Iterator[tuple[str, float | None]]:
     match item:
-        case Fix() if item.sigma <= config.safety.max_fix_sigma:
+        case Fix() if item.sigma <= min(config.safety.max_fix_sigma, _ROUGHEST_FIX):
             yield from (
                 ("latitude", item.latitude),
                 ("longitude", item.longitude),

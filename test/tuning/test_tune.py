@@ -145,6 +145,6 @@ def test_poor_gains_are_replaced_and_the_predicted_error_falls(command, lively_b
 
 def test_what_was_assumed_of_rough_fixes_does_not_reach_the_robot(command, samples):
     result = command("tune", samples / "drives" / "husky_gps_imu_odom.bag")
-    assert result["predicted"] is None and "gnss.antenna" not in result["settings"]
+    assert result["predicted"] is None and not result["settings"]
     tuned = Config.load(Path(result["file"]))
     assert tuned.safety == Config().safety and tuned.imu.mounting == (1.5708, 0.0, 0.0)
