@@ -3,10 +3,13 @@
 import os
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import rclpy
+from rcl_interfaces.srv import GetParameters
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import NodeNameNonExistentError
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
@@ -100,9 +103,8 @@ class GraphClient:
         self.wait_for(lambda: self.truths[-1].t >= end, f"{seconds:g} s of simulated time")
 
     def call(self, kind: Any, name: str, request: Any) -> Any:
-        if name not in self._clients:
-            self._clients[name] = self.node.create_client(kind, name)
-        client = self._clients[name]
+        """For a request that does no harm if it arrives twice."""
+        client = self._client(kind, name)
         for _ in range(6):
             self.wait_for(client.service_is_ready, f"the service {name}")
             future = client.call_async(request)
@@ -111,7 +113,18 @@ class GraphClient:
         raise GraphError(f"the service {name} does not answer")
 
     def trigger(self, name: str) -> Trigger.Response:
-        return self.call(Trigger, name, Trigger.Request())
+        """Sent once, since an order such as a nudge would be obeyed twice."""
+        known, client = name in self._clients, self._client(Trigger, name)
+        self.wait_for(lambda: client.service_is_ready() and self._server_of(name), f"the service {name}")
+        # A server drops its answer to a client that it has yet to discover. Clients are announced in order,
+        # so an answer to a later one shows that this one is known.
+        later = f"{self._server_of(name)}/get_parameters"
+        if not known and later in self._clients:
+            self.node.destroy_client(self._clients.pop(later))
+        self.call(GetParameters, later, GetParameters.Request())
+        future = client.call_async(Trigger.Request())
+        self.wait_for(future.done, f"the answer of {name}")
+        return future.result()
 
     def trigger_once(self, name: str, timeout: float) -> Trigger.Response | None:
         """None if nothing answers. An order is never sent twice, lest it undo a stop that came between."""
@@ -135,6 +148,20 @@ class GraphClient:
         """The latest message and values of a node, by its label."""
         status = self._diagnostics.get(node)
         return (status.message, decode_values(status)) if status else ("", {})
+
+    def _client(self, kind: Any, name: str) -> Any:
+        if name not in self._clients:
+            self._clients[name] = self.node.create_client(kind, name)
+        return self._clients[name]
+
+    def _server_of(self, name: str) -> str:
+        """The full name of the node that offers a service; empty until it is discovered."""
+        service = self.node.resolve_service_name(name)
+        for node, namespace in self.node.get_node_names_and_namespaces():
+            with suppress(NodeNameNonExistentError):
+                if service in dict(self.node.get_service_names_and_types_by_node(node, namespace)):
+                    return f"{namespace.rstrip('/')}/{node}"
+        return ""
 
     def _take_diagnostics(self, message: Message) -> None:
         self._diagnostics.update({status.name: status for status in message.status})
