@@ -34,9 +34,9 @@ NOISES = {
         (gyro.NAME,),
         0.44,
         0.06,
-        1.1,
+        1.0,
         (-6.5, 7.0),
-        {Kind.BUMP: 1.0, Kind.CRAB: 0.7, Kind.OFFSET: 0.7, Kind.BALANCE: 0.6},
+        {Kind.BUMP: 1.0, Kind.CRAB: 1.0, Kind.OFFSET: 1.0, Kind.BALANCE: 0.6},
     ),
     "speed": LearntNoise(
         (wheels.NAME, velocity.NAME), 0.0, 0.05, 1.0, (-7.0, 4.0), {Kind.ACCELERATION: 1.35}, True
@@ -63,15 +63,15 @@ NOISES = {
             Kind.CRAB: 1.0,
             Kind.OFFSET: 2.3,
             Kind.STEERING_RATIO: 2.2,
-            Kind.REAR_OFFSET: 2.0,
+            Kind.REAR_OFFSET: 1.7,
             Kind.BALANCE: 0.8,
             Kind.LATENCY: 1.5,
         },
     ),
 }
-_UNTRIED = -1.2  # the roughness that is taken to last until a gyro shows otherwise
+_UNTRIED = -0.4  # the roughness that is taken to last until a gyro shows otherwise
 _SURPRISING = 1.0  # of the slide
-_ROUGH, _LASTING = -0.9, 150  # the level from which roughness counts; and over how many readings it must last
+_ROUGH, _LASTING = -0.1, 150  # the level from which roughness counts; and over how many readings it must last
 
 
 class NoiseLevels:

@@ -44,8 +44,8 @@ _STATES = (
     State("patch_trailing", Kind.PATCH, _PATCH_SIGMA, bounds=(-1.0, 1.0)),
     State("patch_slope", Kind.PATCH, 0.17, 0.36, (-1.0, 1.0)),
     # Angles: bump steer and ruts turn the front axle, and a lasting side force turns both.
-    State("bump", Kind.BUMP, 0.003, 0.017, (-0.3, 0.3), length=0.5),
-    State("crab", Kind.CRAB, 0.0012, 0.0005, (-0.3, 0.3), length=15.0),
+    State("bump", Kind.BUMP, 0.003, 0.022, (-0.3, 0.3), length=0.5),
+    State("crab", Kind.CRAB, 0.002, 0.0007, (-0.3, 0.3), length=15.0),
     # Logarithms. Stiffness is the rear axle's, and balance the front one's over it: most vehicles understeer,
     # and on rough soil one axle may plough alone.
     State("stiffness", Kind.STIFFNESS, 0.8, 0.04, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
@@ -57,10 +57,10 @@ _STATES = (
     State("inverse_inertia", Kind.TYRE, 0.21, 0.004, (-1.2, 1.2), cap=0.3),  # the stated k² over the true one
     # The linkage. Play may go a little below zero, so that noise does not bias one that has none.
     State("offset_front", Kind.OFFSET, 0.02, 0.0003, (-0.2, 0.2)),
-    State("offset_rear", Kind.REAR_OFFSET, 0.001, 0.001, (-0.2, 0.2)),
+    State("offset_rear", Kind.REAR_OFFSET, 0.001, 0.0007, (-0.2, 0.2)),
     State("gain", Kind.STEERING_RATIO, 0.013, 0.0005, (0.5, 1.6), cap=0.03),
     State("sensor_side", Kind.STEERING_RATIO, 0.06, 0.001, (-0.6, 0.6), cap=0.3),
-    State("play_front", Kind.PLAY, 0.005, 0.00012, (-0.003, 0.15), cap=0.02),
+    State("play_front", Kind.PLAY, 0.006, 0.00012, (-0.003, 0.15), cap=0.02),
     State("play_rear", Kind.PLAY, 0.007, 0.00005, (-0.003, 0.15), cap=0.02),
 )
 _INDICES = iter(range(len(body.STATES), len(_STATES)))

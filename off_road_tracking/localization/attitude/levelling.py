@@ -20,9 +20,9 @@ from off_road_tracking.config.hardware import ImuSettings
 from off_road_tracking.maths import GRAVITY, Array, clip, limit
 
 EAST, NORTH, HEIGHT, ROLL_ZERO, PITCH_ZERO, RATE, LEAN = range(7)
-_FIRST_SIGMAS = (0.3, 0.3, 1e4, 0.015, 0.03, 0.15, 0.1)
+_FIRST_SIGMAS = (0.3, 0.3, 1e4, 0.015, 0.03, 0.15, 0.07)
 _DRIFTS = (0.0, 0.0, 0.006, 3e-5, 3e-5, 2e-4, 0.0)  # per √m
-_UNDULATION = (0.002, 0.004, 0.03)  # of the gradient per √m: the least, the first and the most
+_UNDULATION = (0.0015, 0.004, 0.03)  # of the gradient per √m: the least, the first and the most
 _RECENT, _HINDSIGHT = 8, 1.5  # so many stretches are taken again when the undulation has grown so many times
 _BUMPS, _HEIGHT_SIGMA = 0.008, 0.025  # rad and m, over a stretch
 _SIGNIFICANT = 3.5  # standard deviations; a smaller correction is not applied
