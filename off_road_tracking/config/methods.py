@@ -44,7 +44,7 @@ class SteeringSettings:
         0.0, "Distance to hold to the left of the path.", "m", (-30.0, 30.0), live=True
     )
     identify_servo: bool = setting(
-        True, "Learn the servo's dead time and settling time from command and encoder.", live=True
+        True, "Learn the servo's dead time, settling time and dead band from command and encoder.", live=True
     )
     kd: float = setting(
         0.0,

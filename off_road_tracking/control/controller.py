@@ -105,8 +105,7 @@ class Controller:
 
     def feed_odometry(self, odometry: Odometry) -> None:
         self._supervisor.feed_odometry(odometry)
-        if odometry.steer_front is not None and abs(odometry.steer_front) < 2 and math.isfinite(odometry.t):
-            self._steering.identifier.measure(odometry.t, odometry.steer_front)
+        self._steering.measure(odometry)
 
     def set_estop(self, active: bool) -> None:
         self._supervisor.estop = active
@@ -190,11 +189,7 @@ class Controller:
         if self._in_charge:
             self._steering.sent(config, t)
             self._supervisor.sent(config, command, dt)
-        applied = applied or command
-        if applied.state in DRIVING_STATES:
-            self._steering.identifier.command(applied.t, applied.steer_front)
-        else:
-            self._steering.identifier.pause()
+        self._steering.applied(applied or command)
         return command
 
     def _tick(self, t: float) -> float:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from off_road_tracking.config import Config
+from off_road_tracking.control.dead_band import DeadBand
 from off_road_tracking.control.laws.adaptive import AdaptiveLaw
 from off_road_tracking.control.laws.base import Cycle, Law, Steering
 from off_road_tracking.control.laws.mpc import MpcLaw, SolveError
@@ -17,7 +18,7 @@ from off_road_tracking.control.laws.two_axle import TwoAxleLaw
 from off_road_tracking.control.offset import OffsetProfile
 from off_road_tracking.control.servo_identifier import ServoIdentifier
 from off_road_tracking.maths import Array, clip, limit
-from off_road_tracking.messages import Calibration, Match, Pose, Slip
+from off_road_tracking.messages import DRIVING_STATES, Calibration, Command, Match, Odometry, Pose, Slip
 from off_road_tracking.models.linkage import Backlash, Linkage
 from off_road_tracking.models.servo import ModelledAxle, Servo
 from off_road_tracking.reasons import NO_REASON, Reason
@@ -31,6 +32,7 @@ LAWS: dict[str, Callable[[], Law]] = {
     "stanley": StanleyLaw,
 }
 _LATE = 0.05  # s
+_ROLLING = 0.3  # m/s; slower, the tyres resist the servo
 _REVERSAL = 0.002  # rad; a reversal of twice this takes the linkage across its play
 
 
@@ -42,6 +44,7 @@ class SteeringControl:
         self._backlash = (Backlash(), Backlash())
         self._calibration: Calibration | None = None
         self.identifier = ServoIdentifier(Servo.stated(config))
+        self.dead_bands = (DeadBand(), DeadBand())
         self.fallback = (-math.inf, NO_REASON)  # when the predictive law last stood in, and why
         self._clock = clock
         self._config = config
@@ -77,6 +80,29 @@ class SteeringControl:
         for axle, angle in zip(self._axles, self._wanted, strict=True):
             axle.advance(t, servo)
             axle.command(t, angle)
+
+    def applied(self, command: Command) -> None:
+        """What the servos were truly told, which in a replay is not what was sent."""
+        driving = command.state in DRIVING_STATES
+        if driving:
+            self.identifier.command(command.t, self.dead_bands[0].passed(command.steer_front))
+        else:
+            self.identifier.pause()
+        for band, angle in zip(self.dead_bands, (command.steer_front, command.steer_rear), strict=True):
+            if driving and abs(command.speed) > _ROLLING:
+                band.command(command.t, angle)
+            else:
+                band.pause()
+
+    def measure(self, odometry: Odometry) -> None:
+        t, front, rear, stated = odometry.t, odometry.steer_front, odometry.steer_rear, self.identifier.stated
+        if not math.isfinite(t):
+            return
+        if front is not None and abs(front) < 2:
+            self.identifier.measure(t, front)
+            self.dead_bands[0].measure(t, front, stated)
+        if rear is not None and abs(rear) < 2 and self._config.vehicle.steers_rear:
+            self.dead_bands[1].measure(t, rear, stated)
 
     def settled(self) -> bool:
         pairs = zip(self._axles, self._wanted, strict=True)
@@ -144,9 +170,11 @@ class SteeringControl:
         rear = limit(rear, vehicle.max_steer_rear)
         self._wanted = Steering(front, rear)
         self._backlash = (_crossing(self._backlash[0], front), _crossing(self._backlash[1], rear))
+        bands = [band.width if config.steering.identify_servo else 0.0 for band in self.dead_bands]
+        front += (known.steer_play + bands[0]) * self._backlash[0].side
+        rear += (known.steer_play_rear + bands[1]) * self._backlash[1].side
         self.steering = Steering(
-            limit(linkage.sensed_angle(front + known.steer_play * self._backlash[0].side), stop),
-            limit(rear + known.steer_play_rear * self._backlash[1].side, vehicle.max_steer_rear),
+            limit(linkage.sensed_angle(front), stop), limit(rear, vehicle.max_steer_rear)
         )
 
     def _solve(self, law: Law, cycle: Cycle) -> Steering:

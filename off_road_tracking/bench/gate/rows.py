@@ -13,6 +13,7 @@ from off_road_tracking.field.boundary_files import read_boundary
 from off_road_tracking.field.planning.planner import plan_field
 from off_road_tracking.resources import share_directory
 from off_road_tracking.sim.scenarios.library import load_scenario
+from off_road_tracking.sim.scenarios.random_cases import random_case
 from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.trials.batch import LENIENT
 from off_road_tracking.sim.trials.taught import scenario_on_path
@@ -80,11 +81,17 @@ def _plain() -> Rows:
         "slow_steering": tractor.with_flaws(turn_slowdown=0.5),
         "slow_steering_long": heavy.with_flaws(turn_slowdown=0.5),
         "gyro_step": tractor.with_flaws(gyro_step_deg=1.0, gyro_step_time=12.0),
+        "dead_band": tractor.with_flaws(deadband_deg=1.0),
     }
 
 
 def _flawed() -> Rows:
     return {name: load_scenario(name) for name in _FLAWED}
+
+
+def _random() -> Rows:
+    """The first flawed cases after those of `bench random`, which stay held out."""
+    return {str(index): random_case(index) for index in range(201, 213, 2)}
 
 
 def _targets() -> Rows:
@@ -116,6 +123,7 @@ GROUPS: dict[str, Callable[[], Rows]] = {
     "sensors": _sensors,
     "plain": _plain,
     "flawed": _flawed,
+    "random": _random,
     "targets": _targets,
     "methods": _methods,
 }
