@@ -57,13 +57,23 @@ class FixSteps:
             return True
         return False
 
+    def move(self, east: float, north: float) -> None:
+        """A step whose cause is known."""
+        self._fusion.kalman.shift(X, east)
+        self._fusion.kalman.shift(Y, north)
+        self._ease(east, north)
+
     def _take(self, observation: Observation) -> None:
-        fusion, t, size = self._fusion, self._fusion.horizon.t, observation.innovation
+        fusion, size = self._fusion, observation.innovation
         east, north = size * observation.row[X], size * observation.row[Y]
         fusion.kalman.widen({X: _FREELY * east, Y: _FREELY * north})
         fusion.kalman.correct(observation)
         if observation.source == ACROSS:
             self._unconfirmed = True
-            if fusion.controls.in_charge(t, fusion.config):
-                old = self.easing(t)
-                self._easing = (t, old[0] - east, old[1] - north)
+            self._ease(east, north)
+
+    def _ease(self, east: float, north: float) -> None:
+        fusion, t = self._fusion, self._fusion.horizon.t
+        if fusion.controls.in_charge(t, fusion.config):
+            old = self.easing(t)
+            self._easing = (t, old[0] - east, old[1] - north)

@@ -64,6 +64,11 @@ class KalmanFilter:
         self._covariance[index] = self._covariance[:, index] = shared
         self._variances[index] = sigma * sigma + variance
 
+    def shift(self, index: int, by: float) -> None:
+        """For a change that is known exactly."""
+        self.state[index] += by
+        self.changes += 1
+
     def widen(self, jump: Mapping[int, float]) -> None:
         """Allows for these states having jumped together, by about these amounts either way."""
         indices, sizes = list(jump), list(jump.values())

@@ -124,7 +124,10 @@ class ReceiverUpdates:
         stretch = tilt.survey(t + state[ATTITUDE_LAG], state[X], state[Y], height, state[HEADING])
         # Crossed steering pulls the heading askew, which would pass for an error of the attitude.
         if stretch and not self.checks.steering.finding:
-            tilt.levelling.add(stretch)
+            lean = fusion.lean(t).left
+            tilt.level(stretch)
+            # The antenna stays where it is, so a revised roll moves the controlled point.
+            self.steps.move(*rotate(0.0, lean - fusion.lean(t).left, state[HEADING]))
         if not tilt.fused:
             return
         (forward, left, mast), steer = fusion.config.gnss.antenna, fusion.horizon.steer

@@ -88,7 +88,9 @@ class Levelling:
         """That of a line from the ground to the antenna, given the sensor's true `roll`."""
         return roll - _PIVOT * self._lean / (1 + self._lean) * (roll + cornering)
 
-    def add(self, stretch: Stretch) -> None:
+    def add(self, stretch: Stretch) -> float:
+        """Gives by how much the false roll is revised. Unlike the other corrections, it changes at once."""
+        false_roll = self._applied_roll
         last, self._last = self._last or stretch, stretch
         move = (stretch.x - last.x, stretch.y - last.y)
         surprise = self._take(stretch, move, self._undulation)
@@ -99,6 +101,7 @@ class Levelling:
         if self._undulation > _HINDSIGHT * min(step.undulation for step in self._recent):
             self._retake_recent()
         self._apply(math.hypot(*move))
+        return self._applied_roll - false_roll
 
     def _retake_recent(self) -> None:
         """A hill's foot shows only after some metres, which have by then been blamed on the sensor."""

@@ -25,6 +25,7 @@ class Tilt:
         self.latest_time = self.roll_time = -math.inf
         self._settings = config.imu
         self._angles, self._readings = Series(), Series()
+        self._revisions = 0.0  # of the roll; kept apart from the angles, so that they apply to the past too
         self._imu_time = self._fused_time = self._known_since = -math.inf
         self._disagreement = 0j
         self._outvoted = False
@@ -43,12 +44,12 @@ class Tilt:
     def measured(self, stamp: float) -> tuple[float, float]:
         """Roll and pitch as stamped. There must be some."""
         roll, pitch = self._angles.at(stamp)
-        return roll, pitch
+        return roll + self._revisions, pitch
 
     def smoothed(self, stamp: float) -> tuple[float, float]:
         at = self._angles.at
         (a, b), (c, d), (e, f) = at(stamp - 0.02), at(stamp), at(stamp + 0.02)
-        return (a + c + e) / 3, (b + d + f) / 3
+        return (a + c + e) / 3 + self._revisions, (b + d + f) / 3
 
     def rates(self, stamp: float) -> tuple[float, float]:
         """Of roll and pitch. Noise shared with `smoothed` would teach a false lag, so they share none."""
@@ -74,7 +75,7 @@ class Tilt:
                 self.roll_time, self._imu_time = imu.t, self._imu_time if stand_in else imu.t
             self._fused_time = self._fused_time if stand_in else imu.t
         elif imu.pitch is not None and not self.roll_known(imu.t):
-            self._angles.add(imu.t, (0.0, given[1] - self.levelling.pitch_zero))
+            self._angles.add(imu.t, (-self._revisions, given[1] - self.levelling.pitch_zero))
             self.latest_time = self._angles.latest_time
 
     def survey(self, stamp: float, x: float, y: float, height: float, heading: float) -> Stretch | None:
@@ -86,6 +87,9 @@ class Tilt:
         _, _, *means = (sum(column) / len(column) for column in zip(*self._stretch, strict=True))
         stretch, self._stretch = Stretch(x, y, height, *means), []
         return stretch
+
+    def level(self, stretch: Stretch) -> None:
+        self._revisions -= self.levelling.add(stretch)
 
     def invert(self, roll: bool, pitch: bool) -> None:
         self.signs = (self.signs[0] * (-1) ** roll, self.signs[1] * (-1) ** pitch)
@@ -115,7 +119,7 @@ class Tilt:
         cornering = levelling.corner(clip(t - self.latest_time, 0.0, SILENCE), acceleration)
         self._readings.add(t, angles + cornering[1:])
         roll = levelling.mast_roll(angles[0] - levelling.roll_zero - cornering[0], cornering[-1])
-        self._angles.add(t, (roll, angles[1] - levelling.pitch_zero))
+        self._angles.add(t, (roll - self._revisions, angles[1] - levelling.pitch_zero))
         self.latest_time = self._angles.latest_time
 
 
