@@ -19,6 +19,7 @@ methods/tractor_u_turns/predictive+control_based: {mean: [4.8, 0.56], largest: [
 methods/tractor_u_turns/pure_pursuit+none: {mean: [18.22, 1.16], largest: [39.38, 6.51]}
 methods/tractor_u_turns/stanley+none: {mean: [14.95, 1.54], largest: [32.59, 3.26]}
 methods/two_axle_tight/two_axle+lyapunov_path: {mean: [1.56, 0.32], largest: [3.89, 0.62]}
+plain/dead_band: {mean: [0.87, 0.14], largest: [3.05, 1.08]}
 plain/encoder: {mean: [3.87, 0.71], largest: [13.4, 1.85]}
 plain/gyro_step: {mean: [31.41, 3.31], largest: [99.97, 18.54]}
 plain/receiver: {mean: [4.57, 0.69], largest: [15.16, 4.4]}
@@ -31,6 +32,12 @@ plain/warming_gyro: {mean: [2.23, 0.39], largest: [6.24, 1.96]}
 presets/car_like: {mean: [0.87, 0.12], largest: [2.3, 0.5]}
 presets/four_wheel_steer: {mean: [0.8, 0.13], largest: [2.13, 0.5]}
 presets/tractor: {mean: [1.26, 0.33], largest: [3.15, 0.66]}
+random/201: {mean: [7.58, 1.5], largest: [29.34, 3.58]}
+random/203: {mean: [7.61, 14.48], largest: [12.64, 15.57]}
+random/205: {mean: [2.83, 0.81], largest: [5.48, 0.63]}
+random/207: {mean: [2.77, 0.65], largest: [7.46, 2.29]}
+random/209: {mean: [1.7, 0.47], largest: [4.79, 0.52]}
+random/211: {mean: [4.62, 0.43], largest: [36.04, 9.26]}
 sensors/circle_wet/attitude: {mean: [1.19, 0.29], largest: [4.82, 1.77]}
 sensors/circle_wet/encoder: {mean: [4.74, 0.86], largest: [17.28, 3.29]}
 sensors/circle_wet/gyro: {mean: [1.88, 0.24], largest: [6.02, 1.37]}
