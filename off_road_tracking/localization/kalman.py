@@ -89,11 +89,11 @@ class KalmanFilter:
         np.add(covariance, covariance.T.copy(), self._covariance)
         self._variances += drift * (self._variances < self._caps)
 
-    def correct(self, observation: Observation, factor: float = 1.0) -> Correction:
+    def correct(self, observation: Observation, factor: float = 1.0, gate: float = GATE) -> Correction:
         """`factor` is on the observation's variance."""
         shared, predicted = correction = self._against(observation.row)
         innovation, variance = observation.innovation, predicted + factor * observation.variance
-        weighted = variance * max(1.0, abs(innovation) / (GATE * math.sqrt(variance)))
+        weighted = variance * max(1.0, abs(innovation) / (gate * math.sqrt(variance)))
         learnt = shared * self.learning  # the gain, times `weighted`
         moved = learnt * (innovation / weighted) + np.fromiter(self.state, float, len(shared))
         self.state = np.minimum(np.maximum(moved, self._low), self._high).tolist()
@@ -104,9 +104,9 @@ class KalmanFilter:
         self._covariance -= pair.T.dot(mixing.dot(pair))
         return correction
 
-    def assume(self, index: int, value: float, sigma: float) -> None:
+    def assume(self, index: int, value: float, sigma: float, gate: float = GATE) -> None:
         """Corrects one state by what is known of it without a sensor."""
-        self.correct(Observation("", value - self.state[index], {index: 1.0}, sigma * sigma))
+        self.correct(Observation("", value - self.state[index], {index: 1.0}, sigma * sigma), gate=gate)
 
     def _against(self, row: Mapping[int, float]) -> Correction:
         dense = np.zeros(len(self.state))

@@ -50,12 +50,12 @@ NOISES = {
     "wheelspin": LearntNoise(
         (position.ALONG,), 0.67, 0.35, 3.0, (0.0, 5.5), {Kind.WHEELSPIN: 1.0, Kind.LATENCY: 1.5}
     ),
-    # If they stay there, further than ruts and multipath put them, what was taken to be constant has changed.
+    # If they stay there, something that was taken to be constant has changed.
     "change": LearntNoise(
         (position.ACROSS,),
         0.9,
-        0.14,
-        7.0,
+        0.1,
+        3.3,
         (0.0, 4.0),
         {
             Kind.GYRO_BIAS: 2.15,

@@ -49,7 +49,9 @@ class TwoAntennas:
             self._trial += abs(fusion.speed) * min(stamp - self.used_time, 0.5)
             if self._trial > _TRIAL_LENGTH:
                 self._trial = None
-                if abs(self.skew_error) < max(_LEAST_SKEW, 2.5 * kalman.sigma(HEADING_SKEW)):
-                    kalman.assume(HEADING_SKEW, stated, _USUAL_SKEW)
+                # On a side slope, any skew fits if the tyres are taken to slip by as much.
+                doubt = 2.5 * kalman.sigma(HEADING_SKEW) + abs(kalman.state[fusion.model.index["slip_rear"]])
+                if abs(self.skew_error) < max(_LEAST_SKEW, doubt):
+                    kalman.assume(HEADING_SKEW, stated, _USUAL_SKEW, gate=math.inf)
         self.used_time = stamp
         return True

@@ -13,6 +13,7 @@ from off_road_tracking.localization.localizer import Localizer
 from off_road_tracking.messages import Command, Fix, Odometry
 from off_road_tracking.path.teaching.recorder import Teacher
 from off_road_tracking.sim.scenarios.library import load_scenario
+from off_road_tracking.sim.scenarios.random_cases import random_case
 from off_road_tracking.sim.scenarios.scenario import FULL_SPEED, Scenario
 from off_road_tracking.sim.trials.trial import Trial
 from off_road_tracking.sim.world.course import Course, Piece
@@ -138,6 +139,13 @@ def test_a_small_skew_is_learnt_and_reported(skew):
     assert result.state == "tracking" and result.max_error < 0.05
     assert math.degrees(trial.tracker.status.calibration.heading_skew) == pytest.approx(skew, abs=0.7)
     assert any("gnss.heading_offset" in text for text in said)
+
+
+def test_a_slide_down_a_steep_slope_is_not_taken_for_a_skew():
+    trial = Trial(random_case(203), 2000)
+    _, said = watched(trial, 15)
+    assert not any("askew" in text for text in said)
+    assert abs(math.degrees(trial.tracker.status.calibration.heading_skew)) < 1
 
 
 @pytest.mark.parametrize("preset", ["car_like", "tractor"])
