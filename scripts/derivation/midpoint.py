@@ -37,7 +37,7 @@ def indented(lines: list[str]) -> list[str]:
 def midpoint(
     program: Program,
     rates: Mapping[sp.Symbol, sp.Expr],
-    tolerance: float,
+    tolerance: float | str,
     varying: set[sp.Symbol] | None = None,
     results: Sequence[Assignment] = (),
 ) -> Midpoint:
@@ -93,7 +93,9 @@ def linearly_implicit(program: Program, rates: Mapping[sp.Symbol, sp.Expr]) -> t
     return [*before, *also_before], steps, list(zip(states, changes, strict=True))
 
 
-def _update(changes: Mapping[sp.Symbol, sp.Expr], curved: list[sp.Symbol], tolerance: float) -> list[str]:
+def _update(
+    changes: Mapping[sp.Symbol, sp.Expr], curved: list[sp.Symbol], tolerance: float | str
+) -> list[str]:
     shares = ", ".join(
         f"({_REACH} + {_REACH_SHARE} * abs({_guess(state)})) / (abs({changes[state]}) + 1e-12)"
         for state in curved

@@ -143,7 +143,7 @@ class _Derivation:
         }
         results = {sp.Symbol(f"a{row}_{column}"): slope for (row, column), slope in slopes.items()}
         varying = {x.speed, self.given.lateral_gravity, HALF, *controls, *rates, *map(start, rates)}
-        solved = midpoint(Program(), rates, _PLAN_TOLERANCE, varying, list(results.items()))
+        solved = midpoint(Program(), rates, "PLAN_TOLERANCE", varying, list(results.items()))
         step = [
             f"nonlocal {', '.join(str(start(state)) for state in rates)}",
             f"({listed(controls)}) = controls",
@@ -233,6 +233,7 @@ def derived_module(model: type[VehicleModel]) -> str:
             "",
             "Floats = Sequence[float]",
             "Arrays = Sequence[Any]",
+            f"PLAN_TOLERANCE = {_PLAN_TOLERANCE}",
             re.sub(r"^(def |PATTERN|MOTION )", r"\n\n\1", code, flags=re.MULTILINE),
             "",
         ]

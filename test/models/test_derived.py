@@ -90,8 +90,9 @@ def test_the_jacobian_by_noises_is_that_of_the_step(model, speed):
 
 
 @pytest.mark.parametrize("speed", SPEEDS)
-def test_the_steppers_jacobian_is_that_of_its_step(model, speed):
+def test_the_steppers_jacobian_is_that_of_its_step(model, speed, monkeypatch):
     derived = import_module(f"off_road_tracking.models.derived.{type(model).__module__.rpartition('.')[2]}")
+    monkeypatch.setattr(derived, "PLAN_TOLERANCE", 1e-12)  # a plan stops Newton's passes early
     geometry = [getattr(model, name) for name in model.GEOMETRY]
     motion, half = [model.index[name] for name in model.motion], 0.02
     size, draw = len(motion), np.random.default_rng(0)
@@ -111,8 +112,7 @@ def test_the_steppers_jacobian_is_that_of_its_step(model, speed):
             np.eye(size) - half * slopes[:, :size], np.c_[np.eye(size), half * slopes[:, size:]]
         )
         expected = differences(lambda near: step(near)[:2], point)
-        # A plan stops Newton's passes early.
-        assert_close(found[:2], expected, [*model.motion, *model.CONTROLS], rel=0.01, floor=2e-3)
+        assert_close(found[:2], expected, [*model.motion, *model.CONTROLS])
 
 
 @pytest.mark.parametrize("speed", SPEEDS)

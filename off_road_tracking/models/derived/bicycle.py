@@ -12,6 +12,7 @@ from off_road_tracking.models.arrays import by_step
 
 Floats = Sequence[float]
 Arrays = Sequence[Any]
+PLAN_TOLERANCE = 0.002
 MOVING = 16
 
 
@@ -510,7 +511,7 @@ def stepper(state: list[float], direction: float, geometry: Floats) -> Callable[
             yaw_rate_guess += share * yaw_rate_change
             slip_front_guess += share * slip_front_change
             slip_rear_guess += share * slip_rear_change
-            if change < 0.002:
+            if change < PLAN_TOLERANCE:
                 break
         lateral_speed = lateral_speed_guess
         yaw_rate = yaw_rate_guess
