@@ -36,7 +36,7 @@ NOISES = {
         0.06,
         1.0,
         (-6.5, 7.0),
-        {Kind.BUMP: 1.0, Kind.CRAB: 1.0, Kind.OFFSET: 1.0, Kind.BALANCE: 0.6},
+        {Kind.BUMP: 1.0, Kind.CRAB: 1.0, Kind.OFFSET: 0.9, Kind.BALANCE: 0.6},
     ),
     "speed": LearntNoise(
         (wheels.NAME, velocity.NAME), 0.0, 0.05, 1.0, (-7.0, 4.0), {Kind.ACCELERATION: 1.35}, True
