@@ -44,7 +44,7 @@ class SteeringControl:
         self._backlash = (Backlash(), Backlash())
         self._calibration: Calibration | None = None
         self.identifier = ServoIdentifier(Servo.stated(config))
-        self.dead_bands = (DeadBand(), DeadBand())
+        self._dead_bands = (DeadBand(), DeadBand())
         self.fallback = (-math.inf, NO_REASON)  # when the predictive law last stood in, and why
         self._clock = clock
         self._config = config
@@ -85,10 +85,10 @@ class SteeringControl:
         """What the servos were truly told, which in a replay is not what was sent."""
         driving = command.state in DRIVING_STATES
         if driving:
-            self.identifier.command(command.t, self.dead_bands[0].passed(command.steer_front))
+            self.identifier.command(command.t, self._dead_bands[0].passed(command.steer_front))
         else:
             self.identifier.pause()
-        for band, angle in zip(self.dead_bands, (command.steer_front, command.steer_rear), strict=True):
+        for band, angle in zip(self._dead_bands, (command.steer_front, command.steer_rear), strict=True):
             if driving and abs(command.speed) > _ROLLING:
                 band.command(command.t, angle)
             else:
@@ -100,9 +100,9 @@ class SteeringControl:
             return
         if front is not None and abs(front) < 2:
             self.identifier.measure(t, front)
-            self.dead_bands[0].measure(t, front, stated)
+            self._dead_bands[0].measure(t, front, stated)
         if rear is not None and abs(rear) < 2 and self._config.vehicle.steers_rear:
-            self.dead_bands[1].measure(t, rear, stated)
+            self._dead_bands[1].measure(t, rear, stated)
 
     def settled(self) -> bool:
         pairs = zip(self._axles, self._wanted, strict=True)
@@ -170,7 +170,7 @@ class SteeringControl:
         rear = limit(rear, vehicle.max_steer_rear)
         self._wanted = Steering(front, rear)
         self._backlash = (_crossing(self._backlash[0], front), _crossing(self._backlash[1], rear))
-        bands = [band.width if config.steering.identify_servo else 0.0 for band in self.dead_bands]
+        bands = [band.width if config.steering.identify_servo else 0.0 for band in self._dead_bands]
         front += (known.steer_play + bands[0]) * self._backlash[0].side
         rear += (known.steer_play_rear + bands[1]) * self._backlash[1].side
         self.steering = Steering(

@@ -90,7 +90,7 @@ def _flawed() -> Rows:
 
 
 def _random() -> Rows:
-    """The first flawed cases after those of `bench random`, which stay held out."""
+    """The first flawed cases after those of `bench random`, so that no case is in both."""
     return {str(index): random_case(index) for index in range(201, 213, 2)}
 
 
