@@ -141,6 +141,13 @@ def test_a_small_skew_is_learnt_and_reported(skew):
     assert any("gnss.heading_offset" in text for text in said)
 
 
+@pytest.mark.parametrize("name", ["tractor_slope", "slope_half_turn"])
+def test_a_skew_is_learnt_on_a_side_slope_too(name):
+    trial = Trial(load_scenario(name).with_sensors(dual_antenna=True).with_flaws(heading_skew_deg=3), 5001)
+    assert trial.run().max_error < 0.06
+    assert math.degrees(trial.tracker.status.calibration.heading_skew) == pytest.approx(3, abs=0.7)
+
+
 def test_a_slide_down_a_steep_slope_is_not_taken_for_a_skew():
     trial = Trial(random_case(203), 2000)
     _, said = watched(trial, 15)
