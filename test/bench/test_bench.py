@@ -24,6 +24,18 @@ def test_the_default_method_meets_its_targets_near_the_grip_limit(name, seed):
     assert result.finished and result.mean_error < mean and result.max_error < largest
 
 
+@pytest.mark.parametrize("seed", [3006, 3015])
+def test_a_fast_bend_is_not_cut_while_a_wrong_inertia_passes_for_poor_grip(seed):
+    result = run_trial(load_scenario("circle_fast_mistold"), seed)
+    assert result.finished and result.max_error < 0.25
+
+
+@pytest.mark.parametrize("case", [413, 415, 493])
+def test_offset_play_and_ruts_together_do_not_pass_for_crossed_steering(case):
+    result = run_trial(random_cases.random_case(case), case)
+    assert result.finished and "steering_sign" not in result.warning_codes
+
+
 def test_a_slice_of_the_random_cases_neither_diverges_nor_weaves():
     findings = random_cases.measure(Scope(cases=5))
     assert findings.misses == []

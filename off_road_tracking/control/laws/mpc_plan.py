@@ -22,6 +22,7 @@ from off_road_tracking.models.vehicle import VehicleModel
 CRAWL = 0.3
 _TREND_REACH = 2.5  # m, over which a changing slope is taken to go on changing
 _HOPE = 3.0  # standard deviations of ln grip
+_KNOWN_GRIP = 0.06  # the standard deviation at which hope ends; early in a bend the filter is too sure
 _BEST_GRIP = 1.15  # of dry asphalt, on this tyre curve
 _NO_LIMIT = 10.0  # the grip, where the observer has no model of the tyres
 _TRACKED = 2  # y and θ̃ come before the model's motion, which begins with V and r
@@ -91,7 +92,7 @@ class Predictor:
         bends = np.interp(travel, preview.distance, preview.curvature).tolist()
         turning = max([abs(speed * speed * bend) for speed, bend in zip(self._speeds, bends, strict=True)])
         needed = (turning + math.hypot(pose.gravity_x, pose.gravity_y)) / GRAVITY
-        uncertainty = max(pose.spreads.grip - 0.12, 0.0) if pose.spreads else 0.0
+        uncertainty = max(pose.spreads.grip - _KNOWN_GRIP, 0.0) if pose.spreads else 0.0
         hoped = min(1.62 * needed, max(_BEST_GRIP, 1.25 * needed))
         return clip(hoped, grip, grip * math.exp(_HOPE * uncertainty))
 

@@ -25,6 +25,7 @@ UNSIGNED = Reason(
 
 class SteeringSignCheck:
     _SLACK = 0.05  # rad of steering, which an offset, play or a slope may hide
+    _MOST_SLACK = 0.08  # rad, which all of them together may; the gyro alone condemns only beyond it
     _MEMORY, _GYRO_MEMORY = 6.0, 1.5  # m
     _GYRO_TRIAL = 10.0  # m; crossed steering would have left any line by then
     _GYRO_WRONG = 0.02  # rad
@@ -32,7 +33,7 @@ class SteeringSignCheck:
 
     def __init__(self, wheelbase: float) -> None:
         self.finding = NO_REASON
-        self._slack = self._SLACK / wheelbase
+        self._slack, self._most_slack = self._SLACK / wheelbase, self._MOST_SLACK / wheelbase
         self._last: Leg | None = None
         self._seen = self._expected = self._felt = self._steered = self._driven = 0.0
         self._proved = self._gyro_agreed = False
@@ -40,7 +41,7 @@ class SteeringSignCheck:
     def add_turn(self, travel: float, curvature: float, turn: float) -> None:
         """The gyro shows it within a metre, though not which of the two is wrong."""
         self._driven += abs(travel)
-        if self._proved or self._gyro_agreed or self._driven > self._GYRO_TRIAL:
+        if self._proved or self._gyro_agreed:
             return
         steered = travel * (curvature - limit(curvature, self._slack))
         # Each spell of clear steering stands alone, or a slight turn the other way before it would count.
@@ -49,7 +50,8 @@ class SteeringSignCheck:
         if abs(self._steered) > self._GYRO_WRONG:
             # The first clear turn decides: after it, the body's lag would make each reversal look wrong.
             self._gyro_agreed = self._felt / self._steered > 0.3
-            if self._felt / self._steered < -0.7:
+            on_trial = self._driven <= self._GYRO_TRIAL and abs(curvature) > self._most_slack
+            if on_trial and self._felt / self._steered < -0.7:
                 self.finding = self.finding or AGAINST_GYRO
 
     def add(self, leg: Leg) -> None:
