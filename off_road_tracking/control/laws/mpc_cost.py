@@ -9,7 +9,7 @@ from off_road_tracking.control.laws.mpc_grid import Grid
 from off_road_tracking.control.laws.mpc_plan import Prediction, Predictor
 from off_road_tracking.maths import GRAVITY, Array
 
-_LEAD = 2.1  # T, times the bandwidth
+_LEAD = 2.2  # T, times the bandwidth
 _SWING_RATE, _SWING_ACCELERATION = 0.9, 0.5
 _RATE_SHARE = 0.5  # of the servo's, that an approach counts on: hydraulics slow down with the engine
 _NUDGE = 1e-4  # m, for the slope of sat
