@@ -50,8 +50,9 @@ class SteeringSignCheck:
         if abs(self._steered) > self._GYRO_WRONG:
             # The first clear turn decides: after it, the body's lag would make each reversal look wrong.
             self._gyro_agreed = self._felt / self._steered > 0.3
+            # It must also be turning wrongly now, and not only have lagged.
             on_trial = self._driven <= self._GYRO_TRIAL and abs(curvature) > self._most_slack
-            if on_trial and self._felt / self._steered < -0.7:
+            if on_trial and max(self._felt / self._steered, turn / steered) < -0.7:
                 self.finding = self.finding or AGAINST_GYRO
 
     def add(self, leg: Leg) -> None:
