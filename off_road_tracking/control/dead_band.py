@@ -10,7 +10,7 @@ _STEP = 0.09  # s between readings, at least
 _BATCH = 5  # readings for each fit
 _MEMORY = 600  # readings
 _SLOW = 0.15  # rad/s; in a quicker move, an error of the servo's lag hides the dead band
-_DOUBT = np.diag((6.0, 1e-3, 1e-3, 1e-3))  # as six readings of a servo with no dead band
+_DOUBT = np.diag((3.0, 1e-3, 1e-3, 1e-3))  # as three readings of a servo with no dead band
 _NEGLIGIBLE, _WIDEST = 0.002, 0.035  # rad
 
 

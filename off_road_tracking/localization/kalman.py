@@ -38,9 +38,6 @@ class KalmanFilter:
         self._low, self._high = np.array([row.bounds for row in table]).T.copy()
         self._caps = np.square([row.cap for row in table])
         self._transition = np.eye(len(table))
-        self._tailed = [(index, row) for index, row in enumerate(table) if row.tail]
-        # The square of the farthest that each has been from its first value. Nearer than this is noise.
-        self._farthest = [row.sigma**2 / 2 for row in table]
         names = [row.name for row in table]
         for index, row in enumerate(table):
             if row.tied:
@@ -91,10 +88,6 @@ class KalmanFilter:
         covariance *= 0.5
         np.add(covariance, covariance.T.copy(), self._covariance)
         self._variances += drift * (self._variances < self._caps)
-        for index, row in self._tailed:
-            if (farther := (state[index] - row.first) ** 2 - self._farthest[index]) > 0:
-                self._farthest[index] += farther
-                self._variances[index] += row.tail * farther * (self.sigma(index) < row.cap)
 
     def correct(self, observation: Observation, factor: float = 1.0, gate: float = GATE) -> Correction:
         """`factor` is on the observation's variance."""

@@ -26,7 +26,6 @@ class LearntNoise(NamedTuple):
     bounds: tuple[float, float]
     powers: dict[Kind, float]  # of its factor, on the drift of these kinds of state
     scales_readings: bool = False
-    lenience: float = 0.0  # m² is first divided by the field's usual roughness to this power
 
 
 NOISES = {
@@ -51,8 +50,7 @@ NOISES = {
     "wheelspin": LearntNoise(
         (position.ALONG,), 0.67, 0.35, 3.0, (0.0, 5.5), {Kind.WHEELSPIN: 1.0, Kind.LATENCY: 1.5}
     ),
-    # If they stay there, something that was taken to be constant has changed. On a field that has
-    # long been rough, it is more likely a rut.
+    # If they stay there, something that was taken to be constant has changed.
     "change": LearntNoise(
         (position.ACROSS,),
         0.9,
@@ -69,11 +67,9 @@ NOISES = {
             Kind.BALANCE: 0.8,
             Kind.LATENCY: 1.5,
         },
-        lenience=4.0,
     ),
 }
 _UNTRIED = -0.4  # the roughness that is taken to last until a gyro shows otherwise
-_USUAL = 600  # fixes
 _SURPRISING = 1.0  # of the slide
 _ROUGH, _LASTING = -0.1, 150  # the level from which roughness counts; and over how many readings it must last
 
@@ -82,7 +78,7 @@ class NoiseLevels:
     def __init__(self) -> None:
         self.levels = dict.fromkeys(NOISES, 0.0)
         self._means = dict.fromkeys(NOISES, 0.0)
-        self._lasting_roughness, self._usual_roughness = _UNTRIED, 1.0
+        self._lasting_roughness = _UNTRIED
         self._fed: dict[str, list[tuple[str, LearntNoise]]] = {}
         for name, noise in NOISES.items():
             for source in noise.sources:
@@ -105,12 +101,9 @@ class NoiseLevels:
 
     def add(self, source: str, score: float) -> None:
         """`score` is an innovation in standard deviations."""
-        for name, (_, memory, gain, threshold, bounds, _, _, lenience) in self._fed.get(source, ()):
+        for name, (_, memory, gain, threshold, bounds, *_) in self._fed.get(source, ()):
             mean = memory * self._means[name] + math.sqrt(1 - memory**2) * limit(score, GATE)
-            square = min(mean * mean, GATE**2) / self._usual_roughness**lenience
-            level = self.levels[name] + gain * (square - threshold)
+            level = self.levels[name] + gain * (min(mean * mean, GATE**2) - threshold)
             self._means[name], self.levels[name] = mean, clip(level, *bounds)
         if source == gyro.NAME:
             self._lasting_roughness += (self.levels["roughness"] - self._lasting_roughness) / _LASTING
-        elif source == position.ACROSS:
-            self._usual_roughness += (self.roughness - self._usual_roughness) / _USUAL

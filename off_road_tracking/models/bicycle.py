@@ -60,7 +60,7 @@ _STATES = (
     State("offset_rear", Kind.REAR_OFFSET, 0.001, 0.0007, (-0.2, 0.2)),
     State("gain", Kind.STEERING_RATIO, 0.03, 0.0005, (0.5, 1.6), cap=0.03),
     State("sensor_side", Kind.STEERING_RATIO, 0.09, 0.001, (-0.6, 0.6), cap=0.3),
-    State("play_front", Kind.PLAY, 0.006, 0.00012, (-0.003, 0.15), cap=0.02, tail=3.0),
+    State("play_front", Kind.PLAY, 0.006, 0.00012, (-0.003, 0.15), cap=0.02),
     State("play_rear", Kind.PLAY, 0.007, 0.00005, (-0.003, 0.15), cap=0.02),
 )
 _INDICES = iter(range(len(body.STATES), len(_STATES)))

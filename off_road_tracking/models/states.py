@@ -39,9 +39,6 @@ class State(NamedTuple):
     first: float = 0.0  # the value before any measurement, unless a setting states it
     length: float = math.inf  # m, over which it fades to zero
     timed: bool = False
-    # A first value that proves somewhat wrong may be very wrong. So as the estimate leaves it, the
-    # variance gains this multiple of the squared distance, much as with a heavy-tailed prior.
-    tail: float = 0.0
     tied: tuple[str, float] | None = (
         None  # its first error has this share of another state's, besides its own
     )

@@ -117,26 +117,3 @@ def test_planted_stiffness_and_true_sideslip_come_back(stiffness, two_antennas):
     assert abs(beta_rear) > 0.01
     # One antenna sees sideslip only through the model.
     assert max(abs(front_error), abs(rear_error)) < (0.005 if two_antennas else 0.008)
-
-
-def test_a_heavy_tail_lets_a_far_value_be_learnt_sooner_and_costs_a_near_one_little():
-    def learnt(truth, tail):
-        kalman = KalmanFilter([State("a", Kind.PLAY, 1.0, tail=tail)])
-        for _ in range(8):
-            kalman.predict(kalman.state, np.eye(1), np.zeros((1, 1)), np.zeros(1))
-            kalman.correct(Observation("a", truth - kalman.state[0], {0: 1.0}, 16.0))
-        return kalman.state[0], kalman.sigma(0)
-
-    assert learnt(5.0, 0.0)[0] == pytest.approx(5 / 3) and learnt(5.0, 3.0)[0] > 4.0
-    assert learnt(0.3, 3.0)[1] == pytest.approx(learnt(0.3, 0.0)[1], rel=0.05)
-
-
-@pytest.mark.parametrize(("gyro_scores", "rises"), [(0.5, True), (2.0, False)])
-def test_fixes_that_keep_aside_mean_a_change_on_a_smooth_field_but_not_on_a_rough_one(gyro_scores, rises):
-    noise, draw = NoiseLevels(), np.random.default_rng(0)
-    for turn, across in draw.normal(0, (gyro_scores, 1.0), (1000, 2)):
-        noise.add("gyro", turn)
-        noise.add("fix_across", across)
-    for _ in range(30):
-        noise.add("fix_across", 1.0)
-    assert (noise.levels["change"] > 1) == rises

@@ -87,14 +87,17 @@ def test_of_an_imu_that_gives_both_the_better_is_used(cornering_time, fused):
 
 
 def test_flaws_are_learnt_while_working():
-    trial = Trial(load_scenario("flawed_slope_robot"), 21)
-    result, said = watched(trial, 90)
-    learnt = trial.tracker.status.calibration
-    assert result.finished and not said
-    assert 0.9 < learnt.steer_gain < 0.98 and learnt.gyro_scale == pytest.approx(1.02, abs=0.01)
-    assert np.degrees((learnt.steer_play, learnt.roll_zero, learnt.pitch_zero)) == pytest.approx(
-        (1, 1.5, -2), abs=0.5
-    )
+    """On the median of three seeds, since one run's gain scatters by 0.025 and its gyro's scale by 0.01."""
+    rows = []
+    for seed in (21, 22, 23):
+        trial = Trial(load_scenario("flawed_slope_robot"), seed)
+        result, said = watched(trial, 90)
+        assert result.finished and not said
+        found = trial.tracker.status.calibration
+        rows.append((found.steer_gain, found.gyro_scale, found.steer_play, found.roll_zero, found.pitch_zero))
+    gain, gyro_scale, *angles = np.median(rows, axis=0)
+    assert 0.9 < gain < 0.98 and gyro_scale == pytest.approx(1.02, abs=0.01)
+    assert np.degrees(angles) == pytest.approx((1, 1.5, -2), abs=0.5)
 
 
 def test_a_real_fast_lap_joined_at_speed(samples):

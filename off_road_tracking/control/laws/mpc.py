@@ -17,6 +17,7 @@ import daqp
 import numpy as np
 
 from off_road_tracking.control.laws.base import Cycle, Steering
+from off_road_tracking.control.laws.mpc_bandwidth import Bandwidth
 from off_road_tracking.control.laws.mpc_cost import plan_cost
 from off_road_tracking.control.laws.mpc_grid import grid_for
 from off_road_tracking.control.laws.mpc_integral import SteadyError
@@ -29,10 +30,6 @@ from off_road_tracking.models.vehicle import Tyres
 _NEAR_STEPS, _FAR_STEPS = 3, 7
 _FAST, _FAR_STEPS_FAST = 5.0, 12  # m/s; faster, a slide can grow by more than a long step can describe
 _MAX_ITERATIONS = 300
-_EFFORT = 0.045  # √w: a steering rate of 1 rad/s costs as much as this many metres of error
-_SERVO_BANDWIDTH, _DELAY_BANDWIDTH = 5.0, 1.25  # over the servo's whole lag, and over its dead time
-_MAX_BANDWIDTH = 9.0  # rad/s
-_WITHOUT_ENCODER = 0.8  # of the bandwidth: a servo that is not watched needs more margin
 _HORIZON = 4.5  # times the bandwidth
 _STEP_PENALTY = 8.0  # 1/s, on the step from the last plan: near the grip limit a long one is not linear
 _MOST_STEP_PENALTY = 30.0  # times that, after steps that had to be shortened
@@ -40,8 +37,6 @@ _LINEAR = 0.2  # the share of the grip that a step may call on, and still be tak
 _SHARES = (1.0, 0.4, 0.1)  # of a step, in the order tried
 _RIGID = Tyres(60.0, 60.0, 10.0)
 _AT_END_STOP = 0.002  # rad
-_MISFIT, _MISFIT_MEMORY = 0.075, 12.0  # rad and s: an axle that strays this far from its model halves ω³
-_MOST_MARGIN = 8.0  # by which that may divide ω³
 _LASTING = 2.5  # s, after which an axle's difference from its model is taken to stay
 
 
@@ -54,7 +49,8 @@ class MpcLaw:
         self._prediction: Prediction | None = None
         self._plan: tuple[Array, Array] | None = None  # times, and the commands by axle
         self._lasting_errors = [0.0, 0.0]
-        self._misfit = 0.0  # the most by which the front axle has lately strayed from its model
+        self._bandwidth = Bandwidth()
+        self._error = math.inf  # from the line, in the last cycle
         self._steady_error = SteadyError()
         self._step_penalty = 1.0
 
@@ -86,16 +82,15 @@ class MpcLaw:
         self._lasting_errors = [
             old + share * (new - old) for old, new in zip(self._lasting_errors, errors, strict=True)
         ]
-        passing = abs(errors[0] - self._lasting_errors[0])
-        self._misfit = max(passing, self._misfit * (1 - min(cycle.dt / _MISFIT_MEMORY, 1.0)))
-        bandwidth = _bandwidth(cycle, authority, self._misfit)
+        misfit = errors[0] - self._lasting_errors[0]
+        bandwidth = self._bandwidth.update(cycle, model, speed, misfit, self._error)
         times = _command_times(_HORIZON / bandwidth + cycle.servo.lag - cycle.servo.delay, speed)
         grid = grid_for(cycle.servo, times)
         predictor, (low, high) = Predictor(cycle, model, grid, self._lasting_errors), _end_stops(cycle)
+        self._error = cycle.match.lateral_error - predictor.line.here
         if abs(pose.speed) > CRAWL / 2:
-            error = cycle.match.lateral_error - predictor.line.here
             free = low[0] + _AT_END_STOP < cycle.last.front < high[0] - _AT_END_STOP
-            self._steady_error.update(error, cycle.dt, bandwidth, saturated=not free)
+            self._steady_error.update(self._error, cycle.dt, bandwidth, saturated=not free)
 
         starts = pose.t + grid.starts
         if self._plan is None:
@@ -162,20 +157,6 @@ def _end_stops(cycle: Cycle) -> list[tuple[float, float]]:
         (linkage.axle_angle(side * vehicle.max_steer_front), side * vehicle.max_steer_rear)
         for side in (-1, 1)
     ]
-
-
-def _bandwidth(cycle: Cycle, authority: float, misfit: float) -> float:
-    """As high as keeps the steering calm on the estimate's noise, and low enough for the servo's lag.
-
-    A plan drives a slow servo hard, to make up for it. On a wrong model of that servo it would swing.
-    """
-    calm = (authority / _EFFORT) ** (1 / 3)
-    slowest = max(
-        cycle.servo.lag / _SERVO_BANDWIDTH, cycle.servo.delay / _DELAY_BANDWIDTH, 1 / _MAX_BANDWIDTH
-    )
-    trust = 1.0 if cycle.pose.has_encoder else _WITHOUT_ENCODER
-    margin = cycle.slip.noise * min(1 + (misfit / _MISFIT) ** 2, _MOST_MARGIN)
-    return trust * min(calm, 1 / slowest) / (margin * cycle.config.mpc.smoothness) ** (1 / 3)
 
 
 @cache
