@@ -56,8 +56,7 @@ _STATES = (
     State("relaxation", Kind.TYRE, 0.45, 0.01, (ln(0.02), ln(0.3)), cap=0.45, first=ln(0.15)),  # over L
     State("inverse_inertia", Kind.TYRE, 0.21, 0.004, (-1.2, 1.2), cap=0.3),  # the stated k² over the true one
     # The linkage. Play may go a little below zero, so that noise does not bias one that has none.
-    # The offset goes straight to the wheels. Its cap keeps a rut that passes for a change from flinging them.
-    State("offset_front", Kind.OFFSET, 0.0225, 0.00045, (-0.2, 0.2), cap=0.025),
+    State("offset_front", Kind.OFFSET, 0.0225, 0.00045, (-0.2, 0.2)),
     State("offset_rear", Kind.REAR_OFFSET, 0.001, 0.0007, (-0.2, 0.2)),
     State("gain", Kind.STEERING_RATIO, 0.03, 0.0005, (0.5, 1.6), cap=0.03),
     State("sensor_side", Kind.STEERING_RATIO, 0.09, 0.001, (-0.6, 0.6), cap=0.3),

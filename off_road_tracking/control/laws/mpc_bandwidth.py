@@ -4,7 +4,7 @@ from off_road_tracking.control.laws.base import Cycle
 from off_road_tracking.models.vehicle import VehicleModel
 
 _EFFORT = 0.045  # √w: a steering rate of 1 rad/s costs as much as this many metres of error
-_SERVO_BANDWIDTH, _DELAY_BANDWIDTH = 4.5, 1.1  # over the servo's whole lag, and over its dead time
+_SERVO_BANDWIDTH, _DELAY_BANDWIDTH = 5.0, 1.25  # over the servo's whole lag, and over its dead time
 _MAX_BANDWIDTH = 9.0  # rad/s
 _WITHOUT_ENCODER = 0.8  # of the bandwidth: a servo that is not watched needs more margin
 _MISFIT, _MISFIT_MEMORY = 0.075, 12.0  # rad and s: an axle that strays this far from its model halves ω³
