@@ -9,7 +9,8 @@ from pathlib import Path
 from off_road_tracking.config import SETTINGS
 from off_road_tracking.config.setting import Setting
 from off_road_tracking.dashboard.advice import ADVICE
-from off_road_tracking.sim.scenarios.scenario import Build, Event, LeaderPlan, Run, Sensors
+from off_road_tracking.sim.scenarios.events import Event
+from off_road_tracking.sim.scenarios.scenario import Build, LeaderPlan, Run, Sensors
 from off_road_tracking.sim.world.course import Piece
 from off_road_tracking.sim.world.flaws import Flaws
 from off_road_tracking.sim.world.ground import Ground, Patch, Slope

@@ -14,11 +14,11 @@ from off_road_tracking.config.files import PRESETS, leaves, read_yaml
 from off_road_tracking.config.setting import setting
 from off_road_tracking.errors import InputError
 from off_road_tracking.resources import share_directory
+from off_road_tracking.sim.scenarios.events import Event
 from off_road_tracking.sim.scenarios.random_cases import random_case
 from off_road_tracking.sim.scenarios.scenario import (
     FULL_SPEED,
     Build,
-    Event,
     LeaderPlan,
     Run,
     Scenario,
@@ -87,6 +87,7 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
             **parts,
         )
         _check_places(scenario)
+        _check_faults(scenario)
         return scenario
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
@@ -114,6 +115,26 @@ def _check_places(scenario: Scenario) -> None:
     for number, patch in enumerate(scenario.ground.patches, start=1):
         if patch.west >= patch.east or patch.south >= patch.north:
             raise InputError(f"ground.patches[{number}]: west must be less than east, and south than north")
+
+
+def _check_faults(scenario: Scenario) -> None:
+    sensors = scenario.sensors
+    fitted = {
+        "gyro": sensors.gyro or sensors.six_axis,
+        "roll": sensors.attitude,
+        "heading": sensors.dual_antenna,
+        "wheel_speed": sensors.wheel_speed,
+        "steering_sensor": sensors.encoders,
+    }
+    for number, event in enumerate(scenario.events, start=1):
+        try:
+            event.check()
+            if not fitted.get(event.part, True):
+                raise InputError(f"{event.part} cannot fail, since `sensors` does not fit it")
+        except InputError as error:
+            raise InputError(f"events[{number}]: {error}") from None
+    if scenario.leader and any(stop != Event(stop.at, stop.pause) for stop in scenario.leader.stops):
+        raise InputError("leader.stops: a leader can only pause; put a fault under `events`")
 
 
 def _folder() -> Path:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from off_road_tracking.config import Config
 from off_road_tracking.config.setting import setting
 from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.sim.scenarios.events import Event
 from off_road_tracking.sim.world.course import Course, Piece
 from off_road_tracking.sim.world.flaws import Flaws
 from off_road_tracking.sim.world.ground import Ground
@@ -84,15 +85,6 @@ class Run:
     )
     path_noise: float = setting(0.0, "White noise on those points, per axis.", "m", (0.0, 1.0))
     control_rate: float = setting(20.0, "How often the tracker is stepped.", "Hz", (5.0, 100.0))
-
-
-@dataclass(frozen=True)
-class Event:
-    """Something that happens once, when the vehicle gets there."""
-
-    at: float = setting(0.0, "Distance along the course.", "m", (0.0, 1e6))
-    pause: float = setting(0.0, "Brake, and stay at rest for this long.", "s", (0.0, 3600.0))
-    step: float = setting(0.0, "The path jumps this far to the left.", "m", (-10.0, 10.0))
 
 
 @dataclass(frozen=True)

@@ -77,17 +77,19 @@ class Trial:
         """One control cycle. The tracker is engaged once, as soon as it accepts."""
         self._cycles += 1
         self.t = t = round(self._cycles / self.scenario.run.control_rate, 6)
-        tracker = self.tracker
+        tracker, clock_error = self.tracker, self.world.failures.clock_error(t)
         for arrival, reading in self.world.advance(t):
             if isinstance(reading, bytes):
-                self._note(arrival, *tracker.feed_nmea(arrival, reading))
+                self._note(arrival, *tracker.feed_nmea(arrival + clock_error, reading))
             else:
+                reading = dataclasses.replace(reading, t=reading.t + clock_error) if clock_error else reading
                 tracker.feed(reading)
                 self._note(arrival, reading)
         if not self._engaged and _ENGAGE_FROM <= t <= _ENGAGE_UNTIL:
             self._engaged = tracker.engage()
-        self.command = tracker.step(t)
-        self.world.command(self.command if tracker.config.actuator.sets_speed else self._driven_by_hand())
+        self.command = tracker.step(t + clock_error)
+        obeyed = self.command if tracker.config.actuator.sets_speed else self._driven_by_hand()
+        self.world.command(dataclasses.replace(obeyed, t=t) if clock_error else obeyed)
         self.world.referee.hold(tracker.config)
         self.truth = truth = self.world.truth()
         if self.record:

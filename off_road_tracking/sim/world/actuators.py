@@ -38,6 +38,7 @@ class SteeringServo:
         actuator, damping = scenario.facts.actuator, scenario.build.servo_damping
         self.encoder = 0.0
         self.jammed = False
+        self.seized, self.pace, self.error = False, 1.0, 0.0  # by a scenario's events
         self._rate = self._target = 0.0
         self._pending: deque[tuple[float, float]] = deque()
         self._delay, self._max_rate, self._end_stop = actuator.delay, actuator.max_rate, end_stop
@@ -50,7 +51,7 @@ class SteeringServo:
     @property
     def angle(self) -> float:
         """Where the wheels really point."""
-        return self._linkage.angle
+        return self._linkage.angle + self.error
 
     def command(self, t: float, angle: float) -> None:
         self._pending.append((t + self._delay, limit(angle, self._end_stop)))
@@ -63,9 +64,10 @@ class SteeringServo:
             due, angle = self._pending.popleft()
             target += (angle - self._target) * min(1.0, (t - due) / self._dt)
             self._target = angle
-        if self.jammed:
+        if self.jammed or self.seized:
             self._rate = 0.0
             return
+        pace *= self.pace
         if pace not in self._transitions:
             self._transitions[pace] = expm(self._system * self._dt * pace).ravel().tolist()
         a, b, c, d = self._transitions[pace]

@@ -80,7 +80,7 @@ class TyrePlant:
         self._drive = 0.0  # force along a wheel over its load
         self._wheel_speed = 0.0
         self._felt_x = self._felt_y = 0.0  # the tyres' force, as far as the suspension has passed it on
-        self._pitch_rate = 0.0
+        self._pitch_rate = self._slewing = 0.0
 
         ground = scenario.ground
         stiffest = max(surface.stiffness for surface in ground.surfaces) * (1 + 2 * ground.variation)
@@ -93,6 +93,7 @@ class TyrePlant:
 
     def step(self, speed: float, steer_front: float, steer_rear: float) -> None:
         x, y, _, roll, pitch, heading, u, v_rear, r = self.body
+        r -= self._slewing
         cos_roll, sin_roll = math.cos(roll), math.sin(roll)
         cos_pitch, sin_pitch = math.cos(pitch), math.sin(pitch)
         cos, sin = math.cos(heading), math.sin(heading)
@@ -122,6 +123,13 @@ class TyrePlant:
             x + forward * cos - left * sin, y + forward * sin + left * cos, heading + turn, u, v_rear, r
         )
         self._pitch_rate = (self.body.pitch - pitch) / STEP
+
+    def slew(self, angle: float) -> None:
+        """After each step: something has pushed it round by this much, whatever its tyres do."""
+        self._slewing, body = angle / STEP, self.body
+        if angle:
+            speeds = (body.speed, body.lateral_speed, body.yaw_rate + self._slewing)
+            self.body = self._placed(body.x, body.y, body.heading + angle, *speeds)
 
     def _placed(self, x: float, y: float, heading: float, u: float, v: float, r: float) -> Body:
         return Body(x, y, *self._terrain.lay(x, y, heading), heading, u, v, r)

@@ -11,6 +11,7 @@ from off_road_tracking.messages import Command, Imu, LeaderFix, Odometry, Truth
 from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.world.actuators import Actuators
 from off_road_tracking.sim.world.cab import Cab
+from off_road_tracking.sim.world.failures import Failures
 from off_road_tracking.sim.world.ground import Terrain
 from off_road_tracking.sim.world.imu import ImuModel
 from off_road_tracking.sim.world.leader import PlannedLeader
@@ -64,6 +65,7 @@ class World:
         self.scenario = scenario
         self.t = 0.0
         self.disturb = disturb
+        self.failures = Failures(scenario.events, seed)
         self.actuators = Actuators(scenario, STEP)
         self.plant = plant(scenario, Terrain(scenario.ground, seed))
         leader = leader or (self.plant.leader if isinstance(self.plant, CarriesLeader) else None)
@@ -78,6 +80,8 @@ class World:
         self._driveline = self.plant if isinstance(self.plant, HasDriveline) else None
         if (scenario.flaws.ruts or scenario.flaws.side_draft) and not self._pushed:
             raise InputError("flaws.ruts and flaws.side_draft need the builtin engine")
+        if any(event.fault == "slewed" for event in scenario.events) and not isinstance(self.plant, TyrePlant):
+            raise InputError("a vehicle can be slewed only in the builtin engine")
         self._traction = 0.0
         self._steps = 0
         self._in_flight: list[Arrival] = []
@@ -100,9 +104,10 @@ class World:
 
     def truth(self) -> Truth:
         """Ask at least every metre or so: it follows the vehicle's progress."""
-        return self.referee.judge(
-            self.t, self.plant.body, self.actuators.front.angle, self.actuators.rear.angle
-        )
+        actuators = self.actuators
+        truth = self.referee.judge(self.t, self.plant.body, actuators.front.angle, actuators.rear.angle)
+        self.failures.reach(self.t, truth.distance, truth.heading)
+        return truth
 
     def _step(self) -> None:
         self._steps += 1
@@ -127,6 +132,7 @@ class World:
     def _move(self, t: float) -> None:
         actuators, soil, body = self.actuators, self._soil, self.plant.body
         speed, front, rear = actuators.speed, actuators.front.angle, actuators.rear.angle
+        self.failures.break_steering(t, actuators.front)
         actuators.step(t)
         rolling, bump_steer = actuators.speed, 0.0
         if soil.acts:
@@ -139,12 +145,15 @@ class World:
         self.plant.step(
             rolling, (front + actuators.front.angle) / 2 + bump_steer, (rear + actuators.rear.angle) / 2
         )
+        if isinstance(self.plant, TyrePlant):
+            self.plant.slew(self.failures.slew(t, body.speed))
 
     def _due(self, rate: float) -> bool:
         return int(self._steps * STEP * rate + _TICK) > int((self._steps - 1) * STEP * rate + _TICK)
 
     def _send(self, arrival: float, reading: Reading) -> None:
-        sent = self.disturb(reading) if self.disturb else reading
+        sent = self.failures.spoiled(reading)
+        sent = self.disturb(sent) if self.disturb and sent else sent
         if sent is not None:
             self._in_flight.append((arrival, self.receiver.nmea(sent) if isinstance(sent, Epoch) else sent))
 
