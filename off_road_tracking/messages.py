@@ -227,6 +227,7 @@ class Pose:
     calibration: Calibration | None = None
     innovations: tuple[Innovation, ...] = ()
     steering_crossed: bool = False  # the vehicle seems to turn against its steering
+    doubt: Reason = NO_REASON  # a part that has failed, or may have: why the vehicle must go slowly
 
 
 @quickly_built

@@ -25,6 +25,8 @@ Code: TypeAlias = Literal[
     "position_jump",
     "position_step",
     "position_frozen",
+    "position_failed",
+    "doppler_failed",
     "corrections_old",
     "base_changed",
     "external_pose_lost",
@@ -33,6 +35,7 @@ Code: TypeAlias = Literal[
     "no_heading",
     "alignment_jump",
     "heading_lost",
+    "turned_at_rest",
     "antennas_offset",
     "antennas_askew",
     "antennas_disagree",
@@ -42,11 +45,16 @@ Code: TypeAlias = Literal[
     "roll_sign",
     "pitch_sign",
     "roll_silent",
+    "roll_failed",
     "no_gravity",
     "wheel_speed_sign",
     "wheel_speed_scale",
+    "wheel_speed_failed",
     "steering_sign",
     "steering_stuck",
+    "steering_disagrees",
+    "steering_slow",
+    "sensors_disagree",
     "not_moving",
     "feedback_stale",
     "impossible_value",
@@ -102,6 +110,14 @@ LATENESS: frozenset[Code] = frozenset(
         *("fix_lost", "external_pose_lost", "gyro_silent", "roll_silent", "feedback_stale", "sideslip_stale"),
         *("leader_silent", "actuator_silent", "command_late", "controller_late", "pose_stale"),
         *("input_silent", "other_clock"),
+    )
+)
+
+# A part has failed on the move, or may have. Nothing that is learnt meanwhile is to be kept.
+FAILURES: frozenset[Code] = frozenset(
+    (
+        *("gyro_disagrees", "antennas_disagree", "wheel_speed_failed", "doppler_failed", "roll_failed"),
+        *("position_failed", "steering_stuck", "steering_disagrees", "sensors_disagree", "turned_at_rest"),
     )
 )
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from off_road_tracking.config import Config
-from off_road_tracking.control import tool
+from off_road_tracking.control import caution, tool
 from off_road_tracking.control.fence import Fence, Verdict
 from off_road_tracking.control.offset import OffsetProfile
 from off_road_tracking.control.resuming import Resumption, is_rtk_outage
@@ -31,6 +31,7 @@ from off_road_tracking.reasons import ESTOP, NO_REASON, Reason
 _CREEP = 0.5  # m/s, while aligning
 _AT_REST = 0.05  # m/s
 _FIRST_STEP = 5.0  # s, after which an engage has lapsed
+_LONGEST_STALL = 30.0  # s
 _PAUSE_BRAKING = 0.5  # of speed.max_decel
 _BLEND_RATE = 0.08  # rad/s of steering, for a change of lateral offset
 
@@ -44,7 +45,7 @@ class Controller:
         self.config = config
         self._fence, self._verdict = fence or Fence(), Verdict()
         self._watched: Situation | None = None
-        self._switch = tool.ToolSwitch()
+        self._switch, self._slow_servo = tool.ToolSwitch(), caution.SlowServo()
         self.state: State = "idle"
         self._reason = NO_REASON
         self._fix_problem = NO_REASON  # when the supervisor last stopped the vehicle
@@ -76,6 +77,8 @@ class Controller:
         servo, (fallback_time, fallback) = self._steering.servo(self.config), self._steering.fallback
         warnings = self._situation.pose.warnings if self._situation else ()
         warnings += tool.warnings(self.config)
+        if self._slow_servo.warning:
+            warnings += (self._slow_servo.warning,)
         if 0 <= self._t - fallback_time < 2.0:
             warnings += (fallback,)
         if self._resumption:
@@ -205,7 +208,7 @@ class Controller:
         elif dt < 0:
             return 0.0
         elif dt > (self.config.safety.input_timeout if self._stepped else _FIRST_STEP):
-            self._stop(Reason("controller_late", f"the controller was not run for {dt:.2g} s"))
+            self._stop(_lateness(dt))
         self._t = t
         return clip(dt, 0.0, 1.0 if self._stepped else 0.1)
 
@@ -213,6 +216,8 @@ class Controller:
         self._resumption = None
         if self.driving:
             self.state, self._reason = "stopped", reason
+            if reason.code == "steering_stuck":
+                self._steering.unlearn()
 
     def _objection(self, t: float) -> Reason:
         """Why `engage` would be refused."""
@@ -319,10 +324,15 @@ class Controller:
             self._pause_cap -= _PAUSE_BRAKING * config.speed.max_decel * dt
             cap = self._pause_cap = clip(self._pause_cap, 0.0, abs(self._throttle.command))
         cap = min(cap, self._verdict.cap)
+        self._slow_servo.update(t, self._steering.servo(config), self._steering.identifier.stated)
+        if pose.doubt or (self._slow_servo.warning and config.speed.adaptive):
+            cap = min(cap, caution.speed_cap(config))
         waiting = t < self._steer_at_rest_until
         lowering = abs(pose.speed) < 3 * _AT_REST and self._switch.is_lowering(config, t)
         if driving:
             self._throttle.drive(config, dt, pose, match, self._plan, 0.0 if waiting or lowering else cap)
+        elif caution.must_brake_hard(config, self._reason, pose, match, self._line_error() or 0.0):
+            self._throttle.command = self._throttle.wanted = 0.0
         else:
             self._throttle.brake(config, dt)
         about_to_move = self._throttle.wanted > 0 and not pausing and config.actuator.sets_speed
@@ -369,6 +379,13 @@ class Controller:
         )
         last = self._steering.steering
         return last.front if front is None else front, last.rear if rear is None else rear
+
+
+def _lateness(dt: float) -> Reason:
+    """Nothing here tells a stall from a step of the clock, but their size."""
+    if dt > _LONGEST_STALL:
+        return Reason("time_jump", f"the clock jumped forward by {dt:.3g} s, or the computer slept")
+    return Reason("controller_late", f"the controller was not run for {dt:.2g} s, or the clock stepped")
 
 
 def _arrived(config: Config, match: Match, resting: bool) -> bool:

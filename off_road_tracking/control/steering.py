@@ -62,6 +62,10 @@ class SteeringControl:
             self.identifier = ServoIdentifier(stated)
         return self.identifier.servo if config.steering.identify_servo else self.identifier.stated
 
+    def unlearn(self) -> None:
+        """A servo that has failed has taught nothing true."""
+        self.identifier, self._dead_bands = ServoIdentifier(self.identifier.stated), (DeadBand(), DeadBand())
+
     def take_over(self, config: Config, t: float, front: float, rear: float) -> None:
         """Starts from where the wheels are."""
         self.hold(config, front, rear)

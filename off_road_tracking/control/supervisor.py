@@ -5,6 +5,7 @@ from collections import deque
 from functools import lru_cache
 
 from off_road_tracking.config import Config
+from off_road_tracking.control.caution import straying
 from off_road_tracking.control.drive_watch import DriveWatch
 from off_road_tracking.maths import latest
 from off_road_tracking.messages import Command, Match, Odometry, Pose, Situation
@@ -13,6 +14,7 @@ from off_road_tracking.reasons import ESTOP, NO_REASON, Reason
 
 _WRONG_WAY = math.radians(110)
 _ALIGNING_DISTANCE = 6.0
+_HELD = 0.1  # m and rad, within which the vehicle has come onto its line
 _QUICKEST = 3.0  # times the stated servo
 _STALL, _ROLLING = 0.12, 0.2  # rad more that a motor may fall short, below so many m/s
 _STEERING = ("steer_front", "steer_rear")
@@ -28,7 +30,7 @@ class Supervisor:
         self._feedback_time: float | None = None
         self._axles: tuple[AxleWatch, ...] = ()
         self._drive = DriveWatch()
-        self._joined = False
+        self._joined = self._held = False
         self._crept = 0.0
 
     def feed_odometry(self, odometry: Odometry) -> None:
@@ -49,6 +51,7 @@ class Supervisor:
 
     def engaged(self, command: Command) -> None:
         self._joined, self._crept, self._drive = False, 0.0, DriveWatch()
+        self._held = False
         self._axles = (AxleWatch(command.t, command.steer_front), AxleWatch(command.t, command.steer_rear))
 
     def sent(self, config: Config, command: Command, dt: float) -> None:
@@ -127,7 +130,8 @@ class Supervisor:
                 "wrong_way", f"pointing the wrong way: the heading is {math.degrees(angle):.0f}° off the path"
             )
         self._joined |= error < 0.3 and angle < min(0.3, config.safety.max_heading_error)
-        return NO_REASON
+        self._held |= driving and error < _HELD and angle < _HELD
+        return straying(config, pose, error) if driving and self._held else NO_REASON
 
     def _axle_objection(self, config: Config, pose: Pose) -> Reason:
         # A board that only steers does not do so at rest.

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from off_road_tracking.config import Config
+from off_road_tracking.localization.attitude.levelling import Levelling
 from off_road_tracking.localization.attitude.slope import Slope
 from off_road_tracking.localization.attitude.tilt import SPAN, Tilt, lever_arm
 from off_road_tracking.localization.inputs import Controls, Readings
@@ -20,11 +21,12 @@ from off_road_tracking.localization.sources import gyro, wheels
 from off_road_tracking.localization.sources.position import Antenna
 from off_road_tracking.localization.sources.velocity import Lean
 from off_road_tracking.localization.states import ATTITUDE_LAG, LATENCY, state_table
-from off_road_tracking.maths import limit
+from off_road_tracking.maths import Array, limit
 from off_road_tracking.messages import Imu, Innovation
 from off_road_tracking.models import body
-from off_road_tracking.models.body import LATERAL_SPEED, SPEED, SPEED_SCALE, YAW_RATE, X, Y
+from off_road_tracking.models.body import HEADING, LATERAL_SPEED, SPEED, SPEED_SCALE, YAW_RATE, X, Y
 from off_road_tracking.models.catalogue import vehicle_model
+from off_road_tracking.models.states import Kind
 from off_road_tracking.models.vehicle import Steer
 
 # Off the usual grid of stamps, so that their rounding in a bag cannot change the number of steps.
@@ -38,6 +40,7 @@ _STILL_TURN, _STILL_SIGMA = (
 )  # rad/s: under which a vehicle at rest is not turning, and how surely
 _QUICKEST_DRIVE = 0.1  # s
 _UNKNOWN_LEAN = 0.1  # rad
+_SPOILT_HEADING = 0.02  # rad, by what was wrongly learnt
 _CENTRED = Steer(0.0, 0.0)
 
 
@@ -53,11 +56,20 @@ class Moment(NamedTuple):
     yaw_acceleration: float = 0.0
 
 
+class Checkpoint(NamedTuple):
+    """All that the filter had worked out at one horizon."""
+
+    horizon: Moment
+    kalman: tuple[list[float], Array]
+    noise: NoiseLevels
+    levelling: Levelling
+    has_heading: bool
+
+
 class DelayedFilter:
     def __init__(self, config: Config, controls: Controls) -> None:
         self.config, self.tilt, self.controls = config, Tilt(config), controls
         self.gyro, self.wheels = Readings(0.0015), Readings(0.02)
-        self.trusts_wheels = True
         self._begin()
         self.start(-math.inf)
 
@@ -72,12 +84,44 @@ class DelayedFilter:
         if not self.tilt.fused:
             self.kalman.reset(ATTITUDE_LAG, 0.0, 0.0)
 
+    def checkpoint(self) -> Checkpoint:
+        levelling = self.tilt.levelling.copied()
+        return Checkpoint(self.horizon, self.kalman.saved(), self.noise.copied(), levelling, self.has_heading)
+
+    def restore(self, earlier: Checkpoint) -> None:
+        """Goes back in time. The readings since are still there, for `advance` to use again."""
+        self.horizon, self.noise, self.has_heading = (
+            earlier.horizon,
+            earlier.noise.copied(),
+            earlier.has_heading,
+        )
+        self.kalman.restore(earlier.kalman)
+        self.tilt.unlearn(earlier.levelling)
+
+    def unlearn(self, earlier: Checkpoint) -> None:
+        """Keeps the motion, and drops all else that was learnt since. The steering's offset may now be any."""
+        table, self.noise = self.model.STATES, earlier.noise.copied()
+        self.kalman.restore(
+            earlier.kalman,
+            [index for index, row in enumerate(table) if row.kind in (Kind.POSITION, Kind.MOTION)],
+        )
+        self.kalman.widen({HEADING: _SPOILT_HEADING})
+        for index, row in enumerate(table):
+            if row.kind is Kind.OFFSET:
+                self.kalman.widen({index: row.sigma})
+        self.tilt.unlearn(earlier.levelling)
+
+    def trust_attitude(self, trusted: bool) -> None:
+        self.tilt.trusted = trusted
+        if trusted:
+            self._doubt_the_lean()
+
     @property
     def speed(self) -> float:
         return self.kalman.state[SPEED]
 
     def has_wheels(self) -> bool:
-        return self.trusts_wheels and self.wheels.live(self.horizon.t)
+        return self.wheels.live(self.horizon.t)
 
     def true_time(self, stamp: float) -> float:
         """When the receiver measured what bears this stamp."""
@@ -121,10 +165,7 @@ class DelayedFilter:
         known, fused = tilt.known(imu.t), tilt.fused
         tilt.add(imu, yaw_rate, self.speed)
         if tilt.fused != fused or (not known and tilt.known(imu.t)):
-            # The mast's lean is now accounted for otherwise, which moves the controlled point.
-            for axis in (X, Y):
-                self.kalman.widen({axis: _UNKNOWN_LEAN * self.config.gnss.antenna[2]})
-            self.horizon = self.horizon._replace(attitude=None)
+            self._doubt_the_lean()
             if not tilt.fused:
                 self.kalman.reset(ATTITUDE_LAG, 0.0, 0.0)
 
@@ -193,6 +234,12 @@ class DelayedFilter:
                         state[index] += step * shared
         return state, moment
 
+    def _doubt_the_lean(self) -> None:
+        """The mast's lean is now accounted for otherwise, which moves the controlled point."""
+        for axis in (X, Y):
+            self.kalman.widen({axis: _UNKNOWN_LEAN * self.config.gnss.antenna[2]})
+        self.horizon = self.horizon._replace(attitude=None)
+
     def _begin(self) -> None:
         self.model = vehicle_model(self.config.vehicle)
         table = state_table(self.model, self.config)
@@ -221,7 +268,7 @@ class DelayedFilter:
         old_roll, old_pitch = (last.attitude or attitude) if attitude else last.slope.angles
 
         acceleration, commanded = 0.0, None
-        if self.trusts_wheels and self.wheels.live(t):
+        if self.wheels.live(t):
             acceleration = self.wheels.trend(t - dt / 2)
         else:
             commanded = self.controls.commanded_speed(t, config)
@@ -256,11 +303,11 @@ class DelayedFilter:
     ) -> tuple[Moment, list[Observation]]:
         t, steer, slope, attitude, gyro_used, wheels_used, _ = moment
         observations = []
-        wanted = with_wheels and self.trusts_wheels
+        wanted = with_wheels and self.wheels.trusted
         if wanted and (reading := self.wheels.between(max(wheels_used, t - _STALE), t + ahead)):
             observations.append(wheels.observe(state, reading, t - reading.t, self.wheels.trend(t)))
             wheels_used = reading.until
-        if reading := self.gyro.between(max(gyro_used, t - _STALE), t + ahead):
+        if self.gyro.trusted and (reading := self.gyro.between(max(gyro_used, t - _STALE), t + ahead)):
             observations.append(gyro.observe(state, reading, t - reading.t, yaw_acceleration))
             gyro_used = reading.until
         return Moment(t, steer, slope, attitude, gyro_used, wheels_used, yaw_acceleration), observations

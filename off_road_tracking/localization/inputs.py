@@ -51,6 +51,7 @@ class Readings:
     def __init__(self, noise_floor: float) -> None:
         self.latest_time = -math.inf
         self.latest = 0.0
+        self.trusted = True
         self._noise = NoiseMeter(noise_floor)
         self._series = Series()
         self._trend = (math.nan, 0.0)
@@ -61,8 +62,11 @@ class Readings:
             self._series.add(t, (value,))
             self._noise.add(value)
 
-    def live(self, t: float) -> bool:
+    def heard(self, t: float) -> bool:
         return t - self.latest_time < SILENCE
+
+    def live(self, t: float) -> bool:
+        return self.trusted and t - self.latest_time < SILENCE
 
     def trend(self, t: float) -> float:
         """Per second, around `t` or as near as is known."""
@@ -88,6 +92,7 @@ class Controls:
 
     def __init__(self) -> None:
         self.command: Command | None = None
+        self.trusts_encoders = True
         self._encoders = (Series(), Series())
         self._axles: tuple[ModelledAxle, ...] = ()
         self._modelled = Series()  # both angles
@@ -105,7 +110,7 @@ class Controls:
         front, rear = self._axles = self._axles or (ModelledAxle(t), ModelledAxle(t))
         front.command(t, command.steer_front)
         rear.command(t, command.steer_rear)
-        sensed = t - self._encoders[0].latest_time < 0.1
+        sensed = self.trusts_encoders and t - self._encoders[0].latest_time < 0.1
         sensed = sensed and (not config.vehicle.steers_rear or t - self._encoders[1].latest_time < 0.1)
         # Nothing sent from now on can move the axles before the dead time is over.
         servo, end = Servo.stated(config), t + min(config.actuator.delay, 0.1)
@@ -127,7 +132,7 @@ class Controls:
         return self._speeds.at(t)[0] if config.actuator.sets_speed and self.in_charge(t, config) else None
 
     def has_encoder(self, t: float) -> bool:
-        return t - self._encoders[0].latest_time < SILENCE
+        return self.trusts_encoders and t - self._encoders[0].latest_time < SILENCE
 
     def steering(self, t: float, config: Config) -> tuple[float, float] | None:
         """The sensed front and rear angles."""
@@ -136,6 +141,6 @@ class Controls:
         return self._angle(t, 0), self._angle(t, 1) if config.vehicle.steers_rear else 0.0
 
     def _angle(self, t: float, index: int) -> float:
-        if t - self._encoders[index].latest_time < SILENCE:
+        if self.trusts_encoders and t - self._encoders[index].latest_time < SILENCE:
             return self._encoders[index].extended_to(t, 0.08)[0]
         return self._modelled.extended_to(t, 0.05)[index] if self._axles else 0.0

@@ -43,6 +43,19 @@ class KalmanFilter:
             if row.tied:
                 self.reset(index, row.first, row.sigma, {names.index(row.tied[0]): row.tied[1]})
 
+    def saved(self) -> tuple[list[float], Array]:
+        return list(self.state), self._covariance.copy()
+
+    def restore(self, saved: tuple[list[float], Array], kept: Sequence[int] = ()) -> None:
+        """Goes back to what was `saved`, but for the states that are `kept`."""
+        state, covariance, indices = list(saved[0]), saved[1].copy(), list(kept)
+        covariance[indices] = covariance[:, indices] = 0.0
+        covariance[np.ix_(indices, indices)] = self._covariance[np.ix_(indices, indices)]
+        for index in kept:
+            state[index] = self.state[index]
+        self.state, self._covariance[:] = state, covariance
+        self.changes += 1
+
     def sigma(self, index: int, other: int | None = None) -> float:
         """The standard deviation of one state, or of the sum of two."""
         entry = self._covariance.item

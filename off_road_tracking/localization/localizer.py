@@ -8,13 +8,13 @@ from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.localization.attitude.tilt import Tilt
 from off_road_tracking.localization.checks.fix_gate import FixGate
 from off_road_tracking.localization.delayed_filter import DelayedFilter
+from off_road_tracking.localization.faults.monitor import Failure
 from off_road_tracking.localization.inputs import SILENCE, Controls
 from off_road_tracking.localization.notices import Notices
 from off_road_tracking.localization.pose_predictor import PosePredictor
 from off_road_tracking.localization.receiver_updates import ReceiverUpdates
 from off_road_tracking.localization.screening import defect
 from off_road_tracking.localization.states import GYRO_BIAS, GYRO_SCALE
-from off_road_tracking.maths import limit
 from off_road_tracking.messages import (
     Command,
     Fix,
@@ -48,6 +48,11 @@ class Localizer:
         """The mistakes of installation that have been found."""
         return [*self._receiver.checks.warnings(), *filter(None, [self._gate.slow])]
 
+    @property
+    def failures(self) -> list[Failure]:
+        """Of the parts that have failed on the move, and are not yet sound again."""
+        return list(self._receiver.faults.monitor.failures.values())
+
     def set_frame(self, frame: LocalFrame) -> None:
         if frame != self.frame:
             self.frame = frame
@@ -62,10 +67,13 @@ class Localizer:
                 self._feed_imu(message)
             elif isinstance(message, Odometry):
                 self._fusion.controls.measure(message.t, message.steer_front, message.steer_rear)
+                self._receiver.faults.examiner.add_odometry(message)
                 if message.speed is not None:
                     self._fusion.wheels.add(message.t, message.speed)
             elif isinstance(message, Command):
                 self._fusion.controls.order(message, self.config)
+                in_charge = self._fusion.controls.in_charge(message.t, self.config)
+                self._receiver.faults.examiner.add_command(message, bool(in_charge))
             else:
                 self._receive(message)
             if self._gate.latest:
@@ -101,16 +109,22 @@ class Localizer:
     def _feed_imu(self, imu: Imu) -> None:
         if self._gate.latest is None:
             return
-        fusion, check, stand_in = self._fusion, self._receiver.checks.gyro, isinstance(imu, ReceiverImu)
+        fusion, examiner, stand_in = (
+            self._fusion,
+            self._receiver.faults.examiner,
+            isinstance(imu, ReceiverImu),
+        )
         state = fusion.kalman.state
         yaw_rate, bias, scale = state[YAW_RATE], state[GYRO_BIAS], state[GYRO_SCALE]
         if imu.yaw_rate is not None and not (stand_in and imu.t - self._imu_rate_time < SILENCE):
             self._imu_rate_time = self._imu_rate_time if stand_in else imu.t
-            check.add_rate(imu.t, imu.yaw_rate - limit(bias, 0.02))
-            if check.trusted:
-                fusion.add_gyro(imu.t, imu.yaw_rate)
+            examiner.samples["gyro"].add(imu.t, imu.yaw_rate, examiner.moving)
+            fusion.add_gyro(imu.t, imu.yaw_rate)
+            if fusion.gyro.trusted:
                 yaw_rate = (imu.yaw_rate - bias) / scale
         fusion.add_attitude(imu, yaw_rate)
+        if imu.roll is not None and fusion.tilt.fused and fusion.tilt.roll_time == imu.t:
+            examiner.samples["roll"].add(imu.t, imu.roll, examiner.moving)
 
     def _receive(self, message: Fix | Heading | GroundVelocity) -> None:
         if isinstance(message, Fix):

@@ -9,6 +9,7 @@ At a threshold of 1, that holds the innovations to the size that the filter expe
 rests at its floor, and rises only while they keep to one side.
 """
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -83,6 +84,11 @@ class NoiseLevels:
         for name, noise in NOISES.items():
             for source in noise.sources:
                 self._fed.setdefault(source, []).append((name, noise))
+
+    def copied(self) -> "NoiseLevels":
+        twin = copy.copy(self)
+        twin.levels, twin._means = dict(self.levels), dict(self._means)
+        return twin
 
     @property
     def roughness(self) -> float:

@@ -27,6 +27,10 @@ class Notices:
         """It replaces the last of its code, or of its `topic` where one code has several."""
         self._warnings[topic or warning.code] = (t + lasting, warning)
 
+    def withdraw(self, *codes: str) -> None:
+        for code in codes:
+            self._warnings.pop(code, None)
+
     def fault(self, t: float) -> Reason:
         return self._fault[1] if t < self._fault[0] else NO_REASON
 

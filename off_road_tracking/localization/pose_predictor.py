@@ -18,7 +18,7 @@ from off_road_tracking.localization.states import ATTITUDE_LAG, GYRO_BIAS, LATEN
 from off_road_tracking.maths import clip, limit, rotate, soft_dead_zone, wrap
 from off_road_tracking.messages import Pose, Spreads
 from off_road_tracking.models.body import HEADING, SPEED_SCALE, UNMEASURED_GRAVITY, YAW_RATE
-from off_road_tracking.reasons import Reason
+from off_road_tracking.reasons import NO_REASON, Reason
 
 _FARTHEST = 0.5  # s past the last input, to which the state is predicted
 _HANDOVER = 0.02  # of the trust in the learnt linkage, at each fix
@@ -76,7 +76,8 @@ class PosePredictor:
                     _NOISIEST,
                 ),
             )
-        fault = self._notices.fault(fusion.horizon.t)
+        fault = receiver.faults.monitor.stop_reason(fusion.horizon.t) or self._notices.fault(fusion.horizon.t)
+        doubts = receiver.faults.doubts()
         return Pose(
             t=t,
             x=x,
@@ -104,10 +105,11 @@ class PosePredictor:
             speed_scale=state[SPEED_SCALE],
             slip=slip,
             spreads=self._spreads() if slip else None,
-            warnings=self._warnings(latest_input),
+            warnings=(*doubts, *self._warnings(latest_input)),
             steering_crossed=bool(receiver.checks.steering.finding),
             calibration=self._calibration,
             innovations=tuple(fusion.innovations.values()),
+            doubt=doubts[0] if doubts else NO_REASON,
         )
 
     def _spreads(self) -> Spreads:
@@ -121,10 +123,10 @@ class PosePredictor:
         warnings = [*self._notices.warnings(fusion.horizon.t), *checks.warnings()]
         if self._gate.slow:
             warnings.append(self._gate.slow)
-        if checks.gyro.trusted and SILENCE < t - fusion.gyro.latest_time < math.inf:
+        if SILENCE < t - fusion.gyro.latest_time < math.inf:
             warnings.append(GYRO_SILENT)
         if SILENCE < t - fusion.tilt.latest_time < math.inf:
             warnings.append(ROLL_SILENT)
-        if not (fusion.tilt.known(t) or fusion.tilt.six_axis.feels_gravity):
+        if not (fusion.tilt.roll_heard(t) or fusion.tilt.known(t) or fusion.tilt.six_axis.feels_gravity):
             warnings.append(NO_GRAVITY)
         return tuple(warnings)

@@ -1,6 +1,8 @@
 """Uses the receiver's messages at the horizon: finds the heading, keeps it, and knows when it is lost."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 from off_road_tracking.localization.alignment import Alignment, Point
 from off_road_tracking.localization.checks.attitude_sign import AttitudeSignCheck
@@ -8,12 +10,15 @@ from off_road_tracking.localization.checks.fix_gate import FixGate
 from off_road_tracking.localization.checks.installation import Installation
 from off_road_tracking.localization.checks.progress import FROZEN, ProgressCheck
 from off_road_tracking.localization.delayed_filter import DelayedFilter
+from off_road_tracking.localization.faults.isolation import Isolation
+from off_road_tracking.localization.faults.parts import blame
+from off_road_tracking.localization.faults.vote import Part
 from off_road_tracking.localization.fix_steps import FixSteps
 from off_road_tracking.localization.inputs import SILENCE
 from off_road_tracking.localization.learning import MOVING
 from off_road_tracking.localization.notices import Notices
 from off_road_tracking.localization.sources import position, velocity
-from off_road_tracking.localization.states import ATTITUDE_LAG
+from off_road_tracking.localization.states import ATTITUDE_LAG, HEADING_SKEW
 from off_road_tracking.localization.two_antennas import LARGE_SKEW, TwoAntennas
 from off_road_tracking.maths import GRAVITY, rotate
 from off_road_tracking.messages import Fix, GroundVelocity
@@ -23,6 +28,8 @@ from off_road_tracking.reasons import Reason
 _LOST = 0.6  # rad, of the heading's deviation
 # m; a drive that is mostly in reverse has its heading the wrong way round.
 _SHUNT, _LONGEST_REVERSE = 5.0, 30.0
+_FOUND_HEADING = 0.02  # rad
+_DISAGREEING = 1.0  # s
 _SLIDING = 0.6  # of the slope's angle
 _DOPPLER_LIMIT = 10.0  # m; with a worse fix the receiver's velocity is not believed either
 
@@ -35,6 +42,7 @@ class ReceiverUpdates:
         self.steps, self._heading = FixSteps(fusion), TwoAntennas(fusion)
         self._fusion, self._gate, self._notices = fusion, gate, notices
         self._alignment, self._progress = Alignment(), ProgressCheck()
+        self.faults, self._redoing = Isolation(fusion, self), False
         self._reversed = self._advanced = 0.0
         self._fix_time = self._doppler_time = -math.inf
 
@@ -45,38 +53,86 @@ class ReceiverUpdates:
         # An unmeasured roll rocks the antenna by about half a degree.
         rocking = fusion.config.gnss.antenna[2] * (0.0015 if fusion.tilt.roll_known(t) else 0.012)
         sigma = math.hypot(max(fix.sigma, 0.008), rocking)
-        misled = self.checks.add_fix(fusion, t, place, sigma)
-        fusion.trusts_wheels = not self.checks.wheels.finding
+        faults, checks = self.faults, self.checks
+        found: dict[Part, Reason] = {"wheel_speed": checks.wheels.finding, "heading": checks.antennas.finding}
+        faults.add_fix(t, complex(*place), sigma, {part for part, finding in found.items() if finding})
+        if self._passes_over_fixes():
+            return
+        # A part that has failed would make a sound one seem wrongly fitted.
+        failed = faults.has_failed("wheel_speed") and not checks.wheels.finding
+        failed = failed or faults.has_failed("position") or faults.examiner.samples["position"].unsettled
+        misled = not failed and checks.add_fix(fusion, t, place, sigma)
+        fusion.wheels.trusted = not (checks.wheels.finding or faults.has_failed("wheel_speed"))
         lost = self._contradicted(t, place, sigma, interval)
         if misled or lost or (self.aligned and fusion.kalman.sigma(HEADING) > _LOST):
             self._lose_heading()
         if self.aligned:
-            self._track(fix, place, sigma)
+            self._do(partial(self._track, fix, place, sigma))
         else:
             self._align(t, place, sigma)
 
     def use_heading(self, t: float, yaw: float) -> None:
+        self.checks.yaw = (t, yaw) if self.checks.antennas.finding else self.checks.yaw
+        self.faults.add_heading(t, yaw)
+        self._do(partial(self._use_heading, t, yaw))
+
+    def use_velocity(self, doppler: GroundVelocity) -> None:
+        self.faults.add_doppler(doppler)
+        self._do(partial(self._use_velocity, doppler))
+
+    def redo(self, updates: Callable[[], None]) -> None:
+        self._redoing, self.steps = True, FixSteps(self._fusion)
+        self._gate.use(self._gate.used_time)
+        self._notices.withdraw("position_step", "antennas_disagree", "antennas_askew")
+        updates()
+        self._redoing, self._progress = False, ProgressCheck()
+
+    def find_heading_again(self, yaw: float | None) -> None:
+        kalman = self._fusion.kalman
+        if yaw is None:
+            self._alignment, self._progress, self.aligned = Alignment(), ProgressCheck(), False
+        else:
+            kalman.reset(HEADING, yaw - kalman.state[HEADING_SKEW], _FOUND_HEADING)
+            self._take_position()
+
+    def _do(self, update: Callable[[], None]) -> None:
+        self.faults.history.note(update)
+        update()
+
+    def _passes_over_fixes(self) -> bool:
+        """Wrong fixes are not steered by in a stop. Otherwise the receiver has the last word."""
+        fusion = self._fusion
+        failed = self.faults.has_failed("position") and self.aligned
+        return failed and bool(fusion.controls.in_charge(fusion.horizon.t, fusion.config))
+
+    def _use_heading(self, t: float, yaw: float) -> None:
         fusion, now = self._fusion, self._fusion.horizon.t
+        if self.faults.has_failed("heading") or self.checks.antennas.finding or self._passes_over_fixes():
+            return
         self.checks.yaw = (t, yaw)
-        if t - self._gate.used_time > 2 * SILENCE or self.checks.antennas.finding:
+        if t - self._gate.used_time > 2 * SILENCE:
             return
         if not self.aligned:
             fusion.kalman.reset(HEADING, yaw - fusion.config.gnss.heading_skew, 0.5)
         if self._heading.use(t, yaw):
             if not self.aligned:
                 self._take_position()
-            if abs(skew := self._heading.skew_error) > LARGE_SKEW:
+            if abs(skew := self._heading.skew_error) > LARGE_SKEW and self.faults.may_advise:
                 text = f"the two antennas are {math.degrees(skew):.0f}° askew"
                 text += f": add {skew:.2f} to gnss.heading_offset"
                 self._notices.warn(now, Reason("antennas_askew", text))
             return
-        text = "the two antennas' heading disagrees with the motion and is not used"
-        self._notices.warn(now, Reason("antennas_disagree", text))
+        if t - self._heading.used_time < _DISAGREEING or self._redoing:
+            return
+        # By now the monitor would have blamed any other part that is wrong.
+        self._notices.warn(now, blame("heading"))
         if t - self._heading.used_time > 2.0 and not fusion.controls.in_charge(t, fusion.config):
             self._lose_heading()
 
-    def use_velocity(self, doppler: GroundVelocity) -> None:
+    def _use_velocity(self, doppler: GroundVelocity) -> None:
         fusion, fix = self._fusion, self._gate.latest
+        if self.faults.has_failed("doppler"):
+            return
         if fusion.has_wheels() or fix is None or doppler.t - fix.t > 0.25 or not fix.sigma < _DOPPLER_LIMIT:
             return
         if self.aligned:
@@ -88,6 +144,10 @@ class ReceiverUpdates:
 
     def _track(self, fix: Fix, place: Point, sigma: float) -> None:
         fusion, gate, t = self._fusion, self._gate, fix.t
+        if self._redoing:
+            fusion.advance(fusion.true_time(t))
+            if self._passes_over_fixes():
+                return
         kalman, antenna = fusion.kalman, fusion.antenna(t)
         along, across = position.innovations(kalman.state, antenna, place)
         # However long it has reckoned, it must not become unsure enough to follow a jump.
@@ -99,21 +159,24 @@ class ReceiverUpdates:
                     fusion.correct(observation)
             gate.use(t, position.innovations(kalman.state, antenna, place))
             self.antenna = place
-            if step := self.steps.confirmed:
+            if (step := self.steps.confirmed) and not self.faults.explains_step():
                 text = f"the position stepped {abs(step):.2f} m sideways: a false RTK fix?"
                 self._notices.warn(fusion.horizon.t, Reason("position_step", text), 5.0)
-            if fusion.tilt.roll_known(t) and abs(fusion.speed) > MOVING:
+            if fusion.tilt.roll_known(t) and abs(fusion.speed) > MOVING and not self._redoing:
                 self._survey(fix.altitude - antenna.up)
             return
         fusion.note(position.ALONG, along, expected)
         fusion.note(position.ACROSS, across, expected)
-        if t - (gate.rejected_since or t) > 1.0 and not fusion.controls.in_charge(t, fusion.config):
+        if t - (gate.rejected_since or t) > 1.0 and not (
+            self._redoing or fusion.controls.in_charge(t, fusion.config)
+        ):
             # Nothing steers by the estimate now, so the receiver has the last word.
             if abs(fusion.speed) > 0.1 or math.hypot(along, across) > 2.0:
                 self._lose_heading()
             self._move_to(antenna, place, sigma)
             gate.use(t)
             self.antenna = place
+            self.faults.forget()
 
     def _survey(self, height: float) -> None:
         """Learns the attitude's errors from the ground, and checks its signs."""
@@ -179,6 +242,7 @@ class ReceiverUpdates:
         sigma = min(max(self._gate.latest.sigma if self._gate.latest else 0.0, 0.015), 100.0)
         self._move_to(self._fusion.antenna(self._gate.used_time), self.antenna, sigma)
         self.aligned = True
+        self.faults.forget()
 
     def _move_to(self, antenna: position.Antenna, fix: Point, sigma: float) -> None:
         """Puts the position where this fix says, whatever it was."""
@@ -191,6 +255,7 @@ class ReceiverUpdates:
     def _lose_heading(self) -> None:
         """What was learnt on a wrong heading is wrong too."""
         self._fusion.restart()
+        self.faults.forget()
         self._alignment, self._progress = Alignment(), ProgressCheck()
         self.steps = FixSteps(self._fusion)
         self.aligned, self._advanced, self._reversed = False, self._reversed, 0.0

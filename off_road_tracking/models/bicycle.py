@@ -181,6 +181,12 @@ class Bicycle(VehicleModel):
             state[_PLAY_REAR] * ((old_rear.side + rear.side) / 2 - rear.contact),
         )
 
+    def rolling_motion(self, steer: Steer, state: list[float]) -> tuple[float, float]:
+        at_front, at_rear = steer.backlash
+        front = axle_angle(steer.front, state[_GAIN], state[_SENSOR_SIDE], math) + state[_OFFSET_FRONT]
+        rear = steer.rear + state[_OFFSET_REAR] - state[_PLAY_REAR] * at_rear.side
+        return self.kinematics((limit(front - state[_PLAY_FRONT] * at_front.side, 1.4), limit(rear, 1.4)))
+
     def slip(self, state: list[float], sideslip: Sequence[float], noise: float) -> Slip:
         front, rear = state[_PATCH_LEADING], state[_PATCH_TRAILING]
         if state[body.SPEED] < 0:

@@ -155,6 +155,10 @@ class VehicleModel(ABC):
         """`SENSED`, in the middle of a step."""
 
     @abstractmethod
+    def rolling_motion(self, steer: Steer, state: list[float]) -> tuple[float, float]:
+        """As `kinematics`, of the sensed steering through the linkage that `state` has."""
+
+    @abstractmethod
     def slip(self, state: list[float], sideslip: Sequence[float], noise: float) -> Slip:
         """`sideslip` is at the front, the rear and the centre of gravity."""
 

@@ -10,6 +10,7 @@ f is the false roll, a is one over `imu.cornering_time`, and k is how far a side
 its springs.
 """
 
+import copy
 import math
 from collections import deque
 from typing import NamedTuple
@@ -72,6 +73,25 @@ class Levelling:
         self._undulation = _UNDULATION[1]
         self._last: Stretch | None = None
         self._recent: deque[_Step] = deque(maxlen=_RECENT)
+
+    def copied(self) -> "Levelling":
+        """Its arrays are replaced, never changed, so they can be shared."""
+        twin = copy.copy(self)
+        twin._recent = deque(maxlen=_RECENT)
+        return twin
+
+    def resume(self, earlier: "Levelling") -> "Levelling":
+        """What `earlier` knew of the sensor, here and now, on ground that is not known yet."""
+        twin = earlier.copied()
+        twin._applied_roll, twin._false_roll, twin._by_rate = (
+            self._applied_roll,
+            self._false_roll,
+            self._by_rate,
+        )
+        twin._last, twin._covariance = None, earlier._covariance.copy()
+        twin._covariance[:ROLL_ZERO] = twin._covariance[:, :ROLL_ZERO] = 0.0
+        twin._covariance[:ROLL_ZERO, :ROLL_ZERO] = np.diag(np.square(_FIRST_SIGMAS[:ROLL_ZERO]))
+        return twin
 
     def sigma(self, index: int) -> float:
         return math.sqrt(max(self._covariance[index, index], 0.0))

@@ -20,6 +20,7 @@ class Tilt:
     def __init__(self, config: Config) -> None:
         self.signs = (config.imu.roll_sign, config.imu.pitch_sign)
         self.fused = True  # False while the angles are worked out here, from six axes
+        self.trusted = True
         self.levelling = Levelling(config.imu, self.fused)
         self.six_axis = SixAxis(config.imu.position)
         self.latest_time = self.roll_time = -math.inf
@@ -32,9 +33,12 @@ class Tilt:
         self._stretch: list[tuple[float, ...]] = []
 
     def known(self, t: float) -> bool:
-        return t - self.latest_time < SILENCE
+        return self.trusted and t - self.latest_time < SILENCE
 
     def roll_known(self, t: float) -> bool:
+        return self.trusted and t - self.roll_time < SILENCE
+
+    def roll_heard(self, t: float) -> bool:
         return t - self.roll_time < SILENCE
 
     def settling(self, t: float) -> bool:
@@ -70,11 +74,11 @@ class Tilt:
                 self._imu_time = self.roll_time = imu.t
                 return
         if imu.roll is not None:
-            if self.fused or not self.roll_known(imu.t):
+            if self.fused or not self.roll_heard(imu.t):
                 self._record(imu.t, given, speed * yaw_rate, fused=True)
                 self.roll_time, self._imu_time = imu.t, self._imu_time if stand_in else imu.t
             self._fused_time = self._fused_time if stand_in else imu.t
-        elif imu.pitch is not None and not self.roll_known(imu.t):
+        elif imu.pitch is not None and not self.roll_heard(imu.t):
             self._angles.add(imu.t, (-self._revisions, given[1] - self.levelling.pitch_zero))
             self.latest_time = self._angles.latest_time
 
@@ -90,6 +94,9 @@ class Tilt:
 
     def level(self, stretch: Stretch) -> None:
         self._revisions -= self.levelling.add(stretch)
+
+    def unlearn(self, earlier: Levelling) -> None:
+        self.levelling, self._stretch = self.levelling.resume(earlier), []
 
     def invert(self, roll: bool, pitch: bool) -> None:
         self.signs = (self.signs[0] * (-1) ** roll, self.signs[1] * (-1) ** pitch)
@@ -113,7 +120,7 @@ class Tilt:
         if fused != self.fused:
             self.fused = fused
             self._start_levelling()
-        if not self.known(t):
+        if t - self.latest_time >= SILENCE:
             self._known_since = t + 0.05
         levelling = self.levelling
         cornering = levelling.corner(clip(t - self.latest_time, 0.0, SILENCE), acceleration)

@@ -4,7 +4,6 @@ import math
 
 from off_road_tracking.config import Config
 from off_road_tracking.localization.checks.attitude_sign import AttitudeSignCheck
-from off_road_tracking.localization.checks.gyro import DISAGREES, GyroCheck
 from off_road_tracking.localization.checks.legs import Legs, Sensed
 from off_road_tracking.localization.checks.wiring import (
     UNSIGNED,
@@ -16,7 +15,7 @@ from off_road_tracking.localization.delayed_filter import DelayedFilter
 from off_road_tracking.localization.inputs import SILENCE
 from off_road_tracking.localization.notices import Notices
 from off_road_tracking.maths import limit
-from off_road_tracking.reasons import NO_REASON, Reason
+from off_road_tracking.reasons import Reason
 
 _GAIN_DOUBT = 0.3
 _BLOCKING = 5.0  # s, for which a finding refuses to engage; then it warns, and stops again if seen again
@@ -24,7 +23,7 @@ _BLOCKING = 5.0  # s, for which a finding refuses to engage; then it warns, and 
 
 class Installation:
     def __init__(self, config: Config, notices: Notices) -> None:
-        self.gyro, self.attitude, self.antennas = GyroCheck(), AttitudeSignCheck(), AntennasCheck()
+        self.attitude, self.antennas = AttitudeSignCheck(), AntennasCheck()
         self.wheels, self.steering = WheelSpeedCheck(), SteeringSignCheck(config.vehicle.wheelbase)
         self.yaw = (-math.inf, 0.0)  # the two antennas' last, and its time
         self._legs, self._notices, self._t = Legs(), notices, -math.inf
@@ -32,7 +31,7 @@ class Installation:
     def add_fix(self, fusion: DelayedFilter, t: float, fix: tuple[float, float], sigma: float) -> bool:
         """True if a sensor that the filter relied on has just proved wrong."""
         config, now = fusion.config, fusion.horizon.t
-        relied_on = (self.gyro.trusted, not self.antennas.finding, not self.wheels.finding)
+        relied_on = (not self.antennas.finding, not self.wheels.finding)
         swing, curvature = 0.0, None
         if steer := fusion.horizon.steer:
             front, rear, length = math.tan(steer.front), math.tan(steer.rear), config.vehicle.wheelbase
@@ -40,14 +39,11 @@ class Installation:
             swing = math.atan(rear + curvature * config.gnss.antenna[0])
             # Where two axles steer the same way, an unknown gain of either may decide the turn.
             curvature -= limit(curvature, _GAIN_DOUBT * min(abs(front), abs(rear)) / length)
-        self.gyro.add_fix(t, *fix, sigma, swing)
-        if relied_on[0] and not self.gyro.trusted:
-            self._notices.stop(now, DISAGREES)
-        wheels = fusion.wheels.around(now) if fusion.wheels.live(now) else None
+        wheels = fusion.wheels.around(now) if fusion.wheels.heard(now) else None
         yaw = self.yaw[1] - config.gnss.heading_skew if t - self.yaw[0] < 2 * SILENCE else None
         sensed = Sensed(wheels, fusion.controls.commanded_speed(now, config), curvature, swing, yaw)
         found = self.steering.finding
-        if (reading := fusion.gyro.between(self._t, now)) and curvature is not None and self.gyro.trusted:
+        if (reading := fusion.gyro.between(self._t, now)) and curvature is not None and fusion.gyro.trusted:
             # Unsigned wheels would mislead, so they count only once a command bears them out.
             speed, dt = fusion.speed if sensed.commanded_speed else 0.0, min(now - self._t, SILENCE)
             self.steering.add_turn(speed * dt, curvature, reading.value * dt * bool(speed))
@@ -60,8 +56,8 @@ class Installation:
         finding = self.wheels.finding or self.antennas.finding or self.steering.finding
         if finding and (leg or found != self.steering.finding):
             self._notices.stop(now, finding, _BLOCKING)
-        return relied_on > (self.gyro.trusted, not self.antennas.finding, not self.wheels.finding)
+        return relied_on > (not self.antennas.finding, not self.wheels.finding)
 
     def warnings(self) -> list[Reason]:
         found = [self.wheels.finding, self.antennas.finding, self.steering.finding]
-        return [finding for finding in (*found, NO_REASON if self.gyro.trusted else DISAGREES) if finding]
+        return [finding for finding in found if finding]

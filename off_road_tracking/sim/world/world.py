@@ -80,7 +80,9 @@ class World:
         self._driveline = self.plant if isinstance(self.plant, HasDriveline) else None
         if (scenario.flaws.ruts or scenario.flaws.side_draft) and not self._pushed:
             raise InputError("flaws.ruts and flaws.side_draft need the builtin engine")
-        if any(event.fault == "slewed" for event in scenario.events) and not isinstance(self.plant, TyrePlant):
+        if any(event.fault == "slewed" for event in scenario.events) and not isinstance(
+            self.plant, TyrePlant
+        ):
             raise InputError("a vehicle can be slewed only in the builtin engine")
         self._traction = 0.0
         self._steps = 0

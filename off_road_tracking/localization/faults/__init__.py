@@ -1,0 +1,1 @@
+"""Finds the part that has failed on the move, does without it, and unlearns what it taught."""

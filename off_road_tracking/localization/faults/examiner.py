@@ -1,0 +1,152 @@
+"""Hears every witness, and says which parts look wrong just now. It remembers no verdict."""
+
+import math
+from typing import NamedTuple
+
+from off_road_tracking.config import Config
+from off_road_tracking.localization.faults.evidence import Evidence
+from off_road_tracking.localization.faults.parts import PARTS, blame, undecided
+from off_road_tracking.localization.faults.quantities import Speed, Sway, Turning
+from off_road_tracking.localization.faults.servo_watch import ServoWatch
+from off_road_tracking.localization.faults.symptoms import Samples
+from off_road_tracking.localization.faults.vote import Claims, Outcome, Part, Vote
+from off_road_tracking.messages import Command, Odometry
+from off_road_tracking.models.catalogue import vehicle_model
+from off_road_tracking.models.servo import Servo
+from off_road_tracking.reasons import NO_REASON, Reason
+
+_SPANS = (1.5, 5.0)  # s, over which the turning is compared
+_ROLLING = 0.3  # m/s; slower, nothing vibrates, and a servo may stall
+_SLIDE = 0.14  # rad, by which the course may swing in a slide and nothing be wrong
+_UNDECIDED = 1.6  # the ratio from which a conflict counts though nobody can be blamed
+_END_STOP = 0.95  # of the steering's range
+_AXLES = ("front", "rear")
+
+
+class Suspicion(NamedTuple):
+    reason: Reason
+    since: float = math.inf  # where it is known when it began, it needs no second look
+    by_symptom: bool = False
+
+
+class Opinion(NamedTuple):
+    suspects: dict[Part, Suspicion]
+    ratios: dict[Part, float]  # the greatest of each part that was heard
+    recent: dict[Part, float]  # the same, of the last second or two
+    conflict: Reason  # one that convicts nobody
+    conflict_ratio: float
+
+
+class Examiner:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.samples: dict[Part, Samples] = {
+            part: Samples(handling.noise)
+            for part, handling in PARTS.items()
+            if "steering" not in handling.code
+        }
+        self._encoders = [Samples(PARTS["servo"].noise) for _ in _AXLES[: 1 + config.vehicle.steers_rear]]
+        self._servos = [ServoWatch() for _ in self._encoders]
+        self._angles: list[tuple[float, float] | None] = [None, None]  # each axle's last, and its time
+        self._speed, self._sway, self._votes = Speed(), Sway(), [Vote() for _ in range(2 + len(_SPANS))]
+        self._drift = 0.0  # of the fixes to the left, so that they have a second difference
+        self.moving = False
+        self.roll_jump_time = -math.inf
+        self.forget_turning()
+
+    def forget_turning(self) -> None:
+        self._turning = Turning(_SPANS, vehicle_model(self.config.vehicle).curvature_per_control())
+
+    def add_odometry(self, odometry: Odometry) -> None:
+        t, vehicle = odometry.t, self.config.vehicle
+        if odometry.speed is not None:
+            self.samples["wheel_speed"].add(t, odometry.speed, self.moving)
+        angles, stops = (
+            (odometry.steer_front, odometry.steer_rear),
+            (vehicle.max_steer_front, vehicle.max_steer_rear),
+        )
+        for index, samples in enumerate(self._encoders):
+            if (angle := angles[index]) is not None:
+                samples.add(t, angle, self.moving, abs(angle) > _END_STOP * stops[index])
+                self._angles[index] = (t, angle)
+
+    def add_command(self, command: Command, in_charge: bool) -> None:
+        wanted = (command.steer_front, command.steer_rear)
+        for servo, angle, last in zip(self._servos, wanted, self._angles, strict=False):
+            if in_charge and last and self.moving and command.t - last[0] < self.config.safety.input_timeout:
+                servo.command(command.t, angle, last[1])
+            else:
+                servo.release()
+
+    def examine(self, seen: Evidence, ignored: set[Part], aligned: bool, resting: bool) -> Opinion:
+        opinion = Opinion({}, {}, {}, NO_REASON, 0.0)
+        speeds = self._speed.claims(seen, self.config.actuator.speed_time_constant)
+        self.moving = aligned and sorted(value for value, _ in speeds.values())[len(speeds) // 2] > _ROLLING
+        if aligned:
+            self._hear(opinion, self._votes[0], speeds, seen.dt, ignored)
+            if not resting:
+                self._hear_sway(opinion, seen, ignored)
+                opinion = self._hear_turning(opinion, seen, ignored)
+        self._hear_servos(opinion)
+        self._hear_samples(opinion, seen, aligned)
+        return opinion
+
+    def _hear(
+        self, opinion: Opinion, vote: Vote, claims: Claims, dt: float, ignored: set[Part], recent: bool = True
+    ) -> Outcome:
+        outcome = vote.cast(claims, dt, ignored)
+        for ratios in (opinion.ratios, opinion.recent)[: 1 + recent]:
+            for part, ratio in vote.ratios.items():
+                if ratio >= ratios.get(part, 0.0):
+                    ratios[part] = ratio
+        if outcome.odd in PARTS and outcome.ratio > PARTS[outcome.odd].bar:
+            opinion.suspects.setdefault(outcome.odd, Suspicion(blame(outcome.odd)))
+        return outcome
+
+    def _hear_sway(self, opinion: Opinion, seen: Evidence, ignored: set[Part]) -> None:
+        """Only the roll is judged so: a small step of the fixes is followed, and a large one rejected."""
+        vote = self._votes[1]
+        outcome = vote.cast(self._sway.claims(seen), seen.dt, ignored)
+        opinion.ratios["roll"] = opinion.recent["roll"] = vote.ratios.get("roll", 0.0)
+        if outcome.odd != "roll":
+            return
+        self.roll_jump_time = seen.t
+        if outcome.ratio > PARTS["roll"].bar:
+            opinion.suspects["roll"] = Suspicion(blame("roll"), seen.t - 2 * seen.dt)
+
+    def _hear_turning(self, opinion: Opinion, seen: Evidence, ignored: set[Part]) -> Opinion:
+        spans = self._turning.claims(seen, with_roll="roll" not in ignored)
+        for span, (vote, claims) in enumerate(zip(self._votes[2:], spans, strict=True)):
+            suspected = "position" in opinion.suspects
+            outcome = self._hear(opinion, vote, claims, seen.dt, ignored, recent=not span)
+            if outcome.odd == "position" and outcome.gap < _SLIDE and not suspected:
+                opinion.suspects.pop("position", None)
+            # Without a gyro or a second antenna, the course and the steering differ in every slide.
+            telling = "gyro" in outcome.pair or "heading" in outcome.pair
+            if not outcome.odd and telling and outcome.ratio > max(_UNDECIDED, opinion.conflict_ratio):
+                opinion = opinion._replace(conflict=undecided(outcome.pair), conflict_ratio=outcome.ratio)
+        return opinion
+
+    def _hear_servos(self, opinion: Opinion) -> None:
+        stated, most, worst = Servo.stated(self.config), self.config.safety.max_steering_error, 0.0
+        for axle, servo, samples, last in zip(
+            _AXLES, self._servos, self._encoders, self._angles, strict=False
+        ):
+            ratio = servo.ratio(*last, stated, most) if last else 0.0
+            worst = max(worst, ratio)
+            if samples.symptom:
+                opinion.suspects["servo"] = Suspicion(
+                    blame("servo", samples.symptom, axle), samples.since, True
+                )
+            elif ratio > PARTS["servo"].bar:
+                opinion.suspects.setdefault("servo", Suspicion(blame("servo", axle=axle)))
+        opinion.ratios["servo"] = opinion.recent["servo"] = worst
+
+    def _hear_samples(self, opinion: Opinion, seen: Evidence, aligned: bool) -> None:
+        if aligned:
+            # The mast's true sway is no noise, and neither is a noisy roll's.
+            self._drift += min(seen.across, seen.across - (seen.sway or 0.0), key=abs)
+            self.samples["position"].add(seen.t, self._drift, self.moving, may_stay=True)
+        for part, samples in self.samples.items():
+            if samples.symptom and abs(seen.t - samples.t) < 1.0:
+                opinion.suspects[part] = Suspicion(blame(part, samples.symptom), samples.since, True)

@@ -1,0 +1,69 @@
+"""The filter as it was over the last seconds, and what the receiver has said since, so that it can go back."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from off_road_tracking.localization.delayed_filter import Checkpoint, DelayedFilter
+from off_road_tracking.localization.faults.evidence import Reference
+from off_road_tracking.localization.states import GYRO_BIAS
+
+_SPACING, _LENGTH = 0.5, 15.0  # s; going back costs as much as that many seconds of filtering
+_REFERENCE_AGE = 10.0  # s
+
+
+class _Entry(NamedTuple):
+    checkpoint: Checkpoint
+    reference: Reference
+    updates: list[Callable[[], object]]  # made since
+
+
+class History:
+    def __init__(self, fusion: DelayedFilter) -> None:
+        self._fusion = fusion
+        self._entries: deque[_Entry] = deque(maxlen=round(_LENGTH / _SPACING))
+
+    def clear(self) -> None:
+        self._entries.clear()
+
+    def keep(self) -> None:
+        """Call before each fix is used."""
+        if not self._entries or self._fusion.horizon.t - self._entries[-1].checkpoint.horizon.t > _SPACING:
+            self._entries.append(_Entry(self._fusion.checkpoint(), self._present(), []))
+
+    def note(self, update: Callable[[], object]) -> None:
+        """Something to do again after going back."""
+        if self._entries:
+            self._entries[-1].updates.append(update)
+
+    def reference(self, t: float) -> Reference:
+        """Of well before `t`, as far as that is known."""
+        return (
+            self._entries[self._last_before(t - _REFERENCE_AGE)].reference
+            if self._entries
+            else self._present()
+        )
+
+    def checkpoint(self, t: float) -> Checkpoint:
+        """The last before `t`; or else the oldest."""
+        return self._entries[self._last_before(t)].checkpoint if self._entries else self._fusion.checkpoint()
+
+    def go_back(self, t: float) -> Iterator[Callable[[], object]]:
+        """Puts the filter back to that checkpoint, and gives the updates since. It keeps new checkpoints."""
+        if not self._entries:
+            return
+        undone = [self._entries.pop() for _ in range(len(self._entries) - self._last_before(t))]
+        self._fusion.restore(undone[-1].checkpoint)
+        for entry in reversed(undone):
+            self._entries.append(_Entry(self._fusion.checkpoint(), self._present(), entry.updates))
+            yield from entry.updates
+
+    def _last_before(self, t: float) -> int:
+        for index, entry in enumerate(self._entries):
+            if entry.checkpoint.horizon.t > t:
+                return max(index - 1, 0)
+        return len(self._entries) - 1
+
+    def _present(self) -> Reference:
+        kalman, model = self._fusion.kalman, self._fusion.model
+        return Reference(list(kalman.state), kalman.sigma(GYRO_BIAS), model.sigmas(kalman.sigma)[-1])

@@ -1,0 +1,190 @@
+"""Acts on the monitor's verdicts: takes a part out of the filter as of when it failed, and puts it back."""
+
+import math
+from collections.abc import Callable
+from typing import Protocol
+
+from off_road_tracking.localization.delayed_filter import Checkpoint, DelayedFilter
+from off_road_tracking.localization.faults.evidence import Evidence, Reference, Witnesses
+from off_road_tracking.localization.faults.examiner import Examiner, Opinion, Suspicion
+from off_road_tracking.localization.faults.history import History
+from off_road_tracking.localization.faults.monitor import Monitor
+from off_road_tracking.localization.faults.parts import TURNED_AT_REST, blame
+from off_road_tracking.localization.faults.vote import Part
+from off_road_tracking.localization.states import HEADING_SKEW
+from off_road_tracking.maths import wrap
+from off_road_tracking.messages import GroundVelocity
+from off_road_tracking.models.body import HEADING
+from off_road_tracking.reasons import Reason
+
+_AT_REST = 0.05  # m/s
+_SLEW, _SLEW_TIME = 0.04, 8.0  # rad that a vehicle at rest may be seen to turn, in about so many s
+_RESTING_RATE, _RATE_TIME = 0.012, 0.5  # rad/s that a sound gyro may read at rest, as a mean over so many s
+_SAME_STEP = 0.45  # s
+_ANGLE = 0.05  # rad, by which a roll or a heading may differ from what was made do with
+
+
+class Estimator(Protocol):
+    """What uses the receiver's messages."""
+
+    aligned: bool
+
+    def redo(self, updates: Callable[[], None]) -> None:
+        """Calls `updates`, which put the filter back and bring it up to date again."""
+
+    def find_heading_again(self, yaw: float | None) -> None:
+        """Keeps what has been learnt. `yaw` is that of two antennas."""
+
+
+class Isolation:
+    def __init__(self, fusion: DelayedFilter, estimator: Estimator) -> None:
+        self.monitor, self.history = Monitor(), History(fusion)
+        self.examiner, self.witnesses = Examiner(fusion.config), Witnesses(fusion)
+        self._fusion, self._estimator = fusion, estimator
+        self._reference: Reference = self.history.reference(-math.inf)
+        self._before: dict[Part, Checkpoint] = {}  # each failure
+        self._slews = (0.0, 0.0)  # by the gyro and by two antennas
+        self._resting_rate = 0.0
+        self._roll_stepped = False
+        self._knocked = False  # the antennas may have moved since they were set up
+
+    @property
+    def may_advise(self) -> bool:
+        return not (self._knocked or self.doubts())
+
+    def add_heading(self, t: float, yaw: float) -> None:
+        self.witnesses.add_heading(t, yaw)
+        self.examiner.samples["heading"].add(t, self.witnesses.latest_yaw, self.examiner.moving)
+
+    def add_doppler(self, doppler: GroundVelocity) -> None:
+        velocity = complex(doppler.east, doppler.north)
+        self.witnesses.add_doppler(doppler.t, velocity)
+        self.examiner.samples["doppler"].add(doppler.t, abs(velocity), self.examiner.moving)
+
+    def doubts(self) -> list[Reason]:
+        """The Doppler velocity is of no account while there is a wheel speed."""
+        doubts = self.monitor.doubts(self._fusion.horizon.t)
+        return doubts and [
+            each for each in doubts if each.code != "doppler_failed" or not self._fusion.has_wheels()
+        ]
+
+    def has_failed(self, part: Part) -> bool:
+        return part in self.monitor.failures
+
+    def forget(self) -> None:
+        """The heading has been lost or found, so there is no going back past now."""
+        self.history.clear()
+        self.witnesses.forget()
+        self.examiner.forget_turning()
+
+    def add_fix(self, stamp: float, place: complex, sigma: float, miswired: set[Part]) -> None:
+        """Call with the horizon at the fix, before it is used."""
+        fusion, monitor, aligned = self._fusion, self.monitor, self._estimator.aligned
+        if aligned:
+            self.history.keep()
+        if not self.witnesses.due(stamp):
+            return
+        if not monitor.failures:
+            self._reference = self.history.reference(monitor.calm_time)
+        if (seen := self.witnesses.evidence(stamp, place, sigma, self._reference)) is None:
+            return
+        resting = max(abs(fusion.speed), abs(seen.wheel_speed or 0.0) * fusion.wheels.trusted) < _AT_REST
+        self.examiner.config = fusion.config
+        opinion = self.examiner.examine(seen, {*monitor.failures, *miswired}, aligned, resting)
+        self._watch_at_rest(seen, opinion, resting)
+        if monitor.failures:
+            self._compare_angles(opinion)
+            stopped = resting and not fusion.controls.in_charge(seen.t, fusion.config)
+            if part := monitor.acquit(seen, opinion, stopped):
+                self._take_back(part)
+        if self._roll_stepped:
+            opinion.suspects["roll"] = Suspicion(blame("roll"), self.examiner.roll_jump_time - _SAME_STEP)
+            self._roll_stepped = False
+        if part := monitor.convict(seen, opinion):
+            self._take_out(part)
+
+    def explains_step(self) -> bool:
+        """Whether a sideways step of the controlled point was no step of the fixes."""
+        t = self._fusion.horizon.t
+        if t - self.examiner.roll_jump_time < _SAME_STEP and not self.has_failed("roll"):
+            self._roll_stepped = True
+        return self._roll_stepped or bool(self.doubts())
+
+    def _take_out(self, part: Part) -> None:
+        fusion, failure = self._fusion, self.monitor.failures[part]
+        self._before[part] = self.history.checkpoint(failure.since)
+        self._knocked |= part in ("position", "heading")
+        if part == "steering":
+            return  # the vehicle must still be steered through it, so it is unlearnt at the next halt
+        self._set_trust(part, False)
+        now = fusion.horizon.t
+
+        def updates() -> None:
+            for update in self.history.go_back(failure.since):
+                update()
+            fusion.advance(now)
+
+        self._estimator.redo(updates)
+        self.witnesses.forget()
+        self.examiner.forget_turning()
+
+    def _take_back(self, part: Part) -> None:
+        before = self._before.pop(part)
+        self._set_trust(part, True)
+        if part in ("servo", "steering", "position"):
+            self._fusion.unlearn(before)
+        self.history.clear()  # or the readings of its failure could be used after all
+
+    def _set_trust(self, part: Part, trusted: bool) -> None:
+        """The receiver's parts are passed over where its messages are used."""
+        fusion = self._fusion
+        if part == "gyro":
+            fusion.gyro.trusted = trusted
+        elif part == "wheel_speed":
+            fusion.wheels.trusted = trusted
+        elif part == "servo":
+            fusion.controls.trusts_encoders = trusted
+        elif part == "roll":
+            fusion.trust_attitude(trusted)
+
+    def _watch_at_rest(self, seen: Evidence, opinion: Opinion, resting: bool) -> None:
+        """Wheels that stand still say that nothing turns. The filter would believe them."""
+        if not resting:
+            self._slews, self._resting_rate = (0.0, 0.0), 0.0
+            return
+        turns, kept = (seen.gyro_turn, seen.antennas_turn), math.exp(-seen.dt / _SLEW_TIME)
+        if seen.gyro_turn is not None:
+            self._resting_rate += (seen.gyro_turn - self._resting_rate * seen.dt) / (_RATE_TIME + seen.dt)
+            opinion.recent["gyro"] = abs(self._resting_rate) / (_RESTING_RATE + seen.bias_sigma)
+        by_gyro, by_antennas = (
+            kept * old + (new or 0.0) for old, new in zip(self._slews, turns, strict=True)
+        )
+        self._slews, gyro = (by_gyro, by_antennas), self.monitor.failures.get("gyro")
+        slewing = bool(gyro and gyro.reason is TURNED_AT_REST)
+        shown = (
+            [abs(by_gyro) - 2 * seen.bias_sigma * _SLEW_TIME]
+            if seen.gyro_turn is not None and not gyro
+            else []
+        )
+        antennas = seen.antennas_turn is not None and not self.has_failed("heading")
+        if antennas:
+            shown.append(abs(by_antennas))
+        if not self._estimator.aligned or not (slewing or min(shown, default=0.0) > _SLEW):
+            return
+        self._slews = (0.0, 0.0)
+        if not gyro and seen.gyro_turn is not None:
+            self.monitor.fail("gyro", TURNED_AT_REST, seen.t, seen.t - _SLEW_TIME)
+            self._take_out("gyro")
+        self._estimator.find_heading_again(self.witnesses.yaw if antennas else None)
+        self.forget()
+
+    def _compare_angles(self, opinion: Opinion) -> None:
+        """An angle that has stepped changes as a sound one does, so its own value must be right again."""
+        fusion, failures = self._fusion, self.monitor.failures
+        state, t = fusion.kalman.state, fusion.horizon.t
+        if "heading" in failures and self._estimator.aligned and self.witnesses.yaw is not None:
+            error = wrap(self.witnesses.yaw - state[HEADING] - state[HEADING_SKEW])
+            opinion.recent["heading"] = max(opinion.recent.get("heading", 0.0), abs(error) / _ANGLE)
+        if "roll" in failures and fusion.tilt.roll_heard(t):
+            error = fusion.tilt.smoothed(t)[0] - fusion.horizon.slope.angles[0]
+            opinion.recent["roll"] = 0.0 if failures["roll"].by_symptom else abs(error) / _ANGLE

@@ -1,0 +1,126 @@
+"""Turns suspicions into failures, and takes a part back when it has been sound for a while."""
+
+import math
+from dataclasses import dataclass
+
+from off_road_tracking.localization.faults.evidence import Evidence
+from off_road_tracking.localization.faults.examiner import Opinion
+from off_road_tracking.localization.faults.parts import MISMOUNTED, PARTS, TURNED_AT_REST
+from off_road_tracking.localization.faults.vote import CALM, Part
+from off_road_tracking.reasons import NO_REASON, Reason
+
+_SECOND_LOOK, _FEWEST_LOOKS = 0.15, 3  # s, and fixes, for which a suspicion must last
+_SOUND = 0.6  # a ratio
+_PATIENCE, _MOST_PATIENCE = 2.0, 64.0  # s of soundness before a part is taken back; each relapse doubles it
+_PATIENCE_AT_REST = 0.2  # s, for a part that only driving can test
+_RELAPSE = 120.0  # s
+_ANNOUNCED = 0.6  # s, for which a stop is held, so that the controller cannot miss it
+_DOUBT_LASTS = 3.0  # s
+_HOPELESS, _HOPELESS_TIME = (
+    3.0,
+    1.0,
+)  # a conflict that convicts nobody stops the vehicle from this ratio, and s
+_PROOF, _BEND = 0.5, 0.1  # rad that a gyro must have agreed on; and rad/s from which it is a bend
+_BEND_MEMORY = 3.0  # s
+_TURN = ("gyro", "heading", "steering")
+
+
+@dataclass
+class Failure:
+    reason: Reason
+    since: float  # when it may have begun
+    found: float
+    sound_for: float = 0.0
+    by_symptom: bool = False
+    on_straights: bool = False  # whether it shows there too; a wrong scale does not
+
+
+class Monitor:
+    def __init__(self) -> None:
+        self.failures: dict[Part, Failure] = {}
+        self.calm_time = -math.inf  # when all parts last agreed well
+        self._calm: dict[Part, float] = {}
+        self._suspected: dict[Part, tuple[float, int]] = {}  # since when, and at how many fixes
+        self._patience: dict[Part, tuple[float, float]] = {}  # and when the part was last taken back
+        self._conflict = (-math.inf, NO_REASON)
+        self._hopeless_for = self._gyro_agreed = 0.0
+        self._turning = 0.0  # rad/s, the most of late
+        self._stop = (-math.inf, NO_REASON)
+
+    def stop_reason(self, t: float) -> Reason:
+        for part, failure in self.failures.items():
+            if PARTS[part].rest == "never":
+                return failure.reason
+        return self._stop[1] if t - self._stop[0] < _ANNOUNCED else NO_REASON
+
+    def doubts(self, t: float) -> list[Reason]:
+        """The failures; or, with none, a conflict that has yet to be settled."""
+        if self.failures:
+            return [failure.reason for failure in self.failures.values()]
+        return [self._conflict[1]] if t - self._conflict[0] < _DOUBT_LASTS else []
+
+    def convict(self, seen: Evidence, opinion: Opinion) -> Part | None:
+        """At most one part at a time, since the next may only be its victim."""
+        t, suspects = seen.t, opinion.suspects
+        for part, ratio in opinion.ratios.items():
+            if ratio < CALM:
+                self._calm[part] = t
+        if not self.failures and max(opinion.ratios.values()) < 2 * CALM:
+            self.calm_time = t
+        if opinion.ratios.get("gyro", 1.0) < _SOUND:
+            self._gyro_agreed += abs(seen.estimated_turn)
+        self._turning = max(self._turning * math.exp(-seen.dt / _BEND_MEMORY), abs(seen.estimated_turn) / seen.dt)
+        self._note_conflict(seen, opinion)
+        if not suspects:
+            self._suspected.clear()
+            return None
+        earlier = self._suspected
+        self._suspected = {part: earlier.get(part, (t, 0)) for part in suspects if part not in self.failures}
+        for part in sorted(self._suspected, key=lambda part: not suspects[part].by_symptom):
+            (first, looks), (reason, since, by_symptom) = self._suspected[part], suspects[part]
+            self._suspected[part], at_once = (first, looks + 1), since < math.inf
+            if at_once or (looks + 1 >= _FEWEST_LOOKS and t - first > _SECOND_LOOK):
+                turning = (
+                    abs((seen.curvature or 0.0) * seen.along) > _BEND * seen.dt or seen.curvature is None
+                )
+                if part == "gyro" and not at_once and turning and self._gyro_agreed < _PROOF:
+                    reason = MISMOUNTED
+                since = since if at_once else self._calm.get(part, -math.inf)
+                self.fail(part, reason, t, since - PARTS[part].hidden, by_symptom)
+                return part
+        return None
+
+    def fail(self, part: Part, reason: Reason, t: float, since: float, by_symptom: bool = False) -> None:
+        self.failures[part] = Failure(reason, since, t, 0.0, by_symptom, self._turning < _BEND)
+        self._conflict, self._hopeless_for = (-math.inf, NO_REASON), 0.0
+        patience, returned = self._patience.get(part, (_PATIENCE, -math.inf))
+        self._patience[part] = (
+            min(2 * patience, _MOST_PATIENCE) if t - returned < _RELAPSE else _PATIENCE,
+            t,
+        )
+        if PARTS[part].rest != "suffices" or reason is MISMOUNTED:
+            self._stop = (t, reason)
+
+    def acquit(self, seen: Evidence, opinion: Opinion, stopped: bool) -> Part | None:
+        """`stopped` says that the vehicle is at rest, and that nothing is driving it."""
+        for part, failure in self.failures.items():
+            needed = self._patience[part][0]
+            sound = opinion.recent.get(part, math.inf) < _SOUND
+            if PARTS[part].rest == "never" or part == "steering":
+                sound, needed = (True, _PATIENCE_AT_REST) if stopped else (sound, needed + _DOUBT_LASTS)
+            if part in _TURN and not (failure.by_symptom or stopped or failure.reason is TURNED_AT_REST):
+                failure.on_straights |= self._turning < _BEND and opinion.recent.get(part, 0.0) > 1
+                sound = sound and (failure.on_straights or abs(seen.estimated_turn) > _BEND * seen.dt)
+            failure.sound_for = failure.sound_for + seen.dt if sound and part not in opinion.suspects else 0.0
+            if failure.sound_for > needed:
+                del self.failures[part]
+                self._patience[part] = (self._patience[part][0], seen.t)
+                return part
+        return None
+
+    def _note_conflict(self, seen: Evidence, opinion: Opinion) -> None:
+        if opinion.conflict and not opinion.suspects:
+            self._conflict = (seen.t, opinion.conflict)
+        self._hopeless_for = self._hopeless_for + seen.dt if opinion.conflict_ratio > _HOPELESS else 0.0
+        if self._hopeless_for > _HOPELESS_TIME:
+            self._stop = (seen.t, opinion.conflict)

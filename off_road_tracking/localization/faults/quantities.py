@@ -1,0 +1,167 @@
+"""The quantities that more than one part measures: each witness's claim, and how far a sound one may be off."""
+
+import math
+
+from off_road_tracking.localization.faults.evidence import Evidence
+from off_road_tracking.localization.faults.vote import Claims, Part
+from off_road_tracking.maths import limit
+
+_CHORD, _CHORD_PER_SIGMA = 0.7, 50.0  # m, over which the course is smoothed; and the least for coarse fixes
+_SETTLING, _REVERSAL = 3.0, 0.1  # m, in which the course is first found; and after which it is reversed
+_STEP, _STEP_SIGMAS = 0.04, 4.0  # m, and deviations more: a sideways move of one fix that is no course
+_SLIP, _SLIP_PER_LOAD = 0.015, 0.03  # rad of change in sideslip; and more for each m/s² of change in load
+_BIAS, _GYRO_SCALE = 0.003, 0.04  # rad/s, and a share
+_LATENCY = 0.05  # s, by which two parts may be out of step
+_HEADING = 0.01  # rad, of two antennas
+_UNDERSTEER, _STEERING_SLACK = 0.13, 0.012  # a share of the turn; and rad of play and ruts
+_RELAXATION, _BODY_LAG = 0.1, 0.02  # of the wheelbase, and s: by which the turn trails the steering
+_SIGMAS = 3.0
+
+_SPEED_TIME = 0.3  # s
+_SPEED, _SPEED_SHARE, _SPEED_LAG = 0.1, 0.08, 0.3  # m/s, a share, and s by which a speed may be late
+_DRIVE_SHARE, _WHEELSPIN_SHARE = 0.2, 0.6  # of a commanded speed; and of the wheels' where none bears it out
+
+_SWAY_TIME, _SLIP_LENGTH = 0.2, 2.0  # s and m
+_SWAY = 0.03  # m
+
+
+class Turning:
+    """The angle turned in about the last `span` seconds, by gyro, antennas, course and steering.
+
+    The course needs a chord, so each witness is smoothed over that same distance. All are counted from the
+    filter's heading, which drops out of their differences.
+    """
+
+    def __init__(self, spans: tuple[float, ...], curvature_per_control: float) -> None:
+        self._spans, self._slack = spans, _STEERING_SLACK * curvature_per_control
+        self._pending: dict[Part, float] = {}  # what the smoothing has yet to pass on
+        self._course = self._rate = self._load = self._ahead = self._driven = 0.0
+        self._curvature, self._relaxation = 0.0, _RELAXATION / curvature_per_control
+        self._stepped = False
+        self._turned: list[dict[Part, float]] = []
+        self._sums = [[0.0] * 5 for _ in spans]
+
+    def claims(self, seen: Evidence, with_roll: bool) -> list[Claims]:
+        """One set for each span."""
+        dt, along, turn = seen.dt, seen.along, seen.estimated_turn
+        steered = None
+        if seen.curvature is not None:
+            response = abs(along) / (abs(along) * (1 + _BODY_LAG / dt) + self._relaxation)
+            self._curvature += (seen.curvature - self._curvature) * response
+            steered = self._curvature * along
+        turns: dict[Part, float | None] = {
+            "gyro": seen.gyro_turn,
+            "heading": seen.antennas_turn,
+            "steering": steered,
+        }
+        given = {part: value - turn for part, value in turns.items() if value is not None}
+        if given.keys() != self._pending.keys() or self._driven < _SETTLING:
+            self._pending = dict.fromkeys(given, 0.0)
+            self._turned = [{**self._pending, "position": 0.0} for _ in self._spans]
+        self._driven += abs(along)
+        chord = max(_CHORD, _CHORD_PER_SIGMA * seen.sigma) + abs(along)
+        share = abs(along) / chord
+        steps: dict[Part, float] = {"position": self._course_change(seen, with_roll, chord)}
+        for part, value in given.items():
+            pending = self._pending[part] + value
+            steps[part], self._pending[part] = share * pending, (1 - share) * pending
+        rate_change, load_change = share * (turn / dt - self._rate), share * (seen.load - self._load)
+        self._rate, self._load = self._rate + rate_change, self._load + load_change
+        changes = (dt, abs(along), abs(steered or 0.0), abs(turn), load_change)
+        claims: list[Claims] = []
+        for span, turned, sums in zip(self._spans, self._turned, self._sums, strict=True):
+            kept = math.exp(-dt / span)
+            time, travel, by_steering, by_filter, load = sums[:] = [
+                kept * old + new for old, new in zip(sums, changes, strict=True)
+            ]
+            late = _LATENCY * abs(self._rate - math.copysign(by_filter / time, self._rate))
+            slip = _SLIP + _SLIP_PER_LOAD * abs(load) + 2 * seen.sigma / chord
+            tolerances: dict[Part, float] = {
+                "gyro": (_BIAS + _SIGMAS * seen.bias_sigma) * time + _GYRO_SCALE * by_filter + late,
+                "heading": _HEADING,
+                "steering": _UNDERSTEER * by_steering
+                + (self._slack + _SIGMAS * seen.curvature_sigma) * travel
+                + 3 * late,
+                "position": slip,
+            }
+            for part, step in steps.items():
+                turned[part] = kept * turned[part] + step
+            claims.append({part: (value, tolerances[part]) for part, value in turned.items()})
+        return claims
+
+    def _course_change(self, seen: Evidence, with_roll: bool, chord: float) -> float:
+        across = seen.across - (with_roll and seen.sway or 0.0)
+        # At rest the fixes' noise must not choose the direction, or it would add up.
+        self._ahead = limit(self._ahead + seen.along, _REVERSAL)
+        aside = across * math.cos(self._course) - seen.along * math.sin(self._course)
+        aside *= math.copysign(1.0, self._ahead)
+        stepped, self._stepped = self._stepped, abs(aside) > _STEP + _STEP_SIGMAS * seen.sigma
+        change = 0.0 if self._stepped and not stepped else aside / chord
+        self._course += change
+        return change
+
+
+class Speed:
+    """By wheels, Doppler, fixes and the command. Wheelspin sets the first and last against the other two."""
+
+    def __init__(self) -> None:
+        self._speeds: dict[Part, float] = {}
+        self._driven = self._earlier = 0.0
+
+    def claims(self, seen: Evidence, drive_lag: float) -> Claims:
+        dt, commanded = seen.dt, seen.commanded_speed
+        if commanded is not None:
+            self._driven = self._driven if "command" in self._speeds else seen.along / dt
+            self._driven += (commanded - self._driven) * dt / (drive_lag + dt / 2)
+        given: dict[Part, float | None] = {
+            "position": seen.along / dt,
+            "wheel_speed": seen.wheel_speed,
+            "doppler": seen.doppler_speed,
+            "command": None if commanded is None else self._driven,
+        }
+        share, old = dt / (_SPEED_TIME + dt), self._speeds
+        self._speeds = {
+            part: speed + (1 - share) * (old.get(part, speed) - speed)
+            for part, speed in given.items()
+            if speed is not None
+        }
+        speeds = sorted(map(abs, self._speeds.values()))
+        speed = speeds[len(speeds) // 2]
+        acceleration = abs(speed - self._earlier) / (_SPEED_TIME + dt)
+        self._earlier += share * (speed - self._earlier)
+        usual = _SPEED + _SPEED_SHARE * speed + _SPEED_LAG * acceleration
+        tolerances: dict[Part, float] = {
+            "position": usual + _SIGMAS * seen.sigma / _SPEED_TIME,
+            "wheel_speed": usual + (commanded is None) * _WHEELSPIN_SHARE * abs(seen.wheel_speed or 0.0),
+            "doppler": usual,
+            "command": usual + _DRIVE_SHARE * speed + drive_lag * acceleration,
+        }
+        # The heading may be the wrong way round, and the wheels' sign has a check of its own.
+        way = math.copysign(1.0, self._speeds["position"])
+        return {
+            part: (way * value if part == "doppler" else abs(value), tolerances[part])
+            for part, value in self._speeds.items()
+        }
+
+
+class Sway:
+    """How far the antenna has just moved sideways, by the fixes and by the roll. Mostly it has not."""
+
+    def __init__(self) -> None:
+        self._slip = self._by_fixes = self._by_roll = 0.0
+
+    def claims(self, seen: Evidence) -> Claims:
+        if seen.sway is None:
+            return {}
+        aside, kept = seen.across - self._slip * seen.along, math.exp(-seen.dt / _SWAY_TIME)
+        unexplained = limit(aside - seen.sway, _SWAY) * math.copysign(1.0, seen.along)
+        self._slip += unexplained / (_SLIP_LENGTH + abs(seen.along))
+        self._by_fixes, self._by_roll = kept * self._by_fixes + aside, kept * self._by_roll + seen.sway
+        return {
+            "position": (
+                self._by_fixes,
+                _SIGMAS * seen.sigma + 2 * _SLIP * abs(seen.along) * _SWAY_TIME / seen.dt,
+            ),
+            "roll": (self._by_roll, _SWAY),
+            "nothing": (0.0, math.inf),
+        }
