@@ -228,6 +228,7 @@ class Pose:
     innovations: tuple[Innovation, ...] = ()
     steering_crossed: bool = False  # the vehicle seems to turn against its steering
     doubt: Reason = NO_REASON  # a part that has failed, or may have: why the vehicle must go slowly
+    suspicion: Reason = NO_REASON  # a slighter one, which counts only if the vehicle leaves its line
 
 
 @quickly_built

@@ -55,6 +55,7 @@ Code: TypeAlias = Literal[
     "steering_disagrees",
     "steering_slow",
     "sensors_disagree",
+    "miscalibrated",
     "not_moving",
     "feedback_stale",
     "impossible_value",

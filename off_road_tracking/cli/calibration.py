@@ -13,6 +13,7 @@ from off_road_tracking.config.setting import Value
 from off_road_tracking.errors import InputError
 from off_road_tracking.maths import clip
 from off_road_tracking.messages import Status
+from off_road_tracking.reasons import FAILURES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +42,9 @@ def run(args: argparse.Namespace) -> int:
 def learnt_settings(status: Status) -> dict[str, Value]:
     if status.calibration is None:
         raise InputError(f"nothing has been learnt yet: {status.reason or 'there is no estimate'}")
+    warnings = zip(status.warning_codes, status.warnings, strict=False)
+    if failure := next((text for code, text in warnings if code in FAILURES), ""):
+        raise InputError(f"what is learnt cannot be trusted while a part is at fault: {failure}")
     values = {**dataclasses.asdict(status.calibration), "steer_offset": status.steer_offset}
     settings: dict[str, Value] = {}
     for name, setting in SETTINGS.items():

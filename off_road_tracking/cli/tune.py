@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
     survey = Survey(config)
     signals = collect((item for _, item in events), config, survey)
     identified = identify(signals, config)
-    settings, notes = identified.settings(config), [*drive.notes(config), *survey.findings, *identified.notes]
+    settings, notes = identified.settings(config), [*drive.notes(config), *survey.notes, *identified.notes]
     prediction = None
     if not {"steer_front", "commanded_steer_front"} & signals.keys():
         notes.append("The bag shows no steering, so no gains were searched")

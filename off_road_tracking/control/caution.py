@@ -10,9 +10,13 @@ from off_road_tracking.models.servo import Servo
 from off_road_tracking.reasons import NO_REASON, Reason
 
 _SPEED_SHARE, _SLOWEST = 0.5, 0.5  # of speed.cruise, and m/s
-_ERROR_SHARE = 0.125  # of safety.max_lateral_error
+# Of safety.max_lateral_error: with a sensor taken out, and while the fault is still acting.
+_ERROR_SHARE, _UNSTEERED_SHARE = 0.22, 0.15
+_FORESIGHT = 0.5  # s
+_FASTEST = 3.5  # m/s; above it, hard braking would start a skid
 _HARMLESS = 0.3  # m from the line, within which a stop needs no hard braking
-_SLOW_RATE, _SLOW_SETTLING, _SLOW_FOR = 0.55, 1.9, 1.0  # times the stated servo's; and s
+_SLOW_RATE, _SLOW_LAG, _VERY_SLOW_LAG = 0.55, 1.6, 1.9  # times the stated servo's
+_SLOW_FOR, _SHORTFALL = 1.0, 0.07  # s; and rad behind the stated servo, which show that it matters
 _UNSTEERED = ("steering_stuck", "steering_disagrees", "sensors_disagree")
 
 
@@ -20,18 +24,23 @@ def speed_cap(config: Config) -> float:
     return max(_SPEED_SHARE * config.speed.cruise, _SLOWEST)
 
 
-def straying(config: Config, pose: Pose, error: float) -> Reason:
-    """The parts that are left may not be enough, and then the error shows it first."""
-    if not pose.doubt or error < _ERROR_SHARE * config.safety.max_lateral_error:
+def straying(config: Config, pose: Pose, match: Match, error: float) -> Reason:
+    """The parts that are left may not be enough, and then the error shows it first. `error` is signed."""
+    reason = pose.doubt or pose.suspicion
+    if not reason:
         return NO_REASON
-    return pose.doubt.adding(f"the vehicle is {error:.2f} m off its line")
+    share = _UNSTEERED_SHARE if reason.code in _UNSTEERED else _ERROR_SHARE
+    coming = error + _FORESIGHT * (pose.speed * math.sin(match.heading_error) + pose.lateral_speed)
+    if abs(coming) < share * config.safety.max_lateral_error:
+        return NO_REASON
+    return reason.adding(f"the vehicle is {abs(error):.2f} m off its line, and leaving it")
 
 
 def must_brake_hard(config: Config, reason: Reason, pose: Pose, match: Match, error: float) -> bool:
     """Whether a vehicle that cannot be steered would leave its line in a usual stop, turning as it does now."""
     speed = abs(pose.speed)
     unsteered = reason.code in _UNSTEERED or (pose.doubt and abs(error) > _HARMLESS / 2)
-    if not unsteered or speed < _SLOWEST:
+    if not unsteered or not _SLOWEST < speed < _FASTEST:
         return False
     distance = speed * config.actuator.speed_time_constant + speed**2 / (2 * config.speed.max_decel)
     travel, step = np.linspace(0.0, distance, 9, retstep=True)
@@ -45,11 +54,15 @@ class SlowServo:
 
     def __init__(self) -> None:
         self.warning = NO_REASON
-        self._quick = -math.inf
+        self._quick = self._fell_short = -math.inf
 
-    def update(self, t: float, learnt: Servo, stated: Servo) -> None:
-        slow = learnt.max_rate < _SLOW_RATE * stated.max_rate or learnt.lag > _SLOW_SETTLING * stated.lag
-        if not slow or t < self._quick:
+    def update(self, t: float, learnt: Servo, stated: Servo, shortfall: float) -> None:
+        """A rate limit that is never reached is learnt by chance, so the wheels must have been seen to lag."""
+        if shortfall > _SHORTFALL:
+            self._fell_short = t
+        if learnt.max_rate > _SLOW_RATE * stated.max_rate and learnt.lag < _SLOW_LAG * stated.lag:
             self._quick, self.warning = t, NO_REASON
-        elif t - self._quick > _SLOW_FOR:
+        elif t - self._quick > _SLOW_FOR and (
+            t - self._fell_short < _SLOW_FOR or learnt.lag > _VERY_SLOW_LAG * stated.lag
+        ):
             self.warning = Reason("steering_slow", "the steering has about half its stated speed, or less")

@@ -324,7 +324,8 @@ class Controller:
             self._pause_cap -= _PAUSE_BRAKING * config.speed.max_decel * dt
             cap = self._pause_cap = clip(self._pause_cap, 0.0, abs(self._throttle.command))
         cap = min(cap, self._verdict.cap)
-        self._slow_servo.update(t, self._steering.servo(config), self._steering.identifier.stated)
+        shortfall = self._supervisor.shortfall(config, t)
+        self._slow_servo.update(t, self._steering.servo(config), self._steering.identifier.stated, shortfall)
         if pose.doubt or (self._slow_servo.warning and config.speed.adaptive):
             cap = min(cap, caution.speed_cap(config))
         waiting = t < self._steer_at_rest_until

@@ -49,6 +49,11 @@ class Supervisor:
         time, value = self.feedback.get(name, (-math.inf, 0.0))
         return value if abs(t - time) <= config.safety.input_timeout else None
 
+    def shortfall(self, config: Config, t: float) -> float:
+        """Between the front axle and where the stated servo would have it."""
+        measured = self.measured("steer_front", t, config)
+        return 0.0 if measured is None or not self._axles else abs(measured - self._axles[0].expected)
+
     def engaged(self, command: Command) -> None:
         self._joined, self._crept, self._drive = False, 0.0, DriveWatch()
         self._held = False
@@ -131,7 +136,9 @@ class Supervisor:
             )
         self._joined |= error < 0.3 and angle < min(0.3, config.safety.max_heading_error)
         self._held |= driving and error < _HELD and angle < _HELD
-        return straying(config, pose, error) if driving and self._held else NO_REASON
+        return (
+            straying(config, pose, match, match.lateral_error - line) if driving and self._held else NO_REASON
+        )
 
     def _axle_objection(self, config: Config, pose: Pose) -> Reason:
         # A board that only steers does not do so at rest.
@@ -162,6 +169,10 @@ class AxleWatch:
         self._recent.append((t, self._model.angle, self._quick.angle))
         while t - self._recent[0][0] > 0.3 + servo.lag:
             self._recent.popleft()
+
+    @property
+    def expected(self) -> float:
+        return self._model.angle
 
     def fails(self, t: float, measured: float | None, tolerance: float) -> bool:
         """A servo that is only slower or quicker than stated stays among the angles recently expected."""

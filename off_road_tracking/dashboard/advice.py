@@ -56,6 +56,13 @@ ADVICE = {
         "The position stands still while the vehicle is driven",
         "Check the antenna, that the drive is on and the brake off, and that the wheels are not dug in.",
     ),
+    "position_failed": Entry(
+        "The fixes froze, became noisy, or moved as no other sensor did",
+        "Check that the antenna is firm and in its place, and where the vehicle really is, before you engage.",
+    ),
+    "doppler_failed": Entry(
+        "Warning: the receiver's velocity is wrong, and is done without", "Check the receiver and its driver."
+    ),
     "corrections_old": Entry("Warning: the RTK corrections are old", "Check the link to the base."),
     "base_changed": Entry(
         "Warning: the RTK base station changed", "Check the vehicle against a known point."
@@ -77,6 +84,10 @@ ADVICE = {
     "heading_lost": Entry(
         "The heading is no longer known", "Engage again. With one antenna, the vehicle first creeps forward."
     ),
+    "turned_at_rest": Entry(
+        "Warning: the vehicle turned while its wheels stood still",
+        "Engage as usual. If nothing moved the vehicle, check the gyro.",
+    ),
     "antennas_offset": Entry(
         "The two antennas point far from the way that the vehicle goes",
         "Change gnss.heading_offset as the reason says, and restart the stack.",
@@ -85,13 +96,13 @@ ADVICE = {
         "Warning: they are a little askew, which is learnt", "Change gnss.heading_offset as the warning says."
     ),
     "antennas_disagree": Entry(
-        "Warning: their heading disagrees with the motion, and is not used",
-        "Check that both antennas see the sky.",
+        "Warning: their heading is wrong, and is done without",
+        "Check that both antennas are firm, and see the sky.",
     ),
     # The other sensors, the steering and the drive
     "gyro_disagrees": Entry(
-        "The gyro disagrees with the course over ground",
-        "Check imu.mounting, and that a left turn gives a positive yaw rate.",
+        "The gyro is wrong, and is done without",
+        "Check the IMU. If it is newly fitted, check imu.mounting: a left turn must give a positive yaw rate.",
     ),
     "gyro_silent": Entry(
         "Warning: the gyro is silent, and is done without", "Check the IMU's cable and driver."
@@ -99,6 +110,10 @@ ADVICE = {
     "roll_sign": Entry("Warning: the roll has the wrong sign", "Set imu.roll_sign as the warning says."),
     "pitch_sign": Entry("Warning: the pitch has the wrong sign", "Set imu.pitch_sign as the warning says."),
     "roll_silent": Entry("Warning: roll and pitch are silent", "Check the IMU's cable and driver."),
+    "roll_failed": Entry(
+        "The roll froze, jumped or became noisy",
+        "Check that the IMU is firm. Without it, the vehicle leaves its line wherever the slope changes.",
+    ),
     "no_gravity": Entry(
         "Warning: the IMU's accelerations give no roll", "Have its driver report m/s², with gravity."
     ),
@@ -110,6 +125,9 @@ ADVICE = {
         "The wheel speed is far from the speed over ground",
         "Correct the driver that reports speed: it must be in m/s.",
     ),
+    "wheel_speed_failed": Entry(
+        "Warning: the wheel speed is wrong, and is done without", "Check the speed sensor and its cable."
+    ),
     "steering_sign": Entry(
         "The vehicle or the gyro turns against the steering",
         "Steer left by hand: the wheels, their sensor and the gyro must all say left.",
@@ -117,6 +135,21 @@ ADVICE = {
     "steering_stuck": Entry(
         "The steering does not follow its command",
         "Check that the steering has power and is not blocked, and that its sensor moves.",
+    ),
+    "steering_disagrees": Entry(
+        "The vehicle no longer turns as its steering angle says",
+        "Check the linkage, the angle sensor's mounting and the front tyres. On mud, drive more slowly.",
+    ),
+    "steering_slow": Entry(
+        "Warning: the steering has about half its stated speed",
+        "Check its oil or power. If it was always so, calibrate.",
+    ),
+    "sensors_disagree": Entry(
+        "Two parts disagree, and nothing tells which is wrong", "Check both of the parts that are named."
+    ),
+    "miscalibrated": Entry(
+        "Warning: the steering or the wheel speed has been far off from the start",
+        "Make a calibration drive.",
     ),
     "not_moving": Entry(
         "The vehicle does not move as commanded",
@@ -232,7 +265,9 @@ ADVICE = {
     "settings_conflict": Entry(
         "The nodes have different settings", "Restart every node with the same settings."
     ),
-    "time_jump": Entry("Time jumped back", "The computer's clock was set. Engage again."),
+    "time_jump": Entry(
+        "The clock jumped back, or far forward", "The computer's clock was set. Engage again."
+    ),
     "other_clock": Entry(
         "A sensor's stamps are on another clock",
         "Have every driver stamp its messages by this computer's clock.",

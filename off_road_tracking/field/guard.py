@@ -16,8 +16,17 @@ from off_road_tracking.control.fence import Verdict
 from off_road_tracking.control.offset import OffsetProfile
 from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.clearance import Clearance
+from off_road_tracking.field.drift import Drift
 from off_road_tracking.field.footprint import Footprint
-from off_road_tracking.field.stopping import STEP, Braking, Track, arc_track, crab_angle, steered_track
+from off_road_tracking.field.stopping import (
+    STEP,
+    Braking,
+    Track,
+    arc_track,
+    crab_angle,
+    drifting_track,
+    steered_track,
+)
 from off_road_tracking.maths import Array, wrap
 from off_road_tracking.messages import Match, Pose
 from off_road_tracking.path.curve import Curve
@@ -58,6 +67,7 @@ class Guard:
         self._escape: Curve | None = None
         self._escaped = 0.0  # m along it
         self._reason = NO_REASON
+        self._straying = Drift()
 
     def refusal(self, config: Config, pose: Pose, match: Match, offset: OffsetProfile) -> Reason:
         pose = _assumed(config, pose, match, None)
@@ -81,6 +91,7 @@ class Guard:
         self._start = self._place = complex(pose.x, pose.y)
         self._floor, self._returned = self._first_floor(config, _assumed(config, pose, match, None)), 0.0
         self._last_safe, self._escape, self._reason = None, None, NO_REASON
+        self._straying = Drift()
 
     def watch(
         self, config: Config, pose: Pose, match: Match | None, offset: OffsetProfile, command: float
@@ -92,6 +103,7 @@ class Guard:
         moment = _Moment(config, pose, match, offset, braking := Braking(config, pose, command))
         ahead, drift = braking.distance + STEP, _drift(pose, braking.distance)
         cap = math.inf
+        self._straying.add(place, match.lateral_error - offset.here()[0])
         if self._clearance.is_open(place, (1 + _CAUTION) * ahead + margin + float(np.max(drift))):
             self._floor = None
         else:
@@ -122,6 +134,14 @@ class Guard:
             self._reason = Reason("boundary_ahead", text)
         if not pose.heading_known:
             return _BLIND_SPEED
+        if derivatives := self._straying.derivatives():
+            drifting = drifting_track(
+                config, pose, match, moment.offset, derivatives, min(ahead, max(match.remaining, STEP))
+            )
+            free = min(free, adrift := self._free(drifting, match.direction, needed))
+            if adrift < braking.least + _CYCLE * abs(pose.speed) and not self._reason:
+                text = f"it is not going where it is steered, and would cross the field's boundary in {adrift:.1f} m"
+                self._reason = Reason("boundary_ahead", text)
         # Slow enough to stop even if the steering stays as it is.
         travel = match.direction * min(ahead, max(match.remaining, STEP) if not match.leader else ahead)
         held = arc_track(place, pose.heading, crab_angle(pose), match.curvature, travel)

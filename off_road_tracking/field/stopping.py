@@ -105,6 +105,20 @@ def steered_track(
     return Track(track, heading + wrap(pose.heading - heading[0]) * fading)
 
 
+def drifting_track(
+    config: Config, pose: Pose, match: Match, offset: OffsetProfile, drift: tuple[float, float], travel: float
+) -> Track:
+    """If the line error goes on as it has: `drift` is its first and its second derivative, by the metre."""
+    line, course, skew = (
+        part[: math.ceil(travel / STEP) + 1] for part in _line(config, pose, match, offset, travel)
+    )
+    run, (slope, bend) = STEP * np.arange(len(line)), drift
+    left = 1j * match.direction * np.exp(1j * course)
+    error = ((complex(pose.x, pose.y) - line[0]) / left[0]).real + run * (slope + bend * run / 2)
+    heading = course + skew + match.direction * np.arctan(bend * run)
+    return Track(line + left * error, heading + wrap(pose.heading - heading[0]))
+
+
 def _line(
     config: Config, pose: Pose, match: Match, offset: OffsetProfile, travel: float
 ) -> tuple[Places, Array, Array]:

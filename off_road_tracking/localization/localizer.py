@@ -9,6 +9,7 @@ from off_road_tracking.localization.attitude.tilt import Tilt
 from off_road_tracking.localization.checks.fix_gate import FixGate
 from off_road_tracking.localization.delayed_filter import DelayedFilter
 from off_road_tracking.localization.faults.monitor import Failure
+from off_road_tracking.localization.faults.parts import MISMOUNTED
 from off_road_tracking.localization.inputs import SILENCE, Controls
 from off_road_tracking.localization.notices import Notices
 from off_road_tracking.localization.pose_predictor import PosePredictor
@@ -46,12 +47,19 @@ class Localizer:
     @property
     def findings(self) -> list[Reason]:
         """The mistakes of installation that have been found."""
-        return [*self._receiver.checks.warnings(), *filter(None, [self._gate.slow])]
+        mismounted = [
+            each.reason
+            for each in self._receiver.faults.monitor.failures.values()
+            if each.reason is MISMOUNTED
+        ]
+        return [*self._receiver.checks.warnings(), *mismounted, *filter(None, [self._gate.slow])]
 
     @property
     def failures(self) -> list[Failure]:
         """Of the parts that have failed on the move, and are not yet sound again."""
-        return list(self._receiver.faults.monitor.failures.values())
+        return [
+            each for each in self._receiver.faults.monitor.failures.values() if each.reason is not MISMOUNTED
+        ]
 
     def set_frame(self, frame: LocalFrame) -> None:
         if frame != self.frame:

@@ -110,6 +110,7 @@ class PosePredictor:
             calibration=self._calibration,
             innovations=tuple(fusion.innovations.values()),
             doubt=doubts[0] if doubts else NO_REASON,
+            suspicion=receiver.faults.monitor.hint(fusion.horizon.t),
         )
 
     def _spreads(self) -> Spreads:
@@ -121,6 +122,7 @@ class PosePredictor:
     def _warnings(self, t: float) -> tuple[Reason, ...]:
         fusion, checks = self._fusion, self._receiver.checks
         warnings = [*self._notices.warnings(fusion.horizon.t), *checks.warnings()]
+        warnings += self._receiver.faults.monitor.advice(fusion.horizon.t)
         if self._gate.slow:
             warnings.append(self._gate.slow)
         if SILENCE < t - fusion.gyro.latest_time < math.inf:

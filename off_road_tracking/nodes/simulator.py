@@ -5,6 +5,7 @@ import dataclasses
 import time
 
 from off_road_tracking.bringup.simulated_world import scenario_for
+from off_road_tracking.errors import InputError
 from off_road_tracking.messages import Command, Imu, LeaderFix, Odometry
 from off_road_tracking.nodes.shared.lockstep import Lockstep
 from off_road_tracking.ros.node.base import Health, StackNode
@@ -50,6 +51,8 @@ class SimulatorNode(StackNode):
         self._world = World(
             scenario.with_run(along=scenario.run.along + args.ahead), plant=plant_of(args.engine, args.world)
         )
+        if any(event.part == "clock" for event in scenario.events):
+            raise InputError("the simulator node cannot step the computer's clock: rehearse that with `sim`")
         self._terminal = Terminal(self.config.gnss.port)
         self._command = (0.0, Command(0.0, 0.0, 0.0, 0.0))  # and when it came, on the world's clock
         self._steps = 0

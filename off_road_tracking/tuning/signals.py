@@ -56,7 +56,7 @@ Signals: TypeAlias = Mapping[str, Series]
 
 
 def collect(items: Iterable[object], config: Config, survey: Survey | None = None) -> dict[str, Series]:
-    """Series by name, timed from the first item. One that the drive lacks is left out."""
+    """Series by name, timed from the first item. One that the drive lacks is left out, and so is a fault."""
     columns: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
     shift, latest, survey = math.nan, 0.0, survey or Survey(config)
     for item in items:
@@ -75,6 +75,9 @@ def collect(items: Iterable[object], config: Config, survey: Survey | None = Non
     signals = {}
     for name, column in columns.items():
         t_all, values = np.frombuffer(column).reshape(-1, 2).T
+        for (_, start), end in survey.failures.items():
+            sound = (t_all < start) | (t_all > end + _GAP)
+            t_all, values = t_all[sound], values[sound]
         times, first = np.unique(t_all, return_index=True)
         if len(times) >= _FEWEST_SAMPLES:
             signals[name] = Series(times, values[first])

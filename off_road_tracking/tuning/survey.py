@@ -10,6 +10,7 @@ from off_road_tracking.messages import Command, Fix, Inertial, Measurement
 
 LONGEST = 1800.0  # s of a drive that are surveyed
 _PERIOD = 0.09  # s
+_MOST_NOTES = 5
 
 
 class Survey:
@@ -19,11 +20,20 @@ class Survey:
         self._localizer = Localizer(config)
         self._sampled = -math.inf
         self.findings: dict[str, None] = {}
+        self.failures: dict[tuple[str, float], float] = {}  # the end of each, by its reason and beginning
 
     @property
     def six_axis(self) -> bool:
         """Whether the stack would work out roll and pitch itself."""
         return not self._localizer.tilt.fused
+
+    @property
+    def notes(self) -> list[str]:
+        spans = [
+            f"{start:.0f} to {end:.0f} s are left out: {why}" for (why, start), end in self.failures.items()
+        ]
+        more = len(spans) - _MOST_NOTES
+        return [*self.findings, *spans[:_MOST_NOTES], *([f"and so are {more} more stretches"] * (more > 0))]
 
     def values(self, item: Measurement | Command, t: float) -> Iterator[tuple[str, float]]:
         """`t` is the item's time since the drive began."""
@@ -36,6 +46,8 @@ class Survey:
         elif isinstance(item, Fix) and t - self._sampled > _PERIOD and (pose := localizer.estimate(t)):
             self._sampled = t
             self.findings.update(dict.fromkeys(localizer.findings))
+            for failure in localizer.failures:
+                self.failures[failure.reason, max(failure.since, 0.0)] = t
             yield "cornering", pose.speed * pose.yaw_rate
             if pose.heading_known and not pose.fix_problem:
                 yield from (("yaw", pose.heading), ("ground_speed", pose.speed))

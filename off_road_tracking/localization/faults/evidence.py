@@ -43,6 +43,7 @@ class Evidence(NamedTuple):
     commanded_speed: float | None
     bias_sigma: float
     curvature_sigma: float
+    lateral_gravity: float
 
 
 class _Mark(NamedTuple):
@@ -122,6 +123,7 @@ class Witnesses:
             _mean(commanded is not None, commanded or 0.0, known[SPEED_SCALE]),
             reference.bias_sigma,
             reference.offset_sigma * fusion.model.curvature_per_control(),
+            fusion.horizon.slope.lateral_gravity,
         )
 
 

@@ -18,7 +18,7 @@ from off_road_tracking.reasons import NO_REASON, Reason
 _SPANS = (1.5, 5.0)  # s, over which the turning is compared
 _ROLLING = 0.3  # m/s; slower, nothing vibrates, and a servo may stall
 _SLIDE = 0.14  # rad, by which the course may swing in a slide and nothing be wrong
-_UNDECIDED = 1.6  # the ratio from which a conflict counts though nobody can be blamed
+_HINT = 1.0  # the ratio from which a conflict explains a vehicle that strays
 _END_STOP = 0.95  # of the steering's range
 _AXLES = ("front", "rear")
 
@@ -33,8 +33,8 @@ class Opinion(NamedTuple):
     suspects: dict[Part, Suspicion]
     ratios: dict[Part, float]  # the greatest of each part that was heard
     recent: dict[Part, float]  # the same, of the last second or two
-    conflict: Reason  # one that convicts nobody
-    conflict_ratio: float
+    hint: Reason  # of a conflict in the turning that convicts nobody
+    conflict_ratio: float  # of such a conflict, where no part stands apart
 
 
 class Examiner:
@@ -50,7 +50,7 @@ class Examiner:
         self._angles: list[tuple[float, float] | None] = [None, None]  # each axle's last, and its time
         self._speed, self._sway, self._votes = Speed(), Sway(), [Vote() for _ in range(2 + len(_SPANS))]
         self._drift = 0.0  # of the fixes to the left, so that they have a second difference
-        self.moving = False
+        self.moving = self._stopping = False
         self.roll_jump_time = -math.inf
         self.forget_turning()
 
@@ -71,6 +71,7 @@ class Examiner:
                 self._angles[index] = (t, angle)
 
     def add_command(self, command: Command, in_charge: bool) -> None:
+        self._stopping = command.state == "stopped"
         wanted = (command.steer_front, command.steer_rear)
         for servo, angle, last in zip(self._servos, wanted, self._angles, strict=False):
             if in_charge and last and self.moving and command.t - last[0] < self.config.safety.input_timeout:
@@ -123,8 +124,12 @@ class Examiner:
                 opinion.suspects.pop("position", None)
             # Without a gyro or a second antenna, the course and the steering differ in every slide.
             telling = "gyro" in outcome.pair or "heading" in outcome.pair
-            if not outcome.odd and telling and outcome.ratio > max(_UNDECIDED, opinion.conflict_ratio):
-                opinion = opinion._replace(conflict=undecided(outcome.pair), conflict_ratio=outcome.ratio)
+            if outcome.odd == "steering" and outcome.ratio > _HINT:
+                opinion = opinion._replace(hint=blame("steering"))
+                if self._stopping:  # then it did matter, and what it has taught must go
+                    opinion.suspects.setdefault("steering", Suspicion(opinion.hint))
+            elif not outcome.odd and telling and outcome.ratio > max(_HINT, opinion.conflict_ratio):
+                opinion = opinion._replace(hint=undecided(outcome.pair), conflict_ratio=outcome.ratio)
         return opinion
 
     def _hear_servos(self, opinion: Opinion) -> None:

@@ -10,6 +10,7 @@ from off_road_tracking.localization.states import GYRO_BIAS
 
 _SPACING, _LENGTH = 0.5, 15.0  # s; going back costs as much as that many seconds of filtering
 _REFERENCE_AGE = 10.0  # s
+_UNSETTLED = 3.0  # times the latest deviation of the gyro's bias
 
 
 class _Entry(NamedTuple):
@@ -38,11 +39,12 @@ class History:
 
     def reference(self, t: float) -> Reference:
         """Of well before `t`, as far as that is known."""
-        return (
-            self._entries[self._last_before(t - _REFERENCE_AGE)].reference
-            if self._entries
-            else self._present()
-        )
+        if not self._entries:
+            return self._present()
+        index, known = self._last_before(t - _REFERENCE_AGE), self._entries[-1].reference.bias_sigma
+        while self._entries[index].reference.bias_sigma > _UNSETTLED * known:  # as just after the start
+            index += 1
+        return self._entries[index].reference
 
     def checkpoint(self, t: float) -> Checkpoint:
         """The last before `t`; or else the oldest."""

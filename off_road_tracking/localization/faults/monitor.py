@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from off_road_tracking.localization.faults.evidence import Evidence
 from off_road_tracking.localization.faults.examiner import Opinion
-from off_road_tracking.localization.faults.parts import MISMOUNTED, PARTS, TURNED_AT_REST
+from off_road_tracking.localization.faults.parts import MISCALIBRATED, MISMOUNTED, PARTS, TURNED_AT_REST
+from off_road_tracking.localization.faults.probation import BEND, Probation
 from off_road_tracking.localization.faults.vote import CALM, Part
 from off_road_tracking.reasons import NO_REASON, Reason
 
@@ -16,12 +17,11 @@ _PATIENCE_AT_REST = 0.2  # s, for a part that only driving can test
 _RELAPSE = 120.0  # s
 _ANNOUNCED = 0.6  # s, for which a stop is held, so that the controller cannot miss it
 _DOUBT_LASTS = 3.0  # s
+_UNDECIDED = 1.8  # the ratio from which a conflict that convicts nobody is warned of
 _HOPELESS, _HOPELESS_TIME = (
     3.0,
     1.0,
 )  # a conflict that convicts nobody stops the vehicle from this ratio, and s
-_PROOF, _BEND = 0.5, 0.1  # rad that a gyro must have agreed on; and rad/s from which it is a bend
-_BEND_MEMORY = 3.0  # s
 _TURN = ("gyro", "heading", "steering")
 
 
@@ -42,9 +42,9 @@ class Monitor:
         self._calm: dict[Part, float] = {}
         self._suspected: dict[Part, tuple[float, int]] = {}  # since when, and at how many fixes
         self._patience: dict[Part, tuple[float, float]] = {}  # and when the part was last taken back
-        self._conflict = (-math.inf, NO_REASON)
-        self._hopeless_for = self._gyro_agreed = 0.0
-        self._turning = 0.0  # rad/s, the most of late
+        self._hint = self._conflict = (-math.inf, NO_REASON)
+        self._hopeless_for = 0.0
+        self._probation, self._miscalibrated = Probation(), (-math.inf, NO_REASON)
         self._stop = (-math.inf, NO_REASON)
 
     def stop_reason(self, t: float) -> Reason:
@@ -59,6 +59,13 @@ class Monitor:
             return [failure.reason for failure in self.failures.values()]
         return [self._conflict[1]] if t - self._conflict[0] < _DOUBT_LASTS else []
 
+    def hint(self, t: float) -> Reason:
+        """Too slight for a warning, but it would explain a vehicle that leaves its line."""
+        return self._hint[1] if t - self._hint[0] < _ANNOUNCED else NO_REASON
+
+    def advice(self, t: float) -> list[Reason]:
+        return [self._miscalibrated[1]] if t - self._miscalibrated[0] < _DOUBT_LASTS else []
+
     def convict(self, seen: Evidence, opinion: Opinion) -> Part | None:
         """At most one part at a time, since the next may only be its victim."""
         t, suspects = seen.t, opinion.suspects
@@ -67,9 +74,7 @@ class Monitor:
                 self._calm[part] = t
         if not self.failures and max(opinion.ratios.values()) < 2 * CALM:
             self.calm_time = t
-        if opinion.ratios.get("gyro", 1.0) < _SOUND:
-            self._gyro_agreed += abs(seen.estimated_turn)
-        self._turning = max(self._turning * math.exp(-seen.dt / _BEND_MEMORY), abs(seen.estimated_turn) / seen.dt)
+        self._probation.add(seen, opinion.ratios)
         self._note_conflict(seen, opinion)
         if not suspects:
             self._suspected.clear()
@@ -79,19 +84,21 @@ class Monitor:
         for part in sorted(self._suspected, key=lambda part: not suspects[part].by_symptom):
             (first, looks), (reason, since, by_symptom) = self._suspected[part], suspects[part]
             self._suspected[part], at_once = (first, looks + 1), since < math.inf
-            if at_once or (looks + 1 >= _FEWEST_LOOKS and t - first > _SECOND_LOOK):
-                turning = (
-                    abs((seen.curvature or 0.0) * seen.along) > _BEND * seen.dt or seen.curvature is None
-                )
-                if part == "gyro" and not at_once and turning and self._gyro_agreed < _PROOF:
-                    reason = MISMOUNTED
-                since = since if at_once else self._calm.get(part, -math.inf)
-                self.fail(part, reason, t, since - PARTS[part].hidden, by_symptom)
-                return part
+            if not (at_once or (looks + 1 >= _FEWEST_LOOKS and t - first > _SECOND_LOOK)):
+                continue
+            passed = self._probation.has_passed(part) if part in _TURN else self._probation.has_driven(part)
+            if not (at_once or passed):
+                if part in MISCALIBRATED:
+                    self._miscalibrated = (t, MISCALIBRATED[part])
+                    continue
+                reason = MISMOUNTED if part == "gyro" and self._probation.in_bend else reason
+            since = since if at_once else self._calm.get(part, -math.inf)
+            self.fail(part, reason, t, since - PARTS[part].hidden, by_symptom)
+            return part
         return None
 
     def fail(self, part: Part, reason: Reason, t: float, since: float, by_symptom: bool = False) -> None:
-        self.failures[part] = Failure(reason, since, t, 0.0, by_symptom, self._turning < _BEND)
+        self.failures[part] = Failure(reason, since, t, 0.0, by_symptom, not self._probation.in_bend)
         self._conflict, self._hopeless_for = (-math.inf, NO_REASON), 0.0
         patience, returned = self._patience.get(part, (_PATIENCE, -math.inf))
         self._patience[part] = (
@@ -109,18 +116,22 @@ class Monitor:
             if PARTS[part].rest == "never" or part == "steering":
                 sound, needed = (True, _PATIENCE_AT_REST) if stopped else (sound, needed + _DOUBT_LASTS)
             if part in _TURN and not (failure.by_symptom or stopped or failure.reason is TURNED_AT_REST):
-                failure.on_straights |= self._turning < _BEND and opinion.recent.get(part, 0.0) > 1
-                sound = sound and (failure.on_straights or abs(seen.estimated_turn) > _BEND * seen.dt)
+                failure.on_straights |= not self._probation.in_bend and opinion.recent.get(part, 0.0) > 1
+                sound = sound and (failure.on_straights or abs(seen.estimated_turn) > BEND * seen.dt)
             failure.sound_for = failure.sound_for + seen.dt if sound and part not in opinion.suspects else 0.0
             if failure.sound_for > needed:
                 del self.failures[part]
+                if part == "steering":  # it is learnt afresh
+                    self._probation.restart(part)
                 self._patience[part] = (self._patience[part][0], seen.t)
                 return part
         return None
 
     def _note_conflict(self, seen: Evidence, opinion: Opinion) -> None:
-        if opinion.conflict and not opinion.suspects:
-            self._conflict = (seen.t, opinion.conflict)
+        if opinion.hint and (opinion.conflict_ratio or self._probation.has_passed("steering")):
+            self._hint = (seen.t, opinion.hint)
+        if opinion.conflict_ratio > _UNDECIDED and not opinion.suspects:
+            self._conflict = (seen.t, opinion.hint)
         self._hopeless_for = self._hopeless_for + seen.dt if opinion.conflict_ratio > _HOPELESS else 0.0
         if self._hopeless_for > _HOPELESS_TIME:
-            self._stop = (seen.t, opinion.conflict)
+            self._stop = (seen.t, opinion.hint)

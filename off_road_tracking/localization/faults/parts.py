@@ -20,16 +20,16 @@ class Handling(NamedTuple):
 
 _DISAGREES = "disagrees with the other sensors"
 PARTS: dict[Part, Handling] = {
-    "gyro": Handling("the gyro", "gyro_disagrees", 1.15, 5.0, 0.1, _DISAGREES),
+    "gyro": Handling("the gyro", "gyro_disagrees", 1.05, 5.0, 0.1, _DISAGREES),
     "heading": Handling("the two antennas' heading", "antennas_disagree", 1.3, 5.0, 0.026, _DISAGREES),
-    "wheel_speed": Handling("the wheel speed", "wheel_speed_failed", 1.3, 3.0, 0.3, _DISAGREES),
-    "doppler": Handling("the receiver's Doppler velocity", "doppler_failed", 1.3, 3.0, 0.3, _DISAGREES),
+    "wheel_speed": Handling("the wheel speed", "wheel_speed_failed", 1.6, 3.0, 0.3, _DISAGREES),
+    "doppler": Handling("the receiver's Doppler velocity", "doppler_failed", 1.6, 3.0, 0.3, _DISAGREES),
     # Nothing else shows the mast's lean, so a change of slope would go unseen.
     "roll": Handling("the roll", "roll_failed", 1.6, 0.3, 0.02, "jumped while the antenna did not", "looked"),
     "position": Handling(
         "the position",
         "position_failed",
-        1.5,
+        1.9,
         0.3,
         0.06,
         "moves as the vehicle does not: a knocked antenna, a false fix, or a bad slide",
@@ -48,7 +48,7 @@ PARTS: dict[Part, Handling] = {
     "steering": Handling(
         "the steering",
         "steering_disagrees",
-        1.4,
+        2.1,
         5.0,
         0.0,
         "does not turn the vehicle as it did: its linkage has slipped, or the tyres slide",
@@ -57,6 +57,11 @@ PARTS: dict[Part, Handling] = {
 MISMOUNTED = Reason(
     "gyro_disagrees", "the gyro disagrees with the course over ground and is not used: check imu.mounting"
 )
+# What the filter learns, where it was wrong from the start.
+MISCALIBRATED: dict[Part, Reason] = {
+    "steering": Reason("miscalibrated", "the steering does not turn the vehicle as stated: calibrate it"),
+    "wheel_speed": Reason("miscalibrated", "the wheel speed is far from the speed over ground: calibrate it"),
+}
 TURNED_AT_REST = Reason(
     "turned_at_rest", "the vehicle was turned while at rest, or the gyro is wrong: the heading is found again"
 )

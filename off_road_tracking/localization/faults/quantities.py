@@ -9,12 +9,14 @@ from off_road_tracking.maths import limit
 _CHORD, _CHORD_PER_SIGMA = 0.7, 50.0  # m, over which the course is smoothed; and the least for coarse fixes
 _SETTLING, _REVERSAL = 3.0, 0.1  # m, in which the course is first found; and after which it is reversed
 _STEP, _STEP_SIGMAS = 0.04, 4.0  # m, and deviations more: a sideways move of one fix that is no course
-_SLIP, _SLIP_PER_LOAD = 0.015, 0.03  # rad of change in sideslip; and more for each m/s² of change in load
+_SLIP, _SLIP_PER_LOAD = 0.015, 0.016  # rad of change in sideslip; and per m/s² of load, give or take as much
 _BIAS, _GYRO_SCALE = 0.003, 0.04  # rad/s, and a share
 _LATENCY = 0.05  # s, by which two parts may be out of step
 _HEADING = 0.01  # rad, of two antennas
 _UNDERSTEER, _STEERING_SLACK = 0.13, 0.012  # a share of the turn; and rad of play and ruts
 _RELAXATION, _BODY_LAG = 0.1, 0.02  # of the wheelbase, and s: by which the turn trails the steering
+_SLIDING_LOAD, _SLIDE_TIME = 2.8, 4.0  # m/s², near which tyres may let go; and s for which that shows
+_STEERING_LATE = 1.5  # times that latency
 _SIGMAS = 3.0
 
 _SPEED_TIME = 0.3  # s
@@ -35,7 +37,7 @@ class Turning:
     def __init__(self, spans: tuple[float, ...], curvature_per_control: float) -> None:
         self._spans, self._slack = spans, _STEERING_SLACK * curvature_per_control
         self._pending: dict[Part, float] = {}  # what the smoothing has yet to pass on
-        self._course = self._rate = self._load = self._ahead = self._driven = 0.0
+        self._course = self._rate = self._load = self._ahead = self._driven = self._hardest = 0.0
         self._curvature, self._relaxation = 0.0, _RELAXATION / curvature_per_control
         self._stepped = False
         self._turned: list[dict[Part, float]] = []
@@ -67,7 +69,11 @@ class Turning:
             steps[part], self._pending[part] = share * pending, (1 - share) * pending
         rate_change, load_change = share * (turn / dt - self._rate), share * (seen.load - self._load)
         self._rate, self._load = self._rate + rate_change, self._load + load_change
+        steps["position"] += math.copysign(_SLIP_PER_LOAD, self._ahead) * load_change
         changes = (dt, abs(along), abs(steered or 0.0), abs(turn), load_change)
+        self._hardest = max(self._hardest * math.exp(-dt / _SLIDE_TIME), _proven_load(seen))
+        slack = self._slack + _SIGMAS * seen.curvature_sigma
+        sliding = 1 + (self._hardest / _SLIDING_LOAD) ** 4
         claims: list[Claims] = []
         for span, turned, sums in zip(self._spans, self._turned, self._sums, strict=True):
             kept = math.exp(-dt / span)
@@ -79,10 +85,8 @@ class Turning:
             tolerances: dict[Part, float] = {
                 "gyro": (_BIAS + _SIGMAS * seen.bias_sigma) * time + _GYRO_SCALE * by_filter + late,
                 "heading": _HEADING,
-                "steering": _UNDERSTEER * by_steering
-                + (self._slack + _SIGMAS * seen.curvature_sigma) * travel
-                + 3 * late,
-                "position": slip,
+                "steering": sliding * (_UNDERSTEER * by_steering + slack * travel + _STEERING_LATE * late),
+                "position": sliding * slip,
             }
             for part, step in steps.items():
                 turned[part] = kept * turned[part] + step
@@ -90,7 +94,7 @@ class Turning:
         return claims
 
     def _course_change(self, seen: Evidence, with_roll: bool, chord: float) -> float:
-        across = seen.across - (with_roll and seen.sway or 0.0)
+        across = seen.across - ((with_roll and seen.sway) or 0.0)
         # At rest the fixes' noise must not choose the direction, or it would add up.
         self._ahead = limit(self._ahead + seen.along, _REVERSAL)
         aside = across * math.cos(self._course) - seen.along * math.sin(self._course)
@@ -99,6 +103,14 @@ class Turning:
         change = 0.0 if self._stepped and not stepped else aside / chord
         self._course += change
         return change
+
+
+def _proven_load(seen: Evidence) -> float:
+    """No more than the steering asks for, or a wild gyro would excuse itself."""
+    if seen.curvature is None:
+        return min(abs(seen.load), _SLIDING_LOAD)
+    steered = seen.curvature * (seen.along / seen.dt) ** 2 - seen.lateral_gravity
+    return min(abs(seen.load), abs(steered) + _SLIDING_LOAD / 2)
 
 
 class Speed:
