@@ -1,6 +1,7 @@
 """How the vehicle is driven and stopped while a part has failed, or may have."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def straying(config: Config, pose: Pose, match: Match, error: float) -> Reason:
 
 
 def must_brake_hard(config: Config, reason: Reason, pose: Pose, match: Match, error: float) -> bool:
-    """Whether a vehicle that cannot be steered would leave its line in a usual stop, turning as it does now."""
+    """Whether a vehicle that cannot be steered would leave its line in a usual stop, turning as now."""
     speed = abs(pose.speed)
     unsteered = reason.code in _UNSTEERED or (pose.doubt and abs(error) > _HARMLESS / 2)
     if not unsteered or not _SLOWEST < speed < _FASTEST:
@@ -56,8 +57,15 @@ class SlowServo:
         self.warning = NO_REASON
         self._quick = self._fell_short = -math.inf
 
+    def planned(self, learnt: Servo, stated: Servo) -> Servo:
+        """For the speed plan, which knows only of a rate: both that and the lag take road."""
+        if not self.warning:
+            return learnt
+        pace = min(learnt.max_rate / stated.max_rate, stated.lag / learnt.lag)
+        return replace(learnt, max_rate=stated.max_rate * pace**2)
+
     def update(self, t: float, learnt: Servo, stated: Servo, shortfall: float) -> None:
-        """A rate limit that is never reached is learnt by chance, so the wheels must have been seen to lag."""
+        """A rate limit that is never reached is learnt by chance, so the wheels must be seen to lag."""
         if shortfall > _SHORTFALL:
             self._fell_short = t
         if learnt.max_rate > _SLOW_RATE * stated.max_rate and learnt.lag < _SLOW_LAG * stated.lag:

@@ -316,7 +316,8 @@ class Controller:
         elapsed = t - self._cycle_time
         due = elapsed + dt / 2 >= 0.12 or abs(pose.fix_time - self._cycle_fix) >= 0.03
         if self._plan is None or due:
-            self._plan = SpeedPlan(config, pose, match, self._steering.servo(config), self._offset.here()[0])
+            servo = self._slow_servo.planned(self._steering.servo(config), self._steering.identifier.stated)
+            self._plan = SpeedPlan(config, pose, match, servo, self._offset.here()[0])
             self._cycle_time, self._cycle_fix, due = t, pose.fix_time, True
         cap = 0.0 if not driving else math.inf if pose.heading_known else _CREEP
         if pausing:
@@ -326,7 +327,7 @@ class Controller:
         cap = min(cap, self._verdict.cap)
         shortfall = self._supervisor.shortfall(config, t)
         self._slow_servo.update(t, self._steering.servo(config), self._steering.identifier.stated, shortfall)
-        if pose.doubt or (self._slow_servo.warning and config.speed.adaptive):
+        if pose.doubt:
             cap = min(cap, caution.speed_cap(config))
         waiting = t < self._steer_at_rest_until
         lowering = abs(pose.speed) < 3 * _AT_REST and self._switch.is_lowering(config, t)

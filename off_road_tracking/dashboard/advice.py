@@ -58,7 +58,7 @@ ADVICE = {
     ),
     "position_failed": Entry(
         "The fixes froze, became noisy, or moved as no other sensor did",
-        "Check that the antenna is firm and in its place, and where the vehicle really is, before you engage.",
+        "Check that the antenna is firm and in its place, and where the vehicle really is.",
     ),
     "doppler_failed": Entry(
         "Warning: the receiver's velocity is wrong, and is done without", "Check the receiver and its driver."
@@ -102,7 +102,7 @@ ADVICE = {
     # The other sensors, the steering and the drive
     "gyro_disagrees": Entry(
         "The gyro is wrong, and is done without",
-        "Check the IMU. If it is newly fitted, check imu.mounting: a left turn must give a positive yaw rate.",
+        "Check the IMU. If it is new, check imu.mounting: a left turn must give a positive yaw rate.",
     ),
     "gyro_silent": Entry(
         "Warning: the gyro is silent, and is done without", "Check the IMU's cable and driver."

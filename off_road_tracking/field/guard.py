@@ -140,7 +140,7 @@ class Guard:
             )
             free = min(free, adrift := self._free(drifting, match.direction, needed))
             if adrift < braking.least + _CYCLE * abs(pose.speed) and not self._reason:
-                text = f"it is not going where it is steered, and would cross the field's boundary in {adrift:.1f} m"
+                text = f"it is leaving its line, and would cross the field's boundary in {adrift:.1f} m"
                 self._reason = Reason("boundary_ahead", text)
         # Slow enough to stop even if the steering stays as it is.
         travel = match.direction * min(ahead, max(match.remaining, STEP) if not match.leader else ahead)

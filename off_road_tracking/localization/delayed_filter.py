@@ -99,7 +99,7 @@ class DelayedFilter:
         self.tilt.unlearn(earlier.levelling)
 
     def unlearn(self, earlier: Checkpoint) -> None:
-        """Keeps the motion, and drops all else that was learnt since. The steering's offset may now be any."""
+        """Keeps the motion, and drops all else that was learnt since. The steering's offset is free again."""
         table, self.noise = self.model.STATES, earlier.noise.copied()
         self.kalman.restore(
             earlier.kalman,

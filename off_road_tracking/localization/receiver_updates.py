@@ -60,7 +60,7 @@ class ReceiverUpdates:
             return
         # A part that has failed would make a sound one seem wrongly fitted.
         failed = faults.has_failed("wheel_speed") and not checks.wheels.finding
-        failed = failed or any(map(faults.has_failed, ("position", "steering", "servo")))
+        failed = failed or not faults.monitor.failures.keys().isdisjoint(("position", "steering", "servo"))
         failed = failed or faults.examiner.samples["position"].unsettled
         misled = not failed and checks.add_fix(fusion, t, place, sigma)
         fusion.wheels.trusted = not (checks.wheels.finding or faults.has_failed("wheel_speed"))

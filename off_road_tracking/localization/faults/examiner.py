@@ -81,6 +81,7 @@ class Examiner:
 
     def examine(self, seen: Evidence, ignored: set[Part], aligned: bool, resting: bool) -> Opinion:
         opinion = Opinion({}, {}, {}, NO_REASON, 0.0)
+        seen = self._speed.without_jump(seen)
         speeds = self._speed.claims(seen, self.config.actuator.speed_time_constant)
         self.moving = aligned and sorted(value for value, _ in speeds.values())[len(speeds) // 2] > _ROLLING
         if aligned:

@@ -1,4 +1,4 @@
-"""The filter as it was over the last seconds, and what the receiver has said since, so that it can go back."""
+"""The filter as it was over the last seconds, and what the receiver said since, so that it can go back."""
 
 from collections import deque
 from collections.abc import Callable, Iterator

@@ -5,13 +5,14 @@ from collections.abc import Callable
 from typing import Protocol
 
 from off_road_tracking.localization.delayed_filter import Checkpoint, DelayedFilter
+from off_road_tracking.localization.faults import new_bias
 from off_road_tracking.localization.faults.evidence import Evidence, Reference, Witnesses
 from off_road_tracking.localization.faults.examiner import Examiner, Opinion, Suspicion
 from off_road_tracking.localization.faults.history import History
 from off_road_tracking.localization.faults.monitor import Monitor
 from off_road_tracking.localization.faults.parts import TURNED_AT_REST, blame
 from off_road_tracking.localization.faults.vote import Part
-from off_road_tracking.localization.states import HEADING_SKEW
+from off_road_tracking.localization.states import GYRO_BIAS, GYRO_SCALE, HEADING_SKEW
 from off_road_tracking.maths import wrap
 from off_road_tracking.messages import GroundVelocity
 from off_road_tracking.models.body import HEADING
@@ -45,6 +46,7 @@ class Isolation:
         self._before: dict[Part, Checkpoint] = {}  # each failure
         self._slews = (0.0, 0.0)  # by the gyro and by two antennas
         self._resting_rate = 0.0
+        self._new_bias = new_bias.NewBias(math.inf)
         self._roll_stepped = False
         self._knocked = False  # the antennas may have moved since they were set up
 
@@ -97,6 +99,8 @@ class Isolation:
             stopped = resting and not fusion.controls.in_charge(seen.t, fusion.config)
             if part := monitor.acquit(seen, opinion, stopped):
                 self._take_back(part)
+            elif self._finds_new_bias(seen, resting):
+                return
         if self._roll_stepped:
             opinion.suspects["roll"] = Suspicion(blame("roll"), self.examiner.roll_jump_time - _SAME_STEP)
             self._roll_stepped = False
@@ -113,6 +117,8 @@ class Isolation:
     def _take_out(self, part: Part) -> None:
         fusion, failure = self._fusion, self.monitor.failures[part]
         self._before[part] = self.history.checkpoint(failure.since)
+        if part == "gyro":
+            self._new_bias = new_bias.NewBias(self.monitor.patience(part))
         self._knocked |= part in ("position", "heading")
         if part == "steering":
             return  # the vehicle must still be steered through it, so it is unlearnt at the next halt
@@ -129,11 +135,29 @@ class Isolation:
         self.examiner.forget_turning()
 
     def _take_back(self, part: Part) -> None:
+        self.monitor.release(part, self._fusion.horizon.t)
         before = self._before.pop(part)
         self._set_trust(part, True)
         if part in ("servo", "steering", "position"):
             self._fusion.unlearn(before)
         self.history.clear()  # or the readings of its failure could be used after all
+
+    def _finds_new_bias(self, seen: Evidence, resting: bool) -> bool:
+        failure, kalman = self.monitor.failures.get("gyro"), self._fusion.kalman
+        # In bends alone, a wrong scale would pass for a bias.
+        if (
+            failure is None
+            or failure.by_symptom
+            or not (resting or (failure.on_straights and self._estimator.aligned))
+        ):
+            return False
+        if (change := self._new_bias.add(seen)) is None or abs(change) < new_bias.SIGMA:
+            return False
+        self._take_back("gyro")
+        known = self._reference.state
+        kalman.reset(GYRO_BIAS, known[GYRO_BIAS] + change * known[GYRO_SCALE], new_bias.SIGMA)
+        self.forget()
+        return True
 
     def _set_trust(self, part: Part, trusted: bool) -> None:
         """The receiver's parts are passed over where its messages are used."""

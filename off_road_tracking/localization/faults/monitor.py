@@ -29,7 +29,6 @@ _TURN = ("gyro", "heading", "steering")
 class Failure:
     reason: Reason
     since: float  # when it may have begun
-    found: float
     sound_for: float = 0.0
     by_symptom: bool = False
     on_straights: bool = False  # whether it shows there too; a wrong scale does not
@@ -86,19 +85,21 @@ class Monitor:
             self._suspected[part], at_once = (first, looks + 1), since < math.inf
             if not (at_once or (looks + 1 >= _FEWEST_LOOKS and t - first > _SECOND_LOOK)):
                 continue
-            passed = self._probation.has_passed(part) if part in _TURN else self._probation.has_driven(part)
+            probation = self._probation
+            in_bend = probation.in_bend or abs((seen.curvature or 0.0) * seen.along) > 2 * BEND * seen.dt
+            passed = probation.has_passed(part, in_bend and part in _TURN)
             if not (at_once or passed):
                 if part in MISCALIBRATED:
                     self._miscalibrated = (t, MISCALIBRATED[part])
                     continue
-                reason = MISMOUNTED if part == "gyro" and self._probation.in_bend else reason
+                reason = MISMOUNTED if part == "gyro" and in_bend else reason
             since = since if at_once else self._calm.get(part, -math.inf)
             self.fail(part, reason, t, since - PARTS[part].hidden, by_symptom)
             return part
         return None
 
     def fail(self, part: Part, reason: Reason, t: float, since: float, by_symptom: bool = False) -> None:
-        self.failures[part] = Failure(reason, since, t, 0.0, by_symptom, not self._probation.in_bend)
+        self.failures[part] = Failure(reason, since, 0.0, by_symptom, not self._probation.in_bend)
         self._conflict, self._hopeless_for = (-math.inf, NO_REASON), 0.0
         patience, returned = self._patience.get(part, (_PATIENCE, -math.inf))
         self._patience[part] = (
@@ -109,9 +110,9 @@ class Monitor:
             self._stop = (t, reason)
 
     def acquit(self, seen: Evidence, opinion: Opinion, stopped: bool) -> Part | None:
-        """`stopped` says that the vehicle is at rest, and that nothing is driving it."""
+        """A part that can be released. `stopped` says that the vehicle is at rest, and that nothing is driving it."""
         for part, failure in self.failures.items():
-            needed = self._patience[part][0]
+            needed = self.patience(part)
             sound = opinion.recent.get(part, math.inf) < _SOUND
             if PARTS[part].rest == "never" or part == "steering":
                 sound, needed = (True, _PATIENCE_AT_REST) if stopped else (sound, needed + _DOUBT_LASTS)
@@ -120,15 +121,22 @@ class Monitor:
                 sound = sound and (failure.on_straights or abs(seen.estimated_turn) > BEND * seen.dt)
             failure.sound_for = failure.sound_for + seen.dt if sound and part not in opinion.suspects else 0.0
             if failure.sound_for > needed:
-                del self.failures[part]
-                if part == "steering":  # it is learnt afresh
-                    self._probation.restart(part)
-                self._patience[part] = (self._patience[part][0], seen.t)
                 return part
         return None
 
+    def patience(self, part: Part) -> float:
+        return self._patience[part][0]
+
+    def release(self, part: Part, t: float) -> None:
+        del self.failures[part]
+        self._patience[part] = (self.patience(part), t)
+        if part == "steering":  # it is learnt afresh
+            self._probation.restart(part)
+
     def _note_conflict(self, seen: Evidence, opinion: Opinion) -> None:
-        if opinion.hint and (opinion.conflict_ratio or self._probation.has_passed("steering")):
+        if opinion.hint and (
+            opinion.conflict_ratio or self._probation.has_passed("steering", self._probation.in_bend)
+        ):
             self._hint = (seen.t, opinion.hint)
         if opinion.conflict_ratio > _UNDECIDED and not opinion.suspects:
             self._conflict = (seen.t, opinion.hint)

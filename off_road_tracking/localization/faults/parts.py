@@ -32,7 +32,7 @@ PARTS: dict[Part, Handling] = {
         1.9,
         0.3,
         0.06,
-        "moves as the vehicle does not: a knocked antenna, a false fix, or a bad slide",
+        "moves as the vehicle does not: a knocked antenna, false fixes, or a bad slide",
         "never",
     ),
     # A servo closes its loop on the sensor, so it is lost with it.

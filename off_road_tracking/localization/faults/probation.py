@@ -38,12 +38,10 @@ class Probation:
                 if (so_far := agreed.get(part, 0.0)) < needed:
                     agreed[part] = so_far + step if ratio < _AGREED else so_far * (ratio < _DISAGREED)
 
-    def has_driven(self, part: Part) -> bool:
-        return self._metres.get(part, 0.0) >= _DISTANCE
-
-    def has_passed(self, part: Part) -> bool:
-        """In what the vehicle is doing now: a wrong scale shows only in a bend."""
-        return self.has_driven(part) and not (self.in_bend and self._radians.get(part, 0.0) < _ANGLE)
+    def has_passed(self, part: Part, in_bends: bool) -> bool:
+        """A wrong scale shows only in bends."""
+        driven = self._metres.get(part, 0.0) >= _DISTANCE
+        return driven and not (in_bends and self._radians.get(part, 0.0) < _ANGLE)
 
     def restart(self, part: Part) -> None:
         self._metres[part] = self._radians[part] = 0.0

@@ -1,4 +1,4 @@
-"""The quantities that more than one part measures: each witness's claim, and how far a sound one may be off."""
+"""The quantities that several parts measure: each one's claim, and how far a sound one may be off."""
 
 import math
 
@@ -27,6 +27,17 @@ _SWAY_TIME, _SLIP_LENGTH = 0.2, 2.0  # s and m
 _SWAY = 0.03  # m
 
 
+class Jumps:
+    """Finds the moves of a fix that are no motion: a lone one, and the way back from it."""
+
+    def __init__(self) -> None:
+        self._last = 0.0
+
+    def is_one(self, surplus: float, largest: float) -> bool:
+        last, self._last = self._last, surplus if abs(surplus) > largest else 0.0
+        return bool(self._last) and surplus * last <= 0
+
+
 class Turning:
     """The angle turned in about the last `span` seconds, by gyro, antennas, course and steering.
 
@@ -39,12 +50,12 @@ class Turning:
         self._pending: dict[Part, float] = {}  # what the smoothing has yet to pass on
         self._course = self._rate = self._load = self._ahead = self._driven = self._hardest = 0.0
         self._curvature, self._relaxation = 0.0, _RELAXATION / curvature_per_control
-        self._stepped = False
+        self._jumps = Jumps()
         self._turned: list[dict[Part, float]] = []
         self._sums = [[0.0] * 5 for _ in spans]
 
     def claims(self, seen: Evidence, with_roll: bool) -> list[Claims]:
-        """One set for each span."""
+        """One set for each span. The fixes' jumps along the track must be out of `seen`."""
         dt, along, turn = seen.dt, seen.along, seen.estimated_turn
         steered = None
         if seen.curvature is not None:
@@ -99,8 +110,7 @@ class Turning:
         self._ahead = limit(self._ahead + seen.along, _REVERSAL)
         aside = across * math.cos(self._course) - seen.along * math.sin(self._course)
         aside *= math.copysign(1.0, self._ahead)
-        stepped, self._stepped = self._stepped, abs(aside) > _STEP + _STEP_SIGMAS * seen.sigma
-        change = 0.0 if self._stepped and not stepped else aside / chord
+        change = 0.0 if self._jumps.is_one(aside, _STEP + _STEP_SIGMAS * seen.sigma) else aside / chord
         self._course += change
         return change
 
@@ -119,6 +129,12 @@ class Speed:
     def __init__(self) -> None:
         self._speeds: dict[Part, float] = {}
         self._driven = self._earlier = 0.0
+        self._jumps = Jumps()
+
+    def without_jump(self, seen: Evidence) -> Evidence:
+        usual = self._speeds.get("position", 0.0) * seen.dt
+        jumped = self._jumps.is_one(seen.along - usual, _STEP + _STEP_SIGMAS * seen.sigma + abs(usual) / 2)
+        return seen._replace(along=usual) if jumped else seen
 
     def claims(self, seen: Evidence, drive_lag: float) -> Claims:
         dt, commanded = seen.dt, seen.commanded_speed

@@ -1,18 +1,17 @@
 """Compares an axle's sensor with its commands, through the stated servo: a learnt one would learn a jam."""
 
 import math
-from collections import deque
 
 from off_road_tracking.models.servo import ModelledAxle, Servo
 
 _QUICKEST, _SLOWEST = 3.0, 2.5  # times the stated servo, between which one is sound
 _LEAST_SHARE, _ANGLE_SHARE = 0.3, 0.1  # of safety.max_steering_error; and of the angle, on top of that
-_HABIT, _HABIT_TIME = 2.0, 120.0  # times the most that it has lately fallen short; and s
+_HABIT = 2.0  # times what it has lately fallen short by
+_HABIT_RISE, _HABIT_FALL = 1.0, 4.0  # s
 _JAM_SHARE, _STILL = (
     0.5,
     0.006,
 )  # of safety.max_steering_error, that is commanded while it moves under so many rad
-_JAM_TIME = 0.6  # s, beyond the dead time
 
 
 class ServoWatch:
@@ -20,9 +19,7 @@ class ServoWatch:
         self._models: tuple[ModelledAxle, ...] = ()
         self._servos: tuple[Servo, ...] = ()
         self._habit = math.inf
-        self._recent: deque[tuple[float, float]] = deque(maxlen=10)
         self._anchor = (0.0, 0.0)  # the sensor's angle and the stated servo's, when the sensor last moved
-        self._commanded = 0.0
 
     def release(self) -> None:
         self._models = ()
@@ -33,7 +30,6 @@ class ServoWatch:
             self._anchor = (measured, measured)
         for model in self._models:
             model.command(t, angle)
-        self._commanded = angle
 
     def ratio(self, t: float, measured: float, stated: Servo, most: float) -> float:
         """Over 1, the sensor is beyond every sound servo, or stands still while the stated one moves."""
@@ -50,8 +46,11 @@ class ServoWatch:
         beyond = max(min(angles) - measured, measured - max(angles), 0.0)
         habit = min(self._habit, most / _HABIT)
         allowed = min(max(_LEAST_SHARE * most, _HABIT * habit) + _ANGLE_SHARE * abs(angles[0]), most)
-        self._habit = habit + (beyond - habit) * max(dt, 0.0) / (1.0 if habit < beyond < allowed / 2 else 4.0)
-        lagging = min(abs(angles[0] - self._anchor[1]), abs(angles[0] - measured))
+        self._habit = habit + (beyond - habit) * max(dt, 0.0) / (
+            _HABIT_RISE if habit < beyond < allowed / 2 else _HABIT_FALL
+        )
+        # A slow servo stands still as it reverses, but it is then among the sound ones.
+        lagging = min(abs(angles[0] - self._anchor[1]), abs(angles[0] - measured)) * (beyond > _STILL)
         return max(beyond / allowed, lagging / (_JAM_SHARE * most))
 
 

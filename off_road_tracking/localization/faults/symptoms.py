@@ -12,7 +12,7 @@ _IMPROBABLE = math.log(1e-8)
 _SHORTEST_FREEZE = 0.2  # s
 _NOISIER = 6.0  # times its usual second difference
 _NOISY_SHARE, _QUIET_SHARE = 0.4, 0.1  # of the samples beyond that
-_NOISE_TIME, _FEWEST_SAMPLES = 0.5, 8  # s, and the samples, over which that share is taken
+_NOISE_TIME, _FEWEST_SAMPLES = 0.5, 12  # s, and the samples, over which that share is taken
 _BEND_PER_SIGMA = 2.06  # white noise has that share of its second differences beyond this
 
 
@@ -34,7 +34,7 @@ class Samples:
         return self._rough > _QUIET_SHARE
 
     def add(self, t: float, value: float, moving: bool, may_stay: bool = False) -> None:
-        """Nothing is learnt or found at rest, where vibration ceases. A value that `may_stay` is a clamp's."""
+        """Nothing is found at rest, where vibration ceases. A value that `may_stay` is a clamp's."""
         change, last, dt = value - self._value, self._change, t - self.t
         self.t, self._value, self._change = t, value, change
         if not change:
@@ -73,4 +73,4 @@ class Samples:
         elif self._rough < _QUIET_SHARE:
             self.symptom, self._quiet = "", self.t
             self._count += self._count < _LONG_MEMORY
-            self._usual += (bend - self._usual) / self._count
+            self._usual += (min(bend, self._limit + _NOISIER * self._usual) - self._usual) / self._count

@@ -4,8 +4,9 @@ Each gives a value x, and a tolerance u that a sound part keeps within. Two are 
 
     ratio = |xa − xb| / √(ua² + ub² + (k·s)²)
 
-is over 1, where s is the RMS of their difference on this machine and ground. A witness is odd when it is in the
-worst conflict, and the others agree far better with each other than with it. Two against two convict nobody.
+is over 1, where s is the RMS of their difference on this machine and ground. A witness is odd when it
+is in the worst conflict, and the others agree far better with each other than with it. Two against two
+convict nobody.
 """
 
 import math
