@@ -20,6 +20,7 @@ from off_road_tracking.bench.parts import (
     defaults,
     drives,
     equipment,
+    faults,
     fields,
     following,
     gains,
@@ -58,6 +59,10 @@ PARTS: dict[str, tuple[Callable[[Scope], Findings], str]] = {
     "tool": (tool.measure, "a tool's error on a slope, with `tool.position` and without"),
     "fields": (fields.measure, "plans of random fields: coverage, time to plan, and some driven"),
     "boundary": (boundary.measure, "vehicles steered at a boundary, and the check's cost"),
+    "faults": (
+        faults.measure,
+        "each kind of fault in each sensor and in the steering, and the drive after it",
+    ),
     "graph": (graph.measure, "delay, CPU and memory of the nodes, separate and composed; needs ROS"),
     "stopping": (stopping.measure, "the way to rest when each process is killed or frozen; needs ROS"),
     "page": (page.measure, "the operator's page: a stop's delay, CPU, a long path; needs ROS and Chromium"),

@@ -37,11 +37,15 @@ def straying(config: Config, pose: Pose, match: Match, error: float) -> Reason:
     return reason.adding(f"the vehicle is {abs(error):.2f} m off its line, and leaving it")
 
 
-def must_brake_hard(config: Config, reason: Reason, pose: Pose, match: Match, error: float) -> bool:
+def may_brake_hard(pose: Pose) -> bool:
+    return _SLOWEST < abs(pose.speed) < _FASTEST
+
+
+def would_stray(config: Config, reason: Reason, pose: Pose, match: Match, error: float) -> bool:
     """Whether a vehicle that cannot be steered would leave its line in a usual stop, turning as now."""
     speed = abs(pose.speed)
     unsteered = reason.code in _UNSTEERED or (pose.doubt and abs(error) > _HARMLESS / 2)
-    if not unsteered or not _SLOWEST < speed < _FASTEST:
+    if not unsteered:
         return False
     distance = speed * config.actuator.speed_time_constant + speed**2 / (2 * config.speed.max_decel)
     travel, step = np.linspace(0.0, distance, 9, retstep=True)

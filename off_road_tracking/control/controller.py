@@ -333,7 +333,10 @@ class Controller:
         lowering = abs(pose.speed) < 3 * _AT_REST and self._switch.is_lowering(config, t)
         if driving:
             self._throttle.drive(config, dt, pose, match, self._plan, 0.0 if waiting or lowering else cap)
-        elif caution.must_brake_hard(config, self._reason, pose, match, self._line_error() or 0.0):
+        elif caution.may_brake_hard(pose) and (
+            self._verdict.adrift
+            or caution.would_stray(config, self._reason, pose, match, self._line_error() or 0.0)
+        ):
             self._throttle.command = self._throttle.wanted = 0.0
         else:
             self._throttle.brake(config, dt)

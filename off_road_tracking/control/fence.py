@@ -13,6 +13,7 @@ class Verdict(NamedTuple):
     reason: Reason = NO_REASON  # why the vehicle must stop
     cap: float = math.inf  # m/s
     escape: Match | None = None  # to steer along in that stop, in place of the line
+    adrift: bool = False  # it is not going where it is steered, so only braking will keep it in
 
 
 class Fence:

@@ -67,7 +67,7 @@ class Guard:
         self._escape: Curve | None = None
         self._escaped = 0.0  # m along it
         self._reason = NO_REASON
-        self._straying = Drift()
+        self._straying, self._adrift = Drift(), False
 
     def refusal(self, config: Config, pose: Pose, match: Match, offset: OffsetProfile) -> Reason:
         pose = _assumed(config, pose, match, None)
@@ -91,13 +91,13 @@ class Guard:
         self._start = self._place = complex(pose.x, pose.y)
         self._floor, self._returned = self._first_floor(config, _assumed(config, pose, match, None)), 0.0
         self._last_safe, self._escape, self._reason = None, None, NO_REASON
-        self._straying = Drift()
+        self._straying, self._adrift = Drift(), False
 
     def watch(
         self, config: Config, pose: Pose, match: Match | None, offset: OffsetProfile, command: float
     ) -> Verdict:
         if match is None or self._reason:
-            return Verdict(self._reason, 0.0, self._escape_match(config, pose))
+            return Verdict(self._reason, 0.0, self._escape_match(config, pose), self._adrift)
         pose = _assumed(config, pose, match, self._start)
         place, margin = complex(pose.x, pose.y), config.field.margin
         moment = _Moment(config, pose, match, offset, braking := Braking(config, pose, command))
@@ -109,7 +109,7 @@ class Guard:
         else:
             cap = self._look_ahead(moment, ahead, drift)
         if self._reason:
-            return Verdict(self._reason, 0.0, self._escape_match(config, pose))
+            return Verdict(self._reason, 0.0, self._escape_match(config, pose), self._adrift)
         self._last_safe, self._escape, self._place = moment, None, place
         return Verdict(cap=cap)
 
@@ -135,11 +135,16 @@ class Guard:
         if not pose.heading_known:
             return _BLIND_SPEED
         if derivatives := self._straying.derivatives():
+            if pose.has_encoder and abs(pose.speed) > _CRAWL:  # then a turn back shows before the track does
+                slope, bend = derivatives
+                turning = pose.yaw_rate / pose.speed - match.curvature
+                derivatives = (slope, bend if bend * turning > 0 else 0.0)
             drifting = drifting_track(
                 config, pose, match, moment.offset, derivatives, min(ahead, max(match.remaining, STEP))
             )
             free = min(free, adrift := self._free(drifting, match.direction, needed))
-            if adrift < braking.least + _CYCLE * abs(pose.speed) and not self._reason:
+            self._adrift = adrift < braking.least + _CYCLE * abs(pose.speed)
+            if self._adrift and not self._reason:
                 text = f"it is leaving its line, and would cross the field's boundary in {adrift:.1f} m"
                 self._reason = Reason("boundary_ahead", text)
         # Slow enough to stop even if the steering stays as it is.

@@ -90,7 +90,7 @@ class ReceiverUpdates:
 
     def find_heading_again(self, yaw: float | None) -> None:
         kalman = self._fusion.kalman
-        if yaw is None:
+        if yaw is None or self.checks.antennas.finding:
             self._alignment, self._progress, self.aligned = Alignment(), ProgressCheck(), False
         else:
             kalman.reset(HEADING, yaw - kalman.state[HEADING_SKEW], _FOUND_HEADING)

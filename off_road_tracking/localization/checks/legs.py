@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from off_road_tracking.maths import clip
 
+_JUMP, _ACCELERATION = 0.2, 10.0  # m and m/s²: a fix that strays more from the last motion begins a new leg
+
 
 class Sensed(NamedTuple):
     """At one fix. None is "not measured"."""
@@ -37,12 +39,17 @@ class Leg(NamedTuple):
 class Legs:
     def __init__(self) -> None:
         self._start: tuple[float, complex] | None = None
-        self._t = -math.inf
+        self._t, self._fix, self._velocity = -math.inf, 0j, 0j
         self._sensed: list[tuple[float, Sensed]] = []
 
     def add(self, t: float, fix: complex, sigma: float, sensed: Sensed) -> Leg | None:
         dt, self._t = t - self._t, t
-        if self._start is None or dt > 1.5 or t - self._start[0] > 10.0:
+        move, self._fix = (fix - self._fix) / max(dt, 1e-3), fix
+        jumped, self._velocity = (
+            abs(move - self._velocity) * dt > _JUMP + 6 * sigma + _ACCELERATION * dt * dt,
+            move,
+        )
+        if self._start is None or jumped or dt > 1.5 or t - self._start[0] > 10.0:
             self._start, self._sensed = (t, fix), []
             return None
         self._sensed.append((dt, sensed))

@@ -11,6 +11,7 @@ from off_road_tracking.localization.faults.examiner import Examiner, Opinion, Su
 from off_road_tracking.localization.faults.history import History
 from off_road_tracking.localization.faults.monitor import Monitor
 from off_road_tracking.localization.faults.parts import TURNED_AT_REST, blame
+from off_road_tracking.localization.faults.slew import SLEW_TIME, Slew
 from off_road_tracking.localization.faults.vote import Part
 from off_road_tracking.localization.states import GYRO_BIAS, GYRO_SCALE, HEADING_SKEW
 from off_road_tracking.maths import wrap
@@ -19,8 +20,7 @@ from off_road_tracking.models.body import HEADING
 from off_road_tracking.reasons import Reason
 
 _AT_REST = 0.05  # m/s
-_SLEW, _SLEW_TIME = 0.04, 8.0  # rad that a vehicle at rest may be seen to turn, in about so many s
-_RESTING_RATE, _RATE_TIME = 0.012, 0.5  # rad/s that a sound gyro may read at rest, as a mean over so many s
+_FOLLOWED = 0.015  # rad, within which the heading follows a vehicle that is being turned
 _SAME_STEP = 0.45  # s
 _ANGLE = 0.05  # rad, by which a roll or a heading may differ from what was made do with
 
@@ -44,9 +44,7 @@ class Isolation:
         self._fusion, self._estimator = fusion, estimator
         self._reference: Reference = self.history.reference(-math.inf)
         self._before: dict[Part, Checkpoint] = {}  # each failure
-        self._slews = (0.0, 0.0)  # by the gyro and by two antennas
-        self._resting_rate = 0.0
-        self._new_bias = new_bias.NewBias(math.inf)
+        self._slew, self._new_bias = Slew(), new_bias.NewBias(math.inf)
         self._roll_stepped = False
         self._knocked = False  # the antennas may have moved since they were set up
 
@@ -93,13 +91,18 @@ class Isolation:
         resting = max(abs(fusion.speed), abs(seen.wheel_speed or 0.0) * fusion.wheels.trusted) < _AT_REST
         self.examiner.config = fusion.config
         opinion = self.examiner.examine(seen, {*monitor.failures, *miswired}, aligned, resting)
-        self._watch_at_rest(seen, opinion, resting)
+        if resting:
+            opinion.recent["gyro"] = 0.0  # only its symptoms and its bias can be judged here
+            self._watch_at_rest(seen)
+        else:
+            self._slew.clear()
         if monitor.failures:
             self._compare_angles(opinion)
             stopped = resting and not fusion.controls.in_charge(seen.t, fusion.config)
             if part := monitor.acquit(seen, opinion, stopped):
                 self._take_back(part)
-            elif self._finds_new_bias(seen, resting):
+                return
+            if self._finds_new_bias(seen, resting):
                 return
         if self._roll_stepped:
             opinion.suspects["roll"] = Suspicion(blame("roll"), self.examiner.roll_jump_time - _SAME_STEP)
@@ -140,6 +143,8 @@ class Isolation:
         self._set_trust(part, True)
         if part in ("servo", "steering", "position"):
             self._fusion.unlearn(before)
+            if not self._fusion.controls.in_charge(self._fusion.horizon.t, self._fusion.config):
+                self._find_heading_again()  # it took up what the wrong parameters could not
         self.history.clear()  # or the readings of its failure could be used after all
 
     def _finds_new_bias(self, seen: Evidence, resting: bool) -> bool:
@@ -151,7 +156,7 @@ class Isolation:
             or not (resting or (failure.on_straights and self._estimator.aligned))
         ):
             return False
-        if (change := self._new_bias.add(seen)) is None or abs(change) < new_bias.SIGMA:
+        if (change := self._new_bias.add(seen, resting)) is None:
             return False
         self._take_back("gyro")
         known = self._reference.state
@@ -171,43 +176,35 @@ class Isolation:
         elif part == "roll":
             fusion.trust_attitude(trusted)
 
-    def _watch_at_rest(self, seen: Evidence, opinion: Opinion, resting: bool) -> None:
-        """Wheels that stand still say that nothing turns. The filter would believe them."""
-        if not resting:
-            self._slews, self._resting_rate = (0.0, 0.0), 0.0
-            return
-        turns, kept = (seen.gyro_turn, seen.antennas_turn), math.exp(-seen.dt / _SLEW_TIME)
-        if seen.gyro_turn is not None:
-            self._resting_rate += (seen.gyro_turn - self._resting_rate * seen.dt) / (_RATE_TIME + seen.dt)
-            opinion.recent["gyro"] = abs(self._resting_rate) / (_RESTING_RATE + seen.bias_sigma)
-        by_gyro, by_antennas = (
-            kept * old + (new or 0.0) for old, new in zip(self._slews, turns, strict=True)
-        )
-        self._slews, gyro = (by_gyro, by_antennas), self.monitor.failures.get("gyro")
-        slewing = bool(gyro and gyro.reason is TURNED_AT_REST)
-        shown = (
-            [abs(by_gyro) - 2 * seen.bias_sigma * _SLEW_TIME]
-            if seen.gyro_turn is not None and not gyro
-            else []
-        )
+    def _watch_at_rest(self, seen: Evidence) -> None:
+        gyro = seen.gyro_turn is not None and not self.has_failed("gyro")
         antennas = seen.antennas_turn is not None and not self.has_failed("heading")
-        if antennas:
-            shown.append(abs(by_antennas))
-        if not self._estimator.aligned or not (slewing or min(shown, default=0.0) > _SLEW):
+        turned = self._slew.is_shown(seen, gyro, antennas)
+        if antennas and (failure := self.monitor.failures.get("gyro")) and failure.reason is TURNED_AT_REST:
+            turned = abs(self._heading_error()) > _FOLLOWED
+        if not (turned and self._estimator.aligned):
             return
-        self._slews = (0.0, 0.0)
-        if not gyro and seen.gyro_turn is not None:
-            self.monitor.fail("gyro", TURNED_AT_REST, seen.t, seen.t - _SLEW_TIME)
+        self._slew.clear()
+        if gyro:  # or the turn would be learnt as its bias
+            self.monitor.fail("gyro", TURNED_AT_REST, seen.t, seen.t - SLEW_TIME)
             self._take_out("gyro")
-        self._estimator.find_heading_again(self.witnesses.yaw if antennas else None)
+        self._find_heading_again()
+
+    def _find_heading_again(self) -> None:
+        self._estimator.find_heading_again(None if self.has_failed("heading") else self.witnesses.yaw)
         self.forget()
+
+    def _heading_error(self) -> float:
+        """Of the filter, by two antennas."""
+        state, yaw = self._fusion.kalman.state, self.witnesses.yaw
+        return 0.0 if yaw is None else wrap(yaw - state[HEADING] - state[HEADING_SKEW])
 
     def _compare_angles(self, opinion: Opinion) -> None:
         """An angle that has stepped changes as a sound one does, so its own value must be right again."""
         fusion, failures = self._fusion, self.monitor.failures
-        state, t = fusion.kalman.state, fusion.horizon.t
+        t = fusion.horizon.t
         if "heading" in failures and self._estimator.aligned and self.witnesses.yaw is not None:
-            error = wrap(self.witnesses.yaw - state[HEADING] - state[HEADING_SKEW])
+            error = self._heading_error()
             opinion.recent["heading"] = max(opinion.recent.get("heading", 0.0), abs(error) / _ANGLE)
         if "roll" in failures and fusion.tilt.roll_heard(t):
             error = fusion.tilt.smoothed(t)[0] - fusion.horizon.slope.angles[0]

@@ -99,7 +99,9 @@ class Monitor:
         return None
 
     def fail(self, part: Part, reason: Reason, t: float, since: float, by_symptom: bool = False) -> None:
-        self.failures[part] = Failure(reason, since, 0.0, by_symptom, not self._probation.in_bend)
+        self.failures[part] = Failure(
+            reason, since, 0.0, by_symptom, reason is TURNED_AT_REST or not self._probation.in_bend
+        )
         self._conflict, self._hopeless_for = (-math.inf, NO_REASON), 0.0
         patience, returned = self._patience.get(part, (_PATIENCE, -math.inf))
         self._patience[part] = (
@@ -110,15 +112,17 @@ class Monitor:
             self._stop = (t, reason)
 
     def acquit(self, seen: Evidence, opinion: Opinion, stopped: bool) -> Part | None:
-        """A part that can be released. `stopped` says that the vehicle is at rest, and that nothing is driving it."""
+        """A part that can be released. `stopped` is at rest, with nothing driving the vehicle."""
         for part, failure in self.failures.items():
             needed = self.patience(part)
-            sound = opinion.recent.get(part, math.inf) < _SOUND
+            sound = opinion.recent.get(part, math.inf) < (1.0 if failure.by_symptom else _SOUND)
             if PARTS[part].rest == "never" or part == "steering":
                 sound, needed = (True, _PATIENCE_AT_REST) if stopped else (sound, needed + _DOUBT_LASTS)
-            if part in _TURN and not (failure.by_symptom or stopped or failure.reason is TURNED_AT_REST):
+            if part in _TURN and not (failure.by_symptom or stopped):
                 failure.on_straights |= not self._probation.in_bend and opinion.recent.get(part, 0.0) > 1
                 sound = sound and (failure.on_straights or abs(seen.estimated_turn) > BEND * seen.dt)
+            if part == "gyro" and not failure.by_symptom and (failure.on_straights or stopped):
+                continue  # a small step hides in any ratio, so its bias is measured instead
             failure.sound_for = failure.sound_for + seen.dt if sound and part not in opinion.suspects else 0.0
             if failure.sound_for > needed:
                 return part

@@ -12,11 +12,12 @@ class NewBias:
         self._time = self._angle = 0.0
         self._last: float | None = None
 
-    def add(self, seen: Evidence) -> float | None:
+    def add(self, seen: Evidence, resting: bool) -> float | None:
         """The change of bias, once two windows in a row agree on it."""
         if seen.gyro_turn is None:
             return None
-        self._time, self._angle = self._time + seen.dt, self._angle + seen.gyro_turn - seen.estimated_turn
+        self._time += seen.dt
+        self._angle += seen.gyro_turn - (0.0 if resting else seen.estimated_turn)
         if self._time < self._window:
             return None
         last, self._last = self._last, self._angle / self._time

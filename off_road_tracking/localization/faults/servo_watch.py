@@ -4,7 +4,7 @@ import math
 
 from off_road_tracking.models.servo import ModelledAxle, Servo
 
-_QUICKEST, _SLOWEST = 3.0, 2.5  # times the stated servo, between which one is sound
+_PACES = (1.0, 3.0, 0.65, 0.4)  # of the servos among which a sound one stays; the stated one first
 _LEAST_SHARE, _ANGLE_SHARE = 0.3, 0.1  # of safety.max_steering_error; and of the angle, on top of that
 _HABIT = 2.0  # times what it has lately fallen short by
 _HABIT_RISE, _HABIT_FALL = 1.0, 4.0  # s
@@ -26,7 +26,7 @@ class ServoWatch:
 
     def command(self, t: float, angle: float, measured: float) -> None:
         if not self._models:
-            self._models = tuple(ModelledAxle(t, measured) for _ in range(3))
+            self._models = tuple(ModelledAxle(t, measured) for _ in _PACES)
             self._anchor = (measured, measured)
         for model in self._models:
             model.command(t, angle)
@@ -36,7 +36,7 @@ class ServoWatch:
         if not self._models:
             return 0.0
         if not self._servos or self._servos[0] != stated:
-            self._servos = (stated, _paced(stated, _QUICKEST), _paced(stated, 1 / _SLOWEST))
+            self._servos = tuple(_paced(stated, pace) for pace in _PACES)
         dt = t - self._models[0].t
         for model, servo in zip(self._models, self._servos, strict=True):
             model.advance(t, servo)

@@ -115,6 +115,14 @@ class Trial:
         joined_at, warnings = self.scenario.run.along + self.scenario.run.joining, self._warnings
         return Result(state, reason, trace, joined_at, tuple(warnings), code, tuple(warnings.values()))
 
+    def take_over(self, world: World) -> None:
+        """Before the first step: the tracker is started in a world that has been running, and left idle."""
+        self.world, self.t, self.truth, self._engaged = world, world.t, world.truth(), True
+        self._cycles, self._progress = (
+            round(world.t * self.scenario.run.control_rate),
+            (world.t, self.truth.distance),
+        )
+
     def forget(self) -> None:
         """Drops the trace so far, which is all that grows in a long run."""
         self._rows = array("d")

@@ -56,16 +56,19 @@ class Failures:
 
     def reach(self, t: float, distance: float, heading: float) -> None:
         while self._due and distance >= self._due[0].at:
-            event = self._due.pop(0)
-            self.began = t if self.began is None else self.began
-            self._active[event.part] = _Failure(event, t, self._draw)
-            if event.part == "position":
-                self._left = cmath.rect(1.0, heading + math.pi / 2)
-            elif event.part == "vehicle":
-                self._slewed = 0.0
+            self.add(t, self._due.pop(0), heading)
+
+    def add(self, t: float, event: Event, heading: float) -> None:
+        self.began = t if self.began is None else self.began
+        self._active[event.part] = _Failure(event, t, self._draw)
+        if event.part == "position":
+            self._left = cmath.rect(1.0, heading + math.pi / 2)
+        elif event.part == "vehicle":
+            self._slewed = 0.0
 
     def mend(self) -> None:
         self._active.clear()
+        self._due.clear()
 
     def clock_error(self, t: float) -> float:
         return failure.size if (failure := self._of("clock", t)) else 0.0

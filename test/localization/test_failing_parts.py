@@ -1,0 +1,214 @@
+"""A part fails on the move: it is named, done without or stopped for, and what it taught is dropped."""
+
+import dataclasses
+import math
+
+import numpy as np
+import pytest
+from support.plain_vehicle import Loop
+
+from off_road_tracking import InputError
+from off_road_tracking.bench.parts.faults import CODES, drive, recovery
+from off_road_tracking.cli.calibration import learnt_settings
+from off_road_tracking.messages import Imu
+from off_road_tracking.sim.scenarios.events import Event
+from off_road_tracking.sim.scenarios.fault_cases import FaultCase
+from off_road_tracking.sim.trials.trial import Trial
+from off_road_tracking.sim.world.course import Course, Piece
+from off_road_tracking.sim.world.ground import Slope
+from off_road_tracking.sim.world.receiver import Epoch
+
+SEED = 7
+WORDS = {
+    "gyro": "gyro",
+    "roll": "roll",
+    "steering": "steering",
+    "wheel_speed": "wheel speed",
+    "position": "position",
+}
+
+
+def with_event(case, **changes):
+    scenario = case.scenario()
+    return dataclasses.replace(scenario, events=(dataclasses.replace(scenario.events[0], **changes),))
+
+
+def sound(antennas=1):
+    return dataclasses.replace(FaultCase("gyro", "frozen", antennas=antennas).scenario(), events=())
+
+
+def run_until(trial, condition, longest=90.0):
+    end = trial.t + longest
+    while not condition(trial.tracker.status):
+        assert trial.t < end, trial.tracker.status
+        trial.step()
+    return trial.tracker.status
+
+
+@pytest.mark.parametrize(
+    ("case", "state", "within"),
+    [
+        (FaultCase("gyro", "frozen", "tractor", "bend", 2), "finished", 0.1),
+        (FaultCase("gyro", "frozen", "tractor", "bend", 1), "finished", 0.1),
+        (FaultCase("gyro", "stepped"), "finished", 0.4),
+        (FaultCase("gyro", "stepped", antennas=2, size=-4.0), "finished", 0.3),
+        (FaultCase("gyro", "stepped", size=1.0), "finished", 0.3),
+        (FaultCase("gyro", "noisy", "car_like"), "finished", 0.1),
+        (FaultCase("heading", "drifting", antennas=2), "finished", 0.1),
+        (FaultCase("roll", "stepped"), "stopped", 0.1),
+        (FaultCase("wheel_speed", "scaled", size=1e-9), "finished", 0.1),
+        (FaultCase("doppler", "frozen", "car_like"), "finished", 0.15),
+        (FaultCase("position", "frozen", place="bend"), "stopped", 0.15),
+        (FaultCase("position", "noisy", "four_wheel_steer"), "stopped", 0.15),
+        (FaultCase("steering_sensor", "frozen", place="bend"), "stopped", 0.2),
+        (FaultCase("steering", "frozen", "car_like", "bend"), "stopped", 0.3),
+    ],
+    ids=str,
+)
+def test_the_part_is_named_and_no_other(case, state, within):
+    outcome = drive(case, SEED)
+    assert (outcome.state, outcome.named, outcome.misnamed) == (state, True, ())
+    assert outcome.error < within and outcome.clearance > 0
+
+
+@pytest.mark.parametrize("part", WORDS)
+def test_the_text_has_the_usual_word_for_the_part_and_for_no_other(part):
+    trial = Trial(
+        FaultCase(part.replace("steering", "steering_sensor"), "frozen", "car_like").scenario(), SEED
+    )
+    text = run_until(trial, lambda status: status.warnings).warnings[0]
+    assert [word for word in WORDS.values() if word in text] == [WORDS[part]]
+
+
+def test_a_gyro_is_done_without_more_slowly_and_taken_back_when_it_is_mended():
+    trial = Trial(with_event(FaultCase("gyro", "frozen"), at=10.0, lasting=6.0), SEED)
+    run_until(trial, lambda status: "gyro_disagrees" in status.warning_codes)
+    trial.run(5)
+    assert trial.truth.speed == pytest.approx(1.1, abs=0.1) and not trial.tracker.situation.pose.has_gyro
+    with pytest.raises(InputError, match="gyro is frozen"):
+        learnt_settings(trial.tracker.status)
+    run_until(trial, lambda status: not status.warnings, longest=5)
+    assert trial.tracker.situation.pose.has_gyro and learnt_settings(trial.tracker.status)
+    assert trial.run().finished and trial.result().max_error < 0.08
+
+
+def test_no_error_lasts_after_a_step_of_the_gyros_bias_has_gone():
+    scenario = FaultCase("gyro", "stepped").scenario(last_row=90.0)
+    scenario = dataclasses.replace(
+        scenario, events=(Event(65.0, part="gyro", fault="stepped", lasting=10.0),)
+    )
+    result = Trial(scenario, SEED).run()
+    assert result.finished and result.max_error < 0.5
+    assert np.abs(result.trace.lateral_error[result.trace.distance > 115]).mean() < 0.03
+
+
+@pytest.mark.parametrize(
+    "case", [FaultCase("steering_sensor", "frozen", place="bend"), FaultCase("steering", "stepped")], ids=str
+)
+def test_what_a_fault_of_the_steering_taught_is_dropped(case):
+    mended, fresh, status = recovery(case, SEED)
+    assert mended < 1.3 * fresh
+    assert abs(status.steer_offset) < math.radians(1) and status.actuator_settling_time < 1.0
+
+
+@pytest.mark.parametrize("antennas", [1, 2])
+def test_the_heading_follows_a_vehicle_that_is_slewed_while_paused(antennas):
+    trial = Trial(sound(antennas), SEED)
+    run_until(trial, lambda status: (status.s or 0) > 19.5)
+    trial.tracker.pause()
+    trial.world.failures.add(trial.t, Event(part="vehicle", fault="slewed", size=-30.0), trial.truth.heading)
+    run_until(trial, lambda status: "turned_at_rest" in status.warning_codes, longest=10)
+    status = run_until(trial, lambda status: not status.warnings, longest=10)
+    assert trial.truth.heading == pytest.approx(-math.radians(30), abs=0.05)
+    assert status.heading is None if antennas == 1 else abs(status.heading - trial.truth.heading) < 0.02
+    assert trial.tracker.engage()
+    result = trial.run()
+    assert result.finished and set(result.warning_codes) == {"turned_at_rest"}
+    fresh = Trial(sound(antennas).with_run(offset=0.0, heading_deg=-30.0, joining=0.0), SEED).run(15)
+    assert result.max_error < 1.2 * fresh.max_error
+
+
+@pytest.mark.parametrize("antennas", [1, 2])
+@pytest.mark.parametrize(("aside", "time"), [(0.5, 0.01), (0.5, 1.0), (1.5, 0.01), (1.5, 1.0)])
+def test_a_knocked_antenna_stops_the_vehicle_and_gives_no_advice(aside, time, antennas):
+    def knocked(reading):
+        if not isinstance(reading, Epoch):
+            return reading
+        moved = aside * min(max(reading.t - 12.0, 0.0) / time, 1.0)
+        yaw = None if reading.yaw is None else reading.yaw - math.atan(moved / 2)
+        return dataclasses.replace(reading, y=reading.y + moved, yaw=yaw)
+
+    trial = Trial(
+        sound(antennas),
+        SEED,
+        disturb=knocked,
+    )
+    result = trial.run()
+    assert result.state == "stopped" and "position" in result.reason and result.max_error < 0.25
+    for _ in range(100):
+        trial.step()
+    assert not any("heading_offset" in text or "imu.mounting" in text for text in trial.result().warnings)
+
+
+def test_a_roll_that_freezes_before_a_slope_stops_the_vehicle_once():
+    scenario = FaultCase("roll", "frozen").scenario()
+    ground = dataclasses.replace(scenario.ground, slopes=(Slope(12.0, foot=4.0),))
+    trial = Trial(dataclasses.replace(scenario, ground=ground), SEED)
+    assert "roll is frozen" in trial.run().reason and trial.result().max_error < 0.05
+    assert trial.tracker.engage()
+    assert trial.run(5).state == "tracking" and "roll_failed" in trial.tracker.status.warning_codes
+
+
+def test_steering_that_has_lost_half_its_speed_is_learnt_and_the_next_bend_is_slower():
+    scenario = FaultCase("steering", "slowed", place="bend").scenario()
+    pieces = [Piece(length=20.0), *[Piece(radius=6.5, turn_deg=180), Piece(length=15.0)] * 2]
+    scenario = dataclasses.replace(
+        scenario, course=Course.of(pieces, 3.0), events=(dataclasses.replace(scenario.events[0], at=30.0),)
+    )
+    result = Trial(scenario, SEED).run()
+    trace = result.trace
+    entering = (trace.distance > 54) & (trace.distance < 58)
+    assert result.finished and set(result.warning_codes) == {"steering_slow"}
+    assert trace.speed[entering].min() < 1.6 and np.abs(trace.lateral_error[trace.distance > 52]).max() < 0.15
+
+
+@pytest.mark.parametrize("step", [5.0, 1.8e9])
+def test_a_step_of_the_clock_is_named(step):
+    result = Trial(FaultCase("clock", "stepped", "car_like", size=step).scenario(), SEED).run()
+    assert result.state == "stopped" and "clock" in result.reason and result.max_error < 0.1
+
+
+def test_a_coarse_gyro_that_is_rightly_constant_on_a_straight_is_no_fault():
+    def coarse(reading):
+        if not isinstance(reading, Imu):
+            return reading
+        return Imu(
+            reading.t,
+            *(round(each / 0.01) * 0.01 for each in (reading.yaw_rate, reading.roll, reading.pitch)),
+        )
+
+    scenario = sound()
+    result = Trial(scenario, SEED, disturb=coarse).run()
+    assert result.finished and not result.warnings
+
+
+def test_steering_that_was_never_as_stated_is_learnt_and_not_condemned():
+    scenario = sound()
+    build = dataclasses.replace(scenario.build, steer_offset_deg=7.0)
+    trial = Trial(dataclasses.replace(scenario, build=build).with_flaws(steer_gain=0.75), SEED)
+    result = trial.run()
+    assert result.finished and set(result.warning_codes) <= {"miscalibrated"}
+
+
+def test_a_frozen_gyro_is_found_on_a_vehicle_unlike_the_simulators():
+    loop = Loop().started()
+    loop.disturb = lambda m: dataclasses.replace(m, yaw_rate=0.2) if isinstance(m, Imu) else m
+    assert np.abs(loop.run(15)[:, 2]).max() < 0.1
+    assert loop.tracker.status.state == "tracking" and loop.tracker.status.warning_codes == CODES["gyro"][:1]
+
+
+@pytest.mark.parametrize("preset", ["tractor", "car_like"])
+def test_the_boundary_holds_when_the_steering_jams_and_nothing_senses_it(preset):
+    case = FaultCase("steering", "frozen", preset, "bend")
+    outcome = drive(case, SEED, case.scenario().with_sensors(encoders=False, gyro=False))
+    assert (outcome.state, outcome.reason_code) == ("stopped", "boundary_ahead") and outcome.clearance > 0
