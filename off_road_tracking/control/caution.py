@@ -32,7 +32,7 @@ def straying(config: Config, pose: Pose, match: Match, error: float) -> Reason:
         return NO_REASON
     share = _UNSTEERED_SHARE if reason.code in _UNSTEERED else _ERROR_SHARE
     coming = error + _FORESIGHT * (pose.speed * math.sin(match.heading_error) + pose.lateral_speed)
-    if abs(coming) < share * config.safety.max_lateral_error:
+    if min(abs(coming), 2 * abs(error)) < share * config.safety.max_lateral_error:
         return NO_REASON
     return reason.adding(f"the vehicle is {abs(error):.2f} m off its line, and leaving it")
 

@@ -107,7 +107,12 @@ class Actuator:
     def _check_timeout(self, t: float) -> None:
         if self.arrival is not None and not abs(t - self.arrival) <= COMMAND_TIMEOUT:
             self.arrival = None
-            self._trip(Reason("command_late", f"the actuator had no command for {COMMAND_TIMEOUT} s"))
+            self._trip(
+                Reason(
+                    "command_late",
+                    f"the actuator had no command for {COMMAND_TIMEOUT} s, or the clock stepped",
+                )
+            )
 
     def _trip(self, cause: Reason) -> None:
         self._raise_alarm(cause)

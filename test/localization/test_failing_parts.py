@@ -50,7 +50,7 @@ def run_until(trial, condition, longest=90.0):
     [
         (FaultCase("gyro", "frozen", "tractor", "bend", 2), "finished", 0.1),
         (FaultCase("gyro", "frozen", "tractor", "bend", 1), "finished", 0.1),
-        (FaultCase("gyro", "stepped"), "finished", 0.4),
+        (FaultCase("gyro", "stepped", size=2.0), "finished", 0.3),
         (FaultCase("gyro", "stepped", antennas=2, size=-4.0), "finished", 0.3),
         (FaultCase("gyro", "stepped", size=1.0), "finished", 0.3),
         (FaultCase("gyro", "noisy", "car_like"), "finished", 0.1),

@@ -12,6 +12,7 @@ from off_road_tracking.errors import InputError
 from off_road_tracking.field.boundary_files import read_boundary
 from off_road_tracking.field.planning.planner import plan_field
 from off_road_tracking.resources import share_directory
+from off_road_tracking.sim.scenarios.fault_cases import FaultCase
 from off_road_tracking.sim.scenarios.library import load_scenario
 from off_road_tracking.sim.scenarios.random_cases import random_case
 from off_road_tracking.sim.scenarios.scenario import Scenario
@@ -106,6 +107,16 @@ def _methods() -> Rows:
     }
 
 
+def _faults() -> Rows:
+    """Those that the vehicle drives on through."""
+    cases = (
+        FaultCase("gyro", "frozen", "tractor", "bend", 2),
+        FaultCase("heading", "drifting", "car_like", "straight", 2),
+        FaultCase("wheel_speed", "stepped", "four_wheel_steer", "bend"),
+    )
+    return {f"{case.part}_{case.fault}": case.scenario(last_row=10.0) for case in cases}
+
+
 def _field() -> Rows:
     """Planned afresh, so that the planner is held to its figure too, and driven inside its boundary."""
     file = share_directory() / "config" / "bench" / "gate_field.geojson"
@@ -126,6 +137,7 @@ GROUPS: dict[str, Callable[[], Rows]] = {
     "random": _random,
     "targets": _targets,
     "methods": _methods,
+    "faults": _faults,
 }
 
 

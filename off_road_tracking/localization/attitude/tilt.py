@@ -21,6 +21,7 @@ class Tilt:
         self.signs = (config.imu.roll_sign, config.imu.pitch_sign)
         self.fused = True  # False while the angles are worked out here, from six axes
         self.trusted = True
+        self.switch_time = -math.inf  # when the source or its corrections last changed at once
         self.levelling = Levelling(config.imu, self.fused)
         self.six_axis = SixAxis(config.imu.position)
         self.latest_time = self.roll_time = -math.inf
@@ -54,6 +55,11 @@ class Tilt:
         at = self._angles.at
         (a, b), (c, d), (e, f) = at(stamp - 0.02), at(stamp), at(stamp + 0.02)
         return (a + c + e) / 3 + self._revisions, (b + d + f) / 3
+
+    def unrevised(self, stamp: float) -> tuple[float, float]:
+        """As `smoothed`, without the steps that learning makes in the roll."""
+        roll, pitch = self.smoothed(stamp)
+        return roll - self._revisions, pitch
 
     def rates(self, stamp: float) -> tuple[float, float]:
         """Of roll and pitch. Noise shared with `smoothed` would teach a false lag, so they share none."""
@@ -97,6 +103,7 @@ class Tilt:
 
     def unlearn(self, earlier: Levelling) -> None:
         self.levelling, self._stretch = self.levelling.resume(earlier), []
+        self.switch_time = self.latest_time
 
     def invert(self, roll: bool, pitch: bool) -> None:
         self.signs = (self.signs[0] * (-1) ** roll, self.signs[1] * (-1) ** pitch)
@@ -115,6 +122,7 @@ class Tilt:
 
     def _start_levelling(self) -> None:
         self.levelling, self._stretch = Levelling(self._settings, self.fused), []
+        self.switch_time = self.latest_time
 
     def _record(self, t: float, angles: tuple[float, float], acceleration: float, fused: bool) -> None:
         if fused != self.fused:

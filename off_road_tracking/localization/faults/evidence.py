@@ -86,8 +86,8 @@ class Witnesses:
         yaw = lean = None
         if max(stamp - self._yaws.latest_time, self._yaw_interval) < _FRESH:
             yaw = self._yaws.extended_to(stamp, max(stamp - self._yaws.latest_time, SHORTEST_INTERVAL))[0]
-        if fusion.tilt.roll_heard(now):
-            angles = fusion.tilt.smoothed(now + reference.state[ATTITUDE_LAG])
+        if fusion.tilt.roll_heard(now) and now > fusion.tilt.switch_time + SHORTEST_INTERVAL:
+            angles = fusion.tilt.unrevised(now + reference.state[ATTITUDE_LAG])
             lean = complex(*lever_arm(config.gnss.antenna, *angles)[:2])
         self._last, self.yaw = _Mark(stamp, place, state[HEADING], yaw, lean), yaw
         if last is None or not 0 < (dt := stamp - last.t) < _LONGEST_INTERVAL:

@@ -57,6 +57,9 @@ class Examiner:
     def forget_turning(self) -> None:
         self._turning = Turning(_SPANS, vehicle_model(self.config.vehicle).curvature_per_control())
 
+    def clear_turning(self) -> None:
+        self._turning.clear()
+
     def add_odometry(self, odometry: Odometry) -> None:
         t, vehicle = odometry.t, self.config.vehicle
         if odometry.speed is not None:
@@ -117,7 +120,7 @@ class Examiner:
             opinion.suspects["roll"] = Suspicion(blame("roll"), seen.t - 2 * seen.dt)
 
     def _hear_turning(self, opinion: Opinion, seen: Evidence, ignored: set[Part]) -> Opinion:
-        spans = self._turning.claims(seen, with_roll="roll" not in ignored)
+        spans = self._turning.claims(seen, ignored)
         for span, (vote, claims) in enumerate(zip(self._votes[2:], spans, strict=True)):
             suspected = "position" in opinion.suspects
             outcome = self._hear(opinion, vote, claims, seen.dt, ignored, recent=not span)

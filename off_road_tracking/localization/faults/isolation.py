@@ -107,7 +107,11 @@ class Isolation:
         if self._roll_stepped:
             opinion.suspects["roll"] = Suspicion(blame("roll"), self.examiner.roll_jump_time - _SAME_STEP)
             self._roll_stepped = False
-        if part := monitor.convict(seen, opinion):
+        learnt = fusion.kalman.state[GYRO_BIAS] - self._reference.state[GYRO_BIAS]
+        if monitor.excuses_gyro(seen.t, opinion, learnt):
+            self.history.clear()
+            self.examiner.clear_turning()
+        elif part := monitor.convict(seen, opinion):
             self._take_out(part)
 
     def explains_step(self) -> bool:
@@ -145,6 +149,7 @@ class Isolation:
             self._fusion.unlearn(before)
             if not self._fusion.controls.in_charge(self._fusion.horizon.t, self._fusion.config):
                 self._find_heading_again()  # it took up what the wrong parameters could not
+        self.examiner.clear_turning()
         self.history.clear()  # or the readings of its failure could be used after all
 
     def _finds_new_bias(self, seen: Evidence, resting: bool) -> bool:

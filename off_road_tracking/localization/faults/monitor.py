@@ -22,6 +22,8 @@ _HOPELESS, _HOPELESS_TIME = (
     3.0,
     1.0,
 )  # a conflict that convicts nobody stops the vehicle from this ratio, and s
+_SUDDEN = 2.5  # s from agreement to conviction
+_SLIGHT_STEP = (0.006, 0.03)  # rad/s
 _TURN = ("gyro", "heading", "steering")
 
 
@@ -42,8 +44,8 @@ class Monitor:
         self._suspected: dict[Part, tuple[float, int]] = {}  # since when, and at how many fixes
         self._patience: dict[Part, tuple[float, float]] = {}  # and when the part was last taken back
         self._hint = self._conflict = (-math.inf, NO_REASON)
-        self._hopeless_for = 0.0
-        self._probation, self._miscalibrated = Probation(), (-math.inf, NO_REASON)
+        self._hopeless_for, self._excused = 0.0, -math.inf
+        self._probation, self._advice = Probation(), (-math.inf, NO_REASON)
         self._stop = (-math.inf, NO_REASON)
 
     def stop_reason(self, t: float) -> Reason:
@@ -63,7 +65,18 @@ class Monitor:
         return self._hint[1] if t - self._hint[0] < _ANNOUNCED else NO_REASON
 
     def advice(self, t: float) -> list[Reason]:
-        return [self._miscalibrated[1]] if t - self._miscalibrated[0] < _DOUBT_LASTS else []
+        return [self._advice[1]] if t - self._advice[0] < _DOUBT_LASTS else []
+
+    def excuses_gyro(self, t: float, opinion: Opinion, learnt: float) -> bool:
+        """A slight step of its bias is `learnt` before it shows. It does less harm than no gyro would."""
+        suspicion, slight = opinion.suspects.get("gyro"), _SLIGHT_STEP[0] < abs(learnt) < _SLIGHT_STEP[1]
+        if not (suspicion and slight) or suspicion.by_symptom or "gyro" in self.failures:
+            return False
+        if self._is_sudden("gyro", t) or t - self._excused < _RELAPSE:
+            return False
+        text = f"the gyro's bias has changed by {math.degrees(learnt):.1f}°/s, which has been learnt"
+        self._excused, self._advice = t, (t, Reason("gyro_disagrees", text))
+        return True
 
     def convict(self, seen: Evidence, opinion: Opinion) -> Part | None:
         """At most one part at a time, since the next may only be its victim."""
@@ -90,9 +103,9 @@ class Monitor:
             passed = probation.has_passed(part, in_bend and part in _TURN)
             if not (at_once or passed):
                 if part in MISCALIBRATED:
-                    self._miscalibrated = (t, MISCALIBRATED[part])
+                    self._advice = (t, MISCALIBRATED[part])
                     continue
-                reason = MISMOUNTED if part == "gyro" and in_bend else reason
+                reason = MISMOUNTED if part == "gyro" and in_bend and self._is_sudden(part, t) else reason
             since = since if at_once else self._calm.get(part, -math.inf)
             self.fail(part, reason, t, since - PARTS[part].hidden, by_symptom)
             return part
@@ -115,7 +128,7 @@ class Monitor:
         """A part that can be released. `stopped` is at rest, with nothing driving the vehicle."""
         for part, failure in self.failures.items():
             needed = self.patience(part)
-            sound = opinion.recent.get(part, math.inf) < (1.0 if failure.by_symptom else _SOUND)
+            sound = opinion.recent.get(part, math.inf) < (math.inf if failure.by_symptom else _SOUND)
             if PARTS[part].rest == "never" or part == "steering":
                 sound, needed = (True, _PATIENCE_AT_REST) if stopped else (sound, needed + _DOUBT_LASTS)
             if part in _TURN and not (failure.by_symptom or stopped):
@@ -136,6 +149,9 @@ class Monitor:
         self._patience[part] = (self.patience(part), t)
         if part == "steering":  # it is learnt afresh
             self._probation.restart(part)
+
+    def _is_sudden(self, part: Part, t: float) -> bool:
+        return t - self._calm.get(part, t) < _SUDDEN
 
     def _note_conflict(self, seen: Evidence, opinion: Opinion) -> None:
         if opinion.hint and (

@@ -17,6 +17,7 @@ _UNDERSTEER, _STEERING_SLACK = 0.13, 0.012  # a share of the turn; and rad of pl
 _RELAXATION, _BODY_LAG = 0.1, 0.02  # of the wheelbase, and s: by which the turn trails the steering
 _SLIDING_LOAD, _SLIDE_TIME = 2.8, 4.0  # m/s², near which tyres may let go; and s for which that shows
 _STEERING_LATE = 1.5  # times that latency
+_REMEMBERED = 2.5  # times its tolerance: the most that is held against a part that is out of use
 _SIGMAS = 3.0
 
 _SPEED_TIME = 0.3  # s
@@ -54,7 +55,11 @@ class Turning:
         self._turned: list[dict[Part, float]] = []
         self._sums = [[0.0] * 5 for _ in spans]
 
-    def claims(self, seen: Evidence, with_roll: bool) -> list[Claims]:
+    def clear(self) -> None:
+        """The witnesses start level again."""
+        self._turned = []
+
+    def claims(self, seen: Evidence, ignored: set[Part]) -> list[Claims]:
         """One set for each span. The fixes' jumps along the track must be out of `seen`."""
         dt, along, turn = seen.dt, seen.along, seen.estimated_turn
         steered = None
@@ -68,13 +73,13 @@ class Turning:
             "steering": steered,
         }
         given = {part: value - turn for part, value in turns.items() if value is not None}
-        if given.keys() != self._pending.keys() or self._driven < _SETTLING:
+        if given.keys() != self._pending.keys() or not self._turned or self._driven < _SETTLING:
             self._pending = dict.fromkeys(given, 0.0)
             self._turned = [{**self._pending, "position": 0.0} for _ in self._spans]
         self._driven += abs(along)
         chord = max(_CHORD, _CHORD_PER_SIGMA * seen.sigma) + abs(along)
         share = abs(along) / chord
-        steps: dict[Part, float] = {"position": self._course_change(seen, with_roll, chord)}
+        steps: dict[Part, float] = {"position": self._course_change(seen, "roll" not in ignored, chord)}
         for part, value in given.items():
             pending = self._pending[part] + value
             steps[part], self._pending[part] = share * pending, (1 - share) * pending
@@ -101,6 +106,9 @@ class Turning:
             }
             for part, step in steps.items():
                 turned[part] = kept * turned[part] + step
+            for part in ignored & given.keys():  # or a gross fault would take long to fade once it is mended
+                most = _REMEMBERED * math.hypot(tolerances[part], tolerances["position"])
+                turned[part] = turned["position"] + limit(turned[part] - turned["position"], most)
             claims.append({part: (value, tolerances[part]) for part, value in turned.items()})
         return claims
 
