@@ -119,7 +119,7 @@ class Isolation:
         t = self._fusion.horizon.t
         if t - self.examiner.roll_jump_time < _SAME_STEP and not self.has_failed("roll"):
             self._roll_stepped = True
-        return self._roll_stepped or bool(self.doubts())
+        return self._roll_stepped or bool(self.doubts() or self.monitor.hint(t))
 
     def _take_out(self, part: Part) -> None:
         fusion, failure = self._fusion, self.monitor.failures[part]

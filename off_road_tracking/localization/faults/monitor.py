@@ -62,7 +62,9 @@ class Monitor:
 
     def hint(self, t: float) -> Reason:
         """Too slight for a warning, but it would explain a vehicle that leaves its line."""
-        return self._hint[1] if t - self._hint[0] < _ANNOUNCED else NO_REASON
+        if t - self._hint[0] < _ANNOUNCED:
+            return self._hint[1]
+        return self._advice[1] if t - self._advice[0] < _ANNOUNCED else NO_REASON
 
     def advice(self, t: float) -> list[Reason]:
         return [self._advice[1]] if t - self._advice[0] < _DOUBT_LASTS else []

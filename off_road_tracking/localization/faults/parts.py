@@ -23,7 +23,7 @@ PARTS: dict[Part, Handling] = {
     "gyro": Handling("the gyro", "gyro_disagrees", 1.05, 5.0, 0.1, _DISAGREES),
     "heading": Handling("the two antennas' heading", "antennas_disagree", 1.3, 5.0, 0.026, _DISAGREES),
     "wheel_speed": Handling("the wheel speed", "wheel_speed_failed", 1.6, 3.0, 0.3, _DISAGREES),
-    "doppler": Handling("the receiver's Doppler velocity", "doppler_failed", 1.6, 3.0, 0.3, _DISAGREES),
+    "doppler": Handling("the receiver's Doppler velocity", "doppler_failed", 1.4, 3.0, 0.3, _DISAGREES),
     # Nothing else shows the mast's lean, so a change of slope would go unseen.
     "roll": Handling("the roll", "roll_failed", 1.6, 0.3, 0.02, "jumped while the antenna did not", "looked"),
     "position": Handling(

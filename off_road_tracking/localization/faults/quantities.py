@@ -21,7 +21,8 @@ _REMEMBERED = 2.5  # times its tolerance: the most that is held against a part t
 _SIGMAS = 3.0
 
 _SPEED_TIME = 0.3  # s
-_SPEED, _SPEED_SHARE, _SPEED_LAG = 0.1, 0.08, 0.3  # m/s, a share, and s by which a speed may be late
+_SPEED, _SPEED_SHARE, _SPEED_LAG = 0.05, 0.025, 0.3  # m/s, a share, and s by which a speed may be late
+_WHEEL_SHARE = 0.055  # more, for the wheels
 _DRIVE_SHARE, _WHEELSPIN_SHARE = 0.2, 0.6  # of a commanded speed; and of the wheels' where none bears it out
 
 _SWAY_TIME, _SLIP_LENGTH = 0.2, 2.0  # s and m
@@ -165,11 +166,12 @@ class Speed:
         speed = speeds[len(speeds) // 2]
         acceleration = abs(speed - self._earlier) / (_SPEED_TIME + dt)
         self._earlier += share * (speed - self._earlier)
-        usual = _SPEED + _SPEED_SHARE * speed + _SPEED_LAG * acceleration
+        over_ground = _SPEED + _SPEED_SHARE * speed + _SPEED_LAG * acceleration
+        usual = over_ground + _SPEED + _WHEEL_SHARE * speed
         tolerances: dict[Part, float] = {
-            "position": usual + _SIGMAS * seen.sigma / _SPEED_TIME,
+            "position": over_ground + _SIGMAS * seen.sigma / _SPEED_TIME,
             "wheel_speed": usual + (commanded is None) * _WHEELSPIN_SHARE * abs(seen.wheel_speed or 0.0),
-            "doppler": usual,
+            "doppler": over_ground,
             "command": usual + _DRIVE_SHARE * speed + drive_lag * acceleration,
         }
         # The heading may be the wrong way round, and the wheels' sign has a check of its own.

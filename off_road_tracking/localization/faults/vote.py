@@ -27,6 +27,7 @@ _SCATTER_TIME = 20.0  # s
 _LEARNT_UP_TO = 0.5  # of a conflict; a greater difference must not teach itself as usual
 _NEARER, _CLEARER = 2.5, 1.6  # times: in their own units, and in ratios
 _SUSPECT = 0.6  # a ratio under which nobody is looked for
+_SEEN = 0.45  # a ratio
 CALM = 0.3  # a ratio under which no fault has begun
 
 
@@ -88,6 +89,10 @@ def _if_odd(suspect: Part, claims: Claims, conflicts: Mapping[_Pair, float]) -> 
         gap > _NEARER * sorted(abs(value - other) for other in others.values())[1]
         for gap, value in zip(gaps, others.values(), strict=True)
     )
-    if far or min(against) > max(_CLEARER * among, _SUSPECT):
+    # Those that decide must see it themselves, unless they are only a guess of what is usual.
+    guessed = any(claims[part][1] == math.inf for part in others)
+    if (far and (guessed or math.hypot(*sorted(against)[:-1]) > _SEEN)) or min(against) > max(
+        _CLEARER * among, _SUSPECT
+    ):
         return Outcome(math.hypot(*against), suspect, gap=min(gaps))
     return None
