@@ -12,6 +12,7 @@ from off_road_tracking.models.body import HEADING, SPEED_SCALE, YAW_RATE
 from off_road_tracking.models.series import Series
 
 SHORTEST_INTERVAL = 0.09  # s; a quicker receiver's fixes are skipped, so that its rate does not set the cost
+_CALM_INTERVAL = 0.18  # s, while all parts agree
 _LONGEST_INTERVAL = 0.6  # s
 _FRESH = 0.3  # s, within which the receiver's heading and velocity are carried forward
 
@@ -76,8 +77,10 @@ class Witnesses:
         """The filter's heading has jumped."""
         self._last = None
 
-    def due(self, t: float) -> bool:
-        return self._last is None or not 0 <= t - self._last.t < SHORTEST_INTERVAL
+    def due(self, t: float, calm: bool) -> bool:
+        return self._last is None or not 0 <= t - self._last.t < (
+            _CALM_INTERVAL if calm else SHORTEST_INTERVAL
+        )
 
     def evidence(self, stamp: float, place: complex, sigma: float, reference: Reference) -> Evidence | None:
         """Call with the horizon at this fix. None after a gap."""

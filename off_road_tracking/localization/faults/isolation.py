@@ -20,6 +20,7 @@ from off_road_tracking.models.body import HEADING
 from off_road_tracking.reasons import Reason
 
 _AT_REST = 0.05  # m/s
+_CALM = 0.5  # a ratio
 _FOLLOWED = 0.015  # rad, within which the heading follows a vehicle that is being turned
 _SAME_STEP = 0.45  # s
 _ANGLE = 0.05  # rad, by which a roll or a heading may differ from what was made do with
@@ -45,7 +46,7 @@ class Isolation:
         self._reference: Reference = self.history.reference(-math.inf)
         self._before: dict[Part, Checkpoint] = {}  # each failure
         self._slew, self._new_bias = Slew(), new_bias.NewBias(math.inf)
-        self._roll_stepped = False
+        self._roll_stepped = self._calm = False
         self._knocked = False  # the antennas may have moved since they were set up
 
     @property
@@ -82,7 +83,7 @@ class Isolation:
         fusion, monitor, aligned = self._fusion, self.monitor, self._estimator.aligned
         if aligned:
             self.history.keep()
-        if not self.witnesses.due(stamp):
+        if not self.witnesses.due(stamp, self._calm):
             return
         if not monitor.failures:
             self._reference = self.history.reference(monitor.calm_time)
@@ -91,6 +92,10 @@ class Isolation:
         resting = max(abs(fusion.speed), abs(seen.wheel_speed or 0.0) * fusion.wheels.trusted) < _AT_REST
         self.examiner.config = fusion.config
         opinion = self.examiner.examine(seen, {*monitor.failures, *miswired}, aligned, resting)
+        unsettled = self.examiner.samples["position"].unsettled
+        self._calm = (
+            not (monitor.failures or opinion.suspects or unsettled) and max(opinion.ratios.values()) < _CALM
+        )
         if resting:
             opinion.recent["gyro"] = 0.0  # only its symptoms and its bias can be judged here
             self._watch_at_rest(seen)

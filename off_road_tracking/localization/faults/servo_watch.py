@@ -8,10 +8,8 @@ _PACES = (1.0, 3.0, 0.65, 0.4)  # of the servos among which a sound one stays; t
 _LEAST_SHARE, _ANGLE_SHARE = 0.3, 0.1  # of safety.max_steering_error; and of the angle, on top of that
 _HABIT = 2.0  # times what it has lately fallen short by
 _HABIT_RISE, _HABIT_FALL = 1.0, 4.0  # s
-_JAM_SHARE, _STILL = (
-    0.5,
-    0.006,
-)  # of safety.max_steering_error, that is commanded while it moves under so many rad
+# A jam: this share of safety.max_steering_error is commanded, and it moves by less than so many rad.
+_JAM_SHARE, _STILL = 0.5, 0.006
 
 
 class ServoWatch:

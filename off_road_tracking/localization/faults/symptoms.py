@@ -5,6 +5,7 @@ from typing import Literal
 
 Symptom = Literal["", "frozen", "noisy"]
 
+_SPACING = 0.035  # s between the samples that are looked at, so that a sensor's rate does not set the cost
 _MEMORY, _LONG_MEMORY = 25, 1500  # samples
 # A lively signal's noise spans several of its steps, so it seldom repeats itself and often turns back.
 _MOST_REPEATS, _FEWEST_REVERSALS, _FEWEST_REPEATS = 0.2, 0.4, 0.02  # shares of its samples
@@ -35,7 +36,9 @@ class Samples:
 
     def add(self, t: float, value: float, moving: bool, may_stay: bool = False) -> None:
         """Nothing is found at rest, where vibration ceases. A value that `may_stay` is a clamp's."""
-        change, last, dt = value - self._value, self._change, t - self.t
+        if 0 <= (dt := t - self.t) < _SPACING:
+            return
+        change, last = value - self._value, self._change
         self.t, self._value, self._change = t, value, change
         if not change:
             self._run += 1
