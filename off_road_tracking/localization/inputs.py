@@ -11,6 +11,7 @@ from off_road_tracking.models.series import Series
 from off_road_tracking.models.servo import ModelledAxle, Servo
 
 SILENCE = 0.5  # s, after which a sensor is done without
+PAST = 17.0  # s that are kept of each signal, for the filter to go back over
 _TREND_TIME = 0.2  # s
 _SERVO_STEP = 0.025  # s
 _FIRST = itemgetter(0)
@@ -53,7 +54,7 @@ class Readings:
         self.latest = 0.0
         self.trusted = True
         self._noise = NoiseMeter(noise_floor)
-        self._series = Series()
+        self._series = Series(span=PAST)
         self._trend = (math.nan, 0.0)
 
     def add(self, t: float, value: float) -> None:
@@ -93,10 +94,10 @@ class Controls:
     def __init__(self) -> None:
         self.command: Command | None = None
         self.trusts_encoders = True
-        self._encoders = (Series(), Series())
+        self._encoders = (Series(span=PAST), Series(span=PAST))
         self._axles: tuple[ModelledAxle, ...] = ()
-        self._modelled = Series()  # both angles
-        self._speeds = Series()
+        self._modelled = Series(span=PAST)  # both angles
+        self._speeds = Series(span=PAST)
 
     def measure(self, t: float, front: float | None, rear: float | None) -> None:
         if front is not None:

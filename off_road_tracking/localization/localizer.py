@@ -57,9 +57,9 @@ class Localizer:
     @property
     def failures(self) -> list[Failure]:
         """Of the parts that have failed on the move, and are not yet sound again."""
-        return [
-            each for each in self._receiver.faults.monitor.failures.values() if each.reason is not MISMOUNTED
-        ]
+        faults = self._receiver.faults
+        failures = faults.monitor.failures.values()
+        return [each for each in failures if each.reason is not MISMOUNTED and faults.matters(each.reason)]
 
     def set_frame(self, frame: LocalFrame) -> None:
         if frame != self.frame:
@@ -126,13 +126,13 @@ class Localizer:
         yaw_rate, bias, scale = state[YAW_RATE], state[GYRO_BIAS], state[GYRO_SCALE]
         if imu.yaw_rate is not None and not (stand_in and imu.t - self._imu_rate_time < SILENCE):
             self._imu_rate_time = self._imu_rate_time if stand_in else imu.t
-            examiner.samples["gyro"].add(imu.t, imu.yaw_rate, examiner.moving)
+            examiner.samples["gyro"].add(imu.t, imu.yaw_rate, examiner.is_moving(imu.t))
             fusion.add_gyro(imu.t, imu.yaw_rate)
             if fusion.gyro.trusted:
                 yaw_rate = (imu.yaw_rate - bias) / scale
         fusion.add_attitude(imu, yaw_rate)
         if imu.roll is not None and fusion.tilt.fused and fusion.tilt.roll_time == imu.t:
-            examiner.samples["roll"].add(imu.t, imu.roll, examiner.moving)
+            examiner.samples["roll"].add(imu.t, imu.roll, examiner.is_moving(imu.t))
 
     def _receive(self, message: Fix | Heading | GroundVelocity) -> None:
         if isinstance(message, Fix):

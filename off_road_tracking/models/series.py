@@ -10,7 +10,9 @@ Sample = Sequence[float]
 class Series:
     """A bounded history of samples in time order, read between them by linear interpolation."""
 
-    def __init__(self, length: int = 1000) -> None:
+    def __init__(self, length: int = 1000, span: float = 0.0) -> None:
+        """It keeps `length` samples; or up to twenty times as many, to cover `span` seconds."""
+        self._span = span
         self.latest_time = -math.inf
         self._length, self._most = length, length + length // 4
         self._times: list[float] = []
@@ -23,7 +25,10 @@ class Series:
                 return
             self._times, self._samples = [], []
         elif len(self._times) > self._most:
-            del self._times[: -self._length], self._samples[: -self._length]
+            spanned = len(self._times) - bisect_right(self._times, t - self._span)
+            kept = min(max(spanned, self._length), 20 * self._length)
+            del self._times[:-kept], self._samples[:-kept]
+            self._most = kept + self._length // 4
         self._times.append(t)
         self._samples.append(sample)
         self.latest_time = t

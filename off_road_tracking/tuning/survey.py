@@ -19,6 +19,7 @@ class Survey:
     def __init__(self, config: Config) -> None:
         self._localizer = Localizer(config)
         self._sampled = -math.inf
+        self._first: float | None = None
         self.findings: dict[str, None] = {}
         self.failures: dict[tuple[str, float], float] = {}  # the end of each, by its reason and beginning
 
@@ -29,15 +30,17 @@ class Survey:
 
     @property
     def notes(self) -> list[str]:
+        first = self._first or 0.0
         spans = [
-            f"{start:.0f} to {end:.0f} s are left out: {why}" for (why, start), end in self.failures.items()
+            f"{max(start - first, 0):.0f} to {end - first:.0f} s are left out: {why}"
+            for (why, start), end in self.failures.items()
         ]
         more = len(spans) - _MOST_NOTES
         return [*self.findings, *spans[:_MOST_NOTES], *([f"and so are {more} more stretches"] * (more > 0))]
 
     def values(self, item: Measurement | Command, t: float) -> Iterator[tuple[str, float]]:
         """`t` is the item's time since the drive began."""
-        localizer = self._localizer
+        localizer, self._first = self._localizer, t if self._first is None else self._first
         if t > LONGEST:
             return
         localizer.feed(dataclasses.replace(item, t=t))

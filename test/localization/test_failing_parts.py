@@ -10,7 +10,8 @@ from support.plain_vehicle import Loop
 from off_road_tracking import InputError
 from off_road_tracking.bench.parts.faults import CODES, drive, recovery
 from off_road_tracking.cli.calibration import learnt_settings
-from off_road_tracking.messages import Imu
+from off_road_tracking.localization.inputs import Readings
+from off_road_tracking.messages import Imu, Odometry
 from off_road_tracking.sim.scenarios.events import Event
 from off_road_tracking.sim.scenarios.fault_cases import FaultCase
 from off_road_tracking.sim.trials.trial import Trial
@@ -212,3 +213,44 @@ def test_the_boundary_holds_when_the_steering_jams_and_nothing_senses_it(preset)
     case = FaultCase("steering", "frozen", preset, "bend")
     outcome = drive(case, SEED, case.scenario().with_sensors(encoders=False, gyro=False))
     assert (outcome.state, outcome.reason_code) == ("stopped", "boundary_ahead") and outcome.clearance > 0
+
+
+def test_sensors_that_go_quiet_in_a_stop_for_rtk_are_not_frozen():
+    def quiet_at_rest(reading):
+        if isinstance(reading, Odometry) and not reading.speed:
+            return dataclasses.replace(reading, steer_front=0.004)
+        return reading
+
+    scenario = with_event(FaultCase("position", "float", "car_like"), at=15.0, lasting=10.0)
+    trial = Trial(scenario.telling({"safety.resume_within": 60.0}), SEED, disturb=quiet_at_rest)
+    run_until(trial, lambda status: status.state == "stopped")
+    run_until(trial, lambda status: status.state == "tracking", longest=15)
+    assert set(trial.result().warning_codes) == {"will_resume"}
+    assert (
+        sum(len(entry.updates) for entry in trial.tracker._localizer._receiver.faults.history._entries) < 500
+    )
+
+
+def test_one_failure_does_not_keep_another_part_from_being_taken_back():
+    events = (Event(12.0, part="doppler", fault="frozen"), Event(65.0, part="gyro", fault="stepped"))
+    trial = Trial(
+        dataclasses.replace(FaultCase("gyro", "stepped").scenario(last_row=70.0), events=events), SEED
+    )
+    run_until(trial, lambda status: status.warnings)
+    run_until(trial, lambda status: not status.warnings, longest=12)
+    assert run_until(trial, lambda status: status.warnings or status.state != "tracking").state == "finished"
+
+
+def test_the_past_of_a_fast_sensor_reaches_as_far_as_the_filter_goes_back():
+    readings = Readings(0.001)
+    for step in range(16000):
+        readings.add(step / 400, step / 400)
+    assert readings.around(40 - 15.5) == pytest.approx(24.5)
+
+
+def test_a_crawl_in_a_bend_is_no_turn_at_rest():
+    trial = Trial(dataclasses.replace(FaultCase("gyro", "frozen", "car_like").scenario(), events=()), SEED)
+    run_until(trial, lambda status: (status.s or 0) > 45)
+    trial.tracker.reconfigure(trial.tracker.config.updated({"speed.cruise": 0.04}))
+    result = trial.run(30)
+    assert result.state == "tracking" and not result.warnings

@@ -66,3 +66,9 @@ def test_noise_is_a_fault_only_where_it_is_new_and_lasts():
     assert 10 < found["noisy"] < 11 and last == ""
     assert symptoms(lambda t: gauss(0, 0.25))[0].keys() == {""}
     assert symptoms(lambda t: gauss(0, 0.002) + 9 * (t == 10))[0].keys() == {""}
+
+
+def test_a_signal_that_freezes_on_a_steep_trend_is_frozen_and_a_rounded_ramp_that_ends_is_not():
+    gauss = random.Random(3).gauss
+    assert "frozen" in symptoms(lambda t: 3.0 if t >= 10 else gauss(0.3 * t, 0.002))[0]
+    assert "frozen" not in symptoms(lambda t: round(0.93 * min(t, 5.0), 2))[0]

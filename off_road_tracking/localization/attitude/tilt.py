@@ -5,7 +5,7 @@ import math
 from off_road_tracking.config import Config
 from off_road_tracking.localization.attitude.levelling import Levelling, Stretch
 from off_road_tracking.localization.attitude.six_axis import SixAxis
-from off_road_tracking.localization.inputs import SILENCE
+from off_road_tracking.localization.inputs import PAST, SILENCE
 from off_road_tracking.maths import clip, rotate, wrap
 from off_road_tracking.messages import Imu, Inertial, ReceiverImu
 from off_road_tracking.models.series import Series
@@ -26,7 +26,7 @@ class Tilt:
         self.six_axis = SixAxis(config.imu.position)
         self.latest_time = self.roll_time = -math.inf
         self._settings = config.imu
-        self._angles, self._readings = Series(), Series()
+        self._angles, self._readings = Series(span=PAST), Series()
         self._revisions = 0.0  # of the roll; kept apart from the angles, so that they apply to the past too
         self._imu_time = self._fused_time = self._known_since = -math.inf
         self._disagreement = 0j

@@ -46,6 +46,10 @@ class Evidence(NamedTuple):
     curvature_sigma: float
     lateral_gravity: float
 
+    @property
+    def steered_turn(self) -> float:
+        return (self.curvature or 0.0) * self.along
+
 
 class _Mark(NamedTuple):
     t: float

@@ -17,8 +17,10 @@ from off_road_tracking.reasons import NO_REASON, Reason
 
 _SPANS = (1.5, 5.0)  # s, over which the turning is compared
 _ROLLING = 0.3  # m/s; slower, nothing vibrates, and a servo may stall
+_KNOWN_FOR = 1.0  # s after a fix, for which it shows that the vehicle moves
 _SLIDE = 0.14  # rad, by which the course may swing in a slide and nothing be wrong
 _HINT = 1.0  # the ratio from which a conflict explains a vehicle that strays
+_LASTING = 1.8  # the same, over the longer span, from which the gyro is left out in doubt
 _END_STOP = 0.95  # of the steering's range
 _AXLES = ("front", "rear")
 
@@ -50,9 +52,13 @@ class Examiner:
         self._angles: list[tuple[float, float] | None] = [None, None]  # each axle's last, and its time
         self._speed, self._sway, self._votes = Speed(), Sway(), [Vote() for _ in range(2 + len(_SPANS))]
         self._drift = 0.0  # of the fixes to the left, so that they have a second difference
-        self.moving = self._stopping = False
+        self._stopping, self._moving_until = False, -math.inf
         self.roll_jump_time = -math.inf
         self.forget_turning()
+
+    def is_moving(self, t: float) -> bool:
+        """As far as the fixes show."""
+        return t < self._moving_until
 
     def forget_turning(self) -> None:
         self._turning = Turning(_SPANS, vehicle_model(self.config.vehicle).curvature_per_control())
@@ -63,21 +69,26 @@ class Examiner:
     def add_odometry(self, odometry: Odometry) -> None:
         t, vehicle = odometry.t, self.config.vehicle
         if odometry.speed is not None:
-            self.samples["wheel_speed"].add(t, odometry.speed, self.moving)
+            self.samples["wheel_speed"].add(t, odometry.speed, self.is_moving(t))
         angles, stops = (
             (odometry.steer_front, odometry.steer_rear),
             (vehicle.max_steer_front, vehicle.max_steer_rear),
         )
         for index, samples in enumerate(self._encoders):
             if (angle := angles[index]) is not None:
-                samples.add(t, angle, self.moving, abs(angle) > _END_STOP * stops[index])
+                samples.add(t, angle, self.is_moving(t), abs(angle) > _END_STOP * stops[index])
                 self._angles[index] = (t, angle)
 
     def add_command(self, command: Command, in_charge: bool) -> None:
         self._stopping = command.state == "stopped"
         wanted = (command.steer_front, command.steer_rear)
         for servo, angle, last in zip(self._servos, wanted, self._angles, strict=False):
-            if in_charge and last and self.moving and command.t - last[0] < self.config.safety.input_timeout:
+            if (
+                in_charge
+                and last
+                and self.is_moving(command.t)
+                and command.t - last[0] < self.config.safety.input_timeout
+            ):
                 servo.command(command.t, angle, last[1])
             else:
                 servo.release()
@@ -86,7 +97,8 @@ class Examiner:
         opinion = Opinion({}, {}, {}, NO_REASON, 0.0)
         seen = self._speed.without_jump(seen)
         speeds = self._speed.claims(seen, self.config.actuator.speed_time_constant)
-        self.moving = aligned and sorted(value for value, _ in speeds.values())[len(speeds) // 2] > _ROLLING
+        moving = aligned and sorted(value for value, _ in speeds.values())[len(speeds) // 2] > _ROLLING
+        self._moving_until = seen.t + _KNOWN_FOR if moving else -math.inf
         if aligned:
             self._hear(opinion, self._votes[0], speeds, seen.dt, ignored)
             if not resting:
@@ -134,6 +146,11 @@ class Examiner:
                     opinion.suspects.setdefault("steering", Suspicion(opinion.hint))
             elif not outcome.odd and telling and outcome.ratio > max(_HINT, opinion.conflict_ratio):
                 opinion = opinion._replace(hint=undecided(outcome.pair), conflict_ratio=outcome.ratio)
+                # A slide is over within a second or two. Doing without the gyro is safe, and can be undone.
+                if span and outcome.ratio > _LASTING and set(outcome.pair) == {"gyro", "position"}:
+                    opinion.suspects.setdefault(
+                        "gyro", Suspicion(opinion.hint.adding("the gyro is left out"))
+                    )
         return opinion
 
     def _hear_servos(self, opinion: Opinion) -> None:
@@ -155,7 +172,7 @@ class Examiner:
         if aligned:
             # The mast's true sway is no noise, and neither is a noisy roll's.
             self._drift += min(seen.across, seen.across - (seen.sway or 0.0), key=abs)
-            self.samples["position"].add(seen.t, self._drift, self.moving, may_stay=True)
+            self.samples["position"].add(seen.t, self._drift, self.is_moving(seen.t), may_stay=True)
         for part, samples in self.samples.items():
             if samples.symptom and abs(seen.t - samples.t) < 1.0:
                 opinion.suspects[part] = Suspicion(blame(part, samples.symptom), samples.since, True)

@@ -22,18 +22,21 @@ class _Entry(NamedTuple):
 class History:
     def __init__(self, fusion: DelayedFilter) -> None:
         self._fusion = fusion
-        self._entries: deque[_Entry] = deque(maxlen=round(_LENGTH / _SPACING))
+        self._entries: deque[_Entry] = deque()
 
     def clear(self) -> None:
         self._entries.clear()
 
     def keep(self) -> None:
         """Call before each fix is used."""
-        if not self._entries or self._fusion.horizon.t - self._entries[-1].checkpoint.horizon.t > _SPACING:
-            self._entries.append(_Entry(self._fusion.checkpoint(), self._present(), []))
+        t, entries = self._fusion.horizon.t, self._entries
+        self._drop_old()
+        if not entries or t - entries[-1].checkpoint.horizon.t > _SPACING:
+            entries.append(_Entry(self._fusion.checkpoint(), self._present(), []))
 
     def note(self, update: Callable[[], object]) -> None:
         """Something to do again after going back."""
+        self._drop_old()
         if self._entries:
             self._entries[-1].updates.append(update)
 
@@ -59,6 +62,10 @@ class History:
         for entry in reversed(undone):
             self._entries.append(_Entry(self._fusion.checkpoint(), self._present(), entry.updates))
             yield from entry.updates
+
+    def _drop_old(self) -> None:
+        while self._entries and self._fusion.horizon.t - self._entries[0].checkpoint.horizon.t > _LENGTH:
+            self._entries.popleft()
 
     def _last_before(self, t: float) -> int:
         for index, entry in enumerate(self._entries):

@@ -55,19 +55,19 @@ class Isolation:
 
     def add_heading(self, t: float, yaw: float) -> None:
         self.witnesses.add_heading(t, yaw)
-        self.examiner.samples["heading"].add(t, self.witnesses.latest_yaw, self.examiner.moving)
+        self.examiner.samples["heading"].add(t, self.witnesses.latest_yaw, self.examiner.is_moving(t))
 
     def add_doppler(self, doppler: GroundVelocity) -> None:
         velocity = complex(doppler.east, doppler.north)
         self.witnesses.add_doppler(doppler.t, velocity)
-        self.examiner.samples["doppler"].add(doppler.t, abs(velocity), self.examiner.moving)
+        self.examiner.samples["doppler"].add(doppler.t, abs(velocity), self.examiner.is_moving(doppler.t))
 
     def doubts(self) -> list[Reason]:
+        return list(filter(self.matters, self.monitor.doubts(self._fusion.horizon.t)))
+
+    def matters(self, reason: Reason) -> bool:
         """The Doppler velocity is of no account while there is a wheel speed."""
-        doubts = self.monitor.doubts(self._fusion.horizon.t)
-        return doubts and [
-            each for each in doubts if each.code != "doppler_failed" or not self._fusion.has_wheels()
-        ]
+        return reason.code != "doppler_failed" or not self._fusion.has_wheels()
 
     def has_failed(self, part: Part) -> bool:
         return part in self.monitor.failures
@@ -85,7 +85,7 @@ class Isolation:
             self.history.keep()
         if not self.witnesses.due(stamp, self._calm):
             return
-        if not monitor.failures:
+        if not (self.has_failed("steering") or self.has_failed("servo")):  # the others are not learnt from
             self._reference = self.history.reference(monitor.calm_time)
         if (seen := self.witnesses.evidence(stamp, place, sigma, self._reference)) is None:
             return

@@ -39,7 +39,7 @@ class Failure:
 class Monitor:
     def __init__(self) -> None:
         self.failures: dict[Part, Failure] = {}
-        self.calm_time = -math.inf  # when all parts last agreed well
+        self.calm_time = -math.inf  # when all trusted parts last agreed well
         self._calm: dict[Part, float] = {}
         self._suspected: dict[Part, tuple[float, int]] = {}  # since when, and at how many fixes
         self._patience: dict[Part, tuple[float, float]] = {}  # and when the part was last taken back
@@ -55,10 +55,9 @@ class Monitor:
         return self._stop[1] if t - self._stop[0] < _ANNOUNCED else NO_REASON
 
     def doubts(self, t: float) -> list[Reason]:
-        """The failures; or, with none, a conflict that has yet to be settled."""
-        if self.failures:
-            return [failure.reason for failure in self.failures.values()]
-        return [self._conflict[1]] if t - self._conflict[0] < _DOUBT_LASTS else []
+        """The failures, and a conflict that has yet to be settled."""
+        doubts = [failure.reason for failure in self.failures.values()]
+        return [*doubts, self._conflict[1]] if t - self._conflict[0] < _DOUBT_LASTS else doubts
 
     def hint(self, t: float) -> Reason:
         """Too slight for a warning, but it would explain a vehicle that leaves its line."""
@@ -74,7 +73,7 @@ class Monitor:
         suspicion, slight = opinion.suspects.get("gyro"), _SLIGHT_STEP[0] < abs(learnt) < _SLIGHT_STEP[1]
         if not (suspicion and slight) or suspicion.by_symptom or "gyro" in self.failures:
             return False
-        if self._is_sudden("gyro", t) or t - self._excused < _RELAPSE:
+        if opinion.conflict_ratio or self._is_sudden("gyro", t) or t - self._excused < _RELAPSE:
             return False
         text = f"the gyro's bias has changed by {math.degrees(learnt):.1f}°/s, which has been learnt"
         self._excused, self._advice = t, (t, Reason("gyro_disagrees", text))
@@ -86,7 +85,7 @@ class Monitor:
         for part, ratio in opinion.ratios.items():
             if ratio < CALM:
                 self._calm[part] = t
-        if not self.failures and max(opinion.ratios.values()) < 2 * CALM:
+        if all(ratio < 2 * CALM for part, ratio in opinion.ratios.items() if part not in self.failures):
             self.calm_time = t
         self._probation.add(seen, opinion.ratios)
         self._note_conflict(seen, opinion)
@@ -101,7 +100,7 @@ class Monitor:
             if not (at_once or (looks + 1 >= _FEWEST_LOOKS and t - first > _SECOND_LOOK)):
                 continue
             probation = self._probation
-            in_bend = probation.in_bend or abs((seen.curvature or 0.0) * seen.along) > 2 * BEND * seen.dt
+            in_bend = probation.in_bend or abs(seen.steered_turn) > 2 * BEND * seen.dt
             passed = probation.has_passed(part, in_bend and part in _TURN)
             if not (at_once or passed):
                 if part in MISCALIBRATED:

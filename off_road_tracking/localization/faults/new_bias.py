@@ -17,7 +17,7 @@ class NewBias:
         if seen.gyro_turn is None:
             return None
         self._time += seen.dt
-        self._angle += seen.gyro_turn - (0.0 if resting else seen.estimated_turn)
+        self._angle += seen.gyro_turn - (seen.steered_turn if resting else seen.estimated_turn)
         if self._time < self._window:
             return None
         last, self._last = self._last, self._angle / self._time

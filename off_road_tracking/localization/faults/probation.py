@@ -25,9 +25,9 @@ class Probation:
 
     def add(self, seen: Evidence, ratios: Mapping[Part, float]) -> None:
         # Smoothed, since corrections of the steering make no bend. A dead gyro hides one from the filter.
-        self._rate += (
-            max(seen.estimated_turn, (seen.curvature or 0.0) * seen.along, key=abs) - self._rate * seen.dt
-        ) / (_SMOOTHING + seen.dt)
+        self._rate += (max(seen.estimated_turn, seen.steered_turn, key=abs) - self._rate * seen.dt) / (
+            _SMOOTHING + seen.dt
+        )
         turn = abs(self._rate) * seen.dt
         self._turning = max(self._turning * math.exp(-seen.dt / _BEND_MEMORY), abs(self._rate))
         for part, ratio in ratios.items():

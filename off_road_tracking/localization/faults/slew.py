@@ -16,10 +16,12 @@ class Slew:
         self._by_gyro = self._by_antennas = 0.0
 
     def is_shown(self, seen: Evidence, by_gyro: bool, by_antennas: bool) -> bool:
-        """By each of those that are asked."""
+        """By each of those that are asked. What a crawl on that steering would turn does not count."""
         kept = math.exp(-seen.dt / SLEW_TIME)
-        self._by_gyro = kept * self._by_gyro + by_gyro * (seen.gyro_turn or 0.0)
-        self._by_antennas = kept * self._by_antennas + by_antennas * (seen.antennas_turn or 0.0)
+        self._by_gyro = kept * self._by_gyro + by_gyro * ((seen.gyro_turn or 0.0) - seen.steered_turn)
+        self._by_antennas = kept * self._by_antennas + by_antennas * (
+            (seen.antennas_turn or 0.0) - seen.steered_turn
+        )
         return (
             (by_gyro or by_antennas)
             and (not by_gyro or abs(self._by_gyro) > _SLEW + 2 * seen.bias_sigma * SLEW_TIME)

@@ -10,6 +10,7 @@ _MEMORY, _LONG_MEMORY = 25, 1500  # samples
 # A lively signal's noise spans several of its steps, so it seldom repeats itself and often turns back.
 _MOST_REPEATS, _FEWEST_REVERSALS, _FEWEST_REPEATS = 0.2, 0.4, 0.02  # shares of its samples
 _IMPROBABLE = math.log(1e-8)
+_STEPS, _ROUNDING_ERROR = 2.5, 1e-6  # of its resolution; and what floating point adds to a sample
 _SHORTEST_FREEZE = 0.2  # s
 _NOISIER = 6.0  # times its usual second difference
 _NOISY_SHARE, _QUIET_SHARE = 0.4, 0.1  # of the samples beyond that
@@ -27,6 +28,7 @@ class Samples:
         self._limit = _BEND_PER_SIGMA * noise_limit
         self.t = self._changed = self._quiet = -math.inf
         self._value = self._change = self._usual = self._rough = self._reversals = 0.0
+        self._bend, self._resolution = 0.0, math.inf
         self._repeats, self._run, self._count = 1.0, 0, 0
 
     @property
@@ -52,10 +54,18 @@ class Samples:
         if change:
             kept = (1 - 1 / _MEMORY) ** self._run
             self._repeats = (1 - (1 - self._repeats) * kept) * (1 - 1 / _MEMORY)
-            self._reversals += ((change * last < 0) - self._reversals) / _MEMORY
+            self._reversals += (self._turns_back(change, last) - self._reversals) / _MEMORY
             self._changed, self._run = t, 0
         if self.symptom != "frozen" and (moving or self.symptom):
             self._judge_noise(abs(change - last), dt)
+
+    def _turns_back(self, change: float, last: float) -> bool:
+        """From where it was, or from its trend by more than its rounding would."""
+        bend, before = change - last, self._bend
+        self._bend, size = bend, abs(bend)
+        if _ROUNDING_ERROR < size < self._resolution:
+            self._resolution = size
+        return change * last < 0 or (bend * before < 0 and size > _STEPS * self._resolution)
 
     def _is_stuck(self) -> bool:
         return (
