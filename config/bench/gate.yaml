@@ -1,5 +1,8 @@
 # The best figures so far, as [figure, scatter] in cm. `off-road-tracking bench gate` fails above their sum.
 # `--lower` lowers them and adds new rows. To raise one, edit it, and say why in the commit.
+faults/gyro_frozen: {mean: [0.77, 0.58], largest: [2.02, 0.94]}
+faults/heading_drifting: {mean: [0.83, 0.5], largest: [2.61, 1.78]}
+faults/wheel_speed_stepped: {mean: [1.23, 0.93], largest: [12.7, 10.28]}
 field/tool_on_slope: {mean: [2.21, 0.41], largest: [7.21, 0.72]}
 field/tractor: {mean: [0.77, 0.1], largest: [4.19, 0.85]}
 flawed/flawed_fast_robot: {mean: [6.56, 2.21], largest: [48.88, 31.09]}

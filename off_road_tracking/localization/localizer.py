@@ -11,7 +11,7 @@ from off_road_tracking.localization.delayed_filter import DelayedFilter
 from off_road_tracking.localization.faults.monitor import Failure
 from off_road_tracking.localization.faults.parts import MISMOUNTED
 from off_road_tracking.localization.inputs import SILENCE, Controls
-from off_road_tracking.localization.notices import Notices
+from off_road_tracking.localization.notices import ORIENTATION_STRAYS, Notices
 from off_road_tracking.localization.pose_predictor import PosePredictor
 from off_road_tracking.localization.receiver_updates import ReceiverUpdates
 from off_road_tracking.localization.screening import defect
@@ -32,6 +32,7 @@ from off_road_tracking.reasons import Reason
 
 _OLDEST, _NEWEST = -1.5, 5.0  # s from the latest stamp; one outside is on another clock
 _PATIENCE = 0.2  # s, for which the horizon waits for a fix beyond its usual age
+_NOTICED = 30.0  # s, for which a change that lasts is warned of
 
 
 class Localizer:
@@ -130,7 +131,10 @@ class Localizer:
             fusion.add_gyro(imu.t, imu.yaw_rate)
             if fusion.gyro.trusted:
                 yaw_rate = (imu.yaw_rate - bias) / scale
+        outvoted = fusion.tilt.outvoted
         fusion.add_attitude(imu, yaw_rate)
+        if fusion.tilt.outvoted and not outvoted:
+            self._notices.warn(fusion.horizon.t, ORIENTATION_STRAYS, _NOTICED)
         if imu.roll is not None and fusion.tilt.fused and fusion.tilt.roll_time == imu.t:
             examiner.samples["roll"].add(imu.t, imu.roll, examiner.is_moving(imu.t))
 

@@ -8,6 +8,10 @@ from off_road_tracking.reasons import NO_REASON, Reason
 AHEAD_OF_CLOCK = Reason("other_clock", "the sensors' stamps are ahead of the clock")
 GYRO_SILENT = Reason("gyro_silent", "the gyro is silent: the heading comes from steering and fixes")
 ROLL_SILENT = Reason("roll_silent", "roll and pitch are silent: the slope is taken to stay as it was")
+ORIENTATION_STRAYS = Reason(
+    "sensors_disagree",
+    "the IMU's orientation strays from its rates and accelerations, which are used instead",
+)
 NO_GRAVITY = Reason(
     "no_gravity", "the IMU's accelerations give no roll: they must be in m/s², and include gravity"
 )

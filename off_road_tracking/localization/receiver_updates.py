@@ -160,7 +160,7 @@ class ReceiverUpdates:
                     fusion.correct(observation)
             gate.use(t, position.innovations(kalman.state, antenna, place))
             self.antenna = place
-            if (step := self.steps.confirmed) and not self.faults.explains_step():
+            if (step := self.steps.confirmed) and not (self._redoing or self.faults.explains_step()):
                 text = f"the position stepped {abs(step):.2f} m sideways: a false RTK fix?"
                 self._notices.warn(fusion.horizon.t, Reason("position_step", text), 5.0)
             if fusion.tilt.roll_known(t) and abs(fusion.speed) > MOVING and not self._redoing:

@@ -254,3 +254,18 @@ def test_a_crawl_in_a_bend_is_no_turn_at_rest():
     trial.tracker.reconfigure(trial.tracker.config.updated({"speed.cruise": 0.04}))
     result = trial.run(30)
     assert result.state == "tracking" and not result.warnings
+
+
+@pytest.mark.parametrize("place", ["straight", "bend"])
+def test_six_axes_stand_in_for_a_drifting_roll_and_say_so(place):
+    result = Trial(
+        FaultCase("roll", "drifting", place=place).scenario().with_sensors(six_axis=True), 11
+    ).run()
+    assert result.finished and result.max_error < 0.12
+    assert set(result.warning_codes) == {"sensors_disagree"}
+
+
+@pytest.mark.parametrize("antennas", [1, 2])
+def test_noisy_fixes_are_not_blamed_on_the_parts_that_are_judged_by_them(antennas):
+    outcome = drive(FaultCase("position", "noisy", place="bend", antennas=antennas), 11)
+    assert (outcome.named, outcome.misnamed) == (True, ())

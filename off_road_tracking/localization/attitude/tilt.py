@@ -30,7 +30,7 @@ class Tilt:
         self._revisions = 0.0  # of the roll; kept apart from the angles, so that they apply to the past too
         self._imu_time = self._fused_time = self._known_since = -math.inf
         self._disagreement = 0j
-        self._outvoted = False
+        self.outvoted = False  # an IMU's own attitude, by its six axes
         self._stretch: list[tuple[float, ...]] = []
 
     def known(self, t: float) -> bool:
@@ -112,13 +112,13 @@ class Tilt:
     def _own_is_better(self, imu: Inertial, given: tuple[float, float]) -> bool:
         """A fused attitude is kept while it agrees: a good one is better than ours, and a poor one strays."""
         if imu.roll is None:
-            return self._outvoted or imu.t - self._fused_time > SILENCE
+            return self.outvoted or imu.t - self._fused_time > SILENCE
         # Our own pitch is the less sure, as wheels spin and lock.
         difference = complex(given[0] - self.six_axis.roll, (given[1] - self.six_axis.pitch) / 3)
         share = min(max(imu.t - self.latest_time, 0.0) / _DISAGREEMENT_TIME, 0.1)
         self._disagreement += share * (difference - self._disagreement)
-        self._outvoted |= self.six_axis.lively and abs(self._disagreement) > _DISAGREEMENT
-        return self._outvoted
+        self.outvoted |= self.six_axis.lively and abs(self._disagreement) > _DISAGREEMENT
+        return self.outvoted
 
     def _start_levelling(self) -> None:
         self.levelling, self._stretch = Levelling(self._settings, self.fused), []

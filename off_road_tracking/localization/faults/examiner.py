@@ -104,6 +104,9 @@ class Examiner:
             if not resting:
                 self._hear_sway(opinion, seen, ignored)
                 opinion = self._hear_turning(opinion, seen, ignored)
+        if self.samples["position"].unsettled:  # these two are judged by the fixes
+            opinion.suspects.pop("roll", None)
+            opinion.suspects.pop("steering", None)
         self._hear_servos(opinion)
         self._hear_samples(opinion, seen, aligned)
         return opinion

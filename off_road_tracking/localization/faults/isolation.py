@@ -23,6 +23,7 @@ _AT_REST = 0.05  # m/s
 _CALM = 0.5  # a ratio
 _FOLLOWED = 0.015  # rad, within which the heading follows a vehicle that is being turned
 _SAME_STEP = 0.45  # s
+_SWITCHING = 1.0  # s, for which a new source of roll moves the controlled point
 _ANGLE = 0.05  # rad, by which a roll or a heading may differ from what was made do with
 
 
@@ -124,7 +125,8 @@ class Isolation:
         t = self._fusion.horizon.t
         if t - self.examiner.roll_jump_time < _SAME_STEP and not self.has_failed("roll"):
             self._roll_stepped = True
-        return self._roll_stepped or bool(self.doubts() or self.monitor.hint(t))
+        switched = t - self._fusion.tilt.switch_time < _SWITCHING
+        return self._roll_stepped or switched or bool(self.doubts() or self.monitor.hint(t))
 
     def _take_out(self, part: Part) -> None:
         fusion, failure = self._fusion, self.monitor.failures[part]
