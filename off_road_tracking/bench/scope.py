@@ -9,6 +9,7 @@ from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.trials.batch import LENIENT
 
 FRESH_SEED = 1000  # no constant was chosen on a seed or a random case from here on
+SEARCH_SEED = 500  # on which the other methods' gains, filter and observer are chosen
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from off_road_tracking.bench.gate.rows import gate_rows
 from off_road_tracking.bench.manual import pages_of, publish
 from off_road_tracking.bench.parts import (
     ablation,
+    additions,
     boundary,
     calibration,
     chrono,
@@ -43,6 +44,7 @@ from off_road_tracking.sim.scenarios.library import scenario_names
 
 PARTS: dict[str, tuple[Callable[[Scope], Findings], str]] = {
     "papers": (papers.measure, "each paper's method in its own experiment, beside the paper's figure"),
+    "additions": (additions.measure, "what the full filter, and each addition to the papers' methods, buys"),
     "defaults": (defaults.measure, "the default method against its targets"),
     "methods": (methods.measure, "the default method against the others with their best gains"),
     "mujoco": (equipment.measure_engines, "the presets in a second physics engine"),

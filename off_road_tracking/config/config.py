@@ -14,7 +14,12 @@ from off_road_tracking.config.field import FieldSettings, ToolSettings
 from off_road_tracking.config.files import dropped_settings, locate, read_settings
 from off_road_tracking.config.hardware import ActuatorSettings, GnssSettings, ImuSettings
 from off_road_tracking.config.leader import LeaderSettings
-from off_road_tracking.config.methods import ObserverSettings, SteeringSettings
+from off_road_tracking.config.methods import (
+    AdditionSettings,
+    LocalizationSettings,
+    ObserverSettings,
+    SteeringSettings,
+)
 from off_road_tracking.config.path import PathSettings
 from off_road_tracking.config.plausibility import implausible
 from off_road_tracking.config.setting import Setting, Value
@@ -44,7 +49,9 @@ class Config:
     tool: ToolSettings = field(default_factory=ToolSettings)
     topics: TopicSettings = field(default_factory=TopicSettings)
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)  # about the file it came from
-    field: FieldSettings = field(default_factory=FieldSettings)  # last, because it hides the function
+    field: FieldSettings = field(default_factory=FieldSettings)  # from here on it hides the function
+    localization: LocalizationSettings = LocalizationSettings()
+    additions: AdditionSettings = AdditionSettings()
 
     def __post_init__(self) -> None:
         for name, group in vars(self).items():
@@ -96,6 +103,11 @@ class Config:
             raise SettingError(
                 f"vehicle.cg_to_rear_axle: {self.vehicle.cg_to_rear_axle:g} m must be less than "
                 f"vehicle.wheelbase, {self.vehicle.wheelbase:g} m"
+            )
+        if self.localization.filter == "heading" and self.observer.kind == "ekf":
+            raise SettingError(
+                "localization.filter: heading estimates no sideslip, so observer.kind cannot be ekf; "
+                "choose another, such as lyapunov"
             )
         latitude, longitude, _ = self.map.origin
         if abs(latitude) > 90 or abs(longitude) > 180:

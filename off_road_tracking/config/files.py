@@ -15,6 +15,7 @@ from off_road_tracking.resources import share_directory
 from off_road_tracking.text_files import read_text
 
 PRESETS = ("car_like", "tractor", "four_wheel_steer", "leader_follower")
+PAPERS = ("paper_a", "paper_b", "paper_c", "paper_d", "paper_e")  # each selects a method, and no vehicle
 
 _MAX_BYTES = 1_000_000
 _MARK = "ros__parameters."
@@ -49,6 +50,8 @@ def locate(source: str | os.PathLike[str]) -> Path:
     if source in PRESETS:
         return share_directory() / "config" / f"{source}.yaml"
     file = Path(os.path.expanduser(source))
+    if source in PAPERS and not os.path.exists(file):
+        return share_directory() / "config" / "papers" / f"{source}.yaml"
     if not os.path.exists(file):
         raise SettingError(f"{source}: no such file, and not a preset ({', '.join(PRESETS)})")
     return file

@@ -29,6 +29,9 @@ class LeaderSettings:
         "m",
         (-15.0, 15.0),
     )
+    gain: float = setting(
+        0.0, "Kl: how fast an error of the distance is closed; 0 derives it.", "1/s", (0.0, 5.0), live=True
+    )
 
     def nearest(self, wheelbase: float) -> float:
         """How near the leader may come: unless stated, a vehicle's length and a metre."""

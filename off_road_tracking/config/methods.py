@@ -2,7 +2,18 @@
 
 from dataclasses import dataclass
 
-from off_road_tracking.config.setting import setting
+from off_road_tracking.config.setting import Pair, setting
+
+_GAIN = (0.0, 100.0)
+
+
+@dataclass(frozen=True)
+class LocalizationSettings:
+    filter: str = setting(
+        "ekf",
+        "What gives the pose: the full filter, or the papers' own, which needs one of their observers.",
+        choices=("ekf", "heading"),
+    )
 
 
 @dataclass(frozen=True)
@@ -29,6 +40,30 @@ class ObserverSettings:
     )
     stiffness_rate: float = setting(
         0.0, "How fast mixed learns cornering stiffness; 0 derives it.", "1/s", (0.0, 20.0), live=True
+    )
+    slip_gain: float = setting(
+        0.0,
+        "Kβ of lyapunov and lyapunov_path, constant as in the papers; 0 derives one that follows the speed.",
+        "1/m²",
+        (0.0, 1000.0),
+        live=True,
+    )
+    kinematic_gain: Pair = setting(
+        (10.0, 5.0),
+        "G of control_based and mixed: on the lateral and the heading error.",
+        "1/s",
+        _GAIN,
+        live=True,
+    )
+    stiffness_gain: Pair = setting(
+        (5.0, 0.5),
+        "G₁ of mixed without additions.stiffness_fit: on the yaw rate and the sideslip.",
+        "1/s",
+        _GAIN,
+        live=True,
+    )
+    dynamic_gain: Pair = setting(
+        (30.0, 0.05), "G₂ of mixed: on the yaw rate and the sideslip.", "1/s", _GAIN, live=True
     )
 
 
@@ -84,3 +119,27 @@ class SteeringSettings:
         (0.0, 2.0),
         live=True,
     )
+    reference_decay: float = setting(
+        0.0,
+        "γ of predictive: the share of the way to its objective that is left after 0.1 s; 0 derives it.",
+        "",
+        (0.0, 0.99),
+        live=True,
+    )
+
+
+@dataclass(frozen=True)
+class AdditionSettings:
+    """What this package adds to the published methods."""
+
+    jump_check: bool = setting(True, "The observers skip a change of pose that no slide could cause.")
+    crawl_fade: bool = setting(True, "The observers learn more slowly at a crawl.")
+    stiffness_fit: bool = setting(
+        True, "mixed fits stiffness and an encoder's error over time, and does not invert each sample."
+    )
+    gravity: bool = setting(True, "mixed has gravity across the vehicle in its model.")
+    settling: bool = setting(True, "mixed settles on the kinematic sideslip, whatever its model lacks.")
+    both_axles_ahead: bool = setting(
+        True, "two_axle holds the front axle to the real path, and anticipates with both axles."
+    )
+    drive_lag: bool = setting(True, "A follower makes up for its drive's lag, by the leader's acceleration.")

@@ -45,7 +45,7 @@ class Following:
             return 0.0
         lag = config.actuator.speed_time_constant + dt / 2
         speed_gain = clip(_SPEED_BANDWIDTH * lag - 1, 0.0, _MAX_SPEED_GAIN)
-        gap_rate = min(_GAP_SHARE * (1 + speed_gain) / max(lag, 0.01), _MAX_GAP_RATE)
+        gap_rate = config.leader.gain or min(_GAP_SHARE * (1 + speed_gain) / max(lag, 0.01), _MAX_GAP_RATE)
 
         own_speed = pose.speed / _stretch(pose, match, 0.0)
         distance, distance_accel = self._blended_distance(config, dt)
@@ -56,7 +56,9 @@ class Following:
         error = leader.distance - distance - config.leader.time_gap * leader_speed
         closing = _closing_speed(error, gap_rate, _CLOSING_SHARE * config.speed.max_decel)
         wanted = leader_speed - self._distance_rate + closing
-        along = wanted + lead * leader_accel - lag * distance_accel + speed_gain * (wanted - own_speed)
+        along = wanted
+        if config.additions.drive_lag:
+            along = wanted + lead * leader_accel - lag * distance_accel + speed_gain * (wanted - own_speed)
         along = min(
             along,
             _landing_speed(leader, leader.distance - distance - lag * own_speed),

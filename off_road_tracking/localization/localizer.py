@@ -10,6 +10,7 @@ from off_road_tracking.localization.checks.fix_gate import FixGate
 from off_road_tracking.localization.delayed_filter import DelayedFilter
 from off_road_tracking.localization.faults.monitor import Failure
 from off_road_tracking.localization.faults.parts import MISMOUNTED
+from off_road_tracking.localization.heading_chain import HeadingChain
 from off_road_tracking.localization.inputs import SILENCE, Controls
 from off_road_tracking.localization.notices import ORIENTATION_STRAYS, Notices
 from off_road_tracking.localization.pose_predictor import PosePredictor
@@ -86,16 +87,20 @@ class Localizer:
             else:
                 self._receive(message)
             if self._gate.latest:
+                if self._papers:
+                    self._papers.advance(message.t)
                 self._catch_up(message.t)
 
     def estimate(self, t: float) -> Pose | None:
         """The pose carried forward to `t`; None before the first fix. It changes nothing."""
-        return self._predictor.pose(t, self._now, ahead_of_clock=t - self._now < _OLDEST)
+        pose = self._predictor.pose(t, self._now, ahead_of_clock=t - self._now < _OLDEST)
+        return self._papers.instead_of(pose) if pose and self._papers else pose
 
     def _restart(self) -> None:
         self._fusion, self._gate, self._notices = DelayedFilter(self.config, Controls()), FixGate(), Notices()
         self._receiver = ReceiverUpdates(self._fusion, self._gate, self._notices)
         self._predictor = PosePredictor(self._fusion, self._receiver, self._gate, self._notices)
+        self._papers = HeadingChain(self._fusion) if self.config.localization.filter == "heading" else None
         self._waiting: deque[Fix | Heading | GroundVelocity] = deque(maxlen=100)
         self._now = self._imu_rate_time = -math.inf
         self._fix_age, self._stray_fixes = self.config.gnss.latency, 0
@@ -163,15 +168,27 @@ class Localizer:
         while self._waiting and frame and fix and not fusion.awaits_attitude(self._waiting[0].t, self._now):
             message = self._waiting.popleft()
             if isinstance(message, Fix):
-                self._receiver.use_fix(message, self._place(message, frame))
-                self._predictor.remember()
+                self._use_fix(message, self._place(message, frame))
             elif isinstance(message, Heading):
-                self._receiver.use_heading(message.t, message.yaw + frame.convergence(fix.longitude))
+                self._use_heading(message.t, message.yaw + frame.convergence(fix.longitude))
             else:
                 self._receiver.use_velocity(message)
         overdue = fusion.true_time(self._now - max(self._fix_age, self.config.gnss.latency) - _PATIENCE)
         if not self._waiting and overdue - fusion.horizon.t > 0.05:
             fusion.advance(overdue)
+
+    def _use_fix(self, fix: Fix, place: tuple[float, float]) -> None:
+        self._receiver.use_fix(fix, place)
+        self._predictor.remember()
+        if self._papers and not self._receiver.aligned:
+            self._papers.forget()
+        elif self._papers and self._gate.used_time == fix.t:
+            self._papers.use_fix(fix, place)
+
+    def _use_heading(self, t: float, yaw: float) -> None:
+        self._receiver.use_heading(t, yaw)
+        if self._papers and self._receiver.heading_time == t:
+            self._papers.use_heading(t, yaw)
 
     @staticmethod
     def _place(fix: Fix, frame: LocalFrame) -> tuple[float, float]:

@@ -46,6 +46,11 @@ class ReceiverUpdates:
         self._reversed = self._advanced = 0.0
         self._fix_time = self._doppler_time = -math.inf
 
+    @property
+    def heading_time(self) -> float:
+        """Of the last heading from two antennas that was believed."""
+        return self._heading.used_time
+
     def use_fix(self, fix: Fix, place: Point) -> None:
         fusion, t = self._fusion, fix.t
         interval, self._fix_time = min(t - self._fix_time, 1.0), t

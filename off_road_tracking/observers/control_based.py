@@ -15,7 +15,6 @@ from off_road_tracking.observers.kinematics import (
     to_slip,
 )
 
-G = np.array((-10.0, -5.0))
 MIN_SPEED = 0.5  # J is singular at rest,
 MAX_HEADING_ERROR = 1.2  # and across the path
 MAX_ERROR = 0.1  # keeps e from winding up while β is at its bound
@@ -51,7 +50,7 @@ class ControlBasedObserver:
             motion, lateral_error=motion.lateral_error + error[0], heading=motion.heading + error[1]
         )
         f, jacobian = estimated.model(np.zeros(2))
-        decay = np.expm1(G * dt) / dt  # G, exact at any sampling rate
+        decay = np.expm1(-dt * np.array(config.observer.kinematic_gain)) / dt  # G, exact at any sampling rate
         beta = np.linalg.solve(jacobian, decay * error - f + motion.measured_rate).clip(-MAX_SLIP, MAX_SLIP)
         error = error + dt * (estimated.model(beta)[0] - motion.measured_rate)
         self._error = error.clip(-MAX_ERROR, MAX_ERROR)

@@ -96,7 +96,7 @@ class MotionMeter:
         motion = Motion(
             *_inputs(config, before, pose), before.heading + turn / 2, change / (pose.t - before.t)
         )
-        return motion if motion.is_continuous() else None
+        return motion if not config.additions.jump_check or motion.is_continuous() else None
 
     def along_path(self, config: Config, pose: Pose, match: Match | None) -> PathMotion | None:
         before, earlier, self._match = self._replace(pose), self._match, match
@@ -110,7 +110,7 @@ class MotionMeter:
             lateral_error=(earlier.lateral_error + match.lateral_error) / 2,
             curvature=(earlier.curvature + match.curvature) / 2,
         )
-        return motion if motion.is_continuous() else None
+        return motion if not config.additions.jump_check or motion.is_continuous() else None
 
     def _replace(self, pose: Pose) -> Pose | None:
         """The pose before this one, if both were measured and not long apart."""
@@ -142,7 +142,7 @@ def slip_rate(config: Config, speed: float) -> float:
     """
     lag = config.actuator.delay + config.actuator.settling_time / 2
     rate = config.observer.slip_rate or clip(RATE_TIMES_LAG / lag, 1.0, 6.0)
-    return rate * speed**2 / (speed**2 + HALF_RATE_SPEED**2)
+    return rate * speed**2 / (speed**2 + HALF_RATE_SPEED**2) if config.additions.crawl_fade else rate
 
 
 def low_pass(value: Signal, target: Signal, step: float) -> Signal:

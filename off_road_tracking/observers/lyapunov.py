@@ -20,7 +20,7 @@ class LyapunovObserver:
         dξ̂/dt = f(ξ, β̂) + K·ξ̃        dβ̂/dt = Kβ·Jᵀ·W·ξ̃        Kβ = 2·rate·K / u²
 
     W weighs heading by L², so on every wheelbase the two modes learn at 0.76 and 5.2 times the rate.
-    The rate itself fades as u² at a crawl, so Kβ stays bounded.
+    The rate itself fades as u² at a crawl, so Kβ stays bounded. A stated Kβ is used as published, with no W.
     """
 
     def __init__(self, initial: Slip) -> None:
@@ -44,9 +44,9 @@ class LyapunovObserver:
         speed = max(abs(motion.speed), CRAWL)
         rate = slip_rate(config, speed)
         k = config.observer.state_gain or MIN_STATE_GAIN + STATE_GAIN_PER_RATE * rate
-        k_beta = 2 * rate * k / speed**2
-        weights = np.ones(len(motion.measured_rate))
-        weights[-1] = motion.wheelbase**2
+        k_beta, weights = config.observer.slip_gain, np.ones(len(motion.measured_rate))
+        if not k_beta:
+            k_beta, weights[-1] = 2 * rate * k / speed**2, motion.wheelbase**2
         error = np.zeros(len(weights)) if self._error is None else self._error
         steps = math.ceil(motion.dt / SUB_STEP)
         h = motion.dt / steps

@@ -77,6 +77,14 @@ class StiffnessObserver:
         self.rear = AxleFit(rear, initial.steer_offset_rear or 0.0)
         self._load = 2 * LINEAR_LOAD  # the recent peak; nothing is known of the moments before the start
 
+    @property
+    def offsets(self) -> tuple[float, float]:
+        return self.front.offset, self.rear.offset
+
+    @property
+    def absorbs_rear_misfit(self) -> bool:
+        return self.rear.fitted
+
     def stiffness(self, vehicle: VehicleSettings) -> Array:
         return axle_loads(vehicle) * (self.front.stiffness, self.rear.stiffness)
 
@@ -87,7 +95,7 @@ class StiffnessObserver:
         derived = RATE_SHARE * filter_rate / (1 + (pose.speed * pose.yaw_rate / HALF_RATE_LOAD) ** 2)
         rate = config.observer.stiffness_rate or derived
         # In reverse the same force goes with the opposite angle.
-        forces = math.copysign(1.0, pose.speed) * _side_forces(config.vehicle, pose, change)
+        forces = math.copysign(1.0, pose.speed) * side_forces(config, pose, change)
         self._load = max(float(np.abs(forces).max()), low_pass(self._load, 0.0, filter_rate * dt / 2))
         for axle, force, angle in zip((self.front, self.rear), forces.tolist(), beta.tolist(), strict=True):
             axle.learn(force, angle, dt, filter_rate, rate, linear=self._load < LINEAR_LOAD)
@@ -97,15 +105,16 @@ def axle_loads(vehicle: VehicleSettings) -> Array:
     return np.array(vehicle.axle_loads)
 
 
-def lateral_gravity(pose: Pose) -> float:
+def lateral_gravity(config: Config, pose: Pose) -> float:
     """Gravity towards the vehicle's left: −g·sin(roll), free of the rocking of rough ground."""
-    return rotate(pose.gravity_x, pose.gravity_y, -pose.heading)[1]
+    return rotate(pose.gravity_x, pose.gravity_y, -pose.heading)[1] if config.additions.gravity else 0.0
 
 
-def _side_forces(vehicle: VehicleSettings, pose: Pose, change: Array) -> Array:
+def side_forces(config: Config, pose: Pose, change: Array) -> Array:
     """The tyre forces across each axle's wheels, per unit of its load, that give dX/dt = `change`."""
+    vehicle = config.vehicle
     torque = vehicle.inertia * change[0]
-    force = vehicle.mass * (change[1] + pose.speed * pose.yaw_rate - lateral_gravity(pose))
+    force = vehicle.mass * (change[1] + pose.speed * pose.yaw_rate - lateral_gravity(config, pose))
     across_body = np.array((vehicle.rear_arm * force + torque, vehicle.front_arm * force - torque))
     return across_body / (
         vehicle.wheelbase * axle_loads(vehicle) * np.cos((pose.steer_front, pose.steer_rear))

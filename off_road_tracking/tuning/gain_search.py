@@ -60,7 +60,7 @@ def first_guess(scenario: Scenario) -> Gains:
         },
         "mpc": {"mpc.smoothness": 1.0, "mpc.damping": 1.0},
     }[config.steering.law]
-    if config.observer.kind not in ("none", "ekf"):
+    if config.observer.kind in ("control_based", "lyapunov_path", "lyapunov", "mixed"):
         guess["observer.slip_rate"] = 2.5 / servo_lag
     return {name: _allowed(name, _stated(config, name) or value) for name, value in guess.items()}
 
@@ -117,7 +117,9 @@ class _Search:
         self.centre = min((entry for entry in self.tried if entry[1]), key=lambda entry: entry[0])[1]
 
 
-def search_all(scenarios: Mapping[Key, Scenario], rounds: int = 3, label: str = "gains") -> dict[Key, Found]:
+def search_all(
+    scenarios: Mapping[Key, Scenario], rounds: int = 3, label: str = "gains", seed: int = 0
+) -> dict[Key, Found]:
     """Each scenario's best gains, for the law and observer that it is told to use."""
     searches = {}
     for key, scenario in scenarios.items():
@@ -133,7 +135,9 @@ def search_all(scenarios: Mapping[Key, Scenario], rounds: int = 3, label: str = 
                 for gains in batch
                 if searches[key].cost_of(gains) is None
             }
-            jobs = {name: Job(search.scenario.telling(gains)) for name, (search, gains) in wanted.items()}
+            jobs = {
+                name: Job(search.scenario.telling(gains), seed) for name, (search, gains) in wanted.items()
+            }
             for name, result in run(jobs).items():
                 search, gains = wanted[name]
                 search.tried.append((cost(search.scenario, result), gains, result))

@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
-from off_road_tracking.bench.parts.claims import method
+from off_road_tracking.bench.parts.claims import EXPERIMENTS, method
 from off_road_tracking.bench.parts.defaults import mistold
 from off_road_tracking.bench.parts.equipment import PRESETS, SENSOR_SETS
+from off_road_tracking.bench.parts.papers import tuned_method
 from off_road_tracking.config import Config
 from off_road_tracking.errors import InputError
 from off_road_tracking.field.boundary_files import read_boundary
@@ -52,6 +53,7 @@ _METHODS = (  # scenario, law, observer
     ("tractor_u_turns", "pure_pursuit", "none"),
     ("tractor_u_turns", "stanley", "none"),
 )
+_AS_PUBLISHED = ("tractor_u_turns", "circle_wet", "following", "slope_half_turn", "two_axle_tight")
 
 
 def _presets() -> Rows:
@@ -107,6 +109,18 @@ def _methods() -> Rows:
     }
 
 
+def _papers() -> Rows:
+    """Each experiment in which a figure is matched, on its best gains; and each paper as published."""
+    rows = {}
+    for name, experiment in EXPERIMENTS.items():
+        scenario = experiment.ground_of(load_scenario(name))
+        claim = next(claim for claim in experiment.claims if claim.kind == "beat")
+        rows[name] = scenario.telling((tuned_method(name, claim) or claim.method).settings)
+        if name in _AS_PUBLISHED:
+            rows[f"{name}/published"] = scenario.telling(experiment.published.settings)
+    return rows
+
+
 def _faults() -> Rows:
     """Those that the vehicle drives on through."""
     cases = (
@@ -137,6 +151,7 @@ GROUPS: dict[str, Callable[[], Rows]] = {
     "random": _random,
     "targets": _targets,
     "methods": _methods,
+    "papers": _papers,
     "faults": _faults,
 }
 

@@ -1,13 +1,16 @@
 """What the five papers report, as figures that a run can be held against."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from off_road_tracking.bench.parts.defaults import closing_error
+from off_road_tracking.config.files import locate, read_settings
 from off_road_tracking.maths import Array
+from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.trials.result import Result
 
 
@@ -69,22 +72,33 @@ class Experiment(NamedTuple):
     paper: str
     observer: str  # the one that the paper proposes
     claims: tuple[Claim, ...]
-    simulated: bool = False  # in the paper; the others are real vehicles
+    simulated: bool = False  # in the paper, on one set of contact parameters; the others are real vehicles
+    gains: Mapping[str, object] = MappingProxyType({})  # published for this experiment alone
+
+    @property
+    def published(self) -> Method:
+        """The paper's whole method, as its settings file selects it."""
+        return Method("as published", {**read_settings(locate(f"paper_{self.paper.lower()}")), **self.gains})
+
+    def ground_of(self, scenario: Scenario) -> Scenario:
+        """As the paper had it."""
+        return (
+            replace(scenario, ground=replace(scenario.ground, variation=0.0)) if self.simulated else scenario
+        )
 
 
-def _experiment(paper: str, observer: str, *claims: Claim, simulated: bool = False) -> Experiment:
-    return Experiment(paper, observer, claims, simulated)
+def _experiment(paper: str, observer: str, *claims: Claim) -> Experiment:
+    return Experiment(paper, observer, claims)
 
 
 def _circle(blind: Method, steady: float, stretch: tuple[float, float]) -> Experiment:
     """Paper B's simulations; `stretch` is the second half of the circle, short of its exit."""
-    return _experiment(
-        "B",
-        "mixed",
+    claims = (
         Claim("ground", blind, _over("steady", np.mean, stretch), steady),
         Claim("beat", _MIXED, _over("largest, once settled", np.max, stretch), 0.10),
-        simulated=True,
     )
+    gains = {"steering.kd": 0.15, "steering.kp": 0.0056} if blind is _BLIND_FAST else {}
+    return Experiment("B", "mixed", claims, simulated=True, gains=gains)
 
 
 def _bends(blind: tuple[float, float], observed: tuple[float, float]) -> Experiment:

@@ -7,12 +7,19 @@ import yaml
 from off_road_tracking.bench.findings import Errors, Findings, Table
 from off_road_tracking.bench.parts.claims import EXPERIMENTS, Method, method
 from off_road_tracking.bench.parts.defaults import TARGETS
-from off_road_tracking.bench.scope import Scope
+from off_road_tracking.bench.scope import SEARCH_SEED, Scope
 from off_road_tracking.resources import share_directory
 from off_road_tracking.sim.scenarios.library import load_scenario
-from off_road_tracking.tuning.gain_search import Gains, search_all
+from off_road_tracking.sim.scenarios.scenario import Scenario
+from off_road_tracking.sim.trials.batch import Job, run_all
+from off_road_tracking.tuning.gain_search import cost, search_all
+
+Settings = dict[str, object]
 
 _HEADER = "# Written by `off-road-tracking bench search`, which starts from the gains that it finds here.\n"
+_ROUNDS = 2
+_VARIANTS: tuple[Settings, ...] = ({}, {"localization.filter": "heading"})
+_MIXED_VARIANTS = (*_VARIANTS, {"additions.settling": False})
 _SAME_GAINS = {"circle_fast_mistold": "circle_fast"}  # the point of it is to be told wrongly, untuned
 
 
@@ -30,22 +37,21 @@ def is_searched(name: str, law: str) -> bool:
     return law in _stored().get(_SAME_GAINS.get(name, name), {})
 
 
-def best_gains(name: str, law: str) -> Gains:
-    """Empty where the search found none better than the derived ones."""
+def best_gains(name: str, law: str) -> Settings:
+    """With the filter that suits it, if not the default. Empty where nothing beat the derived gains."""
     return _stored().get(_SAME_GAINS.get(name, name), {}).get(law, {})
 
 
 def search(scope: Scope) -> Findings:
-    """One round for each law in each scenario, stored as it goes. Run it again to refine them further."""
+    """Some rounds for each law in each scenario, stored as it goes. Run it again to refine them further."""
     rows = []
     for name in scope.among(tuple(name for name in TARGETS if name not in _SAME_GAINS)):
-        scenarios = {
-            law: scope.scenario(name).telling({**rival.settings, **best_gains(name, law)})
-            for law, rival in rivals(name).items()
-        }
-        found = search_all(scenarios, rounds=1, label=name)
+        plain = {law: scope.scenario(name).telling(rival.settings) for law, rival in rivals(name).items()}
+        starts = _best_starts(name, plain)
+        scenarios = {law: scenario.telling(starts[law]) for law, scenario in plain.items()}
+        found = search_all(scenarios, _ROUNDS, name, SEARCH_SEED)
         stored = _stored()
-        stored[name] = {law: found[law].gains or best_gains(name, law) for law in found}
+        stored[name] = {law: {**starts[law], **found[law].gains} for law in found}
         _file().write_text(_HEADER + yaml.safe_dump(stored, default_flow_style=None, width=120), "utf-8")
         for law, outcome in found.items():
             rows.append(
@@ -54,9 +60,24 @@ def search(scope: Scope) -> Findings:
     return Findings({"search": Table(["Scenario", "Law", "Before", "After"], rows)})
 
 
+def _best_starts(name: str, scenarios: dict[str, Scenario]) -> dict[str, Settings]:
+    """For each law, the best of each variant on the derived gains and on the stored ones."""
+    starts: dict[tuple[str, int], Settings] = {}
+    for law, scenario in scenarios.items():
+        gains = {key: value for key, value in best_gains(name, law).items() if isinstance(value, float)}
+        variants = _MIXED_VARIANTS if scenario.config.observer.kind == "mixed" else _VARIANTS
+        for number, start in enumerate([*variants, *({**variant, **gains} for variant in variants)]):
+            starts[law, number] = start
+    jobs = {key: Job(scenarios[key[0]].telling(start), SEARCH_SEED) for key, start in starts.items()}
+    costs = {key: cost(jobs[key].scenario, result) for key, result in run_all(name, jobs).items()}
+    return {
+        law: starts[min((key for key in costs if key[0] == law), key=costs.__getitem__)] for law in scenarios
+    }
+
+
 def _file() -> Path:
     return share_directory() / "config" / "bench" / "best_gains.yaml"
 
 
-def _stored() -> dict[str, dict[str, Gains]]:
+def _stored() -> dict[str, dict[str, Settings]]:
     return yaml.safe_load(_file().read_text("utf-8"))

@@ -8,7 +8,7 @@ from off_road_tracking.bench.parts.claims import EXPERIMENTS
 from off_road_tracking.bench.parts.defaults import TARGETS
 from off_road_tracking.bench.parts.gains import best_gains, is_searched, rivals
 from off_road_tracking.bench.parts.papers import OBSERVERS
-from off_road_tracking.bench.scope import Scope
+from off_road_tracking.bench.scope import FRESH_SEED, SEARCH_SEED, Scope
 from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.trials.batch import Job, run_all
 from off_road_tracking.sim.trials.result import Result
@@ -50,7 +50,7 @@ def _entrants(scope: Scope, names: list[str]) -> dict[tuple[str, str], Scenario]
         for name in names
         for kind in OBSERVERS
     }
-    results = run_all("observers", {key: Job(scenario) for key, scenario in trials.items()})
+    results = run_all("observers", {key: Job(scenario, SEARCH_SEED) for key, scenario in trials.items()})
     for name in names:
         kinds = sorted(OBSERVERS, key=lambda kind: kind != EXPERIMENTS[name].observer)
         entrants[name, column] = trials[
@@ -69,7 +69,8 @@ def measure(scope: Scope) -> Findings:
             findings.misses.append(f"{name}: {', '.join(untuned)} ran untuned; run `bench search` first")
     entrants, seeds = _entrants(scope, names), range(scope.seeds)
     done = run_all(
-        "methods", {(key, seed): Job(case, seed) for key, case in entrants.items() for seed in seeds}
+        "methods",
+        {(key, seed): Job(case, FRESH_SEED + seed) for key, case in entrants.items() for seed in seeds},
     )
     errors = {
         key: Errors.of([done[key, seed] for seed in seeds], case.facts.vehicle.steers_rear)

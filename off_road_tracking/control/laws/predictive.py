@@ -13,6 +13,7 @@ POINTS = 8  # at which the response is fitted to the reference
 # Share of the way to the objective that the reference has left at the horizon. With this one the
 # wheels trail a steadily moving objective by the servo's own lag, which the horizon allows for.
 REFERENCE_LEFT = 0.2
+DECAY_STEP = 0.1  # s; the papers' period of control
 KINEMATIC_DELAY = 0.07  # s more of horizon, for an observer that sees sideslip only once it has happened
 MAX_PAUSE = 0.3  # after a longer one, another law has been steering
 
@@ -36,7 +37,8 @@ class PredictiveLaw:
             self._feedforward_axle.target = command
         else:
             self._feedforward_axle.advance(t, cycle.servo)
-            command = best_command(self._feedforward_axle, cycle.servo, command, horizon)
+            decay = cycle.config.steering.reference_decay
+            command = best_command(self._feedforward_axle, cycle.servo, command, horizon, decay)
         self._feedforward_axle.command(t, command)
         deviation = front_angle(cycle) - objective(cycle, 0.0)
         return Steering(command + deviation, eased_rear(cycle))
@@ -51,13 +53,16 @@ def objective(cycle: Cycle, horizon: float) -> float:
     return math.atan(cycle.config.vehicle.wheelbase * curvature / (alpha * math.cos(rho)))
 
 
-def best_command(axle: ModelledAxle, servo: Servo, target: float, horizon: float) -> float:
+def best_command(
+    axle: ModelledAxle, servo: Servo, target: float, horizon: float, decay: float = 0.0
+) -> float:
     """The held command whose response best fits a geometric approach to `target`, in least squares.
 
     The approach starts where the dead time ends, since no command can change what comes before.
     """
     horizon = max(horizon, servo.lag)  # any shorter, and a command has hardly acted by its end
     step = (horizon - servo.delay) / POINTS
+    left = decay ** ((horizon - servo.delay) / DECAY_STEP) if decay else REFERENCE_LEFT
     trial = axle.copy()
     trial.command(axle.t, target)
     trial.advance(axle.t + servo.delay, servo)
@@ -67,7 +72,7 @@ def best_command(axle: ModelledAxle, servo: Servo, target: float, horizon: float
     for point in range(1, POINTS + 1):
         trial.advance(trial.t + step, servo)
         unit, unit_rate = unlimited.advance(unit, unit_rate, 1.0, step)
-        reference = target + (start - target) * REFERENCE_LEFT ** (point / POINTS)
+        reference = target + (start - target) * left ** (point / POINTS)
         fit += unit * (reference - trial.angle)
         weight += unit**2
     return target + fit / weight

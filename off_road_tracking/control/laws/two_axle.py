@@ -27,14 +27,41 @@ class TwoAxleLaw:
         vehicle, settings = cycle.config.vehicle, cycle.config.steering
         if not vehicle.steers_rear:
             return self._front_only.steer(cycle)
-        feedback = _feedback(cycle)
-        now, ahead = _on_the_line(cycle, 0.0), _on_the_line(cycle, distance_in(cycle, gains.horizon(cycle)))
-        front, rear = feedback.front + ahead.front - now.front, feedback.rear + ahead.rear - now.rear
+        front, rear = (_anticipated if cycle.config.additions.both_axles_ahead else _as_published)(cycle)
         if settings.prevent_lockup and cycle.match.direction > 0:
             rear = _reallocated(rear, vehicle.max_steer_rear, front, vehicle.max_steer_front)
         elif settings.prevent_lockup:
             front = _reallocated(front, vehicle.max_steer_front, rear, vehicle.max_steer_rear)
         return Steering(front, rear)
+
+
+def _anticipated(cycle: Cycle) -> Steering:
+    feedback = _feedback(cycle)
+    now, ahead = _on_the_line(cycle, 0.0), _on_the_line(cycle, distance_in(cycle, gains.horizon(cycle)))
+    return Steering(feedback.front + ahead.front - now.front, feedback.rear + ahead.rear - now.rear)
+
+
+def _as_published(cycle: Cycle) -> Steering:
+    """The path is a circle of the curvature here, and only the front axle anticipates:
+
+    yF = yR + L·sin θ̃ − c·l² / (1 + √(1 − c²·l²))        l = L·cos θ̃
+    δF = atan((L·c_H·cos γ / α + (yF'·cos γ / α − sin γ) / cos θ̃) / cos ρ + tan ρ) − βF
+    """
+    match, settings, wheelbase = cycle.match, cycle.config.steering, cycle.config.vehicle.wheelbase
+    y, heading, c = match.lateral_error, limit(match.heading_error, MAX_COURSE), match.curvature
+    alpha, derived, along = alpha_at(c, y), gains.damping(cycle) / 2, wheelbase * math.cos(heading)
+    gamma = math.atan(_desired_slope(cycle, y, 0.0, settings.k_rear or derived) / alpha)
+    rho = limit(gamma - heading, MAX_COURSE)
+    sagitta = c * along**2 / (1 + math.sqrt(max(1 - (c * along) ** 2, 0.0)))
+    slope = _desired_slope(
+        cycle, y + wheelbase * math.sin(heading) - sagitta, 0.0, settings.k_front or derived
+    )
+    turning = wheelbase * match.preview.curvature_at(distance_in(cycle, gains.horizon(cycle)))
+    across = (turning + slope / math.cos(heading)) * math.cos(gamma) / alpha - math.sin(gamma) / math.cos(
+        heading
+    )
+    front = math.atan(across / math.cos(rho) + math.tan(rho))
+    return Steering(front - cycle.slip.beta_front, rho - cycle.slip.beta_rear)
 
 
 def _feedback(cycle: Cycle) -> Steering:

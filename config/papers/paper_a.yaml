@@ -1,0 +1,12 @@
+# Paper A's method as published. The horizon and the gains follow from the vehicle.
+/**:
+  ros__parameters:
+    localization:
+      filter: heading
+    observer:
+      kind: control_based
+    steering:
+      law: predictive
+    additions:
+      jump_check: false
+      crawl_fade: false

@@ -1,0 +1,13 @@
+# Paper E's method as published. The gains follow from the vehicle.
+/**:
+  ros__parameters:
+    localization:
+      filter: heading
+    observer:
+      kind: lyapunov_path
+    steering:
+      law: two_axle
+    additions:
+      jump_check: false
+      crawl_fade: false
+      both_axles_ahead: false
