@@ -6,12 +6,19 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from off_road_tracking.config import Config
     from off_road_tracking.errors import InputError
+    from off_road_tracking.own_methods.method_input import MethodInput
     from off_road_tracking.path import Path
     from off_road_tracking.tracker import Tracker
 
-__all__ = ["Config", "InputError", "Path", "Tracker"]
+__all__ = ["Config", "InputError", "MethodInput", "Path", "Tracker"]
 
-_HOMES = {"Config": "config", "InputError": "errors", "Path": "path", "Tracker": "tracker"}
+_HOMES = {
+    "Config": "config",
+    "InputError": "errors",
+    "MethodInput": "own_methods.method_input",
+    "Path": "path",
+    "Tracker": "tracker",
+}
 
 
 def __getattr__(name: str) -> Any:

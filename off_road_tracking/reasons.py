@@ -71,6 +71,8 @@ Code: TypeAlias = Literal[
     "roll_limit",
     "tool_not_held",
     "law_fallback",
+    "law_failed",
+    "observer_failed",
     # The boundary
     "boundary_unreadable",
     "boundary_changed",

@@ -152,6 +152,6 @@ class Tracker:
             if warnings := self._decoder.warnings + self._receiver_clock.warnings:
                 pose = replace(pose, warnings=(*pose.warnings, *warnings))
             match = self.route.update(pose, driving)
-            self.situation = Situation(pose, match, self._observer.update(pose, match))
+            self.situation = self._observer.observed(pose, match)
             self._fence.frame = self.route.frame
             self._controller.feed_situation(self.situation)

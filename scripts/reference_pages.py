@@ -38,7 +38,7 @@ def _settings() -> str:
 
 
 def _setting(name: str, setting: Setting) -> list[str]:
-    allowed = ", ".join(f"`{choice}`" for choice in setting.choices)
+    allowed = ", ".join(f"`{choice}`" for choice in setting.forms)
     if setting.bounds:
         allowed = "{:,.10g} to {:,.10g}".format(*setting.bounds).replace("-", "−")
     default = f"`{json.dumps(setting.default)}`"

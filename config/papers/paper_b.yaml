@@ -19,3 +19,4 @@
       stiffness_fit: false
       gravity: false
       settling: false
+      line_split: false

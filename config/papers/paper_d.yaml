@@ -10,3 +10,4 @@
     additions:
       jump_check: false
       crawl_fade: false
+      line_split: false

@@ -15,6 +15,7 @@ from off_road_tracking.bags.assumptions import assumptions
 from off_road_tracking.bags.reader import Bag
 from off_road_tracking.bags.roles import find_roles
 from off_road_tracking.config import SETTINGS, Config
+from off_road_tracking.config.class_names import CLASS_SETTINGS, names_class, new_classes
 from off_road_tracking.errors import InputError
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.localization.receiver_clock import offset_for
@@ -59,7 +60,8 @@ class Drive:
     """`named` maps our topic names to the bag's, where several fit.
 
     `config` holds the recorded settings. A bag without any gets the `car_like` preset and `assumed`,
-    which maps a setting's name to its value and the reason for it.
+    which maps a setting's name to its value and the reason for it. A bag may be a stranger's, so a class
+    that it names is only in `recorded_config`, which must not be run.
     """
 
     def __init__(self, source: str | os.PathLike[str], named: Mapping[str, str] | None = None) -> None:
@@ -84,7 +86,8 @@ class Drive:
             "gnss.latency": round(clip(fix_age - own, 0.0, 1.0), 3),
             **{name: value for name, (value, _) in self.assumed.items()},
         }
-        self.config = self._updated(Config.load(), values)
+        self.recorded_config = self._updated(Config.load(), values)
+        self.config = _without_classes(self.recorded_config)
         self._offsets = self._receiver_offsets(ages)
         if offset := self._offsets.get(topics.GNSS_FIX):
             self._notes.append(
@@ -96,6 +99,12 @@ class Drive:
     def notes(self, config: Config) -> list[str]:
         """What the user should know of the bag, once it has been read with `config`."""
         notes = list(self._notes)
+        for name in CLASS_SETTINGS:
+            if names_class(own := self.recorded_config[name]) and config[name] == self.config[name]:
+                notes.append(
+                    f"It was driven with {own}. A bag cannot load a module, so {config[name]} is used; "
+                    f"if you trust it, add --set {name}={own}"
+                )
         if self.bag.cut:
             notes.append("The recording is cut off or damaged; it was read as far as it is whole")
         if self.bag.damaged:
@@ -117,7 +126,10 @@ class Drive:
         `Config` after a live change. A setting in which `config` differs from the bag's stays as it is.
         """
         roles = {name: role for role, name in self.roles.items() if role in wanted}
-        pinned = {name for name in SETTINGS if config[name] != self.config[name]}
+        pinned = {
+            name for name in SETTINGS if config[name] not in (self.config[name], self.recorded_config[name])
+        }
+        at_start = config.as_dict()
         later = self.config.gnss.latency - config.gnss.latency
         # `path` is only a picture of the points, or of a leader's trail; it serves where they are missing.
         if self.frame is None or {topics.PATH_POINTS, topics.LEADER_FIX} & self.roles.keys():
@@ -136,9 +148,9 @@ class Drive:
             elif role == topics.LEADER_FIX:
                 item = sensors.decode_leader(message, leader_velocity)
             elif role == topics.SETTINGS:
-                values = {
-                    name: value for name, value in self._settings(message).items() if name not in pinned
-                }
+                values = self._settings(message)
+                kept = {*pinned, *new_classes(values, at_start)}
+                values = {name: value for name, value in values.items() if name not in kept}
                 if (changed := self._updated(config, values)) != config:
                     item = config = changed
             else:
@@ -218,6 +230,12 @@ class Drive:
             return config.updated(values)
         except InputError as error:
             raise InputError(f"{self.bag.path}: in the recorded settings, {error}") from None
+
+
+def _without_classes(config: Config) -> Config:
+    observer = "ekf" if config.localization.filter == "ekf" else "lyapunov"
+    ours = {"steering.law": "mpc", "observer.kind": observer}
+    return config.updated({name: value for name, value in ours.items() if names_class(config[name])})
 
 
 def _command(message: Message) -> Command | None:

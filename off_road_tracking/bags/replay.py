@@ -79,7 +79,7 @@ def replayed(drive: Drive, config: Config, path: Path | None = None) -> Iterator
 def recorded(drive: Drive) -> Iterator[object]:
     """The drive's items with the `Status` that the stack gave at the time."""
     yield drive.frame
-    yield from (item for _, item in drive.events(drive.config, _DRAWN))
+    yield from (item for _, item in drive.events(drive.recorded_config, _DRAWN))
 
 
 def traced(label: str, config: Config, items: Iterable[object]) -> Trace:

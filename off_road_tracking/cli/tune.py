@@ -11,6 +11,7 @@ from off_road_tracking.cli.shared.bag_options import add_bag_options, aligned, n
 from off_road_tracking.cli.shared.options import show
 from off_road_tracking.cli.shared.settings_file import add_destination, destination, own_settings
 from off_road_tracking.config import Config
+from off_road_tracking.config.class_names import names_class
 from off_road_tracking.config.files import format_settings
 from off_road_tracking.config.setting import Value
 from off_road_tracking.path.path import stated_frame
@@ -43,6 +44,8 @@ def run(args: argparse.Namespace) -> int:
     prediction = None
     if not {"steer_front", "commanded_steer_front"} & signals.keys():
         notes.append("The bag shows no steering, so no gains were searched")
+    elif names_class(config.steering.law):
+        notes.append("No gains are searched for a law of your own; try its parameters with sim --compare")
     elif not args.no_search:
         prediction = tune_gains(twin_of(config, identified, signals, path), config, identified)
         settings.update(prediction.gains)

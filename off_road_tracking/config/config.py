@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from off_road_tracking.builtin import with_builtins
+from off_road_tracking.config.class_names import with_parameters_joined
 from off_road_tracking.config.dashboard import DashboardSettings
 from off_road_tracking.config.default_method import EkfSettings, MpcSettings
 from off_road_tracking.config.field import FieldSettings, ToolSettings
@@ -66,7 +67,7 @@ class Config:
         file = locate(source)
         written = read_settings(file)
         try:
-            stated = _parsed(written)
+            stated = _parsed(with_parameters_joined(written, lambda name: ""))
         except SettingError as error:
             raise SettingError(f"{file}: {error}") from None
         config = cls(notes=dropped_settings(file, SETTINGS)).updated({**stated, **(overrides or {})})
@@ -82,7 +83,7 @@ class Config:
     def updated(self, changes: Mapping[str, object]) -> "Config":
         """A copy with `changes`, all of which are valid or none of which apply."""
         groups: dict[str, dict[str, Value]] = {}
-        for name, value in _parsed(changes).items():
+        for name, value in _parsed(with_parameters_joined(changes, self.__getitem__)).items():
             group, _, key = name.partition(".")
             groups.setdefault(group, {})[key] = value
         changed = {group: dataclasses.replace(getattr(self, group), **keys) for group, keys in groups.items()}

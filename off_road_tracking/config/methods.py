@@ -23,6 +23,7 @@ class ObserverSettings:
         "How sideslip is estimated.",
         choices=("none", "control_based", "lyapunov_path", "lyapunov", "mixed", "ekf"),
         live=True,
+        takes_class=True,
     )
     slip_rate: float = setting(
         0.0,
@@ -65,6 +66,7 @@ class ObserverSettings:
     dynamic_gain: Pair = setting(
         (30.0, 0.05), "G₂ of mixed: on the yaw rate and the sideslip.", "1/s", _GAIN, live=True
     )
+    parameters: str = setting("", "For an observer of your own: name=value pairs.", live=True)
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ class SteeringSettings:
         "How the steering is computed.",
         choices=("adaptive", "predictive", "two_axle", "mpc", "pure_pursuit", "stanley"),
         live=True,
+        takes_class=True,
     )
     lateral_offset: float = setting(
         0.0, "Distance to hold to the left of the path.", "m", (-30.0, 30.0), live=True
@@ -126,6 +129,7 @@ class SteeringSettings:
         (0.0, 0.99),
         live=True,
     )
+    parameters: str = setting("", "For a law of your own: name=value pairs.", live=True)
 
 
 @dataclass(frozen=True)
@@ -139,6 +143,9 @@ class AdditionSettings:
     )
     gravity: bool = setting(True, "mixed has gravity across the vehicle in its model.")
     settling: bool = setting(True, "mixed settles on the kinematic sideslip, whatever its model lacks.")
+    line_split: bool = setting(
+        True, "predictive sends ahead the angle that holds the line, with its offset and sideslip."
+    )
     both_axles_ahead: bool = setting(
         True, "two_axle holds the front axle to the real path, and anticipates with both axles."
     )

@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any, TypeAlias, TypeVar
 
 from off_road_tracking.builtin import builtin
+from off_road_tracking.config.class_names import names_class
 from off_road_tracking.errors import SettingError
 
 Vector: TypeAlias = tuple[float, float, float]
@@ -26,6 +27,11 @@ class Setting:
     bounds: tuple[float, float] | None = None  # of a number, or of each of a vector's
     choices: tuple[str, ...] = ()
     live: bool = False  # may change while running
+    takes_class: bool = False  # `module:Class` is allowed beside the choices
+
+    @property
+    def forms(self) -> tuple[str, ...]:
+        return (*self.choices, "module:Class") if self.takes_class else self.choices
 
     def parse(self, name: str, value: object) -> Value:
         """`value` as this setting's type, from YAML, a command line or a program."""
@@ -54,10 +60,12 @@ class Setting:
             raise SettingError(f"{name}: {value!r} is not text")
         if not self.choices:
             return str(value)
-        choice = str(value).strip().lower()
-        if choice not in self.choices:
-            raise SettingError(f"{name}: {value!r} is not one of {', '.join(self.choices)}")
-        return choice
+        text = str(value).strip()
+        if self.takes_class and names_class(text):
+            return text
+        if text.lower() not in self.choices:
+            raise SettingError(f"{name}: {value!r} is not one of {', '.join(self.forms)}")
+        return text.lower()
 
     def _vector(self, name: str, value: Any, count: int) -> Any:
         items = value.strip("[]() ").split(",") if isinstance(value, str) else value
@@ -95,7 +103,8 @@ def setting(
     *,
     choices: tuple[str, ...] = (),
     live: bool = False,
+    takes_class: bool = False,
 ) -> _T:
     """A dataclass field that is a setting."""
-    declared = Setting(default, description, unit, bounds, choices, live)
+    declared = Setting(default, description, unit, bounds, choices, live, takes_class)
     return dataclasses.field(default=default, metadata={"setting": declared})

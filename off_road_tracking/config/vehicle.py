@@ -149,3 +149,10 @@ class SafetySettings:
         (0.1, 5.0),
         live=True,
     )
+    method_timeout: float = setting(
+        0.2,
+        "Stop when a law or an observer of your own takes longer than this.",
+        "s",
+        (0.01, 600.0),
+        live=True,
+    )

@@ -351,8 +351,10 @@ class Controller:
         if pose.heading_known:
             speeds = self._throttle.forecast(config, pose, match, self._plan, cap)
             offset = OffsetProfile() if self._verdict.escape else self._offset
-            if not self._steering.steer(config, clip(elapsed, 0.02, 0.2), pose, match, slip, offset, speeds):
-                self._stop(Reason("non_finite", f"non-finite value from the {config.steering.law} law"))
+            if failure := self._steering.steer(
+                config, clip(elapsed, 0.02, 0.2), pose, match, slip, offset, speeds
+            ):
+                self._stop(failure)
         elif driving:
             self._steering.hold(config, vehicle_model(config.vehicle).control_for(match.curvature), 0.0)
         if waiting and self._steering.settled():

@@ -11,6 +11,7 @@ from off_road_tracking.control.laws.adaptive import AdaptiveLaw
 from off_road_tracking.control.laws.base import Cycle, Law, Steering
 from off_road_tracking.control.laws.mpc import MpcLaw, SolveError
 from off_road_tracking.control.laws.mpc_plan import integral
+from off_road_tracking.control.laws.own import OwnLaw
 from off_road_tracking.control.laws.predictive import PredictiveLaw
 from off_road_tracking.control.laws.pure_pursuit import PurePursuitLaw
 from off_road_tracking.control.laws.stanley import StanleyLaw
@@ -21,6 +22,7 @@ from off_road_tracking.maths import Array, clip, limit
 from off_road_tracking.messages import DRIVING_STATES, Calibration, Command, Match, Odometry, Pose, Slip
 from off_road_tracking.models.linkage import Backlash, Linkage
 from off_road_tracking.models.servo import ModelledAxle, Servo
+from off_road_tracking.own_methods.own_method import LAW, MethodError, OwnMethod
 from off_road_tracking.reasons import NO_REASON, Reason
 
 LAWS: dict[str, Callable[[], Law]] = {
@@ -46,7 +48,7 @@ class SteeringControl:
         self.identifier = ServoIdentifier(Servo.stated(config))
         self._dead_bands = (DeadBand(), DeadBand())
         self.fallback = (-math.inf, NO_REASON)  # when the predictive law last stood in, and why
-        self._clock = clock
+        self._clock, self._own = clock, OwnMethod(LAW, config)
         self._config = config
         self._axles = (ModelledAxle(-math.inf), ModelledAxle(-math.inf))
         self._law: Law | None = None
@@ -121,10 +123,14 @@ class SteeringControl:
         slip: Slip,
         offset: OffsetProfile,
         speeds: Array,
-    ) -> bool:
-        """One cycle of the law. False, with the steering held, if its answer is not finite."""
-        if self._law is None or self._law_key != (config.steering.law, match.direction):
-            self._law, self._law_key = LAWS[config.steering.law](), (config.steering.law, match.direction)
+    ) -> Reason:
+        """One cycle of the law. If it fails, the steering is held, and the reason is given."""
+        name = config.steering.law
+        if self._law is None or self._law_key != (name, match.direction):
+            self._law, self._law_key = (
+                LAWS[name]() if name in LAWS else OwnLaw(self._own),
+                (name, match.direction),
+            )
         if config is not self._config:
             if _shapes_steering(config) != _shapes_steering(self._config):
                 self._changed = pose.t
@@ -133,9 +139,13 @@ class SteeringControl:
         for axle in self._axles:
             axle.advance(pose.t, servo)
         cycle = Cycle(config, dt, pose, match, slip, offset, servo, self._axles, self._wanted, speeds)
-        front, rear = self._solve(self._law, cycle)
+        try:
+            front, rear = self._solve(self._law, cycle)
+        except MethodError as error:
+            self._law = PredictiveLaw()  # for the way to rest
+            return error.reason
         if not math.isfinite(front + rear):
-            return False
+            return Reason("non_finite", f"non-finite value from the {name} law")
         # After a change of settings the steering may gather speed only gradually.
         since = pose.t - self._changed
         if since < 3.0:
@@ -150,7 +160,7 @@ class SteeringControl:
             abs(self._wanted.rear - cycle.last.rear) / dt,
         )
         self._last_cycle = cycle
-        return True
+        return NO_REASON
 
     def predicted_track(self) -> Array:
         """Where the `mpc` law expects the controlled point to go, in `map`."""

@@ -201,6 +201,14 @@ ADVICE = {
     "law_fallback": Entry(
         "Warning: `predictive` stood in for `mpc`", "If it recurs, lighten the computer's load."
     ),
+    "law_failed": Entry(
+        "A law of your own raised an error, stalled or returned nonsense",
+        "Mend the law, or set steering.law to mpc. The log has any traceback.",
+    ),
+    "observer_failed": Entry(
+        "An observer of your own raised an error, stalled or returned nonsense",
+        "Mend the observer, or choose another in observer.kind. The log has any traceback.",
+    ),
     # The boundary
     "boundary_unreadable": Entry(
         "`field.boundary` cannot be read", "Correct the boundary's file, or choose another one."

@@ -1,9 +1,7 @@
 """The `observer` node: adds the sideslip to the situation."""
 
-from dataclasses import replace
-
 from off_road_tracking.geodesy import LocalFrame
-from off_road_tracking.messages import Situation
+from off_road_tracking.messages import Situation, Slip
 from off_road_tracking.nodes.shared.external_stages import ExternalSideslip
 from off_road_tracking.observers.stage import ObserverStage
 from off_road_tracking.ros.node.base import Health, StackNode
@@ -30,8 +28,10 @@ class ObserverNode(StackNode):
     def _observe(self, situation: Situation, frame: LocalFrame) -> None:
         if self._external:
             situation = self._external.added_to(situation)
-        slip = situation.slip or self._stage.update(situation.pose, situation.match)
-        self._send_situation(replace(situation, slip=slip), frame)
+        if situation.slip is None:
+            situation = self._stage.observed(situation.pose, situation.match)
+        slip = situation.slip or Slip()
+        self._send_situation(situation, frame)
         self._send_sideslip(estimates.encode_sideslip(situation.pose.t, slip))
         if stiffness := estimates.encode_stiffness(situation.pose.t, slip):
             self._send_stiffness(stiffness)

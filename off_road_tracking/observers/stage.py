@@ -2,16 +2,22 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
 from off_road_tracking.config import Config
-from off_road_tracking.messages import Match, Pose, Slip
+from off_road_tracking.messages import Match, Pose, Situation, Slip
 from off_road_tracking.observers.control_based import ControlBasedObserver
 from off_road_tracking.observers.ekf import EkfObserver
 from off_road_tracking.observers.lyapunov import LyapunovObserver, LyapunovPathObserver
 from off_road_tracking.observers.mixed import MixedObserver
+from off_road_tracking.observers.own import OwnObserver
+from off_road_tracking.own_methods.own_method import OBSERVER, MethodError, OwnMethod
+from off_road_tracking.reasons import NO_REASON
 
 RESET_AFTER = 1.0  # a jump back in time this long is another drive, as when a bag loops
+RETRY_AFTER = 2.0  # s, for which a user's observer that has failed is not called, and stops the vehicle
 
 
 class Observer(Protocol):
@@ -47,9 +53,16 @@ OBSERVERS: dict[str, Callable[[Slip], Observer]] = {
 class ObserverStage:
     def __init__(self, config: Config) -> None:
         self.config = config
-        self._slip = Slip()
+        self._slip, self._own, self._failure = Slip(), OwnMethod(OBSERVER, config), (-math.inf, NO_REASON)
         self._restart(self._slip)
         self._t = -math.inf
+
+    def observed(self, pose: Pose, match: Match | None) -> Situation:
+        """With the sideslip, and with a fault if the observer has failed."""
+        slip = self.update(pose, match)
+        if self._has_failed(pose.t):
+            pose = replace(pose, fault=pose.fault or self._failure[1])
+        return Situation(pose, match, slip)
 
     def update(self, pose: Pose, match: Match | None) -> Slip:
         if pose.t < self._t - RESET_AFTER:
@@ -57,7 +70,14 @@ class ObserverStage:
         elif self._kind != self.config.observer.kind:
             self._restart(self._slip)
         self._t = pose.t
-        slip = self._observer.update(self.config, pose, match)
+        if self._has_failed(pose.t):
+            return self._slip
+        try:
+            slip = self._observer.update(self.config, pose, match)
+        except MethodError as error:
+            self._failure = (pose.t, error.reason)
+            self._restart(self._slip)
+            return self._slip
         if math.isfinite(slip.beta_front + slip.beta_rear + slip.beta):
             self._slip = slip
         else:
@@ -65,7 +85,10 @@ class ObserverStage:
             self._restart(self._slip)
         return slip
 
+    def _has_failed(self, t: float) -> bool:
+        return abs(t - self._failure[0]) < RETRY_AFTER
+
     def _restart(self, slip: Slip) -> None:
         self._kind = self.config.observer.kind
-        self._observer = OBSERVERS[self._kind](slip)
+        self._observer = OBSERVERS.get(self._kind, partial(OwnObserver, self._own))(slip)
         self._slip = slip

@@ -23,18 +23,18 @@ def write_report(bag: str | os.PathLike[str], file: str | os.PathLike[str]) -> N
 def account(drive: Drive, config: Config, path: Path | None = None) -> tuple[Trace, list[str]]:
     """The drive as it was recorded; or replayed, if it has no estimates or the settings or path are new."""
     if topics.STATUS in drive.roles and config == drive.config and path is None:
-        return traced("recorded", config, recorded(drive)), drive.notes(config)
+        return traced("recorded", drive.recorded_config, recorded(drive)), drive.notes(drive.recorded_config)
     trace = traced("replayed", config, replayed(drive, config, path))
     return trace, ["The estimates come from a replay of the sensors", *drive.notes(config)]
 
 
 def write_page(
-    drive: Drive, traces: Sequence[Trace], notes: Sequence[str], file: str | os.PathLike[str]
+    drive: Drive, traces: Sequence[Trace], notes: Sequence[str], file: str | os.PathLike[str], title: str = ""
 ) -> None:
     if any(trace.status is None for trace in traces):
         raise InputError(f"{drive.bag.path}: holds no usable measurement")
     bag = drive.bag.path.resolve()
-    title = f"{bag.parent.name}/{bag.name}" if bag.name == "bag" else bag.name
+    title = title or (f"{bag.parent.name}/{bag.name}" if bag.name == "bag" else bag.name)
     page = pathlib.Path(file)
     page.parent.mkdir(parents=True, exist_ok=True)
     page.write_text(render(title, traces, notes), encoding="utf-8", errors="replace")

@@ -16,7 +16,9 @@ def table(file):
     with open(file, newline="") as stream:
         rows = list(csv.DictReader(stream))
     return {
-        name: np.array([float(row[name] or "nan") for row in rows]) for name in rows[0] if name != "state"
+        name: np.array([float(row[name] or "nan") for row in rows])
+        for name in rows[0]
+        if name not in ("state", "run")
     }
 
 

@@ -82,7 +82,8 @@ def test_every_rival_has_valid_stored_gains():
         scenario = load_scenario(name)
         for law, rival in rivals(name).items():
             gains = best_gains(name, law)
-            assert all(scenario.telling({**rival.settings, **gains}).config[gain] > 0 for gain in gains)
+            config = scenario.telling({**rival.settings, **gains}).config
+            assert all(config[gain] > 0 for gain in gains if gain.startswith(("steering.", "observer.")))
 
 
 def test_every_claim_names_a_scenario_and_valid_settings():

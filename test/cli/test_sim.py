@@ -1,4 +1,5 @@
 import argparse
+import csv
 import json
 
 import pytest
@@ -70,3 +71,47 @@ def test_the_real_recording_is_driven_to_its_end(sim, samples):
     _, result, _ = sim("--path", path, "--config", "car_like", "--set", "vehicle.max_steer_front=0.6")
     assert (result["state"], result["distance"]) == ("finished", pytest.approx(375.2, abs=1.0))
     assert result["mean_error"] < 0.05
+
+
+def rows_of(file):
+    with open(file, newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def test_laws_are_compared_in_one_report_and_each_table_names_its_run_and_holds_the_truth(sim, tmp_path):
+    (tmp_path / "short.yaml").write_text(SHORT)
+    status, result, _ = sim(
+        tmp_path / "short.yaml", "--compare", "steering.law=mpc,stanley", "--compare", "paper_d"
+    )
+    labels = ["steering.law=mpc", "steering.law=stanley", "paper_d"]
+    assert (status, [run["label"] for run in result["runs"]]) == (0, labels)
+    assert len({run["mean_error"] for run in result["runs"]}) == 3
+    assert result["runs"][0]["mean_error"] == sim(tmp_path / "short.yaml")[1]["mean_error"]
+    earlier = tmp_path / "out" / "earlier_1"
+    assert all(label in (earlier / "report.html").read_text() for label in labels)
+    for number, run in enumerate(result["runs"], start=1):
+        rows = rows_of(earlier / f"run_{number}.csv")
+        assert {row["run"] for row in rows} == {run["label"]}
+        moving = rows[len(rows) // 2]
+        assert float(moving["true_speed"]) > 1
+        assert float(moving["true_x"]) == pytest.approx(float(moving["x"]), abs=0.04)
+
+
+def test_a_mistake_in_the_last_run_is_refused_before_the_first(sim, tmp_path):
+    status, _, err = sim("--compare", "steering.law=mpc,nowhere:Law")
+    assert status == 2 and "cannot import nowhere" in err and not (tmp_path / "out").exists()
+
+
+def test_what_does_not_apply_is_said(sim, tmp_path, capsys):
+    (tmp_path / "short.yaml").write_text(SHORT)
+    (tmp_path / "line.csv").write_text("x,y\n0,0\n8,0\n")
+    _, result, err = sim(
+        tmp_path / "short.yaml", "--path", tmp_path / "line.csv", "--set", "topics.external_sideslip=mine"
+    )
+    assert "topics.external_sideslip does not apply" in err and "do not apply: run.joining;" in err
+    main(
+        ["replay", result["bag"], "--compare", "steering.law=mpc,stanley", "--out", str(tmp_path / "replay")]
+    )
+    assert "steering.law does not apply: a replay does not steer" in capsys.readouterr().out
+    row = rows_of(tmp_path / "replay" / "replay_2.csv")[-1]
+    assert row["run"] == "steering.law=stanley" and float(row["true_x"]) == pytest.approx(8, abs=0.2)

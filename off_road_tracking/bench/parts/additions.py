@@ -18,6 +18,7 @@ _ADDITIONS = (  # the setting, its published value, and a scenario for which it 
     ("additions.settling", False, "slope_half_turn", "mixed"),
     ("additions.settling", False, "circle_fast", "mixed"),
     ("observer.dynamic_gain", [0.5, 0.05], "circle_wet", "mixed"),
+    ("additions.line_split", False, "circle_tight", "lyapunov"),
     ("additions.both_axles_ahead", False, "two_axle_tight", "lyapunov_path"),
     ("additions.drive_lag", False, "following", "lyapunov_path"),
 )

@@ -19,7 +19,7 @@ Settings = dict[str, object]
 _HEADER = "# Written by `off-road-tracking bench search`, which starts from the gains that it finds here.\n"
 _ROUNDS = 2
 _VARIANTS: tuple[Settings, ...] = ({}, {"localization.filter": "heading"})
-_MIXED_VARIANTS = (*_VARIANTS, {"additions.settling": False})
+_MIXED_VARIANTS: tuple[Settings, ...] = (*_VARIANTS, {"additions.settling": False})
 _SAME_GAINS = {"circle_fast_mistold": "circle_fast"}  # the point of it is to be told wrongly, untuned
 
 
@@ -66,8 +66,8 @@ def _best_starts(name: str, scenarios: dict[str, Scenario]) -> dict[str, Setting
     for law, scenario in scenarios.items():
         gains = {key: value for key, value in best_gains(name, law).items() if isinstance(value, float)}
         variants = _MIXED_VARIANTS if scenario.config.observer.kind == "mixed" else _VARIANTS
-        for number, start in enumerate([*variants, *({**variant, **gains} for variant in variants)]):
-            starts[law, number] = start
+        tuned: list[Settings] = [{**variant, **gains} for variant in variants]
+        starts.update({(law, number): start for number, start in enumerate([*variants, *tuned])})
     jobs = {key: Job(scenarios[key[0]].telling(start), SEARCH_SEED) for key, start in starts.items()}
     costs = {key: cost(jobs[key].scenario, result) for key, result in run_all(name, jobs).items()}
     return {

@@ -4,9 +4,12 @@ import argparse
 import dataclasses
 import os
 import pathlib
+import sys
 import tempfile
+from collections.abc import Mapping
 
 from off_road_tracking.bringup.graph import absolute_path
+from off_road_tracking.cli.shared.comparing import tabled
 from off_road_tracking.cli.shared.options import load_config, make_room, show, stated_settings
 from off_road_tracking.errors import InputError
 from off_road_tracking.path import Path
@@ -15,7 +18,7 @@ from off_road_tracking.sim.engines import ENGINES
 from off_road_tracking.sim.scenarios.library import load_scenario
 from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.trials.result import Result
-from off_road_tracking.sim.trials.taught import on_path, scenario_on_path
+from off_road_tracking.sim.trials.taught import left_out_on_a_path, on_path, scenario_on_path
 
 
 def chosen_scenario(args: argparse.Namespace) -> Scenario:
@@ -35,6 +38,8 @@ def chosen_scenario(args: argparse.Namespace) -> Scenario:
         scenario = dataclasses.replace(demo, facts=config if args.config else demo.facts.updated(stated))
     config = scenario.facts.updated(scenario.told)
     if file:
+        for note in left_out_on_a_path(scenario):
+            print(note, file=sys.stderr)
         return on_path(scenario, Path.from_config(config, file))
     return dataclasses.replace(scenario, frame=stated_frame(config) or scenario.frame)
 
@@ -52,7 +57,9 @@ def _adopt_world(args: argparse.Namespace) -> None:
 
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", metavar="DIR", help="for report.html and bag/; default: a temporary folder")
+    parser.add_argument(
+        "--out", metavar="DIR", help="for report.html, run.csv and bag/; default: a temporary folder"
+    )
     parser.add_argument("--engine", choices=ENGINES, default="builtin", help="the physics")
     parser.add_argument(
         "--world", type=absolute_path, metavar="FILE", help="with gazebo: an SDF world to drive in"
@@ -62,17 +69,37 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
 def output_folder(args: argparse.Namespace) -> pathlib.Path:
     """The folder of `--out`, or a temporary one."""
     folder = pathlib.Path(os.path.expanduser(args.out or tempfile.mkdtemp(prefix="off-road-tracking-")))
-    make_room(folder, "bag", "report.html")
+    make_room(folder, "bag", "bag_[1-9]", "report.html", "run.csv", "run_[1-9].csv")
     return folder
 
 
-def conclude(args: argparse.Namespace, scenario: Scenario, result: Result, folder: pathlib.Path) -> int:
-    """Writes the report, prints the figures and gives the exit status."""
-    from off_road_tracking.report import write_report
+def write_results(
+    name: str, bags: Mapping[str, pathlib.Path], tables: Mapping[str, pathlib.Path], report: pathlib.Path
+) -> None:
+    """One report on all the runs, and a table of each. Bags and tables are given by the run's label."""
+    from off_road_tracking.bags.drive import Drive
+    from off_road_tracking.bags.replay import recorded, traced
+    from off_road_tracking.report import write_page
 
-    report = folder / "report.html"
-    write_report(folder / "bag", report)
-    figures = {**result.figures(), "report": str(report), "bag": str(folder / "bag")}
+    drives = {label: Drive(bag) for label, bag in bags.items()}
+    traces = [
+        traced(label, drive.recorded_config, tabled(label, recorded(drive), tables[label]))
+        for label, drive in drives.items()
+    ]
+    first = next(iter(drives.values()))
+    notes = first.notes(first.recorded_config)
+    if len(traces) > 1:
+        notes.append(
+            f"The verdict, the stops, the warnings, the settings and the grey lines are of {traces[0].label}"
+        )
+    write_page(first, traces, notes, report, name)
+
+
+def conclude(args: argparse.Namespace, scenario: Scenario, result: Result, folder: pathlib.Path) -> int:
+    """Writes the report and the table, prints the figures and gives the exit status."""
+    report, table, name = folder / "report.html", folder / "run.csv", scenario.name
+    write_results("", {name: folder / "bag"}, {name: table}, report)
+    figures = {**result.figures(), "report": str(report), "bag": str(folder / "bag"), "table": str(table)}
     show(args, figures, f"{_summary(scenario, result)}\nreport: {report}")
     return 0 if result.finished else 1
 

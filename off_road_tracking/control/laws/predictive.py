@@ -40,17 +40,28 @@ class PredictiveLaw:
             decay = cycle.config.steering.reference_decay
             command = best_command(self._feedforward_axle, cycle.servo, command, horizon, decay)
         self._feedforward_axle.command(t, command)
-        deviation = front_angle(cycle) - objective(cycle, 0.0)
+        deviation = front_angle(cycle) - _trajectory_share(cycle)
         return Steering(command + deviation, eased_rear(cycle))
 
 
 def objective(cycle: Cycle, horizon: float) -> float:
-    """atan(L·c_H / ((1 − c_H·y_d)·cos ρ)), with c_H the curvature reached after `horizon`."""
+    """atan(L·c_H / ((1 − c_H·y_d)·cos ρ)), with c_H the curvature after `horizon`; as published, atan(L·c_H)."""
     distance = distance_in(cycle, horizon)
     curvature = cycle.match.preview.curvature_at(distance)
+    if not cycle.config.additions.line_split:
+        return math.atan(cycle.config.vehicle.wheelbase * curvature)
     rho = limit(cycle.pose.steer_rear + cycle.slip.beta_rear, MAX_COURSE)
     alpha = alpha_at(curvature, offset_at(cycle, distance))
     return math.atan(cycle.config.vehicle.wheelbase * curvature / (alpha * math.cos(rho)))
+
+
+def _trajectory_share(cycle: Cycle) -> float:
+    """The part of the adaptive law that δ_traj stands for; as published, atan g₁."""
+    if cycle.config.additions.line_split:
+        return objective(cycle, 0.0)
+    match, rho = cycle.match, limit(cycle.pose.steer_rear + cycle.slip.beta_rear, MAX_COURSE)
+    turning = cycle.config.vehicle.wheelbase * match.curvature * math.cos(match.heading_error + rho)
+    return math.atan(turning / (alpha_at(match.curvature, match.lateral_error) * math.cos(rho)))
 
 
 def best_command(

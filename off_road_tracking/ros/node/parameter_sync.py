@@ -14,6 +14,7 @@ from off_road_tracking.reasons import NO_REASON, Reason
 
 _FACTS = (
     "vehicle.",
+    "localization.filter",
     "actuator.delay",
     "actuator.settling_time",
     "actuator.max_rate",

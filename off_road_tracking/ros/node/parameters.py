@@ -14,6 +14,7 @@ from std_msgs.msg import String
 
 from off_road_tracking.bringup.graph import NOTES, STATED
 from off_road_tracking.config import SETTINGS, Config
+from off_road_tracking.config.class_names import new_classes, with_parameters_joined
 from off_road_tracking.config.files import dropped_settings
 from off_road_tracking.config.setting import Setting, Value
 from off_road_tracking.errors import InputError, SettingError
@@ -58,7 +59,7 @@ class ConfiguredNode(Node):
         }
         notes = (*str(given.pop(NOTES, "")).splitlines(), *_dropped_by_ros(sys.argv))
         self.config = Config(notes=notes).updated(given)
-        shown = self.stated_config
+        self._at_start, shown = self.config.as_dict(), self.stated_config
         declarations: list[Any] = [
             (key, _plain(shown[key]), _descriptor(SETTINGS[key])) for key in declaration_order(name)
         ]
@@ -79,6 +80,8 @@ class ConfiguredNode(Node):
     def change_settings(self, values: Mapping[str, object]) -> None:
         """Applies them here and on every other node, or raises `InputError`."""
         THIS_PROCESS.inbox.hand_over()  # what is allowed may depend on whether it drives
+        values = with_parameters_joined(values, self.config.__getitem__)
+        self._refuse_new_classes(values)
         config = self._proposed(values)
         self.prepare_for(config)
         self.sync.changed(name for name in values if name in SETTINGS)
@@ -86,6 +89,7 @@ class ConfiguredNode(Node):
 
     def impose_settings(self, values: Mapping[str, object]) -> None:
         """For a calibration: read-only settings change too, here and on every other node."""
+        self._refuse_new_classes(values)
         config = self.config.updated(values)
         self.sync.changed(values, read_only_too=True)
         self._apply_config(config)
@@ -108,6 +112,12 @@ class ConfiguredNode(Node):
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
 
+    def _refuse_new_classes(self, values: Mapping[str, object]) -> None:
+        for name in new_classes(values, self._at_start):
+            raise SettingError(
+                f"{name}: a module can be named only at the start, in a file or on the command line"
+            )
+
     def _proposed(self, values: Mapping[str, object]) -> Config:
         ours = {name: values[name] for name in values if name in SETTINGS or not self.has_parameter(name)}
         config = self.config.updated(ours)
@@ -119,7 +129,14 @@ class ConfiguredNode(Node):
         return self.config.updated({name: value for name, value in ours.items() if SETTINGS[name].live})
 
     def _hear_peer(self, message: String) -> None:
-        if newer := self.sync.hear(message.data, self.config):
+        try:
+            newer = self.sync.hear(message.data, self.config)
+        except SettingError as error:  # it suits that node's settings, and not ours
+            self.get_logger().warning(f"another node's change is refused: {error}")
+            return
+        for name in new_classes(newer, self._at_start):
+            del newer[name]
+        if newer:
             self._apply_config(self.config.updated(newer))
 
     def _apply_config(self, config: Config) -> None:
@@ -166,7 +183,7 @@ def _descriptor(setting: Setting) -> ParameterDescriptor:
     unit = f" [{setting.unit}]" if setting.unit else ""
     descriptor = ParameterDescriptor(description=setting.description + unit, read_only=not setting.live)
     if setting.choices:
-        descriptor.additional_constraints = f"One of {', '.join(setting.choices)}."
+        descriptor.additional_constraints = f"One of {', '.join(setting.forms)}."
     elif setting.bounds:
         low, high = setting.bounds
         if isinstance(setting.default, float):
@@ -176,5 +193,6 @@ def _descriptor(setting: Setting) -> ParameterDescriptor:
         elif isinstance(setting.default, int):
             descriptor.integer_range = [IntegerRange(from_value=int(low), to_value=int(high), step=1)]
         else:
-            descriptor.additional_constraints = f"Three numbers, each from {low:g} to {high:g}."
+            count = "Two" if isinstance(setting.default, tuple) and len(setting.default) == 2 else "Three"
+            descriptor.additional_constraints = f"{count} numbers, each from {low:g} to {high:g}."
     return descriptor

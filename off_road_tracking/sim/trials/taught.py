@@ -7,8 +7,10 @@ import numpy as np
 from off_road_tracking.config import Config
 from off_road_tracking.path import Path
 from off_road_tracking.path.path import stated_frame
-from off_road_tracking.sim.scenarios.scenario import FIELD, Scenario
+from off_road_tracking.sim.scenarios.scenario import FIELD, Run, Scenario
 from off_road_tracking.sim.world.course import Course, CourseLeg
+
+_OF_THE_COURSE = ("offset", "heading_deg", "along", "joining", "path_spacing", "path_noise")
 
 
 def taught_path(scenario: Scenario, course: Course, seed: int = 0) -> Path:
@@ -27,6 +29,14 @@ def taught_path(scenario: Scenario, course: Course, seed: int = 0) -> Path:
 def scenario_on_path(config: Config, path: Path) -> Scenario:
     """The vehicle that `config` describes, on grass, at the beginning of `path`."""
     return on_path(Scenario(path.name, facts=config), path)
+
+
+def left_out_on_a_path(scenario: Scenario) -> list[str]:
+    """A note for what the scenario states of its own course, which `on_path` drops."""
+    names = [f"run.{name}" for name in _OF_THE_COURSE if getattr(scenario.run, name) != getattr(Run, name)]
+    names += [name for name in ("events", "leader") if getattr(scenario, name)]
+    reason = "the vehicle starts on the path's first point, and every metre counts"
+    return [f"With --path, these of the scenario do not apply: {', '.join(names)}; {reason}"] if names else []
 
 
 def on_path(scenario: Scenario, path: Path) -> Scenario:
