@@ -13,6 +13,7 @@
       kd: 0.3
       kp: 0.0225
       horizon: 0.8
+      identify_servo: false
     additions:
       jump_check: false
       crawl_fade: false

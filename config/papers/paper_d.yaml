@@ -7,6 +7,7 @@
       kind: lyapunov
     steering:
       law: predictive
+      identify_servo: false
     additions:
       jump_check: false
       crawl_fade: false

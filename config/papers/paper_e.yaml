@@ -7,6 +7,7 @@
       kind: lyapunov_path
     steering:
       law: two_axle
+      identify_servo: false
     additions:
       jump_check: false
       crawl_fade: false

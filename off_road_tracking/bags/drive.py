@@ -102,8 +102,8 @@ class Drive:
         for name in CLASS_SETTINGS:
             if names_class(own := self.recorded_config[name]) and config[name] == self.config[name]:
                 notes.append(
-                    f"It was driven with {own}. A bag cannot load a module, so {config[name]} is used; "
-                    f"if you trust it, add --set {name}={own}"
+                    f"It was driven with {own}, which a bag cannot load. {config[name]} stands in, here and "
+                    f"in any settings that are written; if you trust it, add --set {name}={own}"
                 )
         if self.bag.cut:
             notes.append("The recording is cut off or damaged; it was read as far as it is whole")

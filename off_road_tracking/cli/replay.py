@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     drive, config, path = open_drive(args)
-    changes = compared(args.compare, "replayed")
+    changes = compared(config, args.compare, "replayed")
     runs = {label: config.updated(settings) for label, settings in changes.items()}
     out = pathlib.Path(args.out)
     make_room(out, "report.html", "recorded.csv", "replay.csv", "replay_[1-9].csv")

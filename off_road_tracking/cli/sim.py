@@ -39,7 +39,8 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"--seed {args.seed}: must be 0 or more")
     scenario = chosen_scenario(args)
     runs = {
-        label: scenario.telling(settings) for label, settings in compared(args.compare, scenario.name).items()
+        label: scenario.telling(settings)
+        for label, settings in compared(scenario.config, args.compare, scenario.name).items()
     }
     for each in runs.values():
         _check(each)
@@ -87,7 +88,7 @@ def _drive(args: argparse.Namespace, scenario: Scenario, bag_folder: pathlib.Pat
 
 
 def _compare(args: argparse.Namespace, name: str, results: dict[str, Result], folder: pathlib.Path) -> int:
-    from off_road_tracking.cli.shared.bag_options import aligned
+    from off_road_tracking.cli.shared.bag_options import aligned, noted
 
     bags = {label: folder / f"bag_{number}" for number, label in enumerate(results, start=1)}
     tables = {label: folder / f"run_{number}.csv" for number, label in enumerate(results, start=1)}
@@ -101,13 +102,15 @@ def _compare(args: argparse.Namespace, name: str, results: dict[str, Result], fo
         )
         for label, result in results.items()
     ]
+    same = len({result.trace.lateral_error.tobytes() for result in results.values()}) < len(results)
+    notes = ["Some runs are the same: a compared setting does not apply to this law or observer"] * same
     runs = [
         {"label": label, **result.figures(), "bag": str(bags[label]), "table": str(tables[label])}
         for label, result in results.items()
     ]
-    lines = aligned([(name, "", "true mean error, cm", "largest"), *rows])
+    lines = aligned([(name, "", "true mean error, cm", "largest"), *rows]) + noted(notes)
     lines.append(f"report: {report}; tables: {', '.join(table.name for table in tables.values())}")
-    show(args, {"runs": runs, "report": str(report)}, "\n".join(lines))
+    show(args, {"runs": runs, "notes": notes, "report": str(report)}, "\n".join(lines))
     return 0 if all(result.finished for result in results.values()) else 1
 
 

@@ -142,7 +142,7 @@ class SteeringControl:
         try:
             front, rear = self._solve(self._law, cycle)
         except MethodError as error:
-            self._law = PredictiveLaw()  # for the way to rest
+            self._law, self.fallback = PredictiveLaw(), (pose.t, error.reason)  # for the way to rest
             return error.reason
         if not math.isfinite(front + rear):
             return Reason("non_finite", f"non-finite value from the {name} law")

@@ -5,11 +5,13 @@ from dataclasses import replace
 
 from off_road_tracking.localization.delayed_filter import DelayedFilter
 from off_road_tracking.localization.heading_filter import HeadingFilter, Odometer
+from off_road_tracking.localization.states import GYRO_BIAS
 from off_road_tracking.messages import Fix, Pose
 from off_road_tracking.models.body import HEADING
 from off_road_tracking.models.linkage import Linkage
 
 _AT_REST = 0.03  # m/s
+_WRONG_BIAS, _SIGMAS = 0.004, 2.0  # rad/s, and deviations more, from the bias that the checks go by
 
 
 class HeadingChain:
@@ -33,7 +35,11 @@ class HeadingChain:
 
     def use_fix(self, fix: Fix, place: tuple[float, float]) -> None:
         """One that the checks have passed, with the heading known."""
-        antenna, first = self._fusion.antenna(fix.t), self._fusion.kalman.state[HEADING]
+        kalman, scale = self._fusion.kalman, self._fusion.config.imu.gyro_scale
+        bias, sigma = kalman.state[GYRO_BIAS] / scale, kalman.sigma(GYRO_BIAS)
+        if self._filter.odometer.by_gyro and abs(bias - self._filter.bias) > _WRONG_BIAS + _SIGMAS * sigma:
+            self._filter.restart(bias, sigma)
+        antenna, first = self._fusion.antenna(fix.t), kalman.state[HEADING]
         self._filter.use_fix(fix.t, complex(*place), complex(antenna.forward, antenna.left), fix.sigma, first)
 
     def use_heading(self, t: float, yaw: float) -> None:

@@ -67,6 +67,11 @@ class HeadingFilter:
         self._chord_start: _Fix | None = None
         self._angle = self._crab = 0.0  # ψ; and the course from the reckoned one
 
+    def restart(self, bias: float, sigma: float) -> None:
+        """The gyro has changed, which its slow bias cannot follow."""
+        self.bias, self._covariance = bias, np.diag((0.0, sigma**2))
+        self.forget()
+
     def advance(self, t: float, odometer: Odometer) -> None:
         if t > self._t:
             dt = min(t - self._t, _LONGEST_STEP)

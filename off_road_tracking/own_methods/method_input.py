@@ -38,13 +38,11 @@ class MethodInput:
     max_steer_rear: float
 
 
-def method_input(
-    config: Config, dt: float, pose: Pose, match: Match | None, slip: Slip, line: float
-) -> MethodInput:
+def method_input(config: Config, pose: Pose, match: Match | None, slip: Slip, line: float) -> MethodInput:
     vehicle = config.vehicle
     return MethodInput(
         t=pose.t,
-        dt=dt,
+        dt=0.0,
         x=pose.x,
         y=pose.y,
         heading=pose.heading,

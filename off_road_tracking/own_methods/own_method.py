@@ -5,6 +5,7 @@ import logging
 import math
 import traceback
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from numbers import Real
 from pathlib import Path
@@ -46,7 +47,8 @@ class OwnMethod:
 
     def __init__(self, role: Role, config: Config) -> None:
         self._role, self._name = role, str(config[role.setting])
-        self._deadline = Deadline()
+        self._deadline, self._logged = Deadline(), ""
+        self._t = 0.0  # of the last call
         self._built: tuple[str, Any] | None = None  # its parameters, and the instance
         self._class = self._load(str(config[role.parameters])) if names_class(self._name) else None
 
@@ -70,8 +72,13 @@ class OwnMethod:
             raise failure(f"did not answer within safety.method_timeout, {seconds:g} s")
         answer, error = outcome
         if error:
-            logging.getLogger("off_road_tracking").error("%s raised", name, exc_info=error)
-            raise failure(f"raised {_described(error)}")
+            reason = failure(f"raised {_described(error)}")
+            if reason.reason != self._logged:
+                self._logged = reason.reason
+                logging.getLogger("off_road_tracking").error(
+                    "".join(traceback.format_exception(error)).rstrip()
+                )
+            raise reason
         if isinstance(answer, str):
             wanted = "one or two angles" if 1 in role.counts else "two angles"
             raise failure(f"returned {answer}, and not {wanted} within ±{role.largest:.3g} rad")
@@ -80,10 +87,11 @@ class OwnMethod:
 
     def _run(self, kind: Callable[..., Any], parameters: str, given: MethodInput) -> tuple[float, ...] | str:
         """The angles, or else the answer in words. Even reading an answer can run the user's code."""
-        built = self._built
+        built, last, self._t = self._built, self._t, given.t
         if built is None or built[0] != parameters:
             self._built = built = (parameters, kind(**parsed_parameters(parameters)))
-        answer = getattr(built[1], self._role.function)(given)
+            last = given.t
+        answer = getattr(built[1], self._role.function)(replace(given, dt=max(given.t - last, 0.0)))
         plain = answer.tolist() if hasattr(answer, "tolist") else answer
         values = plain if isinstance(plain, tuple | list) else (plain,)
         if len(values) in self._role.counts and all(
@@ -113,9 +121,12 @@ class OwnMethod:
 
 
 def _described(error: BaseException) -> str:
-    last = traceback.extract_tb(error.__traceback__)[-1]
-    ours = last.filename == __file__ or "importlib" in last.filename
-    place = "" if ours else f" ({Path(last.filename).name}, line {last.lineno})"
+    """With the last line that was reached in the first of the user's files."""
+    frames = traceback.extract_tb(error.__traceback__)
+    files = [each.filename for each in frames if Path(each.filename).parent != Path(__file__).parent]
+    own = next((file for file in files if "importlib" not in file), "")
+    lines = [each.lineno for each in frames if each.filename == own]
+    place = f" ({Path(own).name}, line {lines[-1]})" if lines else ""
     return _short(traceback.format_exception_only(error)[-1]) + place
 
 

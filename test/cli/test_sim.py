@@ -115,3 +115,9 @@ def test_what_does_not_apply_is_said(sim, tmp_path, capsys):
     assert "steering.law does not apply: a replay does not steer" in capsys.readouterr().out
     row = rows_of(tmp_path / "replay" / "replay_2.csv")[-1]
     assert row["run"] == "steering.law=stanley" and float(row["true_x"]) == pytest.approx(8, abs=0.2)
+
+
+def test_a_compared_setting_that_changes_nothing_is_said(sim, tmp_path):
+    (tmp_path / "short.yaml").write_text(SHORT)
+    _, result, _ = sim(tmp_path / "short.yaml", "--compare", "steering.parameters.gain=0.2,0.9")
+    assert "does not apply" in result["notes"][0]

@@ -269,3 +269,8 @@ def test_six_axes_stand_in_for_a_drifting_roll_and_say_so(place):
 def test_noisy_fixes_are_not_blamed_on_the_parts_that_are_judged_by_them(antennas):
     outcome = drive(FaultCase("position", "noisy", place="bend", antennas=antennas), 11)
     assert (outcome.named, outcome.misnamed) == (True, ())
+
+
+def test_a_roll_that_seemed_inverted_by_chance_is_not_inverted_at_the_next_halt():
+    error, fresh, status = recovery(FaultCase("steering", "drifting"), 1074)
+    assert "roll_sign" not in status.warning_codes and error < max(1.3 * fresh, 0.03)

@@ -13,6 +13,7 @@ from off_road_tracking.config.files import PAPERS, locate, read_settings
 from off_road_tracking.localization.heading_filter import HeadingFilter, Odometer
 from off_road_tracking.maths import wrap
 from off_road_tracking.path import Path
+from off_road_tracking.sim.scenarios.events import Event
 from off_road_tracking.sim.scenarios.fault_cases import FaultCase
 from off_road_tracking.sim.scenarios.library import load_scenario
 from off_road_tracking.sim.scenarios.scenario import Run, Scenario
@@ -110,6 +111,27 @@ def test_the_safety_checks_still_act(case, code):
     result = run_trial(case.scenario(last_row=5).telling(HEADING), 7)
     assert any(said.startswith(code) for said in (result.reason_code, *result.warning_codes))
     assert result.max_error < 0.5
+
+
+@pytest.mark.parametrize(
+    "event",
+    [
+        Event(22, part="gyro", fault="stepped", size=2.0),
+        Event(22, part="gyro", fault="stepped", size=1.0),
+        Event(22, pause=8, part="vehicle", fault="slewed", size=10),
+    ],
+    ids=["step", "slight step", "turned at rest"],
+)
+def test_a_changed_gyro_or_a_turn_at_rest_leaves_no_lasting_error(event):
+    straight = dataclasses.replace(BEND, course=Course.of([Piece(length=90)]), events=(event,))
+    trial = Trial(straight.telling(HEADING), 7)
+    while trial.truth.distance < 80:
+        assert trial.t < 120
+        trial.step()
+        if trial.tracker.status.state == "stopped":
+            trial.tracker.engage()
+    assert abs(wrap(trial.tracker.status.heading - trial.truth.heading)) < math.radians(4)
+    assert abs(trial.truth.lateral_error) < 0.08
 
 
 def test_it_has_no_sideslip_for_the_ekf_observer():

@@ -13,6 +13,7 @@ from off_road_tracking.bench.findings import Findings, Table
 from off_road_tracking.bench.scope import FRESH_SEED, Scope
 from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.footprint import Footprint, coordinates
+from off_road_tracking.localization.faults.parts import MISCALIBRATED
 from off_road_tracking.messages import DRIVING_STATES, Status
 from off_road_tracking.sim.scenarios.fault_cases import FaultCase, fault_cases
 from off_road_tracking.sim.scenarios.scenario import Scenario
@@ -58,9 +59,11 @@ def drive(case: FaultCase, seed: int, scenario: Scenario | None = None) -> Outco
     result, right = run.result, set(CODES[case.part])
     said = {result.reason_code, *result.warning_codes}
     misnamed = tuple(sorted(said & _NAMING - right))
-    return Outcome(
-        result.state, result.reason_code, result.max_error, run.clearance, bool(said & right), misnamed
+    # One code serves both parts that can be miscalibrated, so the warning itself is compared.
+    named = bool(said & right) or any(
+        part == case.part and text in result.warnings for part, text in MISCALIBRATED.items()
     )
+    return Outcome(result.state, result.reason_code, result.max_error, run.clearance, named, misnamed)
 
 
 def recovery(case: FaultCase, seed: int) -> tuple[float, float, Status]:
@@ -112,6 +115,9 @@ def measure(scope: Scope) -> Findings:
     ]
     findings.tables["faults"] = Table(header, rows)
     findings.tables["faults_summary"] = _summary(findings, list(outcomes.values()))
+    findings.misses += [
+        f"{case}: {', '.join(run.misnamed)}" for case, run in outcomes.items() if run.misnamed
+    ]
     return findings
 
 

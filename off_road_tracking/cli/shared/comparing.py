@@ -10,7 +10,7 @@ from off_road_tracking.bags.trace import ESTIMATES
 from off_road_tracking.cli.shared.options import split_assignment
 from off_road_tracking.config import SETTINGS, Config
 from off_road_tracking.config.files import locate, read_settings
-from off_road_tracking.errors import InputError
+from off_road_tracking.errors import InputError, SettingError
 from off_road_tracking.messages import Status, Truth
 
 _MOST_RUNS = 7
@@ -29,13 +29,16 @@ def add_compare_option(parser: argparse.ArgumentParser, example: str) -> None:
     )
 
 
-def compared(comparisons: list[str], plain: str) -> dict[str, dict[str, object]]:
+def compared(config: Config, comparisons: list[str], plain: str) -> dict[str, dict[str, object]]:
     """What each run changes, by its label. With under two, there is also a `plain` run."""
     runs: dict[str, dict[str, object]] = {}
     for each in comparisons:
         if (pair := split_assignment(each)) is None:
-            Config.load(each)  # for its errors, which name the file
             runs[each] = read_settings(locate(each))
+            try:
+                config.updated(runs[each])
+            except SettingError as error:
+                raise SettingError(f"{each}: {error}") from None
             continue
         name, listed = pair
         is_vector = name in SETTINGS and isinstance(SETTINGS[name].default, tuple)

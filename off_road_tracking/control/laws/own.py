@@ -8,12 +8,11 @@ from off_road_tracking.own_methods.own_method import OwnMethod
 
 class OwnLaw:
     def __init__(self, method: OwnMethod) -> None:
-        self._method, self._called = method, False
+        self._method = method
         method.restart()
 
     def steer(self, cycle: Cycle) -> Steering:
         line = cycle.offset.here()[0]
-        given = method_input(cycle.config, cycle.dt * self._called, cycle.pose, cycle.match, cycle.slip, line)
-        self._called = True
+        given = method_input(cycle.config, cycle.pose, cycle.match, cycle.slip, line)
         front, *rear = self._method.angles(cycle.config, given)
         return Steering(front, rear[0] if rear else eased_rear(cycle))

@@ -45,7 +45,7 @@ class PredictiveLaw:
 
 
 def objective(cycle: Cycle, horizon: float) -> float:
-    """atan(L·c_H / ((1 − c_H·y_d)·cos ρ)), with c_H the curvature after `horizon`; as published, atan(L·c_H)."""
+    """atan(L·c_H / ((1 − c_H·y_d)·cos ρ)), for the curvature c_H at `horizon`; or else atan(L·c_H)."""
     distance = distance_in(cycle, horizon)
     curvature = cycle.match.preview.curvature_at(distance)
     if not cycle.config.additions.line_split:

@@ -12,7 +12,7 @@ from off_road_tracking.maths import Array
 
 _WINDOW, _LONGEST = 1.2, 8.0  # m between the points at which the sway is taken; s for four of them
 _LAGS = (0.0, 0.08, 0.16, 0.24)  # s; a late roll must not look like an inverted one
-_SIGNIFICANT = 2.8  # standard deviations
+_SIGNIFICANT, _LAPSED = 2.8, 2.0  # standard deviations
 _CLEAR_SWAY = 0.5  # the least lean that is judged, over the sway that is seen
 _MEMORY = 150  # windows
 _STRETCHES = 24
@@ -22,7 +22,7 @@ _WIDTH = 1.0  # m: the least spread of the track, each way, that shows a plane
 
 class AttitudeSignCheck:
     def __init__(self) -> None:
-        self.roll_inverted = self.pitch_inverted = self._proved = False
+        self.roll_inverted = self.pitch_inverted = self._proved = self._by_sway = False
         self._stretches: deque[Stretch] = deque(maxlen=_STRETCHES)
         self._count = 0
         self._sway, self._marked = 0.0, 0j
@@ -63,6 +63,9 @@ class AttitudeSignCheck:
         clear = self._sums[0.0][1] > _CLEAR_SWAY**2 * self._swayed and self._windows > 12
         if clear and score > _SIGNIFICANT and abs(worst - best) > 0.3:
             self.roll_inverted, self._proved = worst > best, best > worst and score > 2 * _SIGNIFICANT
+            self._by_sway = self.roll_inverted
+        elif self._by_sway and (worst < best or score < _LAPSED):  # a few windows can mislead by chance
+            self.roll_inverted = self._by_sway = False
 
     def add_stretch(self, stretch: Stretch) -> None:
         self._stretches.append(stretch)
