@@ -14,6 +14,7 @@ _SPEED_SHARE, _SLOWEST = 0.5, 0.5  # of speed.cruise, and m/s
 # Of safety.max_lateral_error: with a sensor taken out, and while the fault is still acting.
 _ERROR_SHARE, _UNSTEERED_SHARE = 0.22, 0.15
 _FORESIGHT = 0.5  # s
+_UNUSUAL, _WINDOW, _USUAL_LENGTH = 2.0, 2.0, 200.0  # times the usual error; s; and m over which it fades
 _FASTEST = 3.5  # m/s; above it, hard braking would start a skid
 _HARMLESS = 0.3  # m from the line, within which a stop needs no hard braking
 _SLOW_RATE, _SLOW_LAG, _VERY_SLOW_LAG = 0.55, 1.6, 1.9  # times the stated servo's
@@ -25,10 +26,28 @@ def speed_cap(config: Config) -> float:
     return max(_SPEED_SHARE * config.speed.cruise, _SLOWEST)
 
 
-def straying(config: Config, pose: Pose, match: Match, error: float) -> Reason:
+class UsualError:
+    """The largest error of late while no part was suspected. A poor law strays with sound parts too."""
+
+    def __init__(self) -> None:
+        self.largest, self._start = 0.0, -math.inf
+        self._peaks = [0.0, 0.0]  # of the last window, and of this one; a fault may have begun unseen in them
+
+    def add(self, pose: Pose, error: float) -> None:
+        if pose.doubt or pose.suspicion:
+            self._peaks = [0.0, 0.0]
+        elif abs(pose.t - self._start) > _WINDOW:
+            kept = math.exp(-abs(pose.speed) * _WINDOW / _USUAL_LENGTH)
+            self.largest, self._start = max(kept * self.largest, self._peaks[0]), pose.t
+            self._peaks = [self._peaks[1], 0.0]
+        else:
+            self._peaks[1] = max(self._peaks[1], abs(error))
+
+
+def straying(config: Config, pose: Pose, match: Match, error: float, usual: float) -> Reason:
     """The parts that are left may not be enough, and then the error shows it first. `error` is signed."""
     reason = pose.doubt or pose.suspicion
-    if not reason:
+    if not reason or (not pose.doubt and abs(error) < _UNUSUAL * usual):
         return NO_REASON
     share = _UNSTEERED_SHARE if reason.code in _UNSTEERED else _ERROR_SHARE
     coming = error + _FORESIGHT * (pose.speed * math.sin(match.heading_error) + pose.lateral_speed)

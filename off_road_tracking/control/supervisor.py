@@ -5,7 +5,7 @@ from collections import deque
 from functools import lru_cache
 
 from off_road_tracking.config import Config
-from off_road_tracking.control.caution import straying
+from off_road_tracking.control.caution import UsualError, straying
 from off_road_tracking.control.drive_watch import DriveWatch
 from off_road_tracking.maths import latest
 from off_road_tracking.messages import Command, Match, Odometry, Pose, Situation
@@ -29,7 +29,7 @@ class Supervisor:
         self.feedback: dict[str, tuple[float, float]] = {}  # time and value, by field of Odometry
         self._feedback_time: float | None = None
         self._axles: tuple[AxleWatch, ...] = ()
-        self._drive = DriveWatch()
+        self._drive, self._usual = DriveWatch(), UsualError()
         self._joined = self._held = False
         self._crept = 0.0
 
@@ -136,9 +136,10 @@ class Supervisor:
             )
         self._joined |= error < 0.3 and angle < min(0.3, config.safety.max_heading_error)
         self._held |= driving and error < _HELD and angle < _HELD
-        return (
-            straying(config, pose, match, match.lateral_error - line) if driving and self._held else NO_REASON
-        )
+        if not (driving and self._held):
+            return NO_REASON
+        self._usual.add(pose, error)
+        return straying(config, pose, match, match.lateral_error - line, self._usual.largest)
 
     def _axle_objection(self, config: Config, pose: Pose) -> Reason:
         # A board that only steers does not do so at rest.

@@ -14,6 +14,7 @@ from off_road_tracking.localization.inputs import Readings
 from off_road_tracking.messages import Imu, Odometry
 from off_road_tracking.sim.scenarios.events import Event
 from off_road_tracking.sim.scenarios.fault_cases import FaultCase
+from off_road_tracking.sim.scenarios.library import load_scenario
 from off_road_tracking.sim.trials.trial import Trial
 from off_road_tracking.sim.world.course import Course, Piece
 from off_road_tracking.sim.world.ground import Slope
@@ -274,3 +275,12 @@ def test_noisy_fixes_are_not_blamed_on_the_parts_that_are_judged_by_them(antenna
 def test_a_roll_that_seemed_inverted_by_chance_is_not_inverted_at_the_next_halt():
     error, fresh, status = recovery(FaultCase("steering", "drifting"), 1074)
     assert "roll_sign" not in status.warning_codes and error < max(1.3 * fresh, 0.03)
+
+
+@pytest.mark.parametrize(
+    ("name", "observer"), [("tractor_u_turns", "control_based"), ("bends_4", "lyapunov")]
+)
+def test_a_law_that_strays_in_every_bend_is_not_taken_for_a_failed_part(name, observer):
+    told = {"steering.law": "adaptive", "observer.kind": observer, "safety.max_lateral_error": 5}
+    result = Trial(load_scenario(name).telling(told), 500).run()
+    assert result.finished and result.max_error > 0.8 and not result.warnings
