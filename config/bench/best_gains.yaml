@@ -12,21 +12,21 @@ bends_3:
   stanley: {localization.filter: heading, steering.cross_track_gain: 0.427, steering.heading_gain: 0.393, steering.horizon: 0.653,
     steering.integral_gain: 0.0739}
 bends_4:
-  adaptive: {localization.filter: heading, observer.slip_rate: 3.21, steering.kd: 0.554}
-  predictive: {observer.slip_rate: 6.12, steering.horizon: 0.716, steering.kd: 0.203, steering.kp: 0.0174}
-  pure_pursuit: {localization.filter: heading, steering.integral_gain: 0.00737, steering.lookahead: 7.17}
-  stanley: {localization.filter: heading, steering.cross_track_gain: 0.213, steering.heading_gain: 0.251, steering.horizon: 0.689,
+  adaptive: {observer.slip_rate: 3.21, steering.kd: 0.346}
+  predictive: {observer.slip_rate: 6.97, steering.horizon: 0.716, steering.kd: 0.21, steering.kp: 0.0171}
+  pure_pursuit: {localization.filter: heading, steering.integral_gain: 0.00288, steering.lookahead: 7.17}
+  stanley: {localization.filter: heading, steering.cross_track_gain: 0.341, steering.heading_gain: 0.325, steering.horizon: 0.689,
     steering.integral_gain: 0.0234}
 circle_fast:
   adaptive: {observer.slip_rate: 10.0, steering.kd: 0.158}
-  predictive: {additions.settling: false, observer.slip_rate: 4.69, steering.horizon: 0.644, steering.kd: 0.0763, steering.kp: 0.00582}
-  pure_pursuit: {steering.integral_gain: 0.00381, steering.lookahead: 14.7}
+  predictive: {additions.settling: false, observer.slip_rate: 7.5, steering.horizon: 0.628, steering.kd: 0.0814, steering.kp: 0.00299}
+  pure_pursuit: {steering.integral_gain: 0.00149, steering.lookahead: 14.7}
   stanley: {}
 circle_tight:
-  adaptive: {localization.filter: heading, observer.slip_rate: 4.82, steering.kd: 0.288}
-  predictive: {observer.slip_rate: 1.3, steering.horizon: 0.763, steering.kd: 0.0996, steering.kp: 0.00849}
+  adaptive: {localization.filter: heading, observer.slip_rate: 6.24, steering.kd: 0.288}
+  predictive: {observer.slip_rate: 1.0, steering.horizon: 0.775, steering.kd: 0.106, steering.kp: 0.00883}
   pure_pursuit: {localization.filter: heading}
-  stanley: {steering.cross_track_gain: 0.104, steering.heading_gain: 0.154, steering.horizon: 0.788, steering.integral_gain: 0.0101}
+  stanley: {steering.cross_track_gain: 0.105, steering.heading_gain: 0.154, steering.horizon: 0.767, steering.integral_gain: 0.00539}
 circle_wet:
   adaptive: {observer.slip_rate: 11.0, steering.kd: 0.318}
   predictive: {additions.settling: false, observer.slip_rate: 12.6, steering.horizon: 0.737, steering.kd: 0.265, steering.kp: 0.0286}
@@ -56,11 +56,11 @@ tractor_slope:
   stanley: {localization.filter: heading, steering.cross_track_gain: 1.32, steering.heading_gain: 0.658, steering.horizon: 0.822,
     steering.integral_gain: 0.0818}
 tractor_u_turns:
-  adaptive: {localization.filter: heading, observer.slip_rate: 20.0, steering.kd: 0.209}
-  predictive: {observer.slip_rate: 5.25, steering.horizon: 0.905, steering.kd: 0.42, steering.kp: 0.0539}
-  pure_pursuit: {steering.integral_gain: 0.105, steering.lookahead: 4.27}
+  adaptive: {observer.slip_rate: 20.0, steering.kd: 0.527}
+  predictive: {observer.slip_rate: 6.8, steering.horizon: 0.905, steering.kd: 0.42, steering.kp: 0.0539}
+  pure_pursuit: {steering.integral_gain: 0.115, steering.lookahead: 4.14}
   stanley: {localization.filter: heading, steering.cross_track_gain: 1.21, steering.heading_gain: 0.337, steering.horizon: 0.774,
-    steering.integral_gain: 0.0123}
+    steering.integral_gain: 0.00481}
 two_axle_slow:
   pure_pursuit: {localization.filter: heading, steering.integral_gain: 0.1, steering.lookahead: 1.52}
   stanley: {localization.filter: heading, steering.cross_track_gain: 2.57, steering.heading_gain: 0.652, steering.horizon: 0.539,

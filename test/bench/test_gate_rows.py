@@ -1,7 +1,9 @@
 import pytest
 
 from off_road_tracking.bench.gate.rows import gate_rows
+from off_road_tracking.bench.parts.claims import EXPERIMENTS
 from off_road_tracking.errors import InputError
+from off_road_tracking.sim.trials.trial import run_trial
 
 
 def test_the_rows_cover_every_observer_and_law():
@@ -21,3 +23,10 @@ def test_patterns_pick_rows_by_name_by_first_parts_or_with_a_star():
 def test_a_pattern_that_picks_nothing_is_refused(pattern):
     with pytest.raises(InputError, match="no such row"):
         gate_rows("presets", pattern)
+
+
+@pytest.mark.parametrize("name", ["circle_wet", "circle_fast", "circle_fast_mistold"])
+def test_paper_bs_simulated_circles_settle_as_it_reports(name):
+    """The gate's own figures count the bend's entry, and so would hide these."""
+    claim = EXPERIMENTS[name].claims[-1]
+    assert claim.figure.of(run_trial(gate_rows(f"papers/{name}")[f"papers/{name}"], 2000)) < claim.low == 0.1

@@ -8,6 +8,7 @@ import pytest
 from support.plain_vehicle import Loop
 
 from off_road_tracking import InputError
+from off_road_tracking.bench.parts.claims import EXPERIMENTS
 from off_road_tracking.bench.parts.faults import CODES, drive, recovery
 from off_road_tracking.cli.calibration import learnt_settings
 from off_road_tracking.localization.inputs import Readings
@@ -284,3 +285,9 @@ def test_a_law_that_strays_in_every_bend_is_not_taken_for_a_failed_part(name, ob
     told = {"steering.law": "adaptive", "observer.kind": observer, "safety.max_lateral_error": 5}
     result = Trial(load_scenario(name).telling(told), 500).run()
     assert result.finished and result.max_error > 0.8 and not result.warnings
+
+
+@pytest.mark.parametrize(("name", "seed"), [("two_axle_too_tight", 1001), ("slope_stop", 1000)])
+def test_steering_that_swings_from_lock_to_lock_is_no_fault(name, seed):
+    result = Trial(load_scenario(name).telling(EXPERIMENTS[name].published.settings), seed).run()
+    assert result.finished and not result.warnings

@@ -53,7 +53,12 @@ _METHODS = (  # scenario, law, observer
     ("tractor_u_turns", "pure_pursuit", "none"),
     ("tractor_u_turns", "stanley", "none"),
 )
-_AS_PUBLISHED = ("tractor_u_turns", "circle_wet", "following", "slope_half_turn", "two_axle_tight")
+_AS_PUBLISHED = (
+    "tractor_u_turns",
+    "following",
+    "slope_half_turn",
+    "two_axle_tight",
+)  # paper B weaves by chance
 
 
 def _presets() -> Rows:
@@ -110,7 +115,7 @@ def _methods() -> Rows:
 
 
 def _papers() -> Rows:
-    """Each experiment in which a figure is matched, on its best gains; and each paper as published."""
+    """Each experiment in which a figure is matched, on its best gains; and the papers as published."""
     rows = {}
     for name, experiment in EXPERIMENTS.items():
         scenario = experiment.ground_of(load_scenario(name))

@@ -42,6 +42,12 @@ def best_gains(name: str, law: str) -> Settings:
     return _stored().get(_SAME_GAINS.get(name, name), {}).get(law, {})
 
 
+def figure_gains(name: str, law: str) -> Settings:
+    """Those that were chosen for the paper's own figure, or else the best."""
+    chosen = yaml.safe_load(_file().with_name("figure_gains.yaml").read_text("utf-8"))
+    return chosen.get(name) or best_gains(name, law)
+
+
 def search(scope: Scope) -> Findings:
     """Some rounds for each law in each scenario, stored as it goes. Run it again to refine them further."""
     rows = []

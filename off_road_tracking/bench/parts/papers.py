@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from off_road_tracking.bench.findings import Findings, Table
 from off_road_tracking.bench.parts.claims import EXPERIMENTS, Claim, Method, method
-from off_road_tracking.bench.parts.gains import best_gains
+from off_road_tracking.bench.parts.gains import figure_gains
 from off_road_tracking.bench.scope import FRESH_SEED, Scope
 from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.trials.batch import Job, run_all
@@ -30,7 +30,7 @@ _Runs = dict[tuple[str, str], list[Result]]  # by scenario and method
 
 def tuned_method(name: str, claim: Claim) -> Method | None:
     """The claim's method with the best gains for this scenario, since the papers tuned theirs by hand."""
-    gains = best_gains(name, str(claim.method.settings["steering.law"])) if claim.kind == "beat" else {}
+    gains = figure_gains(name, str(claim.method.settings["steering.law"])) if claim.kind == "beat" else {}
     return Method(f"{claim.method.label}, tuned", {**claim.method.settings, **gains}) if gains else None
 
 

@@ -45,6 +45,7 @@ class Evidence(NamedTuple):
     bias_sigma: float
     curvature_sigma: float
     lateral_gravity: float
+    sideways: float = 0.0  # what a steered rear axle gives, per metre
 
     @property
     def steered_turn(self) -> float:
@@ -131,6 +132,7 @@ class Witnesses:
             reference.bias_sigma,
             reference.offset_sigma * fusion.model.curvature_per_control(),
             fusion.horizon.slope.lateral_gravity,
+            sideways,
         )
 
 

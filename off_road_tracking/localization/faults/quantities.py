@@ -10,6 +10,7 @@ _CHORD, _CHORD_PER_SIGMA = 0.7, 50.0  # m, over which the course is smoothed; an
 _SETTLING, _REVERSAL = 3.0, 0.1  # m, in which the course is first found; and after which it is reversed
 _STEP, _STEP_SIGMAS = 0.04, 4.0  # m, and deviations more: a sideways move of one fix that is no course
 _SLIP, _SLIP_PER_LOAD = 0.015, 0.016  # rad of change in sideslip; and per m/s² of load, give or take as much
+_REAR_SCRUB = 0.4  # of a change of the rear angle: by which the course may fall short of it
 _BIAS, _GYRO_SCALE = 0.003, 0.04  # rad/s, and a share
 _LATENCY = 0.05  # s, by which two parts may be out of step
 _HEADING = 0.01  # rad, of two antennas
@@ -50,11 +51,11 @@ class Turning:
     def __init__(self, spans: tuple[float, ...], curvature_per_control: float) -> None:
         self._spans, self._slack = spans, _STEERING_SLACK * curvature_per_control
         self._pending: dict[Part, float] = {}  # what the smoothing has yet to pass on
-        self._course = self._rate = self._load = self._ahead = self._driven = self._hardest = 0.0
+        self._course = self._rate = self._load = self._ahead = self._driven = self._hardest = self._rear = 0.0
         self._curvature, self._relaxation = 0.0, _RELAXATION / curvature_per_control
         self._jumps = Jumps()
         self._turned: list[dict[Part, float]] = []
-        self._sums = [[0.0] * 5 for _ in spans]
+        self._sums = [[0.0] * 6 for _ in spans]
 
     def clear(self) -> None:
         """The witnesses start level again."""
@@ -87,18 +88,20 @@ class Turning:
         rate_change, load_change = share * (turn / dt - self._rate), share * (seen.load - self._load)
         self._rate, self._load = self._rate + rate_change, self._load + load_change
         steps["position"] += math.copysign(_SLIP_PER_LOAD, self._ahead) * load_change
-        changes = (dt, abs(along), abs(steered or 0.0), abs(turn), load_change)
+        rear_change = share * (seen.sideways - self._rear)
+        self._rear += rear_change
+        changes = (dt, abs(along), abs(steered or 0.0), abs(turn), load_change, rear_change)
         self._hardest = max(self._hardest * math.exp(-dt / _SLIDE_TIME), _proven_load(seen))
         slack = self._slack + _SIGMAS * seen.curvature_sigma
         sliding = 1 + (self._hardest / _SLIDING_LOAD) ** 4
         claims: list[Claims] = []
         for span, turned, sums in zip(self._spans, self._turned, self._sums, strict=True):
             kept = math.exp(-dt / span)
-            time, travel, by_steering, by_filter, load = sums[:] = [
+            time, travel, by_steering, by_filter, load, rear = sums[:] = [
                 kept * old + new for old, new in zip(sums, changes, strict=True)
             ]
             late = _LATENCY * abs(self._rate - math.copysign(by_filter / time, self._rate))
-            slip = _SLIP + _SLIP_PER_LOAD * abs(load) + 2 * seen.sigma / chord
+            slip = _SLIP + _SLIP_PER_LOAD * abs(load) + _REAR_SCRUB * abs(rear) + 2 * seen.sigma / chord
             tolerances: dict[Part, float] = {
                 "gyro": (_BIAS + _SIGMAS * seen.bias_sigma) * time + _GYRO_SCALE * by_filter + late,
                 "heading": _HEADING,

@@ -16,7 +16,7 @@ class ServoWatch:
     def __init__(self) -> None:
         self._models: tuple[ModelledAxle, ...] = ()
         self._servos: tuple[Servo, ...] = ()
-        self._habit = math.inf
+        self._habit, self._started = math.inf, 0.0
         self._anchor = (0.0, 0.0)  # the sensor's angle and the stated servo's, when the sensor last moved
 
     def release(self) -> None:
@@ -25,7 +25,7 @@ class ServoWatch:
     def command(self, t: float, angle: float, measured: float) -> None:
         if not self._models:
             self._models = tuple(ModelledAxle(t, measured) for _ in _PACES)
-            self._anchor = (measured, measured)
+            self._anchor, self._started = (measured, measured), t
         for model in self._models:
             model.command(t, angle)
 
@@ -38,6 +38,10 @@ class ServoWatch:
         dt = t - self._models[0].t
         for model, servo in zip(self._models, self._servos, strict=True):
             model.advance(t, servo)
+        if t - self._started < stated.lag:  # the wheels still answer commands that the models never had
+            for model in self._models:
+                model.angle = measured
+            self._anchor = (measured, measured)
         angles = [model.angle for model in self._models]
         if abs(measured - self._anchor[0]) > _STILL:
             self._anchor = (measured, angles[0])
