@@ -148,7 +148,10 @@ def test_numpys_numbers_give_the_same_results(kind):
 
 
 def test_every_public_argument_is_tried_above():
-    classes = [getattr(off_road_tracking, name) for name in off_road_tracking.__all__ if name != "InputError"]
+    given_out = ("InputError", "MethodInput")  # the stack builds these
+    classes = [
+        getattr(off_road_tracking, name) for name in off_road_tracking.__all__ if name not in given_out
+    ]
     fed = typing.get_args(typing.get_type_hints(Tracker.feed)["measurement"])
     functions = [messages.Command, *fed, *(kind for base in fed for kind in base.__subclasses__())]
     for owner in (*classes, LocalFrame):

@@ -20,5 +20,5 @@ def test_what_was_read_during_a_fault_is_not_fitted():
     ((reason, start), end), times = *survey.failures.items(), signals["yaw_rate"].t
     assert "gyro is frozen" in reason and 14 < end - start < 23 and "left out" in survey.notes[0]
     assert not ((times > start) & (times < end)).any() and times[-1] > end
-    scale = identify(signals, scenario.config).findings["imu.gyro_scale"].estimate
+    scale = identify(signals, scenario.config).findings["gyro_scale"].estimate
     assert scale.value == pytest.approx(1.0, abs=0.01)

@@ -75,6 +75,8 @@ def blame(part: Part, symptom: Symptom = "", axle: str = "") -> Reason:
         if symptom
         else f"{name} {handling.disagreement}"
     )
+    if (part, symptom) == ("servo", "frozen"):  # so is a quiet sensor on a jammed axle
+        text = f"{name} does not follow its command: it is jammed, or its sensor is frozen"
     unused = handling.rest != "never" and part != "steering"
     return Reason(handling.code, text + ", and is not used" * unused)
 

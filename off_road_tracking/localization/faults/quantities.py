@@ -90,7 +90,7 @@ class Turning:
         steps["position"] += math.copysign(_SLIP_PER_LOAD, self._ahead) * load_change
         rear_change = share * (seen.sideways - self._rear)
         self._rear += rear_change
-        changes = (dt, abs(along), abs(steered or 0.0), abs(turn), load_change, rear_change)
+        changes = (dt, abs(along), abs(steered or 0.0), abs(turn), load_change, abs(rear_change))
         self._hardest = max(self._hardest * math.exp(-dt / _SLIDE_TIME), _proven_load(seen))
         slack = self._slack + _SIGMAS * seen.curvature_sigma
         sliding = 1 + (self._hardest / _SLIDING_LOAD) ** 4
@@ -101,7 +101,7 @@ class Turning:
                 kept * old + new for old, new in zip(sums, changes, strict=True)
             ]
             late = _LATENCY * abs(self._rate - math.copysign(by_filter / time, self._rate))
-            slip = _SLIP + _SLIP_PER_LOAD * abs(load) + _REAR_SCRUB * abs(rear) + 2 * seen.sigma / chord
+            slip = _SLIP + _SLIP_PER_LOAD * abs(load) + _REAR_SCRUB * rear + 2 * seen.sigma / chord
             tolerances: dict[Part, float] = {
                 "gyro": (_BIAS + _SIGMAS * seen.bias_sigma) * time + _GYRO_SCALE * by_filter + late,
                 "heading": _HEADING,
