@@ -291,3 +291,8 @@ def test_a_law_that_strays_in_every_bend_is_not_taken_for_a_failed_part(name, ob
 def test_steering_that_swings_from_lock_to_lock_is_no_fault(name, seed):
     result = Trial(load_scenario(name).telling(EXPERIMENTS[name].published.settings), seed).run()
     assert result.finished and not result.warnings
+
+
+def test_a_linkage_that_drifts_before_the_first_bend_is_not_called_crossed():
+    outcome = drive(FaultCase("steering", "drifting", "four_wheel_steer"), 1422)
+    assert (outcome.named, outcome.misnamed) == (True, ())

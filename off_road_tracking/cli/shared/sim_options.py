@@ -89,9 +89,8 @@ def write_results(
     first = next(iter(drives.values()))
     notes = first.notes(first.recorded_config)
     if len(traces) > 1:
-        notes.append(
-            f"The verdict, the stops, the warnings, the settings and the grey lines are of {traces[0].label}"
-        )
+        shown = "The verdict, stops, warnings, settings, track, steering and grey lines"
+        notes.append(f"{shown} are of {traces[0].label}")
     write_page(first, traces, notes, report, name)
 
 

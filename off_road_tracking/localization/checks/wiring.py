@@ -41,6 +41,8 @@ class SteeringSignCheck:
     def add_turn(self, travel: float, curvature: float, turn: float) -> None:
         """The gyro shows it within a metre, though not which of the two is wrong."""
         self._driven += abs(travel)
+        # So a later fault, on a first straight that is long, does not pass for crossed steering.
+        self._proved |= self._driven > 2 * self._GYRO_TRIAL and not self.finding
         if self._proved or self._gyro_agreed:
             return
         steered = travel * (curvature - limit(curvature, self._slack))

@@ -10,7 +10,7 @@ _CHORD, _CHORD_PER_SIGMA = 0.7, 50.0  # m, over which the course is smoothed; an
 _SETTLING, _REVERSAL = 3.0, 0.1  # m, in which the course is first found; and after which it is reversed
 _STEP, _STEP_SIGMAS = 0.04, 4.0  # m, and deviations more: a sideways move of one fix that is no course
 _SLIP, _SLIP_PER_LOAD = 0.015, 0.016  # rad of change in sideslip; and per m/s² of load, give or take as much
-_REAR_SCRUB = 0.4  # of a change of the rear angle: by which the course may fall short of it
+_REAR_CORRECTIONS = 0.07  # rad; the course may fall short of all that a rear axle swings beyond this
 _BIAS, _GYRO_SCALE = 0.003, 0.04  # rad/s, and a share
 _LATENCY = 0.05  # s, by which two parts may be out of step
 _HEADING = 0.01  # rad, of two antennas
@@ -101,7 +101,12 @@ class Turning:
                 kept * old + new for old, new in zip(sums, changes, strict=True)
             ]
             late = _LATENCY * abs(self._rate - math.copysign(by_filter / time, self._rate))
-            slip = _SLIP + _SLIP_PER_LOAD * abs(load) + _REAR_SCRUB * rear + 2 * seen.sigma / chord
+            slip = (
+                _SLIP
+                + _SLIP_PER_LOAD * abs(load)
+                + max(rear - _REAR_CORRECTIONS, 0.0)
+                + 2 * seen.sigma / chord
+            )
             tolerances: dict[Part, float] = {
                 "gyro": (_BIAS + _SIGMAS * seen.bias_sigma) * time + _GYRO_SCALE * by_filter + late,
                 "heading": _HEADING,
