@@ -50,6 +50,8 @@ def straying(config: Config, pose: Pose, match: Match, error: float, usual: floa
     if not reason or (not pose.doubt and abs(error) < _UNUSUAL * usual):
         return NO_REASON
     share = _UNSTEERED_SHARE if reason.code in _UNSTEERED else _ERROR_SHARE
+    if not pose.doubt and abs(pose.speed) > _FASTEST:
+        share *= 2  # at speed, a slight conflict is most often a slide
     coming = error + _FORESIGHT * (pose.speed * math.sin(match.heading_error) + pose.lateral_speed)
     if min(abs(coming), 2 * abs(error)) < share * config.safety.max_lateral_error:
         return NO_REASON

@@ -296,3 +296,8 @@ def test_steering_that_swings_from_lock_to_lock_is_no_fault(name, seed):
 def test_a_linkage_that_drifts_before_the_first_bend_is_not_called_crossed():
     outcome = drive(FaultCase("steering", "drifting", "four_wheel_steer"), 1422)
     assert (outcome.named, outcome.misnamed) == (True, ())
+
+
+def test_a_slide_at_speed_on_soft_ruts_is_no_fault():
+    result = Trial(load_scenario("random_1573"), 1573).run()
+    assert result.finished and not result.warnings
