@@ -18,7 +18,7 @@ from off_road_tracking.report import write_page
 from off_road_tracking.report.page import comparison, figures
 from off_road_tracking.wire import topics
 
-# Nothing is engaged in a replay, so of the controller's settings only these show.
+# Nothing is engaged in a replay, so these do not show, but for those of `_OBSERVING`.
 _STEERING = (
     "steering.",
     "mpc.",
