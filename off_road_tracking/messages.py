@@ -286,6 +286,8 @@ class Match:
     next_wait: float | None = None  # the travel to where the path has the vehicle stand
     wait: float = 0.0  # seconds left to stand here
     leaves_field: Reason = NO_REASON  # where the path ahead crosses the boundary; known only before a run
+    at_end: bool = False  # there is nothing left to drive from here; known only before a run
+    skipped: float = 0.0  # m between where the last run stopped and where this one began, or would
 
 
 @quickly_built

@@ -16,6 +16,7 @@ Code: TypeAlias = Literal[
     "external_fault",
     "calibration_changed",
     "will_resume",
+    "record_failed",
     # The position
     "no_fix",
     "fix_lost",
@@ -64,6 +65,8 @@ Code: TypeAlias = Literal[
     # The path
     "no_path",
     "path_changed",
+    "path_finished",
+    "path_skipped",
     "far_from_path",
     "lateral_error",
     "heading_error",
@@ -76,6 +79,7 @@ Code: TypeAlias = Literal[
     # The boundary
     "boundary_unreadable",
     "boundary_changed",
+    "boundary_pending",
     "path_leaves_field",
     "boundary_ahead",
     "outside_boundary",

@@ -9,7 +9,7 @@ from off_road_tracking.control.controller import Controller
 from off_road_tracking.drivers.nmea import NmeaDecoder
 from off_road_tracking.errors import InputError
 from off_road_tracking.field.fence import FieldFence
-from off_road_tracking.field.job import JobStage
+from off_road_tracking.field.stage import FieldStage
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.localization.localizer import Localizer
 from off_road_tracking.localization.receiver_clock import ReceiverClock
@@ -39,7 +39,7 @@ class Tracker:
 
     def __init__(self, config: Config, path: Path | None = None) -> None:
         self.config = config
-        self.route = JobStage(config, path, stated_store(config.path.progress_file))
+        self.route = FieldStage(config, path, stated_store(config.path.progress_file))
         self.situation: Situation | None = None
         self._decoder = NmeaDecoder(config)
         self._localizer = Localizer(config, self.route.frame)

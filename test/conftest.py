@@ -1,4 +1,5 @@
 import os
+import site
 from pathlib import Path
 
 import pytest
@@ -31,9 +32,13 @@ def pytest_runtest_setup(item):
 
 
 @pytest.fixture(autouse=True)
-def _own_state_folder(tmp_path_factory, monkeypatch):
-    """The nodes keep their progress there, and must not touch the user's."""
-    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
+def _own_home(tmp_path_factory, monkeypatch):
+    """The nodes keep their jobs and their progress there, and must not touch the user's."""
+    for name, usual in (("XDG_CACHE_HOME", ".cache"), ("XDG_CONFIG_HOME", ".config")):
+        monkeypatch.setenv(name, os.environ.get(name) or str(Path.home() / usual))
+    monkeypatch.setenv("PYTHONUSERBASE", site.getuserbase())
+    monkeypatch.setenv("HOME", str(home := tmp_path_factory.mktemp("home")))
+    monkeypatch.setenv("XDG_STATE_HOME", str(home / "state"))
 
 
 @pytest.fixture(scope="session")

@@ -35,7 +35,7 @@ ESTIMATES = (
 )
 SOURCES = ("fix_across", "fix_along", "heading", "velocity", "gyro", "wheels")
 COLUMNS = (
-    *("error", "time", "distance", *ESTIMATES),
+    *("error", "time", "distance", "work", *ESTIMATES),
     *("commanded_speed", "commanded_front", "commanded_rear", "steer_front", "steer_rear"),
     *("true_error", "true_beta_front", "true_beta_rear", "latitude", "longitude", "fix_sigma", "fix_gap"),
     *(f"{kind}_{source}" for kind in ("innovation", "test_ratio") for source in SOURCES),
@@ -46,6 +46,7 @@ MOST_EVENTS = 2000
 _MOST_WARNINGS = 30
 _RTK_FIXED = Config().safety.max_fix_sigma
 _ON_THE_LINE, _START, _JOINING_DISTANCE = 0.05, 1.5, 15.0  # m
+_AT_REST = 0.05  # m/s
 _MOVED_OVER = 0.03  # m from a moved line, at which the move is over
 _MOVE_LENGTH = 40.0  # m that a move may take, and as many again for each metre moved
 
@@ -106,7 +107,7 @@ class Trace:
         self.merged = 1  # rows behind each one that is kept
         self._rows = array("d")
         self._waiting = 0
-        self._joined = False
+        self._joined = self._steered = False
         self._moving = 0.0  # m left in which the vehicle may be on its way to a moved line
         self._moved_at = 0.0
         self._joining = _JOINING_DISTANCE
@@ -160,6 +161,7 @@ class Trace:
         from_target = estimates["lateral_error"] - self.config.steering.lateral_offset
         error = from_target if status.line_error is None else status.line_error
         fix_gap = max(self._fix_interval, status.t - self._fix_time - self.config.gnss.latency)
+        self._latest["work"] = status.work
         self._latest.update(estimates, error=error, time=self.time, distance=self.distance, fix_gap=fix_gap)
         for each in status.innovations:
             self._latest[f"innovation_{each.source}"] = each.value
@@ -177,7 +179,10 @@ class Trace:
 
     def _count(self, status: Status, error: float, step: float) -> None:
         """A run that starts off the line counts after joining it, unless no run gets that far."""
-        if status.state not in DRIVING_STATES:
+        # The way to rest belongs to the run, unless a driver has taken over.
+        braking = self._steered and self.config.actuator.sets_speed and status.state in ("stopped", "paused")
+        self._steered = status.state in DRIVING_STATES or (braking and abs(status.speed or 0.0) > _AT_REST)
+        if not self._steered:
             self._joining = _JOINING_DISTANCE
             return
         self._joining -= step
@@ -189,7 +194,7 @@ class Trace:
             self._joining = 0.0
         if self._joining <= 0 and not self._joined:
             self._joined, self.errors, self.true_errors = True, Errors(), Errors()
-        if self._joining <= 0 or not self._joined:
+        if self._joining <= 0 or not self._joined or status.state == "stopped":
             self.errors.add(error, step)
             self.true_errors.add(self._latest["true_error"], step)
 

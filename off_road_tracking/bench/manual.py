@@ -5,6 +5,7 @@ from pathlib import Path
 
 from off_road_tracking.bench.findings import Findings
 from off_road_tracking.errors import InputError
+from off_road_tracking.formats.writing import write_whole
 
 
 def pages_of(checkout: Path) -> list[Path]:
@@ -28,7 +29,7 @@ def publish(findings: Findings, checkout: Path, options: str) -> None:
         text = page.read_text("utf-8")
         fresh = re.sub(r"(<!-- bench:(\w+) -->).*?(<!-- /bench -->)", filled, text, flags=re.DOTALL)
         if fresh != text:
-            page.write_text(fresh, "utf-8")
+            write_whole(page, fresh)
     for name, draw in findings.plots.items():
         from matplotlib.figure import Figure
 

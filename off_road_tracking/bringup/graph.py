@@ -128,14 +128,6 @@ def composed(specs: Sequence[NodeSpec]) -> list[NodeSpec]:
     return [chain, *(spec for spec in specs if spec.name not in CHAIN)]
 
 
-def with_dashboard(specs: Sequence[NodeSpec]) -> list[NodeSpec]:
-    """One robot's nodes and the operator's page, unless the settings decline it. A replay has none."""
-    actuator = next((spec for spec in specs if spec.name == "actuator"), None)
-    if actuator is None or not actuator.parameters.get("dashboard.serve", True):
-        return list(specs)
-    return [*specs, replace(actuator, name="dashboard", arguments=())]
-
-
 def absolute_path(file: str) -> str:
     """No shell expands a `~` that stands in a settings file or a launch argument."""
     return os.path.abspath(os.path.expanduser(file))

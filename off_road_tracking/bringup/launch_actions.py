@@ -14,7 +14,8 @@ from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
 from off_road_tracking.bringup import plans
-from off_road_tracking.bringup.graph import NodeSpec, composed, is_simulation, with_dashboard
+from off_road_tracking.bringup.graph import NodeSpec, composed, is_simulation
+from off_road_tracking.bringup.operated import operated
 from off_road_tracking.bringup.processes import this_machine_only
 from off_road_tracking.config import Config
 from off_road_tracking.description.urdf import robot_description
@@ -89,8 +90,9 @@ def actions(
     clock = {"use_sim_time": bool(specs[0].parameters.get("use_sim_time"))}
     confined = this_machine_only() if is_simulation(spec.name for spec in specs) else {}
     network = {**confined, **(network or {})}
-    specs = with_dashboard(specs)
+    specs, news = operated(specs)
     started: list[Action] = [_node(spec, network) for spec in (composed(specs) if compose else specs)]
+    started += [LogInfo(msg=line) for line in news]
     names = {name: getattr(config.topics, name) for name in ("robot_description", "joint_states")}
     if not names["robot_description"]:
         started.append(LogInfo(msg="topics.robot_description is empty, so the model is left to the base"))

@@ -11,18 +11,25 @@ from off_road_tracking.config import SETTINGS
 from off_road_tracking.config.files import format_settings
 from off_road_tracking.config.setting import Value
 from off_road_tracking.errors import InputError
+from off_road_tracking.formats.writing import write_whole
 from off_road_tracking.maths import clip
 from off_road_tracking.messages import Status
 from off_road_tracking.reasons import FAILURES
+from off_road_tracking.wire import topics
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--save", action="store_true", help="write the graph's settings with these values")
+    parser.add_argument(
+        "--drop", action="store_true", help="drop the calibration that was accepted on the page"
+    )
     add_destination(parser, "learnt")
     operating.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.drop:
+        return operating.call(args, topics.DROP_CALIBRATION, "dashboard node")
     with operating.joined(args) as client:
         config = operating.running_config(client, args)
         settings = learnt_settings(client.status)
@@ -32,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
     result: dict[str, object] = {"settings": settings, "file": None}
     if args.save or args.out != ".":
         file = destination(Path(args.out), args.force, "learnt")
-        file.write_text(format_settings(own_settings(config, settings)), encoding="utf-8")
+        write_whole(file, format_settings(own_settings(config, settings)))
         result["file"] = str(file)
         lines.append(f"Settings: {file}")
     show(args, result, "\n".join(lines))

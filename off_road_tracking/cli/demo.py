@@ -7,7 +7,8 @@ import tempfile
 from pathlib import Path
 
 from off_road_tracking.bringup import plans
-from off_road_tracking.bringup.graph import showing, with_dashboard
+from off_road_tracking.bringup.graph import showing
+from off_road_tracking.bringup.operated import operated
 from off_road_tracking.bringup.processes import Processes, private_network, require_ros
 from off_road_tracking.cli.shared.options import add_common_options, load_config
 from off_road_tracking.cli.shared.sim_options import add_run_options, chosen_scenario, conclude, output_folder
@@ -36,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
     specs = plans.robot(
         config, sim=True, engine=args.engine, world=args.world or "", rate=rate, record=str(folder / "bag")
     )
-    specs = with_dashboard(showing(specs, load_config(args)))
+    specs = operated(showing(specs, load_config(args)), keeps=False).nodes
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)
     print(f"Starting {', '.join(spec.name for spec in specs)}", file=sys.stderr)

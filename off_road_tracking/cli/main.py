@@ -24,6 +24,7 @@ COMMANDS = {
     "engage": "start or resume driving",
     "pause": "brake gently and wait",
     "disengage": "stop at once and go idle",
+    "job": "make, switch, show or export a job",
     "pair": "show a new link and QR code for the operator's page",
     "bench": "run every scenario against every method",
     "gnss": "show what a receiver is sending, and what is missing",

@@ -38,10 +38,10 @@ def joined(args: argparse.Namespace) -> Iterator["GraphClient"]:
         yield client
 
 
-def not_found(args: argparse.Namespace) -> InputError:
+def not_found(args: argparse.Namespace, party: str = "controller") -> InputError:
     where = f" in the namespace {args.namespace}" if args.namespace else ""
     return InputError(
-        f"no controller answered{where} within {args.timeout:g} s: "
+        f"no {party} answered{where} within {args.timeout:g} s: "
         "is the stack running, with this ROS_DOMAIN_ID and --namespace?"
     )
 
@@ -61,10 +61,14 @@ def running_config(client: "GraphClient", args: argparse.Namespace) -> Config:
 
 def run(args: argparse.Namespace) -> int:
     """`engage`, `pause` and `disengage` each call the service of their own name."""
+    return call(args, args.command)
+
+
+def call(args: argparse.Namespace, service: str, party: str = "controller") -> int:
     with joined(args) as client:
-        answer = client.trigger_once(args.command, args.timeout)
+        answer = client.trigger_once(service, args.timeout)
     if answer is None:
-        raise not_found(args)
-    text = answer.message if answer.success else f"{args.command} was refused: {answer.message}"
+        raise not_found(args, party)
+    text = answer.message if answer.success else f"{service} was refused: {answer.message}"
     show(args, {"success": answer.success, "message": answer.message}, text)
     return 0 if answer.success else REFUSED

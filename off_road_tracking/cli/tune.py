@@ -14,6 +14,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.config.class_names import names_class
 from off_road_tracking.config.files import format_settings
 from off_road_tracking.config.setting import Value
+from off_road_tracking.formats.writing import write_whole
 from off_road_tracking.path.path import stated_frame
 from off_road_tracking.sim.scenarios.scenario import FIELD
 from off_road_tracking.sim.trials.result import Result
@@ -49,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
     elif not args.no_search:
         prediction = tune_gains(twin_of(config, identified, signals, path), config, identified)
         settings.update(prediction.gains)
-    file.write_text(_parameter_file(drive, config, settings), encoding="utf-8")
+    write_whole(file, _parameter_file(drive, config, settings))
     result = {
         "settings": settings,
         "identified": {name: _described(finding) for name, finding in identified.findings.items()},

@@ -6,12 +6,16 @@ import sys
 import time
 
 from off_road_tracking.bringup import plans
-from off_road_tracking.bringup.graph import composed, showing, with_dashboard
+from off_road_tracking.bringup.graph import composed, showing
+from off_road_tracking.bringup.operated import operated
 from off_road_tracking.bringup.processes import BAD_INPUT, Processes, require_ros, this_machine_only
 from off_road_tracking.cli.shared.options import add_common_options, load_config
 from off_road_tracking.cli.shared.sim_options import chosen_scenario
 from off_road_tracking.config import Config
+from off_road_tracking.errors import InputError
 from off_road_tracking.wire import topics
+
+_RATES = (0.01, 1000.0)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,6 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--path", metavar="FILE", help="the path to drive")
     parser.add_argument(
         "--sim", dest="scenario", nargs="?", const="", metavar="SCENARIO", help="drive a simulated vehicle"
+    )
+    parser.add_argument(
+        "--rate", type=float, metavar="R", help="with --sim: a simulated clock, at up to R times real time"
+    )
+    parser.add_argument(
+        "--stay", action="store_true", help="with --sim: start where the vehicle last stood, even with no job"
     )
     parser.add_argument("--namespace", default="", help="the robot's namespace")
     parser.add_argument(
@@ -37,21 +47,28 @@ def _graph_config(args: argparse.Namespace) -> Config:
 
 def run(args: argparse.Namespace) -> int:
     sim = args.scenario is not None
+    if not sim and (args.rate is not None or args.stay):
+        raise InputError("--rate and --stay need --sim")
+    if args.rate is not None and not _RATES[0] <= args.rate <= _RATES[1]:
+        raise InputError(f"--rate: {args.rate:g} is outside {_RATES[0]:g} to {_RATES[1]:g}")
     specs = plans.robot(
         _graph_config(args),
         sim=sim,
         scenario=args.scenario or "",
+        rate=args.rate,
         namespace=args.namespace,
         leader=args.leader,
         record=args.record,
     )
     specs = showing(specs, load_config(args)) if sim else specs
-    specs = with_dashboard(composed(specs) if args.compose else specs)
+    specs, news = operated(composed(specs) if args.compose else specs, stays=args.stay)
     require_ros()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)
     with Processes(specs, this_machine_only() if sim else None) as processes:
         engage = topics.absolute(topics.ENGAGE, args.namespace)
+        for line in news:
+            print(line, file=sys.stderr)
         print(f"Nothing moves until you engage, on the page or by {engage}. Ctrl-C stops.", file=sys.stderr)
         try:
             return _watch(processes)

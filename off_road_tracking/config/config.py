@@ -11,7 +11,7 @@ from off_road_tracking.builtin import with_builtins
 from off_road_tracking.config.class_names import with_parameters_joined
 from off_road_tracking.config.dashboard import DashboardSettings
 from off_road_tracking.config.default_method import EkfSettings, MpcSettings
-from off_road_tracking.config.field import FieldSettings, ToolSettings
+from off_road_tracking.config.field import FieldSettings, JobSettings, ToolSettings
 from off_road_tracking.config.files import dropped_settings, locate, read_settings
 from off_road_tracking.config.hardware import ActuatorSettings, GnssSettings, ImuSettings
 from off_road_tracking.config.leader import LeaderSettings
@@ -53,6 +53,7 @@ class Config:
     field: FieldSettings = field(default_factory=FieldSettings)  # from here on it hides the function
     localization: LocalizationSettings = LocalizationSettings()
     additions: AdditionSettings = AdditionSettings()
+    job: JobSettings = JobSettings()
 
     def __post_init__(self) -> None:
         for name, group in vars(self).items():

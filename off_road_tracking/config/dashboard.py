@@ -15,7 +15,9 @@ class DashboardSettings:
     )
     port: int = setting(8642, "If it is taken, the next free one is used.", "", (1024, 65535))
     locked: bool = setting(False, "Ask for the token on loopback too, as behind a proxy or a tunnel.")
-    folder: str = setting("~/off_road_tracking_data", "The only folder that the page reads and writes.")
+    folder: str = setting(
+        "~/off_road_tracking_data", "Where jobs and the calibration are kept; the page uses no other folder."
+    )
     pause_after: float = setting(
         0.0,
         "Pause when the operator's page has been silent this long; 0 is off.",

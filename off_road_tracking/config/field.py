@@ -22,6 +22,14 @@ class FieldSettings:
 
 
 @dataclass(frozen=True)
+class JobSettings:
+    restore: bool = setting(
+        True, "Whether the last job and an accepted calibration are in force at the start."
+    )
+    name: str = setting("", "For `job/new`, `job/use`, `job/rename` and `job/remove`.", live=True)
+
+
+@dataclass(frozen=True)
 class ToolSettings:
     position: Pair = setting(
         (0.0, 0.0),

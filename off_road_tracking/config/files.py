@@ -31,6 +31,7 @@ _OUR_NODES = (
     "simulator",
     "recorder",
     "dashboard",
+    "job",
 )
 # A node that is given any of these is taken for one of ours, so that a misspelt name drops no settings.
 _OUR_GROUPS = (

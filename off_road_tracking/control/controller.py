@@ -9,7 +9,7 @@ from off_road_tracking.control.fence import Fence, Verdict
 from off_road_tracking.control.offset import OffsetProfile
 from off_road_tracking.control.resuming import Resumption, is_rtk_outage
 from off_road_tracking.control.speed import SpeedPlan
-from off_road_tracking.control.status import estimates, reason_fields
+from off_road_tracking.control.status import estimates, reason_fields, skip_warning
 from off_road_tracking.control.steering import SteeringControl
 from off_road_tracking.control.supervisor import Supervisor, is_finite
 from off_road_tracking.control.throttle import ARRIVED, Throttle
@@ -34,6 +34,7 @@ _FIRST_STEP = 5.0  # s, after which an engage has lapsed
 _LONGEST_STALL = 30.0  # s
 _PAUSE_BRAKING = 0.5  # of speed.max_decel
 _BLEND_RATE = 0.08  # rad/s of steering, for a change of lateral offset
+_AT_THE_END = Reason("path_finished", "the vehicle is at the end of the path")
 
 
 class Controller:
@@ -60,6 +61,7 @@ class Controller:
         self._pause_cap = 0.0  # m/s; while a pause brakes, the speed still allowed
         self._resumption: Resumption | None = None
         self._stepped = False  # since the last engage
+        self._asked_again = False  # to engage, since the last run
         self._holding = False  # the steering where the wheels were found at the start
         self._in_charge = False  # of the vehicle's motion, which lasts until it is at rest
         self._plan: SpeedPlan | None = None
@@ -76,7 +78,9 @@ class Controller:
     def status(self) -> Status:
         servo, (fallback_time, fallback) = self._steering.servo(self.config), self._steering.fallback
         warnings = self._situation.pose.warnings if self._situation else ()
-        warnings += tool.warnings(self.config)
+        warnings += tool.warnings(self.config) + self._fence.warnings()
+        if self._situation and (match := self._situation.match) and match.skipped:
+            warnings += (skip_warning(match.skipped, self.driving),)
         if self._slow_servo.warning:
             warnings += (self._slow_servo.warning,)
         if 0 <= self._t - fallback_time < 2.0:
@@ -129,12 +133,12 @@ class Controller:
         if self.state in DRIVING_STATES:
             return True
         config, situation = self.config, self._situation
-        self._asked = t
+        self._asked, self._asked_again = t, True
         if self._objection(t) or situation is None or situation.match is None:
             return False
         pose, match, start, under_way = situation.pose, situation.match, self._first_offset(), self.driving
         self.state = "tracking" if pose.heading_known else "aligning"
-        self._reason, self._resumption = NO_REASON, None
+        self._reason, self._resumption, self._asked_again = NO_REASON, None, False
         if under_way:
             return True
         self._offset, self._offset_target = OffsetProfile.constant(start), start
@@ -150,10 +154,11 @@ class Controller:
             self._steer_at_rest(t, pose)
         return True
 
-    def pause(self) -> None:
+    def pause(self, reason: Reason = NO_REASON) -> None:
+        """`reason` is for a pause that the operator did not ask for."""
         self._resumption = None
         if self.state in DRIVING_STATES:
-            self.state, self._reason, self._pause_cap = "paused", NO_REASON, abs(self._throttle.command)
+            self.state, self._reason, self._pause_cap = "paused", reason, abs(self._throttle.command)
             self._in_charge = self.config.actuator.sets_speed
 
     def disengage(self) -> None:
@@ -225,6 +230,8 @@ class Controller:
         reason = self._supervisor.objection(config, t, situation, self._axle_line(start), driving=False)
         if reason or situation is None or situation.match is None:
             return reason
+        if situation.match.at_end:
+            return _AT_THE_END
         line = OffsetProfile.constant(start)
         return self._fence.refusal(config, situation.pose, situation.match, line, self._in_charge)
 
@@ -252,6 +259,8 @@ class Controller:
         return self._verdict.escape or situation.match
 
     def _present_reason(self, objection: Reason) -> Reason:
+        if objection is _AT_THE_END and self.state == "finished" and not self._asked_again:
+            return NO_REASON  # the state says it
         if objection:
             # A stop for want of fixes says more than the same objection does at rest.
             unchanged = objection == self._fix_problem and objection.code == self._reason.code

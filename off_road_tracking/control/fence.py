@@ -25,6 +25,9 @@ class Fence:
         """Why the vehicle must not start. `braking` says that its last run is not yet at rest."""
         return NO_REASON
 
+    def warnings(self) -> tuple[Reason, ...]:
+        return ()
+
     def engaged(self, config: Config, pose: Pose, match: Match) -> None:
         """A run begins."""
 

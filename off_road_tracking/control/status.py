@@ -19,6 +19,11 @@ def reason_fields(reason: Reason, stop_reason: Reason, warnings: Sequence[Reason
     }
 
 
+def skip_warning(metres: float, driving: bool) -> Reason:
+    text = "{:,.0f} m of the path were skipped" if driving else "engaging here skips {:,.0f} m of the path"
+    return Reason("path_skipped", text.format(metres))
+
+
 def estimates(situation: Situation | None) -> dict[str, Any]:
     """The fields of `Status` that the situation gives."""
     if situation is None:

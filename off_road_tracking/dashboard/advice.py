@@ -23,12 +23,16 @@ ADVICE = {
     "page_stop": Entry("The page's stop button was pressed; only the page shows this one", ""),
     "operator_absent": Entry(
         "The operator's page is not in touch",
-        "Keep the page open, in view and in radio range; or set dashboard.pause_after to 0.",
+        "Keep the page open, in view and in radio range, and engage again.",
     ),
     "external_fault": Entry("A program called `set_fault`, and the text is its own", ""),
     "calibration_changed": Entry("The calibration was changed while driving", "Engage again."),
     "will_resume": Entry(
         "Warning: it will drive on by itself when RTK returns", "Stand clear, or disengage."
+    ),
+    "record_failed": Entry(
+        "The job's record cannot be written, so it paused",
+        "Free some of the robot's disk, as by removing bags. Work that you engage now may go unrecorded.",
     ),
     # The position
     "no_fix": Entry(
@@ -173,10 +177,17 @@ ADVICE = {
     # The path
     "no_path": Entry(
         "There is no path, and no leader",
-        "Choose or teach a path. A follower needs its leader running and ahead of it.",
+        "Plan, choose or teach a path. A follower needs its leader running and ahead of it.",
     ),
     "path_changed": Entry(
         "The path was changed while driving", "Check the new path on the map, then engage."
+    ),
+    "path_finished": Entry(
+        "There is nothing left of the path to drive", "Drive to its start by hand, or choose other work."
+    ),
+    "path_skipped": Entry(
+        "Warning: the vehicle is farther along the path than where it stopped",
+        "Drive back by hand, or work the gap afterwards.",
     ),
     "far_from_path": Entry(
         "The vehicle is too far before the path's start or past its end",
@@ -215,6 +226,9 @@ ADVICE = {
     ),
     "boundary_changed": Entry(
         "The boundary was changed while driving", "Check the new boundary on the map, then engage."
+    ),
+    "boundary_pending": Entry(
+        "The boundary has changed, and the old one still holds", "Bring the vehicle to rest."
     ),
     "path_leaves_field": Entry(
         "The path ahead crosses the boundary",
@@ -285,7 +299,7 @@ ADVICE = {
     ),
     "overload": Entry(
         "Warning: the computer is too busy",
-        "Close other programs on the robot's computer, or start the stack with compose:=true.",
+        "Close other programs on the robot's computer.",
     ),
     "non_finite": Entry(
         "The time, an estimate or a command is not finite",

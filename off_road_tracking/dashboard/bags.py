@@ -4,9 +4,10 @@ import time
 from pathlib import Path
 
 from off_road_tracking.bringup.processes import Processes
-from off_road_tracking.dashboard.folder import Folder, dated
+from off_road_tracking.dashboard.folder import Folder
 from off_road_tracking.dashboard.graph import Graph
 from off_road_tracking.errors import InputError
+from off_road_tracking.file_names import dated
 from off_road_tracking.wire import topics
 
 _NODE = "dashboard_recorder"  # the graph may have a `recorder` of its own

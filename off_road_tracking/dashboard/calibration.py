@@ -1,6 +1,7 @@
 """The calibration drive: lay it out, record it, analyse it, and accept what it shows."""
 
 import math
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +9,15 @@ from off_road_tracking.config.files import format_settings
 from off_road_tracking.config.setting import Value
 from off_road_tracking.dashboard.bags import Bags
 from off_road_tracking.dashboard.commands import Commands
-from off_road_tracking.dashboard.folder import Folder, dated
+from off_road_tracking.dashboard.folder import Folder
 from off_road_tracking.dashboard.graph import Graph, answered
 from off_road_tracking.dashboard.paths import Paths
 from off_road_tracking.errors import InputError
+from off_road_tracking.file_names import dated
+from off_road_tracking.formats.writing import write_whole
+from off_road_tracking.job.keeper import ASIDE
 from off_road_tracking.messages import DRIVING_STATES
+from off_road_tracking.tuning.profile import Profile, profile_file, read_profile, write_profile
 
 _AT_REST = 0.1  # m/s
 
@@ -20,7 +25,10 @@ _AT_REST = 0.1  # m/s
 class Calibration:
     """Nothing here moves the vehicle: the operator checks the ground, and engages as on any path."""
 
-    def __init__(self, graph: Graph, folder: Folder, commands: Commands, paths: Paths, bags: Bags) -> None:
+    def __init__(
+        self, graph: Graph, folder: Folder, commands: Commands, paths: Paths, bags: Bags, kept: Path
+    ) -> None:
+        """`kept` is the robot's folder."""
         self._graph, self._folder, self._commands, self._paths, self._bags = (
             graph,
             folder,
@@ -33,10 +41,22 @@ class Calibration:
         self._earlier_path: dict[str, Value] = {}
         self._found: dict[str, Value] | None = None
         self._lines: list[str] = []
+        self._file, self._profile = profile_file(kept), None
+        with suppress(InputError):  # the launch has warned of it
+            self._profile = read_profile(self._file)
 
     def shown(self) -> dict[str, Any]:
         stage = "analysed" if self._found is not None else "laid out" if self._bag else "none"
-        return {"stage": stage, "lines": self._lines}
+        return {"stage": stage, "lines": self._lines, "kept": self.state()}
+
+    def state(self) -> str:
+        """Of the accepted calibration; empty if there is none."""
+        if (profile := self._profile) is None:
+            return ""
+        name = profile.difference(self._graph.config, calibrated=True)
+        return f"The calibration of {profile.accepted} is " + (
+            f"not in force: {name} differs" if name else "in force"
+        )
 
     def lay_out(self) -> str:
         if self._bag:
@@ -48,10 +68,10 @@ class Calibration:
         latitude, longitude = frame.to_geodetic(x, y)
         bearing = (90 - math.degrees(heading - frame.convergence(longitude))) % 360
         at = (f"{degrees:.10f}" for degrees in (latitude, longitude, bearing))
-        file = self._folder.new(dated("calibration", ".csv"))
+        file = self._folder.new(dated("calibration", ".csv"), ASIDE)
         drive = self._commands.run(self._graph.config, "path", "calibration", file, "--at", *at)
         earlier = self._paths.selection()
-        self._paths.choose(file.name)
+        self._paths.use(file, {})
         self._drive, self._earlier_path = file, earlier
         try:
             self._bags.start("calibration")
@@ -86,17 +106,41 @@ class Calibration:
         self._need_rest()
         file = self._folder.new(dated("calibrated", ".yaml"), "settings")
         settings = self._graph.stated_config.updated({**found, **self._earlier_path})
-        file.write_text(format_settings(settings.as_dict()), "utf-8")
+        jobs = self._file.parent / "jobs"  # a settings file that named a job's files would pin that job
+        own = {
+            name: ""
+            for name in ("path.file", "field.boundary")
+            if Path(str(settings[name])).is_relative_to(jobs)
+        }
+        write_whole(file, format_settings(settings.updated(own).as_dict()))
+        profile = Profile.accepting(found, self._graph.config, self._in_force())
+        write_profile(profile, self._file)
+        self._profile = profile
         answered(self._graph.recalibrate(found), "dashboard")
         self._end()
-        self._lines = [f"To keep it after a restart, start with the settings file {file}"]
-        return "The calibration is in use"
+        self._lines = [f"A settings file with these values is {file}"]
+        return "The calibration is in use, and is kept over a restart"
+
+    def drop(self) -> str:
+        if not self._file.exists():
+            raise InputError("no calibration has been accepted")
+        self._need_rest()
+        self._file.unlink()
+        profile, self._profile = self._in_force(), None
+        if profile:
+            answered(self._graph.recalibrate(profile.undoing()), "dashboard")
+        self._lines = self._lines if self._bag else []
+        return "The calibration is dropped"
 
     def discard(self) -> str:
         self._need_rest()
         self._stop_bag()
         self._end()
         return "Nothing was changed"
+
+    def _in_force(self) -> Profile | None:
+        profile = self._profile
+        return profile if profile and not profile.difference(self._graph.config, calibrated=True) else None
 
     def _need_rest(self) -> None:
         status = self._graph.readings.status

@@ -9,19 +9,17 @@ from typing import Any
 
 from off_road_tracking.config import Config
 from off_road_tracking.config.files import format_settings
-from off_road_tracking.dashboard.folder import Folder
 from off_road_tracking.errors import InputError
 
 _LONGEST = 1800.0  # s
 
 
 class Commands:
-    def __init__(self, folder: Folder) -> None:
-        self._folder = folder
+    def __init__(self) -> None:
         self._running: subprocess.Popen[str] | None = None
 
     def scratch(self) -> "tempfile.TemporaryDirectory[str]":
-        return tempfile.TemporaryDirectory(prefix=".", dir=self._folder.below())
+        return tempfile.TemporaryDirectory()
 
     def run(self, config: Config | None, *words: object) -> dict[str, Any]:
         """The command's JSON. Its refusal is raised."""

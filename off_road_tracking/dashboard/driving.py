@@ -14,6 +14,7 @@ from off_road_tracking.wire import topics
 FRESH = 1.5  # s; an order that answers an older frame was held up on its way, and may no longer be meant
 
 _SPEED_STEP = 0.5 / 3.6  # m/s
+_HAND_SPEED = 1.5  # m/s
 _ENGAGE_TIME = 1.5  # s for the controller to answer
 
 
@@ -71,6 +72,18 @@ class Driving:
         speed = clip(wanted, max(slowest, _SPEED_STEP), min(fastest, config.actuator.max_speed))
         if (speed - config.speed.cruise) * steps > 0:
             answered(self._graph.set_on("dashboard", {"speed.cruise": round(speed, 4)}), "dashboard")
+        return ""
+
+    def by_hand(self, ahead: object, left: object, seen: float) -> str:
+        """Each is −1, 0 or 1. The simulator lets go unless it is repeated."""
+        config, status = self._graph.config, self._graph.readings.status
+        if ahead not in (-1, 0, 1) or left not in (-1, 0, 1):
+            raise InputError("that is no way to drive")
+        if status is None or status.state in DRIVING_STATES:
+            raise InputError("pause first")
+        if seen > self._halted[0]:
+            speed = min(config.actuator.max_speed, _HAND_SPEED)
+            self._graph.drive_by_hand(int(ahead) * speed, int(left) * config.vehicle.max_steer_front)  # type: ignore[call-overload]
         return ""
 
     def nudge(self, service: str) -> str:

@@ -3,10 +3,12 @@
 import math
 
 from off_road_tracking.dashboard.commands import Commands
-from off_road_tracking.dashboard.folder import Folder, dated
+from off_road_tracking.dashboard.folder import Folder
 from off_road_tracking.dashboard.graph import Graph, answered
 from off_road_tracking.dashboard.paths import Paths
 from off_road_tracking.errors import InputError
+from off_road_tracking.file_names import dated
+from off_road_tracking.job import wording
 
 _READING = 60.0  # s, for the largest boundary
 
@@ -15,12 +17,15 @@ class Fields:
     def __init__(self, graph: Graph, folder: Folder, commands: Commands, paths: Paths) -> None:
         self._graph, self._folder, self._commands, self._paths = graph, folder, commands, paths
 
-    def choose(self, name: object, field: object = "") -> str:
+    def choose(self, name: object, field: object = "", crs: object = "") -> str:
         """An empty name takes the boundary away."""
-        self._set_on_path(
-            {"field.boundary": str(self._folder.existing(name)) if name != "" else "", "field.name": field}
-        )
+        file = str(self._folder.existing(name)) if name != "" else ""
+        self._set_on_path({"field.boundary": file, "field.name": field, **({"path.crs": crs} if crs else {})})
         return f"The boundary is {name}" if name else "There is no boundary"
+
+    def set_tool(self, width: object, overlap: object) -> str:
+        self._set_on_path({"tool.width": width, "dashboard.row_overlap": overlap})
+        return "The tool is set"
 
     def plan(self, width: object = None, overlap: object = None, along_marks: object = None) -> str:
         """From where the vehicle stands. What is not given is as the settings have it."""
@@ -47,10 +52,10 @@ class Fields:
             plan = self._commands.run(planning, "path", "field", config.field.boundary, out, *words)
         self._set_on_path(stated)
         self._paths.choose(out.name)
-        sizes = f"{plan['covered_area'] / 1e4:.2f} of {plan['field_area'] / 1e4:.2f} ha"
-        overlapped = f"{plan['overlap'] / plan['covered_area']:.0%} overlap"
+        sizes = f"{wording.area(plan['covered_area'])} of {wording.area(plan['field_area'])}"
+        overlapped = f"{100 * plan['overlap'] / plan['covered_area']:.0f} % overlap"
         return ". ".join(
-            [f"{sizes}, {overlapped}, about {plan['duration'] / 60:.0f} min", *plan["notes"][:2]]
+            [f"{sizes}, {overlapped}, about {wording.duration(plan['duration'])}", *plan["notes"][:2]]
         )
 
     def _set_on_path(self, settings: dict[str, object]) -> None:

@@ -1,9 +1,9 @@
 """What the page needs of the running graph."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent import futures
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from off_road_tracking.bringup.graph import NodeSpec
 from off_road_tracking.config import Config
@@ -34,6 +34,8 @@ class Readings:
     predicted: Array | None = None
     leader: tuple[float, float] | None = None
     alarm: bool = False
+    job: Mapping[str, Any] | None = None  # the one in force, as the `job` node shows it
+    jobs: Sequence[str] = ()
     reports: Mapping[str, Report] = field(default_factory=dict)  # by node
 
     def value(self, node: str, name: str) -> str:
@@ -57,6 +59,9 @@ class Graph(Protocol):
 
     def recalibrate(self, settings: Mapping[str, object]) -> "futures.Future[None]":
         """On every node, though they are read-only as parameters."""
+
+    def drive_by_hand(self, speed: float, steering: float) -> None:
+        """Only a simulator hears it."""
 
     def recorder_spec(self, name: str, bag: str) -> NodeSpec:
         """A `recorder` node called `name`, for this graph."""

@@ -11,7 +11,10 @@ from contextlib import suppress
 from typing import TextIO
 
 from off_road_tracking.dashboard.folder import Folder
+from off_road_tracking.errors import InputError
+from off_road_tracking.formats.writing import write_whole
 
+_ADDRESSES = ".addresses"
 _SIOCGIFADDR = 0x8915  # Linux's request for an interface's IPv4 address
 
 
@@ -29,7 +32,7 @@ class Token:
         token = secrets.token_urlsafe(18)
         self._folder.below()
         self._file.touch(0o600)
-        self._file.write_bytes(_hashed(token))
+        write_whole(self._file, _hashed(token))
         return token
 
     def accepts(self, token: str) -> bool:
@@ -38,6 +41,18 @@ class Token:
             return hmac.compare_digest(self._file.read_bytes(), _hashed(token))
         except OSError:
             return False
+
+
+def note_addresses(folder: Folder, addresses: list[str]) -> None:
+    """Of a page that needs the token, so that `pair` finds it without the robot's settings."""
+    with suppress(OSError, InputError):
+        write_whole(folder.below() / _ADDRESSES, "\n".join(addresses))
+
+
+def noted_addresses(folder: Folder) -> list[str]:
+    with suppress(OSError):
+        return (folder.place / _ADDRESSES).read_text("utf-8", "replace").split()
+    return []
 
 
 def page_addresses(address: str, port: int) -> list[str]:

@@ -6,14 +6,16 @@ from pathlib import Path
 
 from off_road_tracking.config.setting import Value
 from off_road_tracking.dashboard.commands import Commands
-from off_road_tracking.dashboard.folder import Folder, checked, dated
+from off_road_tracking.dashboard.folder import Folder
 from off_road_tracking.dashboard.graph import Graph, answered
 from off_road_tracking.errors import InputError
+from off_road_tracking.file_names import checked, dated
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import DRIVING_STATES
 from off_road_tracking.wire import topics
 
-_SELECTION = ("path.file", "path.track", "path.laps", "path.nudge_east", "path.nudge_north")
+_READING = ("path.track", "path.columns", "path.crs", "path.laps")
+_SELECTION = ("path.file", *_READING, "path.nudge_east", "path.nudge_north")
 _LOADING = 120.0  # s; the longest path takes half a minute
 _SHORTEST_LINE = 5.0  # m; a centimetre at each mark then turns the rows by a sixth of a degree
 
@@ -21,12 +23,20 @@ _SHORTEST_LINE = 5.0  # m; a centimetre at each mark then turns the rows by a si
 class Paths:
     def __init__(self, graph: Graph, folder: Folder, commands: Commands) -> None:
         self.marks: dict[str, tuple[float, float]] = {}  # latitude and longitude
-        self.taught = ""  # the file of the last teaching
+        self.taught = ""  # the file of the last teaching that was finished
+        self._teaching = ""
         self._graph, self._folder, self._commands = graph, folder, commands
 
-    def choose(self, name: object, track: object = "", laps: object = 1) -> str:
+    def choose(self, name: object, how: Mapping[str, object] | None = None) -> str:
+        """`how` may give `track`, `columns`, `crs` and `laps`."""
+        return self.use(self._folder.existing(name), how or {})
+
+    def use(self, file: Path, how: Mapping[str, object]) -> str:
         """A nudge belongs to the path on which it was made, so it goes."""
-        settings = {"path.file": str(self._folder.existing(name)), "path.track": track, "path.laps": laps}
+        # The boundary shares `path.crs`, so that stays unless another is given.
+        usual = {"path.crs": self._graph.config.path.crs, "path.laps": 1}
+        settings = {name: how.get(name.removeprefix("path.")) or usual.get(name, "") for name in _READING}
+        settings["path.file"] = str(file)
         before = self._graph.config
         after = before.updated(settings)
         if after == before:
@@ -35,7 +45,7 @@ class Paths:
             self.select(
                 {name: after[name] for name in settings} | {"path.nudge_east": 0.0, "path.nudge_north": 0.0}
             )
-        return f"The path is {name}"
+        return f"The path is {file.name}"
 
     def selection(self) -> dict[str, Value]:
         """What `select` needs to bring the present path back."""
@@ -52,11 +62,13 @@ class Paths:
             answered(self._graph.trigger(topics.START_TEACHING), "path")
         finally:
             self._graph.set_on("path", {"path.record_to": ""})
-        self.taught = file.name
+        self.taught, self._teaching = "", file.name
         return f"Teaching {file.name}: drive the line"
 
     def stop_teaching(self) -> str:
-        return answered(self._graph.trigger(topics.STOP_TEACHING), "path")
+        text = answered(self._graph.trigger(topics.STOP_TEACHING), "path")
+        self.taught, self._teaching = self._teaching if self._teaching in self._folder.names() else "", ""
+        return text
 
     def mark(self, letter: str) -> str:
         frame, x, y, _ = self.place()

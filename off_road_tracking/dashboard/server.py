@@ -6,7 +6,6 @@ import json
 import logging
 import os
 import socket
-import tempfile
 import threading
 import time
 from collections.abc import Awaitable, Callable
@@ -18,8 +17,9 @@ from off_road_tracking.config.dashboard import DashboardSettings
 from off_road_tracking.dashboard.access import Access
 from off_road_tracking.dashboard.console import Console
 from off_road_tracking.dashboard.pacing import Pacer
-from off_road_tracking.dashboard.pairing import Token, page_addresses
+from off_road_tracking.dashboard.pairing import Token, note_addresses, page_addresses
 from off_road_tracking.dashboard.session import FRAME_PERIOD, MAX_MESSAGE, Session, outcome
+from off_road_tracking.dashboard.transfers import Transfers, refusal
 from off_road_tracking.errors import InputError
 
 MOST_PAGES = 8
@@ -28,7 +28,6 @@ MOST_CONNECTIONS = 100  # beside those with a request under way; the oldest go f
 _PORTS_TRIED = 50
 _PERIODS = {"request": 0.02, "socket": 0.2, "stranger": 0.02}  # s, so that a flood leaves time for a stop
 _LONGEST_WAIT = 2.0  # s
-_UPLOAD_SILENCE = 10.0  # s
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _HEADERS = {
     # No other site may frame the page, and nothing in a name can run as a script.
@@ -54,12 +53,14 @@ class Server:
         self._listener = _listen(settings.address, settings.port)
         self.port: int = self._listener.getsockname()[1]
         self.addresses = page_addresses(settings.address, self.port)
+        if self.token:
+            note_addresses(console.folder, self.addresses)
         files = (Path(__file__).parent / "static").iterdir()
         self._static = {
             file.name: (file.read_bytes(), _TYPES[file.suffix]) for file in files if file.suffix in _TYPES
         }
         self._frame = (-1, "")  # its period, and its text
-        self._uploading = False
+        self._transfers = Transfers(console)
         self._pacers = {kind: Pacer(period) for kind, period in _PERIODS.items()}
         self._admitted: set[object] = set()  # connections with a request under way
 
@@ -68,6 +69,7 @@ class Server:
 
     async def _serve(self, closing: threading.Event) -> None:
         application = web.Application(middlewares=[self._guard], client_max_size=MAX_MESSAGE)
+        application.on_response_prepare.append(_add_headers)
         application.add_routes(
             [
                 web.get("/", self._file),
@@ -76,7 +78,9 @@ class Server:
                 web.get("/api/files", self._files),
                 web.get("/api/layer/{name}", self._layer),
                 web.post("/api/stop", self._stop),
-                web.post("/api/upload", self._upload),
+                web.post("/api/upload", self._transfers.upload),
+                web.get("/api/download", self._transfers.download),
+                web.get("/api/bags", self._bags),
             ]
         )
         # aiohttp would log the lines of a malformed request, and the token may be among them.
@@ -104,30 +108,30 @@ class Server:
         if kind == "stranger" or request.match_info.handler != self._stop:
             await asyncio.sleep(self._pacers[kind].wait(_LONGEST_WAIT))
         if cause:
-            return _refusal(403, cause)
+            return refusal(403, cause)
         if not admitted and request.match_info.handler != self._file:
-            return _refusal(401, "this needs the link with the token")
+            return refusal(401, "this needs the link with the token")
         self._admitted.add(request.protocol)
         try:
-            response = await handler(request)
+            return await handler(request)
         finally:
             self._admitted.discard(request.protocol)
-        if not response.prepared:
-            response.headers.update({name: text.format(host=request.host) for name, text in _HEADERS.items()})
-        return response
 
     async def _file(self, request: web.Request) -> web.Response:
         if (name := request.match_info.get("name", "index.html")) not in self._static:
-            return _refusal(404, "no such page")
+            return refusal(404, "no such page")
         body, kind = self._static[name]
         return web.Response(body=body, content_type=kind, charset="utf-8")
 
     async def _files(self, _: web.Request) -> web.Response:
         return web.json_response(await asyncio.to_thread(self._console.folder.names))
 
+    async def _bags(self, _: web.Request) -> web.Response:
+        return web.json_response(await asyncio.to_thread(self._console.folder.bags))
+
     async def _layer(self, request: web.Request) -> web.Response:
         packed = self._console.layers.packed(request.match_info["name"])
-        return _refusal(404, "no such layer") if packed is None else web.Response(body=packed)
+        return refusal(404, "no such layer") if packed is None else web.Response(body=packed)
 
     async def _stop(self, _: web.Request) -> web.Response:
         """A second way for a stop, for when the page's socket has stalled."""
@@ -135,7 +139,7 @@ class Server:
 
     async def _live(self, request: web.Request) -> web.StreamResponse:
         if self.pages >= MOST_PAGES:
-            return _refusal(503, f"{MOST_PAGES} pages are open already")
+            return refusal(503, f"{MOST_PAGES} pages are open already")
         link = web.WebSocketResponse(
             protocols=["live"], max_msg_size=MAX_MESSAGE, compress=False, timeout=0.5
         )
@@ -155,40 +159,10 @@ class Server:
             self._frame = (period, json.dumps(self._console.frame(), separators=(",", ":")))
         return self._frame[1]
 
-    async def _upload(self, request: web.Request) -> web.Response:
-        if self._uploading:
-            return _refusal(429, "another upload is under way")
-        self._uploading = True
-        try:
-            return web.json_response({"name": await self._receive(request)})
-        except InputError as error:
-            return _refusal(400, str(error))
-        except asyncio.TimeoutError:
-            return _refusal(408, "the upload stalled")
-        except OSError as error:
-            return _refusal(500, f"the upload failed: {error.strerror or error}")
-        finally:
-            self._uploading = False
 
-    async def _receive(self, request: web.Request) -> str:
-        """The file appears only once it is whole, and never in place of another."""
-        folder, name = self._console.folder, request.query.get("name")
-        if "Content-Encoding" in request.headers:  # its stated size would not be the file's
-            raise InputError("an upload may not be compressed")
-        await asyncio.to_thread(folder.admit, name, request.content_length)
-        with tempfile.TemporaryDirectory(prefix=".", dir=folder.place) as scratch:
-            with open(Path(scratch, "upload"), "wb") as draft:
-                while chunk := await asyncio.wait_for(request.content.readany(), _UPLOAD_SILENCE):
-                    await asyncio.to_thread(draft.write, chunk)
-                draft.flush()
-                await asyncio.to_thread(os.fsync, draft.fileno())
-            return Path(draft.name).rename(folder.new(name)).name
-
-
-def _refusal(status: int, cause: str) -> web.Response:
-    response = web.Response(status=status, text=cause)
-    response.force_close()
-    return response
+async def _add_headers(request: web.Request, response: web.StreamResponse) -> None:
+    if response.status != 403:  # whose Host is not to be repeated
+        response.headers.update({name: text.format(host=request.host) for name, text in _HEADERS.items()})
 
 
 def _listen(address: str, wanted: int) -> socket.socket:

@@ -11,6 +11,7 @@ from typing import Any
 from aiohttp import WSCloseCode, WSMsgType, web
 
 from off_road_tracking.dashboard.console import Console, Order
+from off_road_tracking.dashboard.wording import asks_how_to_read, for_the_page
 from off_road_tracking.errors import InputError
 
 FRAME_PERIOD = 0.1  # s
@@ -38,7 +39,9 @@ async def outcome(console: Console, order: Order) -> dict[str, Any]:
     except Exception as error:  # the page must hear of it, and must still be able to stop the vehicle
         logging.getLogger(__name__).exception("the order %s failed", order["name"])
         done, text = False, f"it failed with {type(error).__name__}; see the log"
-    return {"answer": order["name"], "done": done, "text": text.replace(f"{console.folder.place}/", "")}
+    text = text.replace(f"{console.folder.place}/", "")
+    answer = {"answer": order["name"], "done": done, "text": text if done else for_the_page(text)}
+    return answer if done or not asks_how_to_read(text) else {**answer, "needs_options": True}
 
 
 class Session:

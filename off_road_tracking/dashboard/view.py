@@ -2,12 +2,14 @@
 
 import math
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from off_road_tracking.config import Config
 from off_road_tracking.dashboard.advice import SILENT, advice
 from off_road_tracking.dashboard.graph import Readings
+from off_road_tracking.job import wording
 from off_road_tracking.messages import DRIVING_STATES, Status
 from off_road_tracking.wire.status import OK
 
@@ -17,6 +19,8 @@ _AT_CUSP = 0.5  # m
 _NEAR_THE_END = 3.0  # m
 _MOVING = 0.15  # m/s
 _BY_THE_PAGE = "the stop button was pressed"
+_OF_THE_JOB = ("name", "run", "path", "share_done", "finished", "gaps", "filling_gaps", "area_done")
+_NOTICES = ("path_skipped", "boundary_pending", "will_resume")  # warnings that the banner gives too
 _SHOWN = ("x", "y", "heading", "speed", "s", "line_error", "grip", "beta_rear", "leader_distance")
 
 
@@ -30,6 +34,11 @@ def view(config: Config, readings: Readings, stopped: bool = False) -> dict[str,
     length = float(readings.value("path", "length") or 0.0)
     if status.state == "finished" and length - (status.s or 0.0) > _NEAR_THE_END:
         status = replace(status, state="idle")  # it finished another path, or has been driven back
+    job = readings.job
+    if status.state == "finished" and not (status.ready or status.reason):
+        status = replace(
+            status, reason=_what_is_left(job), reason_code="" if job and job["gaps"] else "path_finished"
+        )
     shown = {
         "state": status.state,
         "title": _title(status) if readings.status else "No controller",
@@ -39,6 +48,14 @@ def view(config: Config, readings: Readings, stopped: bool = False) -> dict[str,
         "reason_code": status.reason_code,
         "advice": advice(status),
         "stop_reason": status.stop_reason,
+        "notice": next(
+            (
+                text
+                for code, text in zip(status.warning_codes, status.warnings, strict=False)
+                if code in _NOTICES
+            ),
+            "",
+        ),
         "alarm": readings.alarm,
         "fault": (readings.status or SILENT).state == "stopped",
         "prompt": "" if config.actuator.sets_speed else reversal_prompt(status),
@@ -47,9 +64,12 @@ def view(config: Config, readings: Readings, stopped: bool = False) -> dict[str,
         "corrections": readings.value("gnss", "age of corrections (s)"),
         "cruise": config.speed.cruise if config.actuator.sets_speed else None,
         "nudge": [config.path.nudge_east, config.path.nudge_north],
+        "nudge_across": _nudge_across(config, status),
+        "job": job and {**{name: job[name] for name in _OF_THE_JOB}, "figures": wording.captioned(job)},
+        "jobs": readings.jobs,
         "path": _path(config, readings),
         "field": {
-            "boundary": os.path.basename(config.field.boundary),
+            "boundary": _source(config.field.boundary, job, "boundary"),
             "width": config.tool.width,
             "overlap": config.dashboard.row_overlap,
             "along_marks": config.dashboard.along_marks,
@@ -97,6 +117,27 @@ def _title(status: Status) -> str:
     )
 
 
+def _what_is_left(job: Mapping[str, Any] | None) -> str:
+    if not (job and job["gaps"]):
+        return ""
+    return f"{job['gap_length']:.1f} m are left in {job['gaps']} gap(s); see Job"
+
+
+def _nudge_across(config: Config, status: Status) -> float | None:
+    """To the left of the line, here."""
+    if status.heading is None or status.heading_error is None:
+        return None
+    line = status.heading - status.heading_error
+    return config.path.nudge_north * math.cos(line) - config.path.nudge_east * math.sin(line)
+
+
+def _source(file: str, job: Mapping[str, Any] | None, kind: str) -> str:
+    """A job's own copy goes by the name of the user's file."""
+    if not (job and os.path.dirname(file) == job["folder"]):
+        return os.path.basename(file)
+    return "over the gaps" if kind == "path" and job["filling_gaps"] else str(job[kind])
+
+
 def _fix(status: Status, readings: Readings) -> dict[str, object]:
     """With another driver in place of the `gnss` node, only the fix's standard deviation is known."""
     accuracy = "none" if status.fix_sigma is None else f"± {100 * status.fix_sigma:.0f} cm"
@@ -107,7 +148,7 @@ def _path(config: Config, readings: Readings) -> dict[str, object] | None:
     if not (length := readings.value("path", "length")):
         return None
     return {
-        "name": os.path.basename(config.path.file) or readings.value("path", "name"),
+        "name": _source(config.path.file, readings.job, "path") or readings.value("path", "name"),
         "length": float(length),
     }
 

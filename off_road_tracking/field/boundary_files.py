@@ -29,6 +29,7 @@ from off_road_tracking.formats.points import LEG, Points, distances, steps
 from off_road_tracking.formats.projection import from_gis, placed
 from off_road_tracking.formats.reading import about_file, parse_tracks
 from off_road_tracking.formats.writing import replacing
+from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.text_files import decode, read_bytes
 
 _LARGEST_GAP = 15.0  # m between the ends of a driven lap
@@ -55,19 +56,28 @@ def read_boundary(file: str | os.PathLike[str], name: str = "", crs: str = "") -
 
 
 def write_boundary(boundary: Boundary, file: pathlib.Path, force: bool = False) -> None:
-    frame = boundary.frame
     if file.suffix.lower() != ".geojson":
         raise PathError(f"{file}: the name must end in .geojson")
-    if frame is None:
+    if boundary.frame is None:
         raise PathError(f"{file}: the boundary has no origin; give one with --set map.origin=LAT,LON,ALT")
-    polygons = [
-        [np.column_stack(frame.to_geodetic(*ring.T)[::-1]).round(9).tolist() for ring in rings_of(polygon)]
-        for polygon in polygons_of(boundary.area)
-    ]
-    geometry = {"type": "MultiPolygon", "coordinates": polygons}
-    feature = {"type": "Feature", "properties": {"name": boundary.name}, "geometry": geometry}
     with replacing(file, force) as draft:
-        draft.write_text(json.dumps({"type": "FeatureCollection", "features": [feature]}) + "\n")
+        draft.write_text(boundary_text(boundary))
+
+
+def boundary_text(boundary: Boundary) -> str:
+    """As GeoJSON. It must have an origin."""
+    assert boundary.frame
+    geometry = area_geometry(boundary.area, boundary.frame)
+    feature = {"type": "Feature", "properties": {"name": boundary.name}, "geometry": geometry}
+    return json.dumps({"type": "FeatureCollection", "features": [feature]}) + "\n"
+
+
+def area_geometry(area: shapely.Geometry, frame: LocalFrame) -> dict[str, object]:
+    """For GeoJSON."""
+    in_degrees = shapely.transform(area, lambda xy: np.column_stack(frame.to_geodetic(*xy.T)[::-1]))
+    in_degrees = shapely.set_precision(in_degrees, 1e-9)  # plain rounding could make slivers cross
+    polygons = [[ring.round(9).tolist() for ring in rings_of(polygon)] for polygon in polygons_of(in_degrees)]
+    return {"type": "MultiPolygon", "coordinates": polygons}
 
 
 def _from_folders(folders: list[Folder], crs: str) -> list[_Ring]:

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from off_road_tracking.field.guard import Guard
 
 _CHANGED = Reason("boundary_changed", "the field's boundary was changed while driving")
+_PENDING = Reason("boundary_pending", "the new boundary comes into force once the vehicle is at rest")
+_EDITED = Reason("boundary_pending", "the boundary's file was edited; that is not in force until a stop")
+_LOOK_PERIOD = 1.0  # s between looks at the file, while driving
 
 
 def stated_boundary(config: Config, frame: LocalFrame | None = None) -> "Boundary | None":
@@ -45,14 +48,17 @@ class BoundaryFile:
 
     def __init__(self, config: Config) -> None:
         self.boundary, self.problem = stated_boundary(config), NO_REASON
-        self._read: tuple[object, ...] = (*_source(config), _written(config), None)
+        self._read: tuple[object, ...] = (*_source(config), time_written(config), None)
 
     def is_stated(self, config: Config) -> bool:
         return _source(config) == self._read[:-2]
 
+    def is_edited(self, config: Config) -> bool:
+        return self.is_stated(config) and time_written(config) != self._read[-2]
+
     def refresh(self, config: Config, frame: LocalFrame | None) -> None:
         """Reads it again if the settings, the file or the frame have changed."""
-        wanted = (*_source(config), _written(config), frame)
+        wanted = (*_source(config), time_written(config), frame)
         if wanted != self._read:
             self._read = wanted
             try:
@@ -70,6 +76,7 @@ class FieldFence(Fence):
         self._guard: Guard | None = None
         self._guarded: Boundary | None = None
         self._refused: tuple[Config, Pose, Reason] | None = None  # the status asks several times a cycle
+        self._edited, self._looked = False, 0.0
 
     def refusal(
         self, config: Config, pose: Pose, match: Match, offset: OffsetProfile, braking: bool
@@ -79,12 +86,15 @@ class FieldFence(Fence):
         if not braking:  # reading takes long, and the stop is steered by the old boundary
             self._refresh(config)
         elif not self._file.is_stated(config):
-            return _CHANGED
+            return _PENDING
         reason = self._file.problem or match.leaves_field
         if self._guard and not reason:
             reason = self._guard.refusal(config, pose, match, offset)
         self._refused = (config, pose, reason)
         return reason
+
+    def warnings(self) -> tuple[Reason, ...]:
+        return (_EDITED,) if self._edited else ()
 
     def engaged(self, config: Config, pose: Pose, match: Match) -> None:
         if self._guard:
@@ -94,12 +104,15 @@ class FieldFence(Fence):
         self, config: Config, pose: Pose, match: Match | None, offset: OffsetProfile, command: float
     ) -> Verdict:
         verdict = self._guard.watch(config, pose, match, offset, command) if self._guard else Verdict()
-        if self._file.is_stated(config):
+        if not 0 <= pose.t - self._looked < _LOOK_PERIOD:
+            self._edited, self._looked = self._file.is_edited(config), pose.t
+        if self._file.is_stated(config) or not command:  # with no speed commanded, there is nothing to stop
             return verdict
         return verdict._replace(reason=_CHANGED)
 
     def _refresh(self, config: Config) -> None:
         self._file.refresh(config, self.frame)
+        self._edited = False
         if self._file.boundary is not self._guarded:
             from off_road_tracking.field.guard import Guard
 
@@ -113,7 +126,7 @@ def _source(config: Config) -> tuple[object, ...]:
     return (field.boundary, field.name, config.path.crs, config.tool.width) if field.boundary else ()
 
 
-def _written(config: Config) -> int | None:
+def time_written(config: Config) -> int | None:
     try:
         return (
             os.stat(os.path.expanduser(config.field.boundary)).st_mtime_ns if config.field.boundary else None

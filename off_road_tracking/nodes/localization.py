@@ -51,6 +51,7 @@ class LocalizationNode(StackNode):
             )
         self.listen(topics.VEHICLE_COMMAND, self._take_command, passive=True)
         self.listen(topics.MAP_ORIGIN, self._take_origin)
+        self.listen(topics.CARRIED, lambda _: self.recalibrated())
         self.every(
             0.02,
             partial(self._cycle_after, _LONGEST_CYCLE),
@@ -59,7 +60,7 @@ class LocalizationNode(StackNode):
         self._decide_origin()
 
     def recalibrated(self) -> None:
-        """What the filter has learnt was relative to the old values."""
+        """What the filter has learnt was relative to the old values, or the old place."""
         self._localizer = Localizer(self.config, self._localizer.frame)
 
     def reconfigured(self) -> None:

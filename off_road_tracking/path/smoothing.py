@@ -28,6 +28,7 @@ _WINDOW = 2.0  # m over which a change of curvature frees its neighbours
 _FREEDOM = 1.5  # at 1, a gradual bend breaks up into arcs; at 4, noise passes for joins
 _TUBE = 0.012  # m that the curve may stray from the points, beyond their noise
 _MAX_WEIGHT = 30.0  # the most by which the points' weight grows where the curve leaves that tube
+_LONG_LEG, _LEG_END = 300.0, 60.0  # m; nothing is felt that far into a straight
 _ROUNDS = 8
 
 
@@ -50,6 +51,28 @@ def measure_noise(xy: Array) -> float:
 
 def smooth(xy: Array, noise: float) -> tuple[Array, Array]:
     """Close samples of the smooth curve, and how far along the points each one lies."""
+    (legs,) = np.nonzero(steps(xy) > _LONG_LEG)
+    if not len(legs):
+        return _smoothed(xy, noise)
+    # Smoothing leaves the middle of a long leg as it is, so that is cut out and put back afterwards.
+    lengths = steps(xy)[legs]
+    cuts = (xy[legs + 1] - xy[legs]) * (1 - 2 * _LEG_END / lengths)[:, None]
+    shifts = np.zeros_like(xy)
+    shifts[legs + 1] = cuts
+    shortened = xy - np.cumsum(shifts, axis=0)
+    samples, along = _smoothed(shortened, noise)
+    table = np.column_stack([samples, along])
+    pieces = np.split(table, along.searchsorted(distances(shortened)[legs] + _LEG_END))
+    moves = np.cumsum(np.column_stack([cuts, lengths - 2 * _LEG_END]), axis=0)
+    parts = pieces[:1]
+    for piece, move in zip(pieces[1:], moves, strict=True):
+        last, piece = parts[-1][-1], piece + move
+        parts += [np.linspace(last, piece[0], round((piece[0, 2] - last[2]) / along[1]) + 1)[1:-1], piece]
+    table = np.vstack(parts)
+    return table[:, :2], table[:, 2]
+
+
+def _smoothed(xy: Array, noise: float) -> tuple[Array, Array]:
     noise = max(noise, _MIN_NOISE)
     xy, along = _legs_filled(xy)
     spacing = along[-1] / (len(along) - 1)

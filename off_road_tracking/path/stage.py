@@ -19,6 +19,8 @@ _ARRIVED = 0.15  # m from a section's end
 _AT_REST = 0.05  # m/s
 _MOVED = 0.2  # m or rad since the last search, after which it searches again
 _TAKEN_AWAY = 2.0  # m or rad from where a run came to rest, after which its progress is only a hint
+_LEAST_SKIP = 5.0  # m; a shorter one is the way to rest
+_SKIP_TOLD = 30.0  # m into a run for which it is said what that skipped
 
 
 class PathStage:
@@ -45,11 +47,12 @@ class PathStage:
         self._stopped_at: Progress | None = None  # where the last run left off
         self._anchor: Pose | None = None  # where the progress was last certain
         self._driving = self._following = False
+        self._skip = (0.0, 0.0)  # from and to, along the path
         self._time = -math.inf
         self._waits = Waits()
 
-    def resume(self, progress: Progress) -> None:
-        """Where the path passes the vehicle more than once, the pass nearest to `progress` is taken."""
+    def resume(self, progress: Progress | None) -> None:
+        """Of several passes by the vehicle, it takes that nearest to `progress`. None starts over."""
         self._stopped_at, self._anchor = progress, None
 
     def feed_leader(self, fix: LeaderFix) -> None:
@@ -72,6 +75,8 @@ class PathStage:
             curve = sections[index]
             foot = curve.project(pose.x, pose.y, curve.start)
         self._progress = Progress(index, min(max(foot.s, curve.start - RUN_UP), curve.end + RUN_UP))
+        if not (driving and self._following):
+            self._skip = ((self._stopped_at or self._progress).s, self._progress.s)
         if driving and pose.heading_known:
             self._stopped_at, self._anchor, self._following = self._progress, pose, True
         match = match_on(self.config, curve, pose, foot, index, index + 1 == len(sections))
@@ -80,7 +85,14 @@ class PathStage:
             distance = math.hypot(pose.x - curve.x[end], pose.y - curve.y[end])
             text = f"too far from the path: {distance:.1f} m from its {'end' if end else 'start'}"
             match = replace(match, problem=Reason("far_from_path", text))
-        return self._waits.applied(match, curve, foot.s, pose, driving) if curve.waits else match
+        if curve.waits:
+            match = self._waits.applied(match, curve, foot.s, pose, driving)
+        left_at, resumed_at = self._skip
+        if resumed_at - left_at > _LEAST_SKIP and foot.s < resumed_at + _SKIP_TOLD:
+            match = replace(match, skipped=resumed_at - left_at)
+        if not driving and match.last_section and match.remaining < _ARRIVED and match.next_wait is None:
+            match = replace(match, at_end=self._start_near(pose, self.path.length) is None)
+        return match
 
     def _place(self, pose: Pose, driving: bool, length: float) -> None:
         """Searches the whole path, unless the vehicle has been followed to where it is."""
@@ -97,5 +109,11 @@ class PathStage:
             moved = max(math.hypot(pose.x - anchor.x, pose.y - anchor.y), turned)
             if moved < (_TAKEN_AWAY if self._following else _MOVED):
                 return
-        self._progress = self._search.find(pose, None if finished else self._stopped_at)
+        start = self._start_near(pose, length) if finished else None
+        self._progress = start or self._search.find(pose, self._stopped_at)
         self._anchor, self._following = pose, False
+
+    def _start_near(self, pose: Pose, length: float) -> Progress | None:
+        """Where a new run would begin, if the vehicle is at the path's start."""
+        found = self._search.find(pose, None)
+        return found if found.section == 0 and found.s < min(RUN_UP, length - _ARRIVED) else None

@@ -9,6 +9,7 @@ from off_road_tracking.bags.replay import recorded, replayed, traced
 from off_road_tracking.bags.trace import Trace
 from off_road_tracking.config import Config
 from off_road_tracking.errors import InputError
+from off_road_tracking.formats.writing import write_whole
 from off_road_tracking.path import Path
 from off_road_tracking.report.page import render
 from off_road_tracking.wire import topics
@@ -37,4 +38,4 @@ def write_page(
     title = title or (f"{bag.parent.name}/{bag.name}" if bag.name == "bag" else bag.name)
     page = pathlib.Path(file)
     page.parent.mkdir(parents=True, exist_ok=True)
-    page.write_text(render(title, traces, notes), encoding="utf-8", errors="replace")
+    write_whole(page, render(title, traces, notes))

@@ -116,9 +116,20 @@ def page_data(traces: Sequence[Trace]) -> dict[str, object]:
         "shade": _shade(first, tables[0]),
         "fixes": [tables[0][name] for name in ("fix_x", "fix_y")],
         "path": _path(first),
+        "worked": _worked(first, tables[0]),
         "events": [event._asdict() for event in first.events],
         "charts": charts,
     }
+
+
+def _worked(trace: Trace, table: dict[str, Array]) -> dict[str, object] | None:
+    """The tool's track where it was down."""
+    down, tool = table["work"] > 0, trace.config.tool
+    if not down.any():
+        return None
+    places = table["x"] + 1j * table["y"] + complex(*tool.position) * np.exp(1j * table["heading"])
+    places[~down] = complex(math.nan, math.nan)
+    return {"x": places.real, "y": places.imag, "width": tool.width}
 
 
 def drawn_columns(trace: Trace) -> dict[str, Array]:

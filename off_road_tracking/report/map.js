@@ -1,5 +1,6 @@
 // The track from above. It frames the stretch that the plots show, until it is zoomed or dragged itself.
 
+const WORKED = "#bfe5b4";
 const RAMP = [[33, 102, 172], [67, 170, 139], [244, 194, 13], [230, 97, 1], [178, 24, 43]];
 const SHADES = Array.from({ length: 17 }, (_, step) => {
   const index = Math.min(step >> 2, 3), share = step / 4 - index;
@@ -50,6 +51,8 @@ class TrackMap {
     const { data, view } = this, pen = cleared(this.canvas), track = data.runs[0];
     const line = (colour, width, x, y, first = 0, last = x.length - 1) =>
       stroke(pen, colour, width, first, last, (index) => this.place(x[index], y[index]));
+    pen.lineCap = "butt";
+    if (data.worked) line(WORKED, Math.max(data.worked.width * this.scale, 14), data.worked.x, data.worked.y);
     pen.lineCap = "round";
     line("#d5dade", 9, ...data.path);
     if (!data.path[0].length) line("#c3cad1", 1.5, ...data.fixes);

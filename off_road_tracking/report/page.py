@@ -100,8 +100,11 @@ def render(title: str, traces: Sequence[Trace], notes: Sequence[str]) -> str:
 
 
 def _verdict(trace: Trace) -> str:
-    if trace.status is None or not (trace.events or trace.errors.distance):
+    if trace.status is None:
         return ""
+    if not (trace.events or trace.errors.distance):
+        refusal = trace.status.reason if trace.path else ""  # with no path, nobody meant to engage
+        return f'<p class="verdict bad">Never engaged: {escape(refusal)}</p>' if refusal else ""
     state = trace.status.state
     words = _ENDINGS.get(state, "Still driving at the end")
     if state == "stopped":

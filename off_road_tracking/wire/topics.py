@@ -14,6 +14,7 @@ class Topic:
     description: str
     latched: bool = False
     other_types: tuple[str, ...] = ()  # that other drivers publish it as
+    sporadic: bool = False  # its silence means nothing
 
     @property
     def types(self) -> tuple[str, ...]:
@@ -133,6 +134,12 @@ DRAWING = Topic(
 )
 BOUNDARY_DRAWING = Topic("_chain/boundary", DRAWING.type, "The boundary, for the page's map.", latched=True)
 OPERATOR = Topic("_chain/operator", ESTOP.type, "The operator's page is open and in view.")
+PAUSE_FOR = Topic("_chain/pause_for", _STRING, "Asks for a pause, and gives its reason.", sporadic=True)
+JOB = Topic("_chain/job", _STRING, "The job in force and its progress, as JSON.", latched=True)
+BY_HAND = Topic(
+    "_chain/by_hand", _JOINTS, "The page's driving by hand, which only the simulator reads.", sporadic=True
+)
+CARRIED = Topic("_chain/carried", ESTOP.type, "The simulator has put its vehicle elsewhere.", sporadic=True)
 OFFERED_POINTS = Topic("_chain/points", PATH_POINTS.type, "A path from a bag or a scenario.", latched=True)
 
 FROM_RECEIVER = (GNSS_FIX, GNSS_VELOCITY, GNSS_HEADING, GNSS_IMU)
@@ -200,6 +207,18 @@ STACK_SERVICES = (
     STOP_TEACHING,
 )
 
+NEW_JOB = "job/new"
+USE_JOB = "job/use"
+RENAME_JOB = "job/rename"
+REMOVE_JOB = "job/remove"
+RUN_JOB_AGAIN = "job/again"
+FILL_GAPS = "job/fill_gaps"
+LIST_JOBS = "job/list"
+SHOW_JOB = "job/show"
+JOB_SERVICES = (NEW_JOB, USE_JOB, RENAME_JOB, REMOVE_JOB, RUN_JOB_AGAIN, FILL_GAPS, LIST_JOBS, SHOW_JOB)
+JOB_ORDER = "_chain/job_order"  # any of these with its arguments, as `SetParametersAtomically`
+PUT_BACK = "simulator/put_back"
+
 MARK_A = "rows/mark_a"
 MARK_B = "rows/mark_b"
 MAKE_ROWS = "rows/make"
@@ -211,7 +230,9 @@ START_CALIBRATION = "calibration/start"
 ANALYSE_CALIBRATION = "calibration/analyse"
 ACCEPT_CALIBRATION = "calibration/accept"
 DISCARD_CALIBRATION = "calibration/discard"
+DROP_CALIBRATION = "calibration/drop"
 DASHBOARD_SERVICES = (
+    DROP_CALIBRATION,
     START_CALIBRATION,
     ANALYSE_CALIBRATION,
     ACCEPT_CALIBRATION,

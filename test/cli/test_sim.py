@@ -30,6 +30,7 @@ def test_a_scenario_file_runs_and_an_earlier_run_is_kept(sim, tmp_path):
     words = ("--set", "safety.max_lateral_error=0.1", "--set", "vehicle.mass=500")
     status, result, err = sim(tmp_path / "short.yaml", *words)
     assert (status, result["state"], bool(result["reason"])) == (1, "idle", True)
+    assert "Never engaged: lateral error" in (tmp_path / "out" / "report.html").read_text()
     assert "vehicle.mass: the stack is told 500" in err
     for folder in (tmp_path / "out", tmp_path / "out" / "earlier_1"):
         assert (folder / "report.html").is_file()
@@ -121,3 +122,19 @@ def test_a_compared_setting_that_changes_nothing_is_said(sim, tmp_path):
     (tmp_path / "short.yaml").write_text(SHORT)
     _, result, _ = sim(tmp_path / "short.yaml", "--compare", "steering.parameters.gain=0.2,0.9")
     assert "does not apply" in result["notes"][0]
+
+
+def test_the_reports_largest_error_counts_the_way_to_rest(sim, tmp_path, capsys):
+    settings = (
+        "observer.kind=none",
+        "steering.law=adaptive",
+        "steering.kd=0.2",
+        "safety.max_lateral_error=0.6",
+    )
+    _, result, _ = sim("circle_wet", *(f"--set={each}" for each in settings))
+    assert main(["report", result["bag"], "--json", "--out", str(tmp_path)]) == 0
+    reported = json.loads(capsys.readouterr().out)
+    assert result["state"] == "stopped" and result["max_error"] > 1
+    assert (reported["max_error"], reported["true_max_error"]) == pytest.approx(
+        [result["max_error"]] * 2, abs=0.05
+    )

@@ -9,7 +9,9 @@ from support.page_user import PageUser
 from off_road_tracking import Config
 from off_road_tracking.bench import browser as browsing
 from off_road_tracking.bringup import plans
-from off_road_tracking.bringup.graph import composed, with_dashboard
+from off_road_tracking.bringup.graph import composed
+from off_road_tracking.bringup.operated import operated
+from off_road_tracking.wire import topics
 
 pytestmark = [pytest.mark.ros, pytest.mark.skipif(bool(browsing.missing()), reason=browsing.missing())]
 
@@ -24,8 +26,8 @@ course: {pieces: [{length: 60}]}
 def test_the_drive_is_laid_out_driven_and_accepted(tmp_path):
     (yard := tmp_path / "yard.yaml").write_text(YARD)
     config = Config.load("car_like", {"dashboard.folder": str(tmp_path), "gnss.port": "/dev/ttyUSB7"})
-    specs = with_dashboard(composed(plans.robot(config, sim=True, scenario=str(yard), rate=20)))
-    with running_graph(specs) as probe, browsing.chromium() as browser:
+    specs = composed(plans.robot(config, sim=True, scenario=str(yard), rate=20))
+    with running_graph(operated(specs).nodes) as probe, browsing.chromium() as browser:
         probe.wait_for(lambda: probe.status.ready and probe.diagnostics("dashboard")[1], "the page")
         user = PageUser(probe, browsing.touch_screen(browser))
         user.page.goto(probe.diagnostics("dashboard")[1]["address"])
@@ -54,3 +56,13 @@ def test_the_drive_is_laid_out_driven_and_accepted(tmp_path):
         for node in ("localization", "controller", "actuator"):
             probe.wait_for(lambda node=node: probe.get(node, "imu.roll_zero") == saved.imu.roll_zero, node)
         assert probe.get("path", "path.file") == ""
+        probe.wait_for(lambda: probe.diagnostics("path")[1].get("length") == "60.0", "the earlier path")
+        user.sees("#calibration", "is in force")
+    with running_graph(operated(specs).nodes) as probe:
+        probe.wait_for(
+            lambda: "is in force" in probe.diagnostics("dashboard")[1].get("calibration", ""), "it"
+        )
+        assert probe.get("controller", "vehicle.steer_gain") == saved.vehicle.steer_gain
+        probe.wait_for(lambda: probe.trigger(topics.DROP_CALIBRATION).success, "the drop")
+        probe.wait_for(lambda: probe.get("controller", "vehicle.steer_gain") == 1, "the stated value")
+    assert not operated(specs).news

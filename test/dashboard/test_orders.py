@@ -9,11 +9,12 @@ import pytest
 import shapely
 from support.page_rig import NotingGraph, until
 
-from off_road_tracking import Config, Path
+from off_road_tracking import Config, InputError, Path
 from off_road_tracking.dashboard.console import Console
 from off_road_tracking.dashboard.graph import Readings, Report
 from off_road_tracking.dashboard.view import reversal_prompt, view
 from off_road_tracking.field.rows import parallel_rows
+from off_road_tracking.job.store import JobStore
 from off_road_tracking.messages import Status
 from off_road_tracking.sim.scenarios.scenario import FIELD
 from off_road_tracking.wire.drawing import drawn
@@ -22,7 +23,7 @@ from off_road_tracking.wire.drawing import drawn
 @pytest.fixture
 def graph(tmp_path):
     graph = NotingGraph({"dashboard.folder": str(tmp_path)})
-    graph.console = Console(graph)
+    graph.console = Console(graph, JobStore(graph.config))
     yield graph
     graph.console.close()
 
@@ -133,6 +134,19 @@ def test_the_view_survives_silence_and_impossible_values():
     )
     assert json.dumps(shown, allow_nan=False) and shown["warnings"] == ["gnss: no corrections"]
     assert shown["title"] == "Not ready" and "cable" in shown["advice"]
+
+
+def test_the_nudge_is_shown_by_its_part_across_the_line():
+    config = Config().updated({"path.nudge_north": 0.1})
+    status = Status(heading=np.pi / 4 + 0.2, heading_error=0.2)
+    assert view(config, Readings(status))["nudge_across"] == pytest.approx(0.0707, abs=1e-4)
+
+
+def test_teaching_that_saved_nothing_leaves_nothing_to_repeat(graph):
+    give(graph, "path/start_recording", file="lap").result()
+    graph.held["path/stop_recording"] = call = Future()
+    call.set_exception(InputError("it did not move"))
+    assert give(graph, "path/stop_recording").exception() and graph.console.frame()["taught"] == ""
 
 
 def test_a_paths_drawing_is_small_and_true():

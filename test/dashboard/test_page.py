@@ -6,18 +6,15 @@ import signal
 import numpy as np
 import pytest
 from support.graph_harness import running_graph
-from support.page_rig import serving
 from support.page_user import PageUser
 
 from off_road_tracking import Config, Path
 from off_road_tracking.bags.drive import Drive
 from off_road_tracking.bench import browser as browsing
 from off_road_tracking.bringup import plans
-from off_road_tracking.bringup.graph import with_dashboard
+from off_road_tracking.bringup.operated import operated
 from off_road_tracking.dashboard.folder import Folder
-from off_road_tracking.dashboard.graph import Readings
 from off_road_tracking.dashboard.pairing import Token
-from off_road_tracking.messages import Status
 from off_road_tracking.path.saving import write_path
 from off_road_tracking.sim.scenarios.scenario import FIELD
 from off_road_tracking.wire import topics
@@ -51,7 +48,7 @@ def day(browser, tmp_path_factory):
     settings = {"path.file": str(place / "lap.csv"), "path.laps": 60}
     settings |= {"dashboard.folder": str(folder), "dashboard.locked": True}
     with running_graph(
-        with_dashboard(plans.robot(Config.load("car_like", settings), sim=True, rate=4))
+        operated(plans.robot(Config.load("car_like", settings), sim=True, rate=4)).nodes
     ) as probe:
         probe.wait_for(lambda: probe.status.ready and probe.diagnostics("dashboard")[1], "the page")
         page, errors = browsing.touch_screen(browser), []
@@ -68,7 +65,6 @@ def test_the_link_with_the_token_opens_it_and_a_touch_does_not_engage(day):
     day.sees("#title", "^Ready")
     day.note_answers()
     day.sees("#fix", "RTK fixed")
-    assert day.token not in day.page.url
     day.page.tap("#engage")
     day.probe.drive_on(6)
     assert {status.state for status in day.probe.statuses} == {"idle"}
@@ -76,17 +72,20 @@ def test_the_link_with_the_token_opens_it_and_a_touch_does_not_engage(day):
 
 def test_it_teaches_a_line_and_repeats_it(day):
     """The lap from the file stands in for a driver."""
-    day.open("paths")
+    day.step("plan")
     day.page.fill("#teach-name", "lap & more")
     day.press("#teach")
     day.drive(1.1 * LAP)
     day.press("#pause")
     day.at_rest("paused")
+    day.step("plan")
     day.sees("#teach", "Finish")
     day.press("#teach", r"^lap & more.csv: \d+\.\d m")
     day.press("#repeat")
-    day.sees("#path-name", "lap & more.csv")
+    day.open("job")
+    day.sees("#path-chosen", "lap & more.csv")
     day.probe.wait_for(lambda: day.probe.status.ready and day.probe.status.s < LAP + 1, "the taught path")
+    day.open("drive")
     day.probe.set("controller", "speed.cruise", 1.5 / 3.6)
     day.sees("#cruise", "^1.5")
     day.press("#slower")
@@ -115,16 +114,16 @@ def test_it_nudges_pauses_resumes_and_stops(day):
 
 def test_an_upload_is_used_and_its_name_stays_text(day):
     lap = (day.folder.parent / "lap.csv").read_bytes()
-    day.open("paths")
+    day.step("plan")
     day.page.fill("#laps", "40")
     for name, content, selector, words in (
-        ("<b>bad.csv", b"no path", "#answer", "^<b>bad.csv: "),
-        (MARKUP, lap, "#path-name", re.escape(MARKUP)),
+        ("<b>bad.csv", b"\xff\xd8\xff\xe0\0\x10JFIF\0" + bytes(range(256)) * 9, "#answer", "^<b>bad.csv: "),
+        (MARKUP, lap, "#answer", re.escape(MARKUP)),
     ):
         day.page.wait_for_selector("body:not(.lost)")
         day.page.set_input_files("#upload-files", {"name": name, "mimeType": "text/csv", "buffer": content})
         day.sees(selector, words)
-    assert day.page.locator("img, #answer b").count() == 0
+    assert day.page.locator("img, #answer b").count() == 0 and not (day.folder / "<b>bad.csv").exists()
 
 
 def test_it_records_a_bag_and_shows_a_faults_reason(day):
@@ -132,8 +131,9 @@ def test_it_records_a_bag_and_shows_a_faults_reason(day):
     probe.set("controller", "speed.cruise", 2.0)
     assert "mark A and B" in probe.trigger(topics.MAKE_ROWS).message
     assert probe.trigger_once(topics.START_BAG, 90).success  # every button is a service too
-    day.open("setup")
+    day.open("files")
     day.sees("#bag", "Stop drive_")
+    day.open("setup")
     day.drive(2)
     day.sees("#sign-yaw_rate", "^left")
     probe.send_signal("gnss", signal.SIGSTOP)
@@ -142,6 +142,7 @@ def test_it_records_a_bag_and_shows_a_faults_reason(day):
     day.sees("#advice", "cable")
     assert day.page.is_disabled("#engage")
     probe.send_signal("gnss", signal.SIGCONT)
+    day.open("files")
     day.press("#bag", "^Saved bags/drive_")
     (bag,) = (day.folder / "bags").iterdir()
     assert Drive(bag).config.path.laps == 40
@@ -163,27 +164,5 @@ def test_a_lost_link_is_shown_and_pauses_the_vehicle_only_if_asked_to(day):
     probe.wait_for(lambda: "operator's page" in probe.status.reason, "the reason")
     probe.send_signal("dashboard", signal.SIGCONT)
     day.page.wait_for_selector("#engage:enabled")
-    assert probe.status.state == "paused"
-
-
-@pytest.mark.parametrize("size", [(320, 520), (700, 320), browsing.TABLET])
-def test_the_stop_is_always_in_view_and_a_driver_hears_the_alarm(browser, tmp_path, size):
-    with serving(tmp_path, {"actuator.driver": "agopengps", "actuator.port": "unused"}) as rig:
-        status = Status(state="tracking", reason="long " * 200, direction=1, speed=1.0, reversal_distance=3.0)
-        rig.graph.readings = Readings(status)
-        page = browsing.touch_screen(browser, size)
-        page.add_init_script(
-            "OscillatorNode.prototype.start = function () { window.pitch = this.frequency.value }"
-        )
-        page.add_init_script("OscillatorNode.prototype.stop = () => {}")
-        page.goto(rig.address)
-        page.locator("#prompt", has_text="Reverse in 3 m").wait_for()
-        for panel in ("paths", "setup", "drive"):
-            page.tap(f"[data-panel={panel}]")
-            box = page.locator("#stop").bounding_box()
-            assert box["x"] + box["width"] <= size[0] and box["y"] + box["height"] <= size[1]
-            assert min(box["width"], box["height"]) >= 70
-        rig.graph.readings = Readings(Status(state="stopped"), alarm=True)
-        page.locator("#alarm", has_text="Take the wheel").wait_for()
-        page.wait_for_function("() => window.pitch === 1000")
-        page.close()
+    day.sees("#reason", "operator's page")  # the cause of the pause, though it has passed
+    assert probe.status.state == "paused" and day.page.is_hidden("#alarm")

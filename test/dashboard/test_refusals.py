@@ -109,6 +109,26 @@ def test_without_the_token_nothing_is_shown_or_done(locked):
     assert statuses(locked, **right) == [200, 200, 200, 101]
 
 
+def test_downloads_and_lists_have_the_same_guards(locked):
+    right = {"Authorization": f"Bearer {locked.server.token.renew()}"}
+    (locked.console.folder.place / "a.csv").touch()
+    for target in ("/api/bags", "/api/download?kind=file&name=a.csv"):
+        foreign = (
+            {"Origin": "http://other.example"},
+            {"Host": "other.example"},
+            {"Sec_Fetch_Site": "cross-site"},
+        )
+        assert [locked.request("GET", target, **right, **each).status for each in foreign] == [403] * 3
+        assert [locked.request("GET", target, **each).status for each in ({}, right)] == [401, 200]
+
+
+def test_pair_with_no_settings_finds_the_locked_page(capsys):
+    with serving(Config().dashboard.folder, {"dashboard.locked": True}) as rig:
+        assert main(["pair", "--json"]) == 0
+        address, _, token = json.loads(capsys.readouterr().out)["links"][0].partition("#")
+        assert address == rig.address and rig.server.token.accepts(token)
+
+
 def test_pairing_keeps_only_a_hash_and_shuts_out_the_earlier_link(locked, capsys):
     folder = locked.console.folder.place
 
@@ -141,7 +161,7 @@ def test_an_upload_stays_in_the_folder(rig, tmp_path, name):
     assert not [file for file in tmp_path.rglob("*") if file.is_file()]
 
 
-def test_only_the_folders_own_files_can_be_chosen_and_none_is_served(rig, tmp_path):
+def test_only_the_folders_own_files_can_be_chosen(rig, tmp_path):
     (tmp_path / "out.csv").write_text("x,y\n0,0\n9,0\n")
     (rig.console.folder.below() / "link.csv").symlink_to(tmp_path / "out.csv")
     for name in ("../out.csv", str(tmp_path / "out.csv"), "link.csv", None, 7):

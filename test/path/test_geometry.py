@@ -166,3 +166,10 @@ def test_any_points_give_a_finite_path_or_a_message(moves, scale):
     for curve in path.sections:
         assert np.isfinite([curve.x, curve.y, curve.heading, curve.curvature]).all()
         assert (np.diff(curve.s) > 0).all()
+
+
+def test_cutting_the_middle_out_of_long_legs_moves_no_point(monkeypatch):
+    x, y = [0, 700, 700, 0, 0, 400], [0, 0, 12, 30, 42, 42]
+    quick = Path.from_xy(x, y).poses()
+    monkeypatch.setattr("off_road_tracking.path.smoothing._LONG_LEG", np.inf)
+    assert quick == pytest.approx(Path.from_xy(x, y).poses(), abs=0.003)

@@ -5,21 +5,22 @@ import json
 import shutil
 from pathlib import Path as File
 
-import numpy as np
 import pytest
+import shapely
 import yaml
+from support.job_rig import Robot
 from support.plain_vehicle import Loop
 from support.public_names import unpacked_bag
 
 from off_road_tracking import Config, Path
 from off_road_tracking.bags.drive import Drive
 from off_road_tracking.cli.main import main
-from off_road_tracking.dashboard.coverage import Coverage
 from off_road_tracking.dashboard.folder import Folder
-from off_road_tracking.dashboard.layers import Layers
 from off_road_tracking.dashboard.pairing import Token
+from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.boundary_files import read_boundary
 from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.job.record import Record
 from off_road_tracking.messages import Status
 from off_road_tracking.wire import topics
 
@@ -88,14 +89,25 @@ def test_a_progress_file_resumes_its_path_on_the_same_lap(tmp_path):
     assert loop.tracker.status.s == pytest.approx(49.5, abs=1.0)  # a lap is 37.7 m
 
 
-def test_the_covered_ground_keeps_its_passes_and_width(folder):
-    coverage = Coverage(folder, layers := Layers())
-    coverage.follow(Config(), None, FRAME)
-    coverage.close()
-    rows = np.frombuffer(layers.packed("covered"))[1:].reshape(-1, 3)
-    passes = [part[1:] for part in np.split(rows, np.flatnonzero(np.isnan(rows[:, 0])))[1:]]
-    ends = [[(2, 1, 3), (14, 1, 3)], [(22, 1, 3), (38, 1, 3)]]
-    assert np.array([part[[0, -1]] for part in passes]) == pytest.approx(np.array(ends), abs=0.005)
+def test_the_covered_ground_becomes_a_job_once_with_its_passes_and_width(folder):
+    robot = Robot(folder.place)
+    assert robot.order("list")["jobs"] == ["Earlier work"] and not robot.keeper.open
+    record = Record.of(robot.keeper.store.load("Earlier work"), Config())
+    ground = Boundary(record.worked, record.ground.frame).in_frame(FRAME).area
+    assert (
+        ground.symmetric_difference(shapely.box(2, -0.5, 14, 2.5) | shapely.box(22, -0.5, 38, 2.5)).area < 0.2
+    )
+    robot.order("remove", name="Earlier work")
+    robot.cut()
+    assert Robot(folder.place).order("list")["jobs"] == []
+    assert (folder.place / ".covered").read_bytes() == (SECOND / "folder/.covered").read_bytes()
+
+
+def test_a_progress_file_is_carried_into_the_job_of_its_path(tmp_path):
+    robot = Robot(tmp_path, {"map.origin": (45.76, 3.11, 380.0)}, str(SECOND / "progress.json"))
+    robot.apply({"path.file": str(SECOND / "ring.csv"), "path.laps": 3})
+    assert robot.order("show")["distance_done"] == pytest.approx(49.5, abs=2.0)
+    robot.cut()
 
 
 def test_a_paired_phone_stays_paired(folder):

@@ -16,6 +16,7 @@ from off_road_tracking.bags.replay import traced
 from off_road_tracking.config import Config
 from off_road_tracking.messages import Command, Fix, Status
 from off_road_tracking.report import write_report
+from off_road_tracking.report.charts import page_data
 from off_road_tracking.resources import share_directory
 
 MARKUP = "</script><img src=x onerror=\"document.title='changed'\"> & $title"
@@ -153,3 +154,12 @@ def test_the_plotjuggler_layout_names_only_what_a_bag_holds(simulated):
         for part in parts:
             value = getattr(value, part)
         assert np.isfinite(value)
+
+
+def test_the_map_has_the_tools_track_where_it_was_down():
+    config = Config().updated({"tool.position": (-2.0, 0.0), "tool.width": 3.0})
+    drive = (
+        Status(x / 2, "tracking", x=x, y=0.0, heading=0.0, speed=2.0, work=10 <= x <= 20) for x in range(30)
+    )
+    worked = page_data([traced("", config, drive)])["worked"]
+    assert (np.nanmin(worked["x"]), np.nanmax(worked["x"]), worked["width"]) == (8, 18, 3)

@@ -10,7 +10,9 @@ from off_road_tracking import Config
 from off_road_tracking.dashboard.console import Console
 from off_road_tracking.dashboard.graph import Readings
 from off_road_tracking.dashboard.server import Server
+from off_road_tracking.job.store import JobStore
 from off_road_tracking.messages import Status
+from off_road_tracking.wire import topics
 
 
 class NotingGraph:
@@ -30,14 +32,20 @@ class NotingGraph:
         return call
 
     def set_on(self, node, settings):
-        self.config = self.config.updated(settings)
+        if node == topics.JOB_ORDER:
+            return self.trigger(settings["order"])
+        if f"{node}/set" not in self.held:
+            self.config = self.config.updated(settings)
         return self.trigger(f"{node}/set")
+
+    def drive_by_hand(self, speed, steering):
+        self.asked.append((speed, steering))
 
 
 class Rig:
-    def __init__(self, folder, settings):
+    def __init__(self, folder, settings, simulated):
         self.graph = NotingGraph({"dashboard.folder": str(folder), **settings})
-        self.console = Console(self.graph)
+        self.console = Console(self.graph, JobStore(self.graph.config, simulated=simulated))
         self.server = Server(self.graph.config.dashboard, self.console)
         self.address = self.server.addresses[0]
         self.origin = self.address.rstrip("/")
@@ -49,15 +57,16 @@ class Rig:
         try:
             connection.request(method, target, body, {name: text for name, text in headers.items() if text})
             response = connection.getresponse()
-            response.text = "" if response.status == 101 else response.read().decode(errors="replace")
+            response.data = b"" if response.status == 101 else response.read()
+            response.text = response.data.decode(errors="replace")
             return response
         finally:
             connection.close()
 
 
 @contextmanager
-def serving(folder, settings=None):
-    rig, closing = Rig(folder, settings or {}), threading.Event()
+def serving(folder, settings=None, simulated=False):
+    rig, closing = Rig(folder, settings or {}, simulated), threading.Event()
     thread = threading.Thread(target=rig.server.run, args=[closing])
     thread.start()
     try:

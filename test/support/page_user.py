@@ -12,7 +12,8 @@ class PageUser:
     def note_answers(self):
         """`press` needs this, once the page has loaded."""
         self.page.evaluate(
-            "import('./link.js').then(({ on }) => on('answer', (answer) => (window.answer = answer)))"
+            "import('./link.js').then(({ on }) => "
+            "on('answer', (answer) => answer.answer === 'by_hand' || (window.answer = answer)))"
         )
 
     def sees(self, selector, words):
@@ -31,6 +32,33 @@ class PageUser:
 
     def open(self, panel):
         self.page.tap(f"[data-panel={panel}]")
+
+    def step(self, name):
+        """Of the Job panel."""
+        self.open("job")
+        if not self.page.evaluate(f"document.getElementById('step-{name}').open"):
+            self.page.tap(f"#step-{name} > summary")
+
+    def confirm(self, button, outcome=None):
+        self.page.tap(button)
+        self.press("#confirmed", outcome)
+
+    def by_hand(self, way, until):
+        """Holds one of the simulated vehicle's buttons."""
+        self.open("drive")
+        if self.page.is_hidden("#hand"):
+            self.page.tap("#hand-on-map")
+        self.page.hover(f"#hand-{way}")
+        self.page.mouse.down()
+        self.probe.wait_for(until, f"the drive {way} by hand")
+        self.page.mouse.up()
+        self.probe.wait_for(lambda: abs(self.probe.truth.speed) < 0.02, "rest")
+
+    def downloaded(self, button, folder):
+        with self.page.expect_download() as started:
+            self.page.tap(button)
+        started.value.save_as(file := folder / started.value.suggested_filename)
+        return file
 
     def drive(self, metres):
         browsing.engage(self.page)

@@ -8,6 +8,7 @@ import yaml
 
 from off_road_tracking.bench.gate.figures import Figure, Figures, Measured
 from off_road_tracking.errors import InputError
+from off_road_tracking.formats.writing import write_whole
 from off_road_tracking.resources import share_directory
 
 _HEADER = """\
@@ -38,7 +39,7 @@ def read_figures(file: Path) -> dict[str, Figures]:
 
 def write_figures(file: Path, stored: Mapping[str, Figures]) -> None:
     rows = (f"{name}: {{mean: {[*row.mean]}, largest: {[*row.largest]}}}\n" for name, row in stored.items())
-    file.write_text(_HEADER + "".join(sorted(rows)), "utf-8")
+    write_whole(file, _HEADER + "".join(sorted(rows)))
 
 
 def lowered(stored: Mapping[str, Figures], measured: Mapping[str, Measured]) -> dict[str, Figures]:

@@ -8,6 +8,7 @@ from off_road_tracking.bench.findings import Errors, Findings, Table
 from off_road_tracking.bench.parts.claims import EXPERIMENTS, Method, method
 from off_road_tracking.bench.parts.defaults import TARGETS
 from off_road_tracking.bench.scope import SEARCH_SEED, Scope
+from off_road_tracking.formats.writing import write_whole
 from off_road_tracking.resources import share_directory
 from off_road_tracking.sim.scenarios.library import load_scenario
 from off_road_tracking.sim.scenarios.scenario import Scenario
@@ -58,7 +59,7 @@ def search(scope: Scope) -> Findings:
         found = search_all(scenarios, _ROUNDS, name, SEARCH_SEED)
         stored = _stored()
         stored[name] = {law: {**starts[law], **found[law].gains} for law in found}
-        _file().write_text(_HEADER + yaml.safe_dump(stored, default_flow_style=None, width=120), "utf-8")
+        write_whole(_file(), _HEADER + yaml.safe_dump(stored, default_flow_style=None, width=120))
         for law, outcome in found.items():
             rows.append(
                 [f"`{name}`", law, *(str(Errors.of([run])) for run in (outcome.before, outcome.after))]

@@ -18,7 +18,7 @@ from off_road_tracking.bench.parts import page_flood
 from off_road_tracking.bench.parts.resources import machine
 from off_road_tracking.bench.scope import Scope
 from off_road_tracking.bringup import plans
-from off_road_tracking.bringup.graph import with_dashboard
+from off_road_tracking.bringup.operated import operated
 from off_road_tracking.config import Config
 from off_road_tracking.maths import Array
 from off_road_tracking.messages import Command
@@ -94,8 +94,9 @@ class _Rig:
 
     def choose(self, name: str) -> None:
         self.phone.wait_for_selector("body:not(.lost)")
-        self.phone.tap("[data-panel=paths]")
-        self.phone.select_option("#files", name)
+        self.phone.tap("[data-panel=job]")
+        self.phone.evaluate("document.getElementById('step-plan').open = true")
+        self.phone.select_option("#paths", name)
         self.phone.tap("#choose")
         self.phone.wait_for_function(_DRAWN)
 
@@ -123,7 +124,7 @@ def measure(scope: Scope) -> Findings:
             _weaving(Path(folder, "long.csv"), _LONG_PATH),
         )
         config = Config().updated({**scope.settings, "dashboard.folder": folder, "path.file": str(short)})
-        with running(with_dashboard(plans.robot(config, sim=True))) as client:
+        with running(operated(plans.robot(config, sim=True)).nodes) as client:
             rig = _Rig(client, browser)
             cpu, memory = rig.cpu(), megabytes(rig.node.pid)
             calm = rig.stops(_STOPS_PER_SEED * scope.seeds)

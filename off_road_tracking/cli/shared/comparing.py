@@ -11,6 +11,7 @@ from off_road_tracking.cli.shared.options import split_assignment
 from off_road_tracking.config import SETTINGS, Config
 from off_road_tracking.config.files import locate, read_settings
 from off_road_tracking.errors import InputError, SettingError
+from off_road_tracking.formats.writing import replacing
 from off_road_tracking.messages import Status, Truth
 
 _MOST_RUNS = 7
@@ -52,7 +53,10 @@ def compared(config: Config, comparisons: list[str], plain: str) -> dict[str, di
 def tabled(label: str, items: Iterable[object], file: pathlib.Path) -> Iterator[object]:
     """Passes the items on, and writes each status as a row, with the truth that is nearest in time."""
     name = f"'{label}" if label.startswith(("=", "+", "-", "@")) else label  # or a spreadsheet would run it
-    with file.open("w", newline="", encoding="utf-8", errors="replace") as stream:
+    with (
+        replacing(file, force=True) as draft,
+        draft.open("w", newline="", encoding="utf-8", errors="replace") as stream,
+    ):
         table = csv.writer(stream)
         table.writerow((*_ESTIMATED, "run", *(f"true_{column}" for column in _TRUE)))
         status: Status | None = None

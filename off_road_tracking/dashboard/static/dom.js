@@ -24,3 +24,6 @@ export function number(value, digits, unit = "", scale = 1) {
 
 export const DEGREES = 180 / Math.PI;
 export const KMH = 3.6;
+
+/** A number as it was typed, with a decimal point. */
+export const typed = (id) => $(id).value.trim().replace(",", ".");

@@ -2,13 +2,14 @@
 
 import { $, DEGREES, KMH, element, number, show, showOrHide } from "./dom.js";
 import { on, order, refuse, stop } from "./link.js";
-import { alarm, chime } from "./sound.js";
+import { alarm, chime, endAlarm } from "./sound.js";
 
 const HOLD = 1000; // ms for which Engage must be held
 const LIGHTS = [2, 4, 7, 10, 15, 25, 40]; // cm at which each comes on
+const BANNER_SIZES = [1, 0.9, 0.8, 0.7];
 const TONES = { tracking: "good", aligning: "good", degraded: "wary", paused: "wary", stopped: "bad" };
 
-let last = null, holding = null;
+let last = null, wasLost = false, holding = null, fitted = "";
 
 function showBanner(tone, title, reason, advice) {
   document.body.dataset.tone = tone;
@@ -16,6 +17,18 @@ function showBanner(tone, title, reason, advice) {
   show("title", title);
   showOrHide("reason", reason);
   showOrHide("advice", advice);
+  fitBanner();
+}
+
+// A long reason gets smaller letters, so that none of it is cut off.
+function fitBanner() {
+  const banner = $("banner"), state = [banner.textContent, innerWidth, innerHeight, banner.parentNode.clientHeight].join();
+  if (state === fitted) return;
+  fitted = state;
+  for (const size of BANNER_SIZES) {
+    banner.style.fontSize = `${size}rem`;
+    if (banner.scrollHeight <= banner.clientHeight && banner.scrollWidth <= banner.clientWidth) break;
+  }
 }
 
 // The lights are on the side where the vehicle is.
@@ -27,12 +40,13 @@ function showError(error) {
   }
 }
 
-function showNudge({ nudge: [east, north], heading }) {
-  const left = north * Math.cos(heading) - east * Math.sin(heading), cm = Math.round(100 * Math.hypot(east, north));
-  show("nudge", `${cm} ${cm && heading !== null ? (left > 0 ? "L" : "R") : "cm"}`);
+function showNudge({ nudge, nudge_across: left }) {
+  const cm = Math.round(100 * (left === null ? Math.hypot(...nudge) : Math.abs(left)));
+  show("nudge", `${cm} ${cm && left !== null ? (left > 0 ? "L" : "R") : "cm"}`);
 }
 
 function sound(frame) {
+  endAlarm("No link");
   if (frame.alarm && !last?.alarm) alarm("Take the wheel");
   else if (last?.driving && frame.fault) alarm(frame.cruise === null ? "Take the wheel" : frame.title);
   else if (frame.driving && !last?.driving) alarm("");
@@ -79,9 +93,13 @@ addEventListener("keydown", (event) => event.key === "Escape" && !event.repeat &
 const engage = $("engage");
 engage.style.setProperty("--hold", `${HOLD}ms`);
 engage.onpointerdown = (event) => {
-  engage.releasePointerCapture(event.pointerId); // so that sliding off lets go
   if (event.isPrimary && event.button === 0) hold();
 };
+// By its place, since a touch goes on being sent to where it began.
+addEventListener("pointermove", ({ clientX: x, clientY: y }) => {
+  const box = holding && engage.getBoundingClientRect();
+  if (box && (x < box.left || x > box.right || y < box.top || y > box.bottom)) letGo();
+});
 engage.onkeydown = (event) => [" ", "Enter"].includes(event.key) && !event.repeat && hold();
 engage.onpointerup = engage.onkeyup = () => {
   if (holding) refuse("engage", "hold the button for a second");
@@ -94,8 +112,9 @@ document.addEventListener("visibilitychange", letGo);
 
 on("frame", (frame) => {
   const earlier = frame.stop_reason && frame.stop_reason !== frame.reason ? `It stopped for: ${frame.stop_reason}.` : "";
-  const tone = TONES[frame.state] ?? (frame.ready ? "calm" : "wary");
-  showBanner(tone, frame.title, frame.reason, `${frame.advice} ${earlier}`.trim());
+  const tone = TONES[frame.state] ?? (frame.ready || (frame.state === "finished" && !frame.reason) ? "calm" : "wary");
+  document.body.classList.toggle("driving", frame.driving);
+  showBanner(tone, frame.title, frame.reason || frame.notice, `${frame.advice} ${earlier}`.trim());
   showError(frame.line_error);
   showNudge(frame);
   showOrHide("prompt", frame.prompt);
@@ -107,19 +126,16 @@ on("frame", (frame) => {
   show("sideslip", number(frame.beta_rear, 1, "°", DEGREES));
   show("cruise", number(frame.cruise, 1, "\nkm/h", KMH));
   $("speed-row").hidden = frame.cruise === null;
-  const along = frame.path && `${number(Math.max(frame.s, 0), 0)} of ${number(frame.path.length, 0, " m")}`;
-  const gap = frame.leader_distance === null ? "" : `Leader ${number(frame.leader_distance, 1, " m")} ahead`;
-  show("path-name", frame.path ? `${along} · ${frame.path.name}` : gap);
   allowEngage(frame.ready && !frame.driving);
   sound(frame);
-  last = frame;
+  [last, wasLost] = [frame, false];
 });
 
 on("lost", ({ locked }) => {
-  if (locked) showBanner("lost", "Locked", "this page needs the link with the token", "Run “off-road-tracking pair” on the robot for a new one.");
+  if (locked) showBanner("lost", "Locked", "this page needs the link with the token", "For a new one, run “off-road-tracking pair” on the robot, with the stack’s --config.");
   else showBanner("lost", "No link", "the vehicle may still be moving", "Move closer, or use the hardware stop.");
-  if (last?.driving) alarm("No link");
+  if (last?.driving && !wasLost) alarm("No link");
+  wasLost = true;
   showOrHide("prompt", "");
   allowEngage(false);
-  last = null;
 });

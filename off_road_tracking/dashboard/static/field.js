@@ -1,14 +1,10 @@
-// The Field panel, and what it adds to the map: the boundary, the covered ground and the tool.
+// What a job adds to the map: the boundary, the worked ground, the gaps and the tool.
 
-import { $, show, showOrHide } from "./dom.js";
-import { on, order } from "./link.js";
+import { number, show, showOrHide } from "./dom.js";
+import { on } from "./link.js";
 import { layers, underlays } from "./map.js";
-import { offerUpload, typed } from "./paths.js";
 
-const COLOURS = { boundary: "#c40000", covered: "#a9dc9b", down: "#0a6b2d", up: "#777" };
-const CONFIRMING = 3000; // ms within which a second touch confirms
-
-let field = null;
+const COLOURS = { boundary: "#c40000", covered: "#a9dc9b", gap: "#ff7a00", down: "#0a6b2d", up: "#777" };
 
 function drawCovered(view, frame) {
   const lifted = frame.covering.map((row) => row.map((value) => value ?? NaN));
@@ -16,9 +12,16 @@ function drawCovered(view, frame) {
     const widths = new Set(rows.map((row) => row[2]));
     widths.delete(NaN);
     for (const width of widths) {
-      view.line(rows, COLOURS.covered, Math.max(width * view.scale, 4), [0, 0], (row) => row[2] === width);
+      view.line(rows, COLOURS.covered, Math.max(width * view.scale + 0.5, width ? 1 : 4), [0, 0], (row) => row[2] === width);
     }
   }
+}
+
+function drawGaps(view, frame, pen) {
+  const width = frame.field.width * view.scale;
+  pen.lineCap = width < 8 ? "square" : "butt"; // from afar, a short gap would vanish
+  view.line(layers.gaps?.rows ?? [], COLOURS.gap, Math.max(width, 8));
+  pen.lineCap = "butt";
 }
 
 function drawTool(view, { x, y, heading, tool, field: { width } }) {
@@ -30,38 +33,18 @@ function drawTool(view, { x, y, heading, tool, field: { width } }) {
   view.line(bar, tool.work ? COLOURS.down : COLOURS.up, 5);
 }
 
-// For what cannot be undone, or takes a protection away.
-function onSecondTouch(id, act) {
-  const label = $(id).textContent;
-  let asking = null;
-  const reset = () => {
-    clearTimeout(asking);
-    asking = null;
-    show(id, label);
-  };
-  $(id).onclick = () => {
-    if (asking) return reset(), act();
-    asking = setTimeout(reset, CONFIRMING);
-    show(id, "Sure?");
-  };
+function whereItIs({ job, path, s, leader_distance: leader }) {
+  if (!path) return leader === null ? job?.name ?? "" : `Leader ${number(leader, 1, " m")} ahead`;
+  const along = `${number(Math.max(s, 0), 0)} of ${number(path.length, 0, " m")} · ${path.name}`;
+  if (!job?.path || job.filling_gaps) return along;
+  return [job.figures.progress, job.figures["time left"] && `${job.figures["time left"]} left`, job.name].filter(Boolean).join(" · ");
 }
 
-underlays.push(drawCovered, (view) => view.line(layers.boundary?.rows ?? [], COLOURS.boundary, 4), drawTool);
-offerUpload("upload-boundary", "boundary-files", "boundaries", "use-boundary");
-$("use-boundary").onclick = () => order("boundary", { file: $("boundaries").value, field: $("field-name").value });
-onSecondTouch("no-boundary", () => order("boundary", { file: "" }));
-onSecondTouch("clear-covered", () => order("field/clear_covered"));
-$("plan").onclick = () =>
-  order("field/plan", { width: typed("tool-width") || 0, overlap: typed("overlap") || 0, along_marks: !!$("row-lie").value });
+underlays.push(drawCovered, drawGaps, (view) => view.line(layers.boundary?.rows ?? [], COLOURS.boundary, 3), drawTool);
 
 on("frame", (frame) => {
-  if (frame.field.width !== field?.width) $("tool-width").value = frame.field.width || "";
-  if (frame.field.overlap !== field?.overlap) $("overlap").value = frame.field.overlap;
-  if (frame.field.along_marks !== field?.along_marks) $("row-lie").value = frame.field.along_marks ? "marks" : "";
-  field = frame.field;
-  show("boundary-name", field.boundary || "none");
-  $("plan").disabled = $("no-boundary").disabled = !field.boundary;
   const { work, error } = frame.tool, cm = Math.round(100 * Math.abs(error));
-  const words = `Tool ${work ? "on" : "off"}` + (error === null ? "" : `, ${cm} cm ${error > 0 ? "L" : "R"}`);
-  showOrHide("tool", frame.wait ? `Waiting ${Math.ceil(frame.wait)} s` : work || field.width || error !== null ? words : "");
+  const words = `Tool ${work ? "on" : "off"}` + (error === null || !work ? "" : `, ${cm} cm ${error > 0 ? "L" : "R"}`);
+  showOrHide("tool", frame.wait ? `Waiting ${Math.ceil(frame.wait)} s` : work || frame.field.width || error !== null ? words : "");
+  show("path-name", whereItIs(frame));
 });

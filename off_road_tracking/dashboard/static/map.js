@@ -3,7 +3,7 @@
 import { $ } from "./dom.js";
 import { on, request } from "./link.js";
 
-const COLOURS = { path: "#000", reverse: "#b000b0", driven: "#ff9d00", predicted: "#00a03c", vehicle: "#0b4fb3", grid: "#d5d8cc" };
+const COLOURS = { path: "#000", reverse: "#b000b0", driven: "#5fb0ff", predicted: "#00a03c", transit: "#6b7480", vehicle: "#0b4fb3", grid: "#d5d8cc" };
 const SPACING = 0.5, LEAP = 20, MOST_DRIVEN = 40000; // as the server keeps the driven track
 const canvas = $("map"), pen = canvas.getContext("2d");
 
@@ -57,7 +57,7 @@ class View {
       this.scale = 0.85 * Math.min(width / Math.max(right - left, 10), height / Math.max(top - bottom, 10));
       this.anchor = height / 2;
     } else {
-      [this.centre, this.scale, this.anchor] = [here[0], Math.min(width, height) / span, 0.68 * height];
+      [this.centre, this.scale, this.anchor] = [here[0], Math.min(width, height) / span, 0.62 * height];
       turn = frame.heading === null ? 0 : Math.PI / 2 - frame.heading;
     }
     [this.cos, this.sin] = [this.scale * Math.cos(turn), this.scale * Math.sin(turn)];
@@ -69,7 +69,7 @@ class View {
   }
 
   /** Strokes the segments that are in sight and `wanted`, less those too short to see. */
-  line(rows, colour, thickness, shift = [0, 0], wanted = () => true) {
+  line(rows, colour, thickness, shift = [0, 0], wanted = () => true, dashes = []) {
     const rim = 20 + thickness / 2;
     const side = ([u, v]) => (u < -rim) | ((u > this.width + rim) << 1) | ((v < -rim) << 2) | ((v > this.height + rim) << 3);
     let from = null, down = false;
@@ -77,7 +77,7 @@ class View {
     for (const row of rows) {
       const to = Number.isNaN(row[0]) ? null : this.at(row[0] + shift[0], row[1] + shift[1]);
       if (!from || !to || side(from) & side(to) || !wanted(row)) down = false;
-      else if (Math.abs(to[0] - from[0]) + Math.abs(to[1] - from[1]) < 1.5) continue;
+      else if (down && Math.abs(to[0] - from[0]) + Math.abs(to[1] - from[1]) < 1.5) continue;
       else {
         if (!down) pen.moveTo(...from);
         pen.lineTo(...to);
@@ -86,7 +86,9 @@ class View {
       from = to;
     }
     Object.assign(pen, { strokeStyle: colour, lineWidth: thickness, lineJoin: "bevel" });
+    pen.setLineDash(dashes);
     pen.stroke();
+    pen.setLineDash([]);
   }
 
   label(x, y, text, colour) {
@@ -135,11 +137,12 @@ function draw() {
   pen.clearRect(0, 0, width, height);
   Object.assign(pen, { font: "bold 15px system-ui, sans-serif", textBaseline: "middle" });
   const view = new View(width, height), step = drawGrid(view), path = layers.path?.rows ?? [];
-  const thin = view.scale < 2 ? 0.35 : 1; // or a field's rows would run together
+  const thin = Math.min(Math.max(view.scale / 6, 0.15), 1); // or a field's rows would run together
   for (const underlay of underlays) underlay(view, frame, pen);
-  view.line([...(layers.driven?.rows ?? []), [frame.x ?? NaN, frame.y]], COLOURS.driven, 9 * thin);
+  view.line([...(layers.driven?.rows ?? []), [frame.x ?? NaN, frame.y]], COLOURS.driven, (layers.covered?.rows.length ? 4 : 9) * thin);
   const shift = frame.path ? frame.nudge : [0, 0]; // a leader's trail is not nudged
-  view.line(path, COLOURS.path, 3 * thin, shift, (row) => !(row[2] < 0));
+  view.line(path, COLOURS.path, 3 * thin, shift, (row) => !(row[2] < 0) && row[3] !== 0);
+  view.line(path, COLOURS.transit, 2 * thin, shift, (row) => row[2] > 0 && row[3] === 0, view.scale < 1 ? [] : [7, 5]);
   view.line(path, COLOURS.reverse, 3 * thin, shift, (row) => row[2] < 0);
   if (frame.driving) view.line(frame.predicted, COLOURS.predicted, 6);
   for (const [letter, place] of Object.entries(frame.marks)) view.label(...place, letter, COLOURS.path);
@@ -148,6 +151,7 @@ function draw() {
   Object.assign(pen, { fillStyle: COLOURS.path, textAlign: "left" });
   pen.fillText(`grid ${+step.toPrecision(1)} m`, 8, height - 14);
   canvas.dataset.points = path.length;
+  canvas.dataset.covered = layers.covered?.rows.length ?? 0;
 }
 
 function redraw() {

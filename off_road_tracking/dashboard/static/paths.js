@@ -1,42 +1,25 @@
-// The Paths panel.
+// The Job panel's third step: planning the field, or choosing, teaching or making a path.
 
-import { $, show } from "./dom.js";
-import { on, order, refuse, request } from "./link.js";
+import { $, show, showOrHide, typed } from "./dom.js";
+import { chosen, offerUpload, using } from "./files.js";
+import { on, order } from "./link.js";
+
+const OPTIONS = { track: "track", columns: "columns", crs: "path-crs" }; // how a file is read, by their inputs
 
 let frame = null;
 
-export async function listFiles(chosen = $("files").value, list = "files", use = "choose") {
-  const names = await request("files").then((response) => response.json(), () => null);
-  if (!names) return;
-  $(list).replaceChildren(...names.map((name) => new Option(name, name, false, name === chosen)));
-  $(use).disabled = !names.length;
+function choose() {
+  const options = Object.entries(OPTIONS).map(([name, id]) => [name, $(id).value.trim()]);
+  order("choose", { ...using("paths"), ...Object.fromEntries(options), laps: typed("laps") });
 }
 
-// Several at once, since a shapefile is several. The first is then offered.
-async function upload(files, list, use) {
-  try {
-    const names = [];
-    for (const file of files) {
-      if (file.size > frame.max_upload) throw new Error(`${file.name} is larger than ${frame.max_upload / 1e6} MB`);
-      const response = await request(`upload?name=${encodeURIComponent(file.name)}`, { method: "POST", body: file });
-      names.push((await response.json()).name);
-    }
-    await listFiles(names.find((name) => /\.shp$/i.test(name)) ?? names[0], list, use);
-    if (names.length) $(use).click();
-  } catch (error) {
-    refuse("upload", error.message);
-  }
-}
-
-export function offerUpload(button, input, list, use) {
-  $(button).onclick = () => $(input).click();
-  $(input).onchange = ({ target }) => upload([...target.files], list, use).then(() => (target.value = ""));
-}
-
-export const typed = (id) => $(id).value.trim().replace(",", ".");
-
-$("choose").onclick = () => order("choose", { file: $("files").value, track: $("track").value, laps: typed("laps") });
-offerUpload("upload", "upload-files", "files", "choose");
+$("paths").onchange = () => {
+  for (const id of Object.values(OPTIONS)) $(id).value = ""; // they were about another file
+  $("path-options").hidden = true;
+};
+$("choose").onclick = choose;
+offerUpload("upload", "upload-files", "paths", choose);
+$("plan").onclick = () => order("field/plan", { along_marks: !!$("row-lie").value });
 $("teach").onclick = () => order(frame?.teaching ? "path/stop_recording" : "path/start_recording", { file: $("teach-name").value.trim() });
 $("repeat").onclick = () => order("choose", { file: frame?.taught });
 $("make-rows").onclick = () => {
@@ -44,14 +27,24 @@ $("make-rows").onclick = () => {
   order("rows/make", { width, count: typed("row-count") });
 };
 
-on("answer", ({ answer, done }) => done && ["path/stop_recording", "rows/make"].includes(answer) && listFiles(null));
+on("answer", ({ answer, done, text, needs_options }) => {
+  if (answer === "choose" && needs_options) $("path-options").hidden = false;
+  if (done && ["field/plan", "choose", "rows/make", "job/new", "job/use"].includes(answer)) {
+    showOrHide("plan-notes", answer === "field/plan" ? text : "");
+  }
+});
 on("frame", (latest) => {
   if (JSON.stringify(latest.rows) !== JSON.stringify(frame?.rows)) {
     $("row-width").value = Math.abs(latest.rows.width);
     $("row-side").value = latest.rows.width < 0 ? "right" : "left";
     $("row-count").value = latest.rows.count;
   }
+  if (latest.field.along_marks !== frame?.field.along_marks) $("row-lie").value = latest.field.along_marks ? "marks" : "";
   frame = latest;
+  show("path-chosen", frame.path?.name ?? "");
+  $("no-heading").hidden = frame.heading !== null;
+  $("plan").disabled = !frame.field.boundary;
+  $("choose").disabled = !chosen("paths");
   show("teach", frame.teaching ? `Finish, ${Math.round(frame.teaching)} m` : "Teach");
   $("teach").setAttribute("aria-pressed", !!frame.teaching);
   $("repeat").disabled = !frame.taught || !!frame.teaching;

@@ -1,5 +1,6 @@
-// The Set-up panel: the warnings, the signs of the first drive, the calibration and the bag.
+// The Set-up panel: the warnings, the signs of the first drive and the calibration.
 
+import { confirmThen } from "./confirm.js";
 import { $, DEGREES, element, number, show, showOrHide } from "./dom.js";
 import { on, order } from "./link.js";
 
@@ -18,8 +19,6 @@ const SIGNS = {
 
 const CALIBRATION_BUTTONS = { none: ["start"], "laid out": ["analyse", "discard"], analysed: ["accept", "discard"] };
 
-let recording = false;
-
 function showAll(id, tag, texts) {
   if ($(id).textContent !== texts.join("")) $(id).replaceChildren(...texts.map((text) => element(tag, text)));
 }
@@ -27,10 +26,10 @@ function showAll(id, tag, texts) {
 for (const [name, [action]] of Object.entries(SIGNS)) {
   $("signs").append(element("tr", element("td", action), Object.assign(element("td"), { id: `sign-${name}` })));
 }
-$("bag").onclick = () => order(recording ? "bag/stop" : "bag/start");
+$("calibration-drop").onclick = () =>
+  confirmThen("Drop the calibration, and go back to the settings file’s values?", "Drop it", () => order("calibration/drop"));
 
 on("frame", (frame) => {
-  recording = !!frame.bag;
   showOrHide("warning-count", frame.warnings.length ? `${frame.warnings.length}` : "");
   if ($("setup").hidden) return;
   for (const [name, [, digits, unit, scale, positive, negative]] of Object.entries(SIGNS)) {
@@ -39,10 +38,9 @@ on("frame", (frame) => {
     show(`sign-${name}`, value === null ? "not measured" : `${words} ${text}`.trim());
   }
   showAll("warnings", "li", frame.warnings.length ? frame.warnings : ["None"]);
-  showAll("calibration", "p", frame.calibration.lines);
+  showAll("calibration", "p", [frame.calibration.kept, ...frame.calibration.lines].filter(Boolean));
   for (const step of ["start", "analyse", "accept", "discard"]) {
     $(`calibration-${step}`).hidden = !CALIBRATION_BUTTONS[frame.calibration.stage].includes(step);
   }
-  show("bag", recording ? `Stop ${frame.bag}` : "Start a bag");
-  $("bag").setAttribute("aria-pressed", recording);
+  $("calibration-drop").hidden = !frame.calibration.kept || frame.calibration.stage !== "none";
 });

@@ -28,12 +28,18 @@ export function chime() {
 export function alarm(text) {
   const starts = text && !cause;
   cause = text;
-  showOrHide("alarm", text && `${text}\nTouch to silence`);
+  showOrHide("alarm", text && `${text} · touch to silence`);
   if (starts) ring();
+}
+
+/** Ends the alarm if this is its text. */
+export function endAlarm(text) {
+  if (cause === text) alarm("");
 }
 
 for (const touch of ["pointerup", "keydown"]) {
   addEventListener(touch, () => {
+    if (navigator.audioSession) navigator.audioSession.type = "playback"; // or an iPhone's silent switch mutes it
     audio ??= new AudioContext();
     audio.resume();
   });
@@ -41,3 +47,4 @@ for (const touch of ["pointerup", "keydown"]) {
 $("alarm").onclick = () => alarm("");
 $("try-alarm").onclick = () => alarm("This is the alarm");
 setInterval(ring, 700);
+setInterval(() => ($("mute").hidden = audio?.state === "running"), 250);

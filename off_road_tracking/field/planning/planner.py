@@ -12,14 +12,13 @@ import shapely
 from off_road_tracking.config import Config
 from off_road_tracking.errors import PathError
 from off_road_tracking.field.boundary import Boundary, polygons_of
+from off_road_tracking.field.duration import driving_time
 from off_road_tracking.field.footprint import runs
 from off_road_tracking.field.planning import laps, swaths
 from off_road_tracking.field.planning.lines import Line, Machine
 from off_road_tracking.field.planning.route import Route, RouteLeg, in_parts
 from off_road_tracking.field.planning.swaths import Cell, Swath
 from off_road_tracking.formats.points import MAX_LENGTH, Points
-from off_road_tracking.models.arrays import ARRAYS
-from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.path.arcs import Place
 from off_road_tracking.path.path import Path, stated_frame, turn_radius
 
@@ -32,7 +31,6 @@ _SKEW_ROOM = 0.5  # radii of headland beyond a square turn's, for rows that meet
 _GOOD_COVERAGE = 0.98  # of the reachable ground; below it, small gaps get a pass too
 _POOR_COVERAGE = 0.96  # below it, yet smaller ones
 _LEAST_COVERAGE = 0.8
-_STEERING_LOSS = 0.4  # of the time that the wheels take to turn; the vehicle slows for it, but rolls on
 _SLIVER = 0.1  # m; a narrower gap is not worth a pass or a word
 _FARTHEST_GUIDE = 5000.0  # m
 _LISTED = 3  # unworked patches named in the notes
@@ -386,14 +384,7 @@ def _widest(area: shapely.Geometry) -> tuple[float, tuple[float, float]]:
 
 
 def _duration(config: Config, legs: list[RouteLeg]) -> float:
-    """At `speed.cruise`, less in bends; with the time lost to the steering's rate and at each cusp."""
-    speed = config.speed
     curvature = np.concatenate([leg.line.curvature for leg in legs])
     steps = np.repeat([leg.line.step for leg in legs], [len(leg.line) for leg in legs])
-    cruise = max(speed.cruise, 0.1)
-    speeds = np.minimum(cruise, np.sqrt(speed.max_lateral_accel / np.maximum(np.abs(curvature), 1e-6)))
-    controls = vehicle_model(config.vehicle).control_for(curvature, ARRAYS)
-    steering = np.abs(np.diff(controls)).sum() / config.actuator.max_rate
-    cusps = np.count_nonzero(np.diff([leg.line.direction for leg in legs]))
-    stopping = cruise / speed.max_accel + cruise / speed.max_decel
-    return float((steps / speeds).sum() + _STEERING_LOSS * steering * speed.adaptive + (cusps + 1) * stopping)
+    cusps = int(np.count_nonzero(np.diff([leg.line.direction for leg in legs])))
+    return driving_time(config, steps, curvature, config.speed.cruise, cusps + 1)

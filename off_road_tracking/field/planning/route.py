@@ -68,9 +68,14 @@ class Route:
             self.legs.append(RouteLeg(line, False))
         return bool(self.legs)
 
-    def add_swath(self, swath: Swath) -> bool:
-        """As much of it as the vehicle can get onto and off again. False if that is none."""
+    def add_swath(self, swath: Swath, run_up: float = 0.0) -> bool:
+        """As much of it as the vehicle can get onto and off again. False if that is none.
+
+        With a `run_up`, it is all of it or none, and the vehicle joins its line that far before.
+        """
         line, (before, after) = swath.line, self._leads()
+        if run_up:
+            return self._add_after_run_up(swath, math.ceil(run_up / self._machine.step))
         start, end = max(swath.first - before, 0), min(swath.last + after, len(line) - 1)
         usable = runs(self._machine.can_work(line[start : end + 1]))
         first, past = max(usable, key=lambda run: run[1] - run[0], default=(0, 0))
@@ -82,6 +87,12 @@ class Route:
                 self._append(way, line[entry : end + 1])
                 return True
         return False
+
+    def add_transit(self, line: Line) -> bool:
+        """Onto it and along it, with the tool up."""
+        if (way := self._way_to(line.pose(0))) is not None:
+            self.legs += [RouteLeg(part, False) for part in (*way, line) if len(part) > 1]
+        return way is not None
 
     def add_lap(self, ring: Line) -> bool:
         """Once round a closed line that can be worked throughout."""
@@ -123,6 +134,17 @@ class Route:
             kept[(first + past) // 2] = True  # one long step alone would be noted as a gap in a recording
         points = Points.local(places[kept].real, places[kept].imag, direction[kept] * math.inf, frame, name)
         return points.with_actions(work[kept], None)
+
+    def _add_after_run_up(self, swath: Swath, count: int) -> bool:
+        line, (before, after) = swath.line, self._leads()
+        start, end = swath.first - before, swath.last + after
+        if start < count or end >= len(line):
+            return False
+        fits = self._machine.can_work(line[start - count : end + 1]).all() and self._can_leave(line.pose(end))
+        if not (fits and self.add_transit(line[start - count : start + 1])):
+            return False
+        self._append([], line[start : end + 1])
+        return True
 
     def _leads(self) -> tuple[int, int]:
         """The poses that the axle drives before the tool reaches a swath, and until it has left it."""

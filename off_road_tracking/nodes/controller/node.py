@@ -53,6 +53,7 @@ class ControllerNode(StackNode):
         self.listen(topics.ACTUATOR_FAULT, self._take_actuator_fault, passive=True)
         self._operator = OperatorWatch(self)
         self.listen_for_orders(topics.ESTOP, self._take_estop, urgent=lambda stop: stop.data)
+        self.listen(topics.PAUSE_FOR, lambda message: self._controller.pause(decode_fault(message)))
         self.serve(topics.ENGAGE, self._engage)
         self.serve(topics.PAUSE, self._pause)
         self.serve(topics.DISENGAGE, self._disengage)
@@ -148,7 +149,7 @@ class ControllerNode(StackNode):
         self._controller.set_fault("settings", self.sync.conflict)
         absence = self._operator.absence(self.config)
         if absence:
-            self._controller.pause()
+            self._controller.pause(absence)
         # A fault would turn the pause's gentle braking into a stop.
         self._controller.set_fault("operator", NO_REASON if self._controller.driving else absence)
 

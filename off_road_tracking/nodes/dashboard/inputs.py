@@ -1,5 +1,6 @@
 """The topics that the operator's page shows. They are kept as bytes, and decoded only when looked at."""
 
+import json
 import math
 import time
 from collections.abc import Callable
@@ -49,11 +50,13 @@ class Inputs:
         self._node = node
         self._frame: LocalFrame | None = None
         self._alarm = False
+        self._jobs: dict[str, Any] = {}
         self._reports: dict[str, tuple[float, Report]] = {}
         self._status = Latest(node, topics.STATUS, decode_status)
         self._watched: dict[str, Latest] = {}
         for topic, take in (
             (topics.MAP_ORIGIN, self._take_origin),
+            (topics.JOB, self._take_jobs),
             (topics.ALARM, self._take_alarm),
             (topics.DIAGNOSTICS, self._take_diagnostics),
         ):
@@ -73,6 +76,8 @@ class Inputs:
             self._status.get(),
             self._frame,
             alarm=self._alarm,
+            job=self._jobs.get("job"),
+            jobs=self._jobs.get("names", ()),
             reports={
                 node: each for node, (heard, each) in self._reports.items() if now - heard < _REPORT_SILENCE
             },
@@ -86,6 +91,9 @@ class Inputs:
     def _take_origin(self, message: Message) -> None:
         if on_earth(message.latitude, message.longitude):
             self._frame = estimates.decode_origin(message)
+
+    def _take_jobs(self, message: Message) -> None:
+        self._jobs = json.loads(message.data)
 
     def _take_alarm(self, message: Message) -> None:
         self._alarm = message.data

@@ -11,34 +11,43 @@ from off_road_tracking.dashboard.console import Console
 from off_road_tracking.dashboard.graph import Readings
 from off_road_tracking.dashboard.pairing import show_links
 from off_road_tracking.dashboard.server import Server
+from off_road_tracking.job.store import JobStore
+from off_road_tracking.messages import Command
 from off_road_tracking.nodes.dashboard.inputs import Inputs
-from off_road_tracking.nodes.dashboard.remote_calls import RemoteCalls, serve_later
+from off_road_tracking.nodes.job.node import JobNode, job_arguments
+from off_road_tracking.nodes.shared.remote_calls import RemoteCalls, serve_later
 from off_road_tracking.ros.node.base import Health, StackNode
 from off_road_tracking.ros.node.intra_process import THIS_PROCESS
-from off_road_tracking.ros.node.process import run
-from off_road_tracking.wire import topics
-from off_road_tracking.wire.drawing import decode_drawing
+from off_road_tracking.ros.node.process import own_arguments, run
+from off_road_tracking.wire import joints, topics
+from off_road_tracking.wire.drawing import WORK, decode_drawing
 
 _PERIOD = 0.1  # s
 _UNPAIRED = "no token has been made, so nobody can use the page: run `off-road-tracking pair`"
 
 
 class DashboardNode(StackNode):
-    def __init__(self) -> None:
+    def __init__(self, simulated: bool = False) -> None:
         super().__init__("dashboard")
         self.readings = Readings()
         self._inputs = Inputs(self)
-        self._calls = RemoteCalls(self, topics.STACK_SERVICES, ("path", "controller", "dashboard"))
-        self._console = console = Console(self)
+        services = [*topics.STACK_SERVICES, *[topics.PUT_BACK] * simulated]
+        self._calls = RemoteCalls(self, services, ("path", "controller", "dashboard", topics.JOB_ORDER))
+        self._console = console = Console(self, JobStore(self.config, self.get_namespace(), simulated))
         self._server = Server(self.config.dashboard, console)
         self._relayed = -math.inf
         self._send_presence = self.sender(topics.OPERATOR)
-        self.listen(topics.DRAWING, lambda message: console.layers.put("path", decode_drawing(message)))
+        self._send_by_hand = self.sender(topics.BY_HAND) if simulated else None
         self.listen(
-            topics.BOUNDARY_DRAWING, lambda message: console.layers.put("boundary", decode_drawing(message))
+            topics.DRAWING,
+            lambda message: console.layers.put("path", decode_drawing(message).table[:, : WORK + 1]),
+        )
+        self.listen(
+            topics.BOUNDARY_DRAWING,
+            lambda message: console.layers.put("boundary", decode_drawing(message).table),
         )
         for service in topics.DASHBOARD_SERVICES:
-            serve_later(self, service, partial(console.give, {"name": service}))
+            serve_later(self, service, partial(self._give, service))
         self.every_real(_PERIOD, self._refresh)
         self._announce()
         self.repeat(partial(self._server.run, self.closing))
@@ -60,6 +69,10 @@ class DashboardNode(StackNode):
         THIS_PROCESS.executor.create_task(apply)
         return done
 
+    def drive_by_hand(self, speed: float, steering: float) -> None:
+        if self._send_by_hand:
+            self._send_by_hand(joints.encode_command(Command(0.0, speed, steering, 0.0)))
+
     def recorder_spec(self, name: str, bag: str) -> NodeSpec:
         stated = self.stated_config.as_dict()
         parameters = {key: value for key, value in stated.items() if value != SETTINGS[key].default}
@@ -76,12 +89,16 @@ class DashboardNode(StackNode):
     def health(self) -> Health:
         server = self._server
         unpaired = _UNPAIRED if server.token and not server.token.exists else ""
-        values = {"address": server.addresses[0], "pages": server.pages}
+        values: dict[str, object] = {"address": server.addresses[0], "pages": server.pages}
+        values["calibration"] = self._console.calibration.state() or None
         return Health(f"serving {server.addresses[0]}", warnings=[unpaired], values=values)
 
     def close(self) -> None:
         super().close()
         self._console.close()
+
+    def _give(self, service: str, _: object) -> "Future[str]":
+        return self._console.give({"name": service})
 
     def _announce(self) -> None:
         server, wanted = self._server, self.config.dashboard.port
@@ -97,11 +114,18 @@ class DashboardNode(StackNode):
 
     def _refresh(self) -> None:
         self.readings = self._inputs.read(watched=self._server.pages > 0)
-        self._console.follow()
+        self._console.follow(watched=self._server.pages > 0)
         if self._console.operator_heard > self._relayed:
             self._relayed = self._console.operator_heard
             self._send_presence({"data": True})
 
 
 def main() -> None:
-    run(DashboardNode)
+    """Started by itself, it brings the `job` node along, since the page needs one."""
+    parser = job_arguments()
+    parser.prog, parser.description = "dashboard", __doc__
+    parser.add_argument(
+        "--without-job", action="store_true", help="the job node runs in a process of its own"
+    )
+    args = own_arguments(parser)
+    run(partial(DashboardNode, args.simulated), *[partial(JobNode, args)] * (not args.without_job))

@@ -1,5 +1,6 @@
 """The `path` node: holds the path or the leader's trail, and adds the match to the situation."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,8 +9,9 @@ from off_road_tracking.bringup.graph import absolute_path
 from off_road_tracking.config import Config
 from off_road_tracking.errors import InputError, PathError
 from off_road_tracking.field.fence import check_new_boundary
-from off_road_tracking.field.job import JobStage
+from off_road_tracking.field.stage import FieldStage
 from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.job.folder import left_at, owner_of
 from off_road_tracking.messages import Match, Situation
 from off_road_tracking.nodes.path.nudge_services import Nudging
 from off_road_tracking.nodes.path.teaching_services import Teaching
@@ -21,7 +23,7 @@ from off_road_tracking.ros.node.base import Health, StackNode
 from off_road_tracking.ros.node.process import run
 from off_road_tracking.wire import estimates, joints, route, sensors, topics
 from off_road_tracking.wire.chain import decode_progress
-from off_road_tracking.wire.drawing import drawn, drawn_rings, encode_drawing
+from off_road_tracking.wire.drawing import Drawing, drawn, drawn_rings, encode_drawing
 from off_road_tracking.wire.fields import MAP_FRAME, Message
 
 
@@ -30,7 +32,13 @@ class PathNode(StackNode):
         super().__init__("path")
         from_file = Path.from_config(self.config) if self.config.path.file else None
         usual = "off" if self.sim_time else str(usual_file(self.get_namespace()))
-        self._stage = JobStage(self.config, from_file, stated_store(self.config.path.progress_file or usual))
+        self._stage = FieldStage(
+            self.config, from_file, stated_store(self.config.path.progress_file or usual)
+        )
+        self._file = self.config.path.file  # that the path was read from; empty for any other
+        self._offered: Path | None = (
+            None  # by a simulator or a bag; it comes back when `path.file` is cleared
+        )
         self._match: Match | None = None
         self._driving = False
         self._planned = np.empty((0, 3))
@@ -52,13 +60,13 @@ class PathNode(StackNode):
         self.listen(topics.VEHICLE_COMMAND, self._take_command, passive=True)
         self.listen(topics.LEADER_VELOCITY, self._take_leader_velocity)
         self._leader_traffic = self.listen(topics.LEADER_FIX, self._take_leader_fix)
-        self.listen(topics.OFFERED_POINTS, lambda message: self._use(route.decode_route(message)))
+        self.listen(topics.OFFERED_POINTS, self._take_offer)
         self.listen_for_orders(topics.PATH_SET, self._take_plan)
         self.listen(topics.PROGRESS, self._take_progress)
         self.serve(topics.RELOAD_PATH, self._reload)
         self.every_real(1.0, self._show_trail)
         self._publish_origin()
-        self._publish_path()
+        self._show_path()
 
     def prepare_for(self, config: Config) -> None:
         check_new_boundary(self.config, config, self._driving)
@@ -80,7 +88,9 @@ class PathNode(StackNode):
 
     def health(self) -> Health:
         path, match = self._stage.path, self._match
-        self._leader_traffic.expected = path is None
+        self._leader_traffic.expected = (
+            path is None and not self.config.field.boundary
+        )  # or a plan is to come
         health = Health(
             errors=[self._refusal, self._teaching.failure], warnings=[match.problem if match else ""]
         )
@@ -151,10 +161,12 @@ class PathNode(StackNode):
 
     def _load(self, config: Config) -> None:
         """A file that is refused changes nothing."""
-        path = Path.from_config(config, absolute_path(config.path.file)) if config.path.file else None
+        path = (
+            Path.from_config(config, absolute_path(config.path.file)) if config.path.file else self._offered
+        )
         before, self._stage.config = self._stage.config, config
         try:
-            self._use(path)
+            self._use(path, config.path.file)
         except InputError:
             self._stage.config = before
             raise
@@ -170,7 +182,7 @@ class PathNode(StackNode):
             self._refusal = f"the path was dropped: {error}"
             self._stage.set_path(None)
         self._publish_origin()
-        self._publish_path()
+        self._show_path()
         return True
 
     def _take_command(self, message: Message) -> None:
@@ -191,6 +203,7 @@ class PathNode(StackNode):
             if frame_id not in ("", MAP_FRAME, self.prefix + MAP_FRAME):
                 raise PathError(f"it is in the frame {frame_id}, not in {self.prefix}{MAP_FRAME}")
             if not len(poses):
+                self._offered = None
                 self._use(None)
             elif not np.array_equal(poses, self._planned):
                 self._use(route.planned_path(poses, self._stage.frame))
@@ -199,36 +212,53 @@ class PathNode(StackNode):
             self._refusal = f"path/set was refused: {error}"
         self.report()
 
-    def _use(self, path: Path | None) -> None:
+    def _take_offer(self, message: Message) -> None:
+        self._offered = route.decode_route(message)
+        if not self._file:
+            self._use(self._offered)
+
+    def _use(self, path: Path | None, file: str = "") -> None:
         self._stage.set_path(path)
-        self._planned = np.empty((0, 3))
-        self._publish_path()
+        self._file, self._planned = file, np.empty((0, 3))
+        self._show_path()
         if path is None:
             self._path_senders[topics.PATH](estimates.encode_path(self.now(), self._planned, self.prefix))
-            self._send_drawing(encode_drawing(self._planned))
 
     def _publish_origin(self) -> None:
         if self._send_origin and self._stage.frame:
             self._send_origin(estimates.encode_origin(self.now(), self._stage.frame, self.prefix))
 
-    def _publish_path(self) -> None:
-        if path := self._stage.path:
-            for topic, fields in route.encode_route(self.now(), path, self.prefix):
-                self._path_senders[topic](fields)
-            self._send_drawing(encode_drawing(drawn(path.sections)))
-            self.get_logger().info("; ".join([f"the path is {path.length:.1f} m long", *path.notes]))
+    def _show_path(self) -> None:
+        """Each time that the stage has been given one anew."""
+        if (path := self._stage.path) is None:
+            self._send_drawing(encode_drawing(Drawing(np.empty((0, 2)))))
+            return
+        self._send_drawing(encode_drawing(Drawing(drawn(path.sections), self._file, path.frame)))
+        for topic, fields in route.encode_route(self.now(), path, self.prefix):
+            self._path_senders[topic](fields)
+        self._resume_job(path)
+        self.get_logger().info("; ".join([f"the path is {path.length:.1f} m long", *path.notes]))
+
+    def _resume_job(self, path: Path) -> None:
+        """A job's own path goes on from where its track ends, and is never engaged before that is known."""
+        with suppress(InputError, OSError):
+            if self._file and (owner := owner_of(absolute_path(self._file))):
+                s = left_at(*owner)
+                section = sum(curve.end < (s or 0.0) for curve in path.sections[:-1])
+                self._stage.resume(None if s is None else Progress(section, s))
+                self._earlier_progress = None
 
     def _show_boundary(self) -> None:
         if (boundary := self._stage.boundary_file.boundary) is not self._boundary_shown:
             self._boundary_shown = boundary
-            self._send_boundary(encode_drawing(drawn_rings(boundary.rings if boundary else ())))
+            self._send_boundary(encode_drawing(Drawing(drawn_rings(boundary.rings if boundary else ()))))
 
     def _show_trail(self) -> None:
         send = self._path_senders[topics.PATH]
         if self._stage.path is None and self._match and (send.wanted or self._send_drawing.wanted):
             points = self._stage.trail.points()
             points = points[:: 1 + len(points) // 100]
-            self._send_drawing(encode_drawing(points[:, :2]))
+            self._send_drawing(encode_drawing(Drawing(points[:, :2])))
             if send.wanted:
                 send(estimates.encode_path(self.now(), points, self.prefix))
 

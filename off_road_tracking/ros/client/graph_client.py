@@ -7,9 +7,10 @@ from contextlib import suppress
 from typing import Any
 
 import rclpy
-from rcl_interfaces.srv import GetParameters
+from rcl_interfaces.srv import GetParameters, SetParametersAtomically
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import NodeNameNonExistentError
+from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
@@ -28,6 +29,7 @@ from off_road_tracking.wire.topics import Topic
 
 _BACKLOG = 2000
 _RESEND = 5.0  # s; a request that is sent before discovery has finished can be lost
+_LONGEST_ORDER = 300.0  # s
 _MEETING = 0.1  # s for a server to discover a client that has just discovered it
 
 
@@ -135,6 +137,20 @@ class GraphClient:
         future = client.call_async(Trigger.Request())
         self.spin(timeout, future.done)
         return future.result()
+
+    def order_job(self, given: Mapping[str, str], timeout: float) -> str | None:
+        """The `job` node's answer, or None if there is no such node. Its refusal is raised."""
+        client = self.node.create_client(SetParametersAtomically, topics.JOB_ORDER)
+        if not self.spin(timeout, client.service_is_ready):
+            return None
+        self.call(GetParameters, "job/get_parameters", GetParameters.Request())  # see `trigger`
+        parameters = [Parameter(name, value=value).to_parameter_msg() for name, value in given.items()]
+        future = client.call_async(SetParametersAtomically.Request(parameters=parameters))
+        if not self.spin(_LONGEST_ORDER, future.done):
+            raise GraphError(f"the job node did not answer within {_LONGEST_ORDER:g} s")
+        if not (result := future.result().result).successful:
+            raise InputError(result.reason)
+        return result.reason
 
     def engage(self, timeout: float = 60.0) -> None:
         """Asks until the stack is ready."""

@@ -182,7 +182,7 @@ class StackNode(ConfiguredNode):
         """
         topic = topics.as_set(topic, self.config.topics)
         traffic = Traffic(self.resolve_topic_name(topic.name), expected)
-        if not topic.latched:
+        if not (topic.latched or topic.sporadic):
             self._traffic.append(traffic)
 
         def take(message: Message) -> None:

@@ -40,6 +40,7 @@ _OWN_SETTINGS = {
     ),
     "actuator": ("actuator.",),
     "dashboard": ("dashboard.",),
+    "job": ("job.",),
 }
 
 

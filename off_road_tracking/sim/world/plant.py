@@ -124,6 +124,11 @@ class TyrePlant:
         )
         self._pitch_rate = (self.body.pitch - pitch) / STEP
 
+    def place(self, x: float, y: float, heading: float) -> None:
+        """At rest there."""
+        self._slips = [0.0] * 4
+        self.body = self._placed(x, y, heading, 0.0, 0.0, 0.0)
+
     def slew(self, angle: float) -> None:
         """After each step: something has pushed it round by this much, whatever its tyres do."""
         self._slewing, body = angle / STEP, self.body

@@ -92,6 +92,14 @@ class World:
         """It holds until the next one. Its `t` is on the world's clock, and starts the dead time."""
         self.actuators.command(command)
 
+    def place(self, x: float, y: float, heading: float, scenario: Scenario | None = None) -> None:
+        """Carries a vehicle of the builtin engine there. A `scenario` gives a new course to judge by."""
+        assert isinstance(self.plant, TyrePlant)
+        self.plant.place(x, y, heading)
+        self._cab = self._cab and Cab(self.scenario.flaws, self.plant.body)
+        self._imu = ImuModel(self.scenario, self._carrier(), self._gauss)
+        self.referee = Referee(scenario) if scenario else self.referee
+
     def advance(self, t: float) -> list[Arrival]:
         """Moves on to `t`, and gives what has reached the host since the last call, oldest first."""
         while (self._steps + 1) * STEP <= t + _TICK:

@@ -20,7 +20,7 @@ _BRAKING = 10.0  # s after a run, in which a vehicle that moves may still be ste
 _AT_REST = 0.1  # m/s
 
 
-class JobStage(PathStage):
+class FieldStage(PathStage):
     def __init__(self, config: Config, path: Path | None = None, store: ProgressStore | None = None) -> None:
         self.boundary_file = BoundaryFile(config)
         self.store = store

@@ -17,9 +17,12 @@ class RemoteCalls:
     """The clients are made at the start, so that none has yet to be discovered when it is needed."""
 
     def __init__(self, node: Node, services: Iterable[str], nodes: Iterable[str]) -> None:
+        """A node in `nodes` may also be the name of a service that takes parameters."""
         self._triggers = {name: node.create_client(Trigger, name) for name in services}
         self._setters = {
-            name: node.create_client(SetParametersAtomically, f"{name}/set_parameters_atomically")
+            name: node.create_client(
+                SetParametersAtomically, name if "/" in name else f"{name}/set_parameters_atomically"
+            )
             for name in nodes
         }
 
@@ -39,20 +42,26 @@ class RemoteCalls:
         )
 
 
-def serve_later(node: Node, name: str, start: Callable[[], "Future[str]"]) -> None:
-    """A `Trigger` service during which the node goes on with its other work.
+def serve_later(
+    node: Node,
+    name: str,
+    start: Callable[[Any], "Future[str]"],
+    kind: Any = Trigger,
+    response: Callable[[bool, str], Any] = lambda done, text: Trigger.Response(success=done, message=text),
+) -> None:
+    """A service during which the node goes on with its other work. `start` is given the request.
 
     The events executor awaits no coroutine for a service, so the response is held back where it is sent.
     """
 
-    def send_when_done(job: "Future[str]", header: Any) -> None:
+    def send_when_done(work: "Future[str]", header: Any) -> None:
         def send_outcome(_: object) -> None:
-            refusal = job.exception()
-            send(Trigger.Response(success=not refusal, message=str(refusal or job.result())), header)
+            refusal = work.exception()
+            send(response(not refusal, str(refusal or work.result())), header)
 
-        job.add_done_callback(send_outcome)
+        work.add_done_callback(send_outcome)
 
-    service: Any = node.create_service(Trigger, name, lambda *_: start())
+    service: Any = node.create_service(kind, name, lambda request, _: start(request))
     send, service.send_response = service.send_response, send_when_done
 
 

@@ -1,0 +1,217 @@
+"""A job's folder. `job.json` is replaced whole, and names only files that are on disk already."""
+
+import hashlib
+import json
+import math
+import os
+import zipfile
+import zlib
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from off_road_tracking.config import SETTINGS, Config
+from off_road_tracking.config.setting import Value
+from off_road_tracking.errors import InputError
+from off_road_tracking.formats import native
+from off_road_tracking.formats.points import Points
+from off_road_tracking.formats.writing import write_whole
+from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.job.recording import Stop
+from off_road_tracking.job.track import Rows, read_track
+from off_road_tracking.text_files import read_text
+
+if TYPE_CHECKING:  # these need shapely, which the `path` node does without
+    from off_road_tracking.field.boundary import Boundary
+    from off_road_tracking.job.plan import Plan
+
+VERSION = 1
+MANIFEST = "job.json"
+# The settings that a job keeps as they are.
+KEPT = ("tool.width", "speed.cruise", "path.nudge_east", "path.nudge_north", "dashboard.row_overlap")
+
+_MAX_BYTES = 10_000_000
+_MOST_STOPS = 2000
+
+
+class Copy(NamedTuple):
+    """A file of the job's own, in a format that needs no setting to read it."""
+
+    file: str = ""
+    source: str = ""  # the name of the user's file
+    number: int = 0  # the same for the same points and laps, or for a boundary from the same file
+    laps: int = 1
+
+
+@dataclass
+class Job:
+    folder: Path
+    path: Copy = field(default_factory=Copy)
+    boundary: Copy = field(default_factory=Copy)
+    gap_path: Copy = field(default_factory=Copy)  # driven in place of `path`, while there is one
+    settings: dict[str, Value] = field(default_factory=dict)
+    launched: dict[str, Value] = field(default_factory=dict)  # what the launch gave when it was last open
+    run: int = 1  # counts the times that it was begun on clean ground
+    stops: dict[int, list[Stop]] = field(default_factory=dict)  # by run
+    carried_over: float = 0.0  # m of the path that were driven before it was a job
+    counted: tuple[int, float] = (0, 0.0)  # so many rows of the track cover so many m²
+    under_way: bool = False
+    simulated: bool = False
+
+    @classmethod
+    def load(cls, folder: Path) -> "Job":
+        file = folder / MANIFEST
+        text = read_text(file, _MAX_BYTES)
+        try:
+            stored = json.loads(text)
+            if (version := stored["job_version"]) <= VERSION:
+                return cls(folder, **{name: _READERS[name](stored[name]) for name in _READERS})
+        except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
+            raise InputError(f"{file}: it is damaged, or is not a job's") from None
+        raise InputError(f"{file}: job_version {version} is a later release's; this one reads {VERSION}")
+
+    def save(self) -> None:
+        stored = {each.name: getattr(self, each.name) for each in fields(self)[1:]}
+        stored |= {name: copy._asdict() for name, copy in stored.items() if isinstance(copy, Copy)}
+        write_whole(self.folder / MANIFEST, json.dumps({"job_version": VERSION, **stored}, indent=1) + "\n")
+
+    @property
+    def name(self) -> str:
+        return self.folder.name
+
+    def track_file(self, run: int = 0) -> Path:
+        return self.folder / f"track_{run or self.run}.bin"
+
+    def place(self, copy: Copy) -> str:
+        return str(self.folder / copy.file) if copy.file else ""
+
+    def as_settings(self) -> dict[str, Value]:
+        """Those that put it in force."""
+        path = self.gap_path if self.gap_path.file else self.path
+        return {
+            **self.settings,
+            **dict.fromkeys(("path.track", "path.columns", "path.crs", "field.name"), ""),
+            "path.file": self.place(path),
+            "path.laps": path.laps,
+            "field.boundary": self.place(self.boundary),
+        }
+
+    def left_at(self, rows: Rows, path: Copy) -> float | None:
+        """How far along `path` the vehicle last was in this run."""
+        on_it = rows["s"][rows["path"] == path.number]
+        if path.file and len(on_it):
+            return float(on_it[-1])
+        return self.carried_over if self.carried_over and path == self.path else None
+
+    def add_stop(self, stop: Stop) -> None:
+        self.stops[self.run] = [*self.stops.get(self.run, []), stop][-_MOST_STOPS:]
+
+    def copy_path(self, points: Points, source: str, laps: int, frame: LocalFrame | None) -> Copy:
+        """A path with no origin is fixed to the ground at `frame`."""
+        text = native.write(points if points.frame else points.in_frame(_needed(frame, source)))
+        file = f"path_{hashlib.sha256(text.encode()).hexdigest()[:12]}.csv"
+        write_whole(self.folder / file, text)
+        return Copy(file, os.path.basename(source), path_number(points, laps), laps)
+
+    def copy_boundary(self, config: Config, frame: LocalFrame | None) -> Copy:
+        """Of `field.boundary`."""
+        from off_road_tracking.field.boundary_files import boundary_text, read_boundary
+
+        if not (source := config.field.boundary):
+            return Copy()
+        boundary = read_boundary(source, config.field.name, config.path.crs)
+        text = boundary_text(boundary if boundary.frame else boundary.in_frame(_needed(frame, source)))
+        file = f"boundary_{hashlib.sha256(text.encode()).hexdigest()[:12]}.geojson"
+        write_whole(self.folder / file, text)
+        return Copy(file, os.path.basename(source), boundary_number(config))
+
+    def read_boundary(self) -> "Boundary | None":
+        from off_road_tracking.field.boundary_files import read_boundary
+
+        return read_boundary(self.place(self.boundary)) if self.boundary.file else None
+
+    def keep_plan(self, plan: "Plan") -> None:
+        write_whole(self._plan_file(), plan.packed())
+
+    def read_plan(self) -> "Plan | None":
+        """None until the `path` node has drawn it, which it does again each time that the job opens."""
+        from off_road_tracking.job.plan import Plan
+
+        try:
+            return Plan.load(self._plan_file()) if self.path.file else None
+        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            return None
+
+    def _plan_file(self) -> Path:
+        return self.folder / f"plan_{self.path.number:08x}.npz"
+
+
+def path_number(points: Points, laps: int) -> int:
+    origin = asdict(points.frame) if points.frame else None
+    digest = hashlib.sha256(points.xy.round(3).tobytes() + f"{origin} {laps}".encode())
+    return int(digest.hexdigest()[:8], 16) or 1
+
+
+def boundary_number(config: Config) -> int:
+    return zlib.crc32(
+        repr((os.path.abspath(os.path.expanduser(config.field.boundary)), config.field.name)).encode()
+    )
+
+
+def owner_of(file: str) -> tuple[Job, Copy] | None:
+    """The job of which `file` is the path, if it lies in one's folder."""
+    place = Path(file)
+    if not (place.parent / MANIFEST).is_file():
+        return None
+    job = Job.load(place.parent)
+    return next(((job, copy) for copy in (job.path, job.gap_path) if copy.file == place.name), None)
+
+
+def left_at(job: Job, path: Copy) -> float | None:
+    return job.left_at(read_track(job.track_file())[0], path)
+
+
+def _needed(frame: LocalFrame | None, source: str) -> LocalFrame:
+    if frame is None:
+        raise InputError(f"{source}: it has no origin, and there is no fix yet to place it by")
+    return frame
+
+
+def _copy(stored: dict[str, Any]) -> Copy:
+    file = str(stored["file"])
+    if os.path.basename(file) != file:
+        raise ValueError
+    laps = SETTINGS["path.laps"].parse("path.laps", stored["laps"])
+    return Copy(file, str(stored["source"]), int(stored["number"]) % 2**32, int(str(laps)))
+
+
+def _settings(stored: dict[str, Any], names: tuple[str, ...] = KEPT) -> dict[str, Value]:
+    return {name: SETTINGS[name].parse(name, stored[name]) for name in names if name in stored}
+
+
+def _finite(value: Any) -> float:
+    if not math.isfinite(value):
+        raise ValueError
+    return float(value)
+
+
+def _stops(stored: dict[str, Any]) -> dict[int, list[Stop]]:
+    return {
+        int(run): [
+            Stop(_finite(t), _finite(a), _finite(b), str(kind), str(why)) for t, a, b, kind, why in each
+        ]
+        for run, each in stored.items()
+    }
+
+
+_READERS: dict[str, Any] = {
+    **dict.fromkeys(("path", "boundary", "gap_path"), _copy),
+    "settings": _settings,
+    "launched": lambda stored: _settings(stored, (*KEPT, "field.boundary")),
+    "run": int,
+    "stops": _stops,
+    "carried_over": _finite,
+    "counted": lambda stored: (int(stored[0]), _finite(stored[1])),
+    "under_way": bool,
+    "simulated": bool,
+}

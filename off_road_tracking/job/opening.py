@@ -1,0 +1,88 @@
+"""Which job is in force at the start, and with which settings. What the launch newly gives wins."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from off_road_tracking.config import SETTINGS, Config
+from off_road_tracking.config.setting import Value
+from off_road_tracking.errors import InputError
+from off_road_tracking.formats.points import Points
+from off_road_tracking.formats.reading import read_points
+from off_road_tracking.job.folder import KEPT, Job, boundary_number, owner_of, path_number
+from off_road_tracking.job.store import JobStore
+
+LAUNCHED = (
+    *KEPT,
+    "field.boundary",
+    "field.name",
+    "path.crs",
+)  # of which the keeper needs the launch's own values
+
+
+class Opening(NamedTuple):
+    job: Job
+    settings: dict[str, Value]  # to lay over the launch's
+
+
+def opening(config: Config, store: JobStore) -> Opening | None:
+    """Raises if that job cannot be read whole, so that its path never comes without its boundary."""
+    if not config.job.restore:
+        return None
+    if config.path.file:
+        job = job_of_path(config, store)
+        return Opening(job, _filling(config, _readable(job))) if job else None
+    if not (name := store.last()):
+        return None
+    job = _readable(store.load(name))
+    newly = {name: config[name] for name in (*KEPT, "field.boundary") if _is_newly_given(config, job, name)}
+    if newly.pop("field.boundary", None) and job.boundary.number not in (0, boundary_number(config)):
+        return None
+    return Opening(job, {**in_force(job, config), **newly})
+
+
+def in_force(job: Job, launched: Config) -> dict[str, Value]:
+    """A job with no boundary of its own takes no fence away; one with the launch's sees any edit of it."""
+    settings = job.as_settings()
+    if launched.field.boundary and job.boundary.number in (0, boundary_number(launched)):
+        settings |= {name: launched[name] for name in ("field.boundary", "field.name", "path.crs")}
+    return settings
+
+
+def stated_points(config: Config) -> Points:
+    return read_points(config.path.file, config.path.track, config.path.columns, config.path.crs)
+
+
+def job_of_path(config: Config, store: JobStore) -> Job | None:
+    """The job that has the path of `path.file`: the one in force, or else the last worked on."""
+    owner = owner_of(config.path.file)
+    if owner and owner[0].folder.parent == store.place:
+        return owner[0]
+    number = path_number(stated_points(config), config.path.laps)
+    return next((job for job in _jobs(store) if job.path.number == number), None)
+
+
+def _jobs(store: JobStore) -> Iterator[Job]:
+    last = store.last()
+    for name in sorted(store.names(), key=lambda name: name != last):
+        with suppress(InputError):
+            yield Job.load(store.place / name)
+
+
+def _filling(config: Config, job: Job) -> dict[str, Value]:
+    """With a path given, the job adds only what the launch leaves out."""
+    offered = {**job.settings, "field.boundary": job.place(job.boundary)}
+    offered.pop("speed.cruise", None)  # every preset states one
+    filling = {name: value for name, value in offered.items() if config[name] == SETTINGS[name].default}
+    return {**filling, "field.name": ""} if filling.get("field.boundary") else filling
+
+
+def _is_newly_given(config: Config, job: Job, name: str) -> bool:
+    return config[name] not in (SETTINGS[name].default, job.launched.get(name), job.as_settings().get(name))
+
+
+def _readable(job: Job) -> Job:
+    job.read_boundary()
+    if file := job.as_settings()["path.file"]:
+        read_points(str(file))
+    return job

@@ -1,0 +1,183 @@
+"""What can be asked of the keeper, by the page, the services and the `job` commands alike."""
+
+import json
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from off_road_tracking.config import Config
+from off_road_tracking.errors import InputError
+from off_road_tracking.job.folder import KEPT, Copy, Job
+from off_road_tracking.job.keeper import Keeper
+from off_road_tracking.job.open_job import OpenJob
+from off_road_tracking.job.opening import in_force, stated_points
+from off_road_tracking.messages import DRIVING_STATES
+from off_road_tracking.path import Path
+from off_road_tracking.path.arcs import Place
+from off_road_tracking.wire import topics
+
+Arguments = Mapping[str, Any]
+
+# The settings that `job/new` takes as arguments.
+_OF_A_NEW_JOB = (
+    *("path.file", "path.track", "path.columns", "path.crs", "path.laps"),
+    *("field.boundary", "field.name", "tool.width"),
+)
+
+
+class Orders:
+    """Each gives what to tell the operator, or raises `InputError` and leaves all as it was."""
+
+    def __init__(self, keeper: Keeper) -> None:
+        self._keeper, self._store, self._graph = keeper, keeper.store, keeper.graph
+        self._orders: dict[str, Callable[[Arguments], str]] = {
+            topics.NEW_JOB: self._new,
+            topics.USE_JOB: self._use,
+            topics.RENAME_JOB: self._rename,
+            topics.REMOVE_JOB: self._remove,
+            topics.RUN_JOB_AGAIN: self._again,
+            topics.FILL_GAPS: self._fill_gaps,
+            topics.LIST_JOBS: self._list,
+            topics.SHOW_JOB: self._show,
+        }
+
+    def obey(self, order: str, arguments: Arguments) -> str:
+        if order not in self._orders:
+            raise InputError(f"{order!r:.40} is not an order")
+        self._keeper.tend()
+        try:
+            return self._orders[order](arguments)
+        finally:
+            self._keeper.tend()
+
+    def _new(self, arguments: Arguments) -> str:
+        self._need_rest()
+        fresh = {
+            name: Config()[name] for name in (*_OF_A_NEW_JOB[:-1], "path.nudge_east", "path.nudge_north")
+        }
+        given = {name: arguments[name] for name in _OF_A_NEW_JOB if name in arguments}
+        config, frame = self._graph.config.updated({**fresh, **given}), self._graph.frame
+        with self._store.making(arguments.get("name")) as job:
+            job.settings = {name: config[name] for name in KEPT}
+            job.boundary = job.copy_boundary(config, frame)
+            if config.path.file:
+                job.path = job.copy_path(stated_points(config), config.path.file, config.path.laps, frame)
+        try:
+            self._keeper.switch_to(job)
+        except InputError as refusal:
+            self._store.remove(job.name)
+            raise InputError(str(refusal).replace(job.place(job.path) or "\0", job.path.source)) from None
+        return f"{job.name} is made, and in force"
+
+    def _use(self, arguments: Arguments) -> str:
+        """Of the job in force too, which leaves a drive over its gaps."""
+        self._need_rest()
+        opened = self._keeper.open
+        folder = self._store.folder(arguments.get("name"))
+        job = opened.job if opened and opened.job.folder == folder else Job.load(folder)
+        self._keeper.switch_to(replace(job, gap_path=Copy()))
+        return f"{job.name} is in force"
+
+    def _rename(self, arguments: Arguments) -> str:
+        """`old` is the job in force, unless it is given."""
+        old, opened = self._store.folder(arguments.get("old") or self._opened().job.name), self._keeper.open
+        if not (opened and opened.job.folder == old):
+            return f"{old.name} is now {self._store.rename(old.name, arguments.get('name')).name}"
+        self._need_rest()
+        job = opened.job
+        job.folder = self._store.rename(old.name, arguments.get("name"))
+        try:
+            self._keeper.switch_to(job)
+        except InputError:
+            job.folder = self._store.rename(job.name, old.name)
+            raise
+        return f"{old.name} is now {job.name}"
+
+    def _remove(self, arguments: Arguments) -> str:
+        folder, opened = self._store.folder(arguments.get("name")), self._keeper.open
+        if opened and opened.job.folder == folder:
+            self._need_rest()
+            self._keeper.switch_to(None)
+        self._store.remove(folder.name)
+        return f"{folder.name} is removed"
+
+    def _again(self, arguments: Arguments) -> str:
+        """With `ground_only`, the path is left as it is, so that it may be asked while driving."""
+        if arguments.get("ground_only") and not self._keeper.open:
+            return "There is no covered ground"
+        job = self._opened().job
+        afresh = replace(job, run=job.run + 1, carried_over=0.0, counted=(0, 0.0), under_way=False)
+        if arguments.get("ground_only"):
+            self._keeper.set_open(afresh)
+            return f"The covered ground of {job.name} is cleared"
+        self._need_rest()
+        self._keeper.set_open(None)
+        afresh.gap_path = Copy()
+        try:
+            afresh.save()  # the `path` node reads its progress from there
+            self._keeper.switch_to(afresh)
+        except InputError:
+            self._keeper.set_open(job)
+            raise
+        return f"{job.name} starts again, on clean ground"
+
+    def _fill_gaps(self, _: Arguments) -> str:
+        from off_road_tracking.job.gap_route import gap_route
+
+        self._need_rest()
+        opened, config, frame, status = (
+            self._opened(),
+            self._graph.config,
+            self._graph.frame,
+            self._graph.status,
+        )
+        job, progress = opened.job, opened.progress
+        gaps, ahead = progress.unworked()
+        if not gaps:
+            raise InputError(f"{job.name} has no gaps")
+        if not (progress.boundary and config.tool.width):
+            raise InputError(
+                "a way to the gaps needs a boundary and the tool's width; or drive there and engage"
+            )
+        if not (status and frame and status.reckoning == 0):
+            raise InputError("there is no RTK fix")
+        if status.x is None or status.y is None or status.heading is None:
+            raise InputError("the heading is not known yet; drive forward a metre")
+        here = complex(status.x - config.path.nudge_east, status.y - config.path.nudge_north)
+        path = Path.load(job.place(job.path)).for_vehicle(config.updated({"path.laps": job.path.laps}), frame)
+        boundary, resume_at = progress.boundary.in_frame(frame), progress.s if ahead else None
+        points, missed = gap_route(config, boundary, path, gaps, Place(here, status.heading), resume_at)
+        filling = replace(job, gap_path=job.copy_path(points, "gaps", 1, frame))
+        self._graph.apply(in_force(filling, self._keeper.launched), afresh=True)
+        job.gap_path = filling.gap_path
+        left = f"; {missed} cannot be reached" if missed else ""
+        return f"The path now leads over {len(gaps) - missed} gap(s){left}"
+
+    def _list(self, _: Arguments) -> str:
+        opened = self._keeper.open
+        listing = {"jobs": self._store.names(), "in_force": opened and opened.job.name}
+        return json.dumps({**listing, "folder": str(self._store.place)})
+
+    def _show(self, _: Arguments) -> str:
+        opened = self._opened()
+        opened.writer.flush()
+        while opened.progress.count_area():
+            pass
+        with suppress(InputError):
+            opened.save()
+        return json.dumps(opened.progress.figures(self._graph.config, opened.progress.unworked()))
+
+    def _opened(self) -> OpenJob:
+        if self._keeper.open is None:
+            raise InputError("no job is in force")
+        return self._keeper.open
+
+    def _need_rest(self) -> None:
+        status = self._graph.status
+        if not self._keeper.started:
+            raise InputError(
+                self._keeper.problem or "the path node has not been heard; is the whole stack running?"
+            )
+        if status and (status.state in DRIVING_STATES or self._keeper.recording.under_way):
+            raise InputError("the job cannot change while driving; pause first")

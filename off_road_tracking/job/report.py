@@ -1,0 +1,120 @@
+"""A job's report: one page with no script, in which all text passes through `escape`."""
+
+import math
+from collections.abc import Iterable, Sequence
+from html import escape
+from importlib.resources import files
+from string import Template
+
+import numpy as np
+import shapely
+
+from off_road_tracking.field.boundary import rings_of
+from off_road_tracking.field.footprint import coordinates, runs
+from off_road_tracking.job import wording
+from off_road_tracking.job.ground import places_of
+from off_road_tracking.job.record import Record, iso_time
+from off_road_tracking.job.track import TRANSIT
+from off_road_tracking.maths import Array
+
+_LISTED = 12  # gaps, and stops; more would not fit the page
+_SIZE = (900, 520)  # of the map, in its own units
+_MARGIN = 30
+_KINDS = {"stop": "Stopped", "pause": "Paused", "disengage": "Disengaged", "cut": "Cut off"}
+
+
+def report_page(record: Record) -> str:
+    figures = record.figures
+    about = [
+        f"Run {figures['run']}" * (figures["run"] > 1),
+        f"{_minute(figures['started'])} to {_minute(figures['ended'])} UTC" if figures["started"] else "",
+        f"Boundary: {figures['boundary']}" if figures["boundary"] else "",
+        f"Path: {figures['path']}" if figures["path"] else "",
+        "A simulated vehicle" * figures["simulated"],
+    ]
+    gaps = [(f"{start:,.0f} m", f"{end - start:,.1f} m") for start, end in record.gaps]
+    stops = [
+        (str(number), _minute(iso_time(stop.time)), _KINDS.get(stop.kind, stop.kind), stop.reason)
+        for number, stop in enumerate(record.stops, 1)
+    ]
+    return Template((files(__package__) / "report.html").read_text("utf-8")).substitute(
+        title=escape(figures["name"]),
+        about=escape(" · ".join(filter(None, about))),
+        tiles="".join(f"<div><b>{escape(text)}</b>{name}</div>" for name, text in _tiles(record).items()),
+        map=_map(record),
+        gaps=_table(("Along the path", "Length"), gaps),
+        stops=_table(("", "UTC", "", "Reason"), stops),
+    )
+
+
+def _tiles(record: Record) -> dict[str, str]:
+    figures = record.figures
+    tiles = wording.captioned(figures)
+    if done := figures["area_done"]:
+        tiles["overlap"] = f"{wording.area(figures['overlap'])}, {100 * figures['overlap'] / done:.1f} %"
+    if figures["driving_time"]:
+        tiles["driven"] = wording.duration(figures["driving_time"])
+    if figures["mean_error"] is not None:
+        tiles["error, mean / largest"] = (
+            f"{100 * figures['mean_error']:.1f} / {100 * figures['max_error']:.0f} cm"
+        )
+    return tiles
+
+
+def _map(record: Record) -> str:
+    """North is up."""
+    ground, boundary = record.ground, record.progress.boundary
+
+    def placed(degrees: Array) -> Array:
+        return coordinates(places_of(ground.frame, *degrees.reshape(-1, 2).T))
+
+    outline = boundary.in_frame(ground.frame).rings if boundary else []
+    gaps = [placed(record.progress.in_degrees(gap)) for gap in record.gaps]
+    stops = placed(np.array([(stop.latitude, stop.longitude) for stop in record.stops]))
+    everything = np.vstack([coordinates(ground.places), *outline, *rings_of(record.worked), stops])
+    if not len(everything := everything[np.isfinite(everything).all(axis=1)]):
+        return "<p>Nothing has been driven.</p>"
+    low, high = everything.min(axis=0), everything.max(axis=0)
+    scale = float(((np.array(_SIZE) - 2 * _MARGIN) / np.maximum(high - low, 10.0)).min())
+
+    def on_page(xy: Array) -> Array:
+        return (xy - (low + high) / 2) * (scale, -scale) + np.array(_SIZE) / 2
+
+    def drawn(kind: str, lines: Iterable[Array], more: str = "") -> str:
+        usable = (on_page(xy) for xy in lines if len(xy) > 1 and np.isfinite(xy).all())
+        thinned = (shapely.get_coordinates(shapely.linestrings(xy).simplify(0.1, False)) for xy in usable)
+        moves = "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in xy.tolist()) for xy in thinned)
+        return f'<path class="{kind}" d="{moves}"{more}/>'
+
+    transits = runs(ground.rows["kind"] == TRANSIT)
+    ruler = 10 ** math.floor(math.log10(200 / scale))
+    parts = [
+        drawn("field", outline),
+        drawn("worked", rings_of(record.worked)),
+        drawn("transit", (coordinates(ground.places[max(first - 1, 0) : past]) for first, past in transits)),
+        drawn("gap", gaps, f' stroke-width="{max(record.figures["tool_width"] * scale, 6):.1f}"'),
+        drawn("boundary", outline),
+        *(
+            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="9"/>'
+            f'<text class="stop" x="{x:.1f}" y="{y + 4:.1f}">{number}</text>'
+            for number, (x, y) in enumerate(on_page(stops).tolist(), 1)
+            if math.isfinite(x + y)
+        ),
+        f'<path class="ruler" d="M10,{_SIZE[1] - 8}h{ruler * scale:.1f}"/>',
+        f'<text x="10" y="{_SIZE[1] - 14}">{ruler:g} m</text>',
+    ]
+    return f'<svg viewBox="0 0 {_SIZE[0]} {_SIZE[1]}" role="img" aria-label="Map">{"".join(parts)}</svg>'
+
+
+def _table(heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    def line(tag: str, cells: Sequence[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    if not rows:
+        return "<p>None.</p>"
+    more = f"<p>{len(rows) - _LISTED} more are in gaps_and_stops.geojson.</p>" * (len(rows) > _LISTED)
+    return f"<table>{line('th', heads)}{''.join(line('td', row) for row in rows[:_LISTED])}</table>{more}"
+
+
+def _minute(time: str | None) -> str:
+    return (time or "")[:16].replace("T", " ")
