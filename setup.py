@@ -65,7 +65,7 @@ setup(
             "hypothesis",
             "playwright",
             "pytest",
-            "pytest-xdist",
+            "pytest-xdist>=3.8",
             "setuptools>=70.1",
             "sympy~=1.14.0",
         ],

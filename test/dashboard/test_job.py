@@ -200,7 +200,6 @@ def test_a_job_outlasts_a_power_cut_and_another_field(tmp_path, monkeypatch, cap
                 rows = list(csv.DictReader(record.read("track.csv").decode().splitlines()))
                 assert "&lt;i&gt;Top &amp; é" in record.read("report.html").decode()
             apart = ground.symmetric_difference(truth).area
-            print(f"exported {ground.area:.1f} m², truly {truth.area:.1f}, apart {apart:.1f}")
             assert apart < 0.02 * truth.area
             assert before["area_done"] == pytest.approx(truth.area, rel=0.02)
             assert [row["time"] for row in rows] == sorted(row["time"] for row in rows)
