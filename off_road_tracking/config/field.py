@@ -16,6 +16,12 @@ class FieldSettings:
     name: str = setting(
         "", "Which field of a file that holds several: its name, or its number from 1. Empty: all.", live=True
     )
+    obstacle_radius: float = setting(
+        1.0,
+        "Kept clear round each point and line in the boundary's file; 0 leaves those out.",
+        "m",
+        (0.0, 50.0),
+    )
     margin: float = setting(
         0.1, "Body and tool stay this far inside the boundary.", "m", (0.05, 20.0), live=True
     )

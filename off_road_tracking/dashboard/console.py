@@ -113,6 +113,8 @@ class Console:
             ),
             topics.RUN_JOB_AGAIN: ("starting again", lambda _: jobs.order(topics.RUN_JOB_AGAIN)),
             topics.FILL_GAPS: ("finding a way over the gaps", lambda _: jobs.order(topics.FILL_GAPS)),
+            topics.ADD_OBSTACLE: ("adding the obstacle", jobs.add_obstacle),
+            topics.UNDO_OBSTACLE: ("taking the obstacle back", lambda _: jobs.order(topics.UNDO_OBSTACLE)),
             "remove_file": ("removing the file", lambda order: files.remove(order.get("file"))),
             "remove_bag": ("removing the bag", lambda order: files.remove_bag(order.get("file"))),
             topics.DROP_CALIBRATION: ("dropping the calibration", lambda _: calibration.drop()),

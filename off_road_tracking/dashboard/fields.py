@@ -7,6 +7,7 @@ from off_road_tracking.dashboard.folder import Folder
 from off_road_tracking.dashboard.graph import Graph, answered
 from off_road_tracking.dashboard.paths import Paths
 from off_road_tracking.errors import InputError
+from off_road_tracking.field.fence import stated_boundary
 from off_road_tracking.file_names import dated
 from off_road_tracking.job import wording
 
@@ -20,8 +21,10 @@ class Fields:
     def choose(self, name: object, field: object = "", crs: object = "") -> str:
         """An empty name takes the boundary away."""
         file = str(self._folder.existing(name)) if name != "" else ""
-        self._set_on_path({"field.boundary": file, "field.name": field, **({"path.crs": crs} if crs else {})})
-        return f"The boundary is {name}" if name else "There is no boundary"
+        settings = {"field.boundary": file, "field.name": field, **({"path.crs": crs} if crs else {})}
+        self._set_on_path(settings)
+        boundary = stated_boundary(self._graph.config.updated(settings))
+        return ". ".join([f"The boundary is {name}", *boundary.notes]) if boundary else "There is no boundary"
 
     def set_tool(self, width: object, overlap: object) -> str:
         self._set_on_path({"tool.width": width, "dashboard.row_overlap": overlap})

@@ -23,10 +23,17 @@ class Jobs:
             given |= {"field.name": order.get("field", ""), "path.crs": order.get("crs", "")}
         return self.order(topics.NEW_JOB, **given)
 
+    def add_obstacle(self, order: Mapping[str, Any]) -> str:
+        if lap := order.get("file"):
+            return self.order(topics.ADD_OBSTACLE, lap=str(self._folder.existing(lap)))
+        return self.order(
+            topics.ADD_OBSTACLE, **{name: order.get(name) for name in ("side", "distance", "radius")}
+        )
+
     def clear_covered(self) -> str:
         return self.order(topics.RUN_JOB_AGAIN, ground_only="true")
 
     def order(self, order: str, **given: object) -> str:
         if not all(isinstance(value, str) and value.isprintable() for value in given.values()):
-            raise InputError("a job needs a name, in plain text")
+            raise InputError("a name or a value is missing, or is not plain text")
         return answered(self._graph.set_on(topics.JOB_ORDER, {"order": order, **given}), "job", _LONGEST)

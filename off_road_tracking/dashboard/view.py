@@ -19,7 +19,17 @@ _AT_CUSP = 0.5  # m
 _NEAR_THE_END = 3.0  # m
 _MOVING = 0.15  # m/s
 _BY_THE_PAGE = "the stop button was pressed"
-_OF_THE_JOB = ("name", "run", "path", "share_done", "finished", "gaps", "filling_gaps", "area_done")
+_OF_THE_JOB = (
+    "name",
+    "run",
+    "path",
+    "share_done",
+    "finished",
+    "gaps",
+    "obstacles",
+    "filling_gaps",
+    "area_done",
+)
 _NOTICES = ("path_skipped", "boundary_pending", "will_resume")  # warnings that the banner gives too
 _SHOWN = ("x", "y", "heading", "speed", "s", "line_error", "grip", "beta_rear", "leader_distance")
 

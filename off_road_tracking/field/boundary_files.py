@@ -4,18 +4,18 @@ import json
 import os
 import pathlib
 import re
-from collections.abc import Iterable
-from typing import NamedTuple
-from xml.etree.ElementTree import Element
 
 import numpy as np
 import shapely
 
+from off_road_tracking.config import Config
+from off_road_tracking.config.field import FieldSettings
 from off_road_tracking.errors import PathError
 from off_road_tracking.field.boundary import Boundary, polygons_of, rings_of
-from off_road_tracking.formats import agopengps, geojson, isoxml, kml, shapefiles, wkt
+from off_road_tracking.field.boundary_shapes import boundary_of, is_closed, is_outline
+from off_road_tracking.formats import agopengps, fences, geojson, gml, gpx, isoxml, kml, shapefiles, wkt
 from off_road_tracking.formats.documents import parse_json, parse_xml
-from off_road_tracking.formats.features import Feature
+from off_road_tracking.formats.features import check_count
 from off_road_tracking.formats.folders import (
     MAX_BYTES,
     ZIP_MARK,
@@ -26,33 +26,41 @@ from off_road_tracking.formats.folders import (
     read_named,
 )
 from off_road_tracking.formats.points import LEG, Points, distances, steps
-from off_road_tracking.formats.projection import from_gis, placed
+from off_road_tracking.formats.projection import placed
 from off_road_tracking.formats.reading import about_file, parse_tracks
+from off_road_tracking.formats.shapes import Shape, shapes_of
 from off_road_tracking.formats.writing import replacing
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.text_files import decode, read_bytes
 
 _LARGEST_GAP = 15.0  # m between the ends of a driven lap
-_LISTED = 8  # fields named in a message
 
 
-class _Ring(NamedTuple):
-    points: Points
-    is_hole: bool
-
-
-def read_boundary(file: str | os.PathLike[str], name: str = "", crs: str = "") -> Boundary:
-    """`name` picks one field of several, as the setting `field.name`; `crs` is as `path.crs`."""
+def read_boundary(
+    file: str | os.PathLike[str],
+    name: str = "",
+    crs: str = "",
+    obstacle_radius: float = FieldSettings.obstacle_radius,
+) -> Boundary:
+    """The arguments are as the settings `field.name`, `path.crs` and `field.obstacle_radius`."""
     source = pathlib.Path(os.path.expanduser(file))
     data = None if source.is_dir() else read_bytes(source, MAX_BYTES, PathError)
     with about_file(file):
         if data is None or data.startswith(ZIP_MARK):
-            rings = _from_folders(folders_on_disk(source) if data is None else folders_in_archive(data), crs)
+            shapes = _from_folders(folders_on_disk(source) if data is None else folders_in_archive(data), crs)
         else:
-            rings = _from_file(data, DiskFolder(source.parent), source.name, crs)
-        outlines = [placed(ring.points, crs) for ring in rings if not ring.is_hole]
-        holes = [placed(ring.points, crs) for ring in rings if ring.is_hole]
-        return Boundary.from_rings(_chosen(outlines, name.strip()), holes)
+            shapes = _from_file(data, DiskFolder(source.parent), source.name, crs)
+        shapes = [
+            shape._replace(
+                points=placed(shape.points, crs), holes=tuple(placed(each, crs) for each in shape.holes)
+            )
+            for shape in _with_outlines(shapes)
+        ]
+        return boundary_of(shapes, name.strip(), obstacle_radius)
+
+
+def read_as_stated(file: str | os.PathLike[str], config: Config) -> Boundary:
+    return read_boundary(file, config.field.name, config.path.crs, config.field.obstacle_radius)
 
 
 def write_boundary(boundary: Boundary, file: pathlib.Path, force: bool = False) -> None:
@@ -80,68 +88,80 @@ def area_geometry(area: shapely.Geometry, frame: LocalFrame) -> dict[str, object
     return {"type": "MultiPolygon", "coordinates": polygons}
 
 
-def _from_folders(folders: list[Folder], crs: str) -> list[_Ring]:
+def _from_folders(folders: list[Folder], crs: str) -> list[Shape]:
     if fields := [folder for folder in folders if agopengps.is_field(folder)]:
-        return [ring for folder in fields for ring in _from_agopengps(folder)]
+        return [shape for folder in fields for shape in agopengps.shapes(folder)]
     for ending in ("taskdata.xml", ".shp", ".kml"):
         files = [(each, name) for each in folders for name in each.names() if name.lower().endswith(ending)]
         if files:
-            return [ring for each, name in files for ring in _from_file(each.read(name), each, name, crs)]
+            return [shape for each, name in files for shape in _from_file(each.read(name), each, name, crs)]
     raise PathError("it holds no AgOpenGPS field, TASKDATA.XML, shapefile or KML")
 
 
-def _from_file(data: bytes, folder: Folder, name: str, crs: str) -> list[_Ring]:
+def _from_file(data: bytes, folder: Folder, name: str, crs: str) -> list[Shape]:
     stem, suffix = os.path.splitext(name)
     if suffix.lower() in (".shx", ".dbf", ".prj"):
         data = read_named(folder, f"{stem}.shp") or data
     if data.startswith(shapefiles.MARK):
-        features = list(shapefiles.features(data, folder, stem))
-        return _from_features(features, shapefiles.system(folder, stem) or crs)
+        check_count(len(features := list(shapefiles.features(data, folder, stem))))
+        return shapes_of(features, shapefiles.system(folder, stem) or crs, stem)
     text = decode(data)
     head = text.lstrip()[:4000]
-    rings: list[_Ring] = []
     if head.startswith("$Boundary"):
-        return _outline_first(agopengps.boundary(folder, text))
+        return agopengps.shapes(folder, text)
     if (head.startswith(agopengps.MARKS) or "$FieldDir" in head) and agopengps.is_field(folder):
-        return _from_agopengps(folder)
-    if re.match(r"<[?!]|<(\w+:)?(kml|ISO11783_TaskData|XFC)\b", head):
+        return agopengps.shapes(folder)
+    if fences.is_polygon_file(head, suffix):
+        return fences.of_polygon_file(text, suffix)
+    shapes = _drawn(text, head, folder, crs)
+    if any(is_outline(shape) or (shape.kind == "line" and len(shape.points.xy) > 2) for shape in shapes):
+        return shapes
+    # Its points in their order are then the corners, be they pins, waypoints or the rows of a table.
+    lines = [Shape("line", line) for line in parse_tracks(text, "", folder, crs)]
+    return lines + [shape for shape in shapes if shape.role == "keep_out"]
+
+
+def _drawn(text: str, head: str, folder: Folder, crs: str) -> list[Shape]:
+    """Of a format that can draw more than lines."""
+    if re.match(r"<[?!]|<(\w+:)?(kml|gpx|ISO11783_TaskData|XFC)\b", head) or (
+        head[:1] == "<" and gml.NAMESPACE in head
+    ):
         root = parse_xml(text)
         if root.tag in isoxml.ROOTS:
-            fields = isoxml.fields(root, folder)
-            rings = [_Ring(*ring) for field in fields for ring in isoxml.boundary(field)]
-            return rings + [_Ring(ring, True) for field in fields for ring in isoxml.obstacles(field)]
-        rings = _from_kml(root)
-    elif head.startswith("{"):
-        document = parse_json(text)
-        if isinstance(document, dict) and "type" in document:
-            rings = [_Ring(*ring) for ring in geojson.rings(document, crs)]
-    elif wkt.kind_in(head) == "POLYGON":
-        rings = _from_features(wkt.features(text), crs)
-    return rings or _from_lines(parse_tracks(text, "", folder, crs))
+            return [shape for field in isoxml.fields(root, folder) for shape in isoxml.shapes(field)]
+        if root.tag == "gpx":
+            has_lines = any(each.tag in ("trk", "rte") and len(each) for each in root)
+            return (
+                [*(Shape("line", line) for line in gpx.read(root)), *gpx.waypoints(root)] if has_lines else []
+            )
+        return gml.shapes(root, crs) if root.tag != "kml" and gml.NAMESPACE in text else kml.shapes(root)
+    if head.startswith("{") and isinstance(document := parse_json(text), dict):
+        if "mission" in document or "geoFence" in document:
+            return _fence(fences.of_plan(document))
+        return geojson.shapes(document, crs) if "type" in document else []
+    if head.startswith("QGC WPL"):
+        return _fence(fences.of_items(text))
+    if wkt.kind_in(head) and re.search("POLYGON", text, re.IGNORECASE):
+        check_count(len(features := list(wkt.features(text))))
+        stated = re.search(r"SRID=(\d+);", text)
+        return shapes_of(features, stated[1] if stated else crs)
+    return []
 
 
-def _from_agopengps(folder: Folder) -> list[_Ring]:
-    return _outline_first(agopengps.boundary(folder))
+def _fence(shapes: list[Shape]) -> list[Shape]:
+    note = "only the geofence is used, and no waypoint"
+    return [each._replace(points=each.points.noted(note)) if is_outline(each) else each for each in shapes]
 
 
-def _outline_first(rings: list[Points]) -> list[_Ring]:
-    return [_Ring(ring, number > 0) for number, ring in enumerate(rings) if len(ring.xy)]
-
-
-def _from_kml(root: Element) -> list[_Ring]:
-    """AgOpenGPS also draws the worked ground as polygons, so its folder of boundaries is taken alone."""
-    folders = (folder for folder in root.iter("Folder") if folder.findtext("name") == "Boundaries")
-    return [_Ring(*ring) for ring in kml.rings(next(folders, root))]
-
-
-def _from_features(features: Iterable[Feature], system: str) -> list[_Ring]:
-    drawn = [(from_gis(xy, system, name), kind) for kind, xy, name in features if kind != "point"]
-    rings = [_Ring(points, kind == "hole") for points, kind in drawn if kind != "line"]
-    return rings or _from_lines([points for points, _ in drawn])
-
-
-def _from_lines(lines: list[Points]) -> list[_Ring]:
-    return [_Ring(_lap(line), False) for line in lines if len(line.xy) > 2]
+def _with_outlines(shapes: list[Shape]) -> list[Shape]:
+    """In a file with no polygon, the closed lines are the outlines; or else all that may be laps."""
+    if any(map(is_outline, shapes)):
+        return shapes
+    lines = [each for each in shapes if each.kind == "line" and not each.role and len(each.points.xy) > 2]
+    laps = {id(each) for each in [line for line in lines if is_closed(line.points)] or lines}
+    return [
+        each._replace(kind="area", points=_lap(each.points)) if id(each) in laps else each for each in shapes
+    ]
 
 
 def _lap(line: Points) -> Points:
@@ -157,33 +177,3 @@ def _lap(line: Points) -> Points:
     past = int(tail[gaps.argmin()]) + 1
     corners = shapely.get_coordinates(shapely.linestrings(xy[:past]).simplify(0.03))  # less the fixes' noise
     return Points.local(corners[:, 0], corners[:, 1], None, line.frame, line.name).noted(*line.notes)
-
-
-def _chosen(outlines: list[Points], wanted: str) -> list[Points]:
-    """The field of that name or number, and the outlines within it."""
-    names = list(dict.fromkeys(outline.name for outline in outlines))
-    listing = "; ".join(f"{i}: {each.name[:40]!r}" for i, each in enumerate(outlines[:_LISTED], 1))
-    if not wanted:
-        if len(names) > 1:
-            outlines[0] = outlines[0].noted(f"all its outlines are used ({listing}); field.name picks one")
-        return outlines
-    picked = [each for i, each in enumerate(outlines, 1) if str(i) == wanted]
-    picked = picked or [each for each in outlines if each.name.casefold() == wanted.casefold()]
-    if not picked:
-        raise PathError(f"field.name: {wanted!r} does not pick one of its fields ({listing})")
-    field = Boundary.from_rings(picked)
-    others = (each for each in outlines if each not in picked and len(each.xy) > 2)
-    near = (each for each in others if _is_near(each, picked[0]))
-    return [
-        *picked,
-        *(e for e in near if shapely.contains_xy(field.area, *e.in_frame(field.frame).xy.T).all()),
-    ]
-
-
-def _is_near(one: Points, other: Points) -> bool:
-    """Enough for the two to share a frame."""
-    if one.frame is None or other.frame is None:
-        return True
-    return (
-        abs(one.frame.latitude - other.frame.latitude) + abs(one.frame.longitude - other.frame.longitude) < 1
-    )

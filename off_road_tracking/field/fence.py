@@ -27,10 +27,10 @@ _LOOK_PERIOD = 1.0  # s between looks at the file, while driving
 def stated_boundary(config: Config, frame: LocalFrame | None = None) -> "Boundary | None":
     if not config.field.boundary:
         return None
-    from off_road_tracking.field.boundary_files import read_boundary
+    from off_road_tracking.field.boundary_files import read_as_stated
 
     try:
-        return read_boundary(config.field.boundary, config.field.name, config.path.crs).in_frame(frame)
+        return read_as_stated(config.field.boundary, config).in_frame(frame)
     except InputError as error:
         raise SettingError(f"field.boundary: {error}") from None
 

@@ -2,14 +2,15 @@
 
 import cmath
 import math
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
 from off_road_tracking.config import Config
 from off_road_tracking.errors import PathError
-from off_road_tracking.formats.guidance import across
+from off_road_tracking.field.fence import stated_boundary
+from off_road_tracking.formats.guidance import EDGE_NOTE, across, inside
 from off_road_tracking.formats.points import MAX_LENGTH, Points
 from off_road_tracking.maths import Array
 from off_road_tracking.path import arcs
@@ -23,8 +24,11 @@ _SHORTEST_REVERSE = 1.5  # m
 _MAX_SKEW = math.radians(45)  # between one row's end and the next one's start
 
 
-def parallel_rows(line: Points, width: float, count: int, config: Config) -> Path:
-    """`count` rows, from `line` on, each `width` to the left of the last; negative is to the right."""
+def parallel_rows(line: Points, width: float, count: int, config: Config, order: Sequence[int] = ()) -> Path:
+    """`count` rows, from `line` on, each `width` to the left of the last; negative is to the right.
+
+    `order` numbers those to drive, from 1 across the field.
+    """
     if not 1 <= count <= MAX_ROWS:
         raise PathError(f"the count of rows must be from 1 to {MAX_ROWS}, not {count}")
     if not 0.05 <= abs(width) <= 1000:
@@ -42,15 +46,19 @@ def parallel_rows(line: Points, width: float, count: int, config: Config) -> Pat
         )
     kept = [0, -1] if np.ptp(curve.heading) < 1e-6 else slice(None)
     places, left = (curve.x + 1j * curve.y)[kept], 1j * np.exp(1j * curve.heading[kept])
-    rows = [(places + i * width * left)[:: -1 if i % 2 else 1] for i in range(count)]
+    rows = [places + (i + line.is_edge / 2) * width * left for i in range(count)]
+    line = replace(line, notes=tuple(note for note in line.notes if note != EDGE_NOTE), is_edge=False)
     if line.outline is not None:
         rows = _across_field(rows, line.outline)
-        line = line.noted("the rows run from edge to edge of the field, so the turns are outside it")
-    return _joined(rows, replace(line, outline=None), config)
+        if not config.field.boundary:
+            line = line.noted("the rows run from edge to edge of the field, so the turns are outside it")
+    return _driven(rows, order, replace(line, outline=None), config)
 
 
 def _across_field(rows: list[np.ndarray], outline: Array) -> list[np.ndarray]:
-    spans = [across(np.column_stack([row.real, row.imag]), outline) for row in rows]
+    spans = [
+        (across if len(row) == 2 else inside)(np.column_stack([row.real, row.imag]), outline) for row in rows
+    ]
     if outside := [number for number, span in enumerate(spans, 1) if span is None]:
         raise PathError(
             f"row {outside[0]} lies outside the field's boundary; give fewer rows, or the opposite width"
@@ -58,7 +66,7 @@ def _across_field(rows: list[np.ndarray], outline: Array) -> list[np.ndarray]:
     return [span @ (1, 1j) for span in spans if span is not None]
 
 
-def joined_swaths(swaths: list[Points], config: Config) -> Path:
+def joined_swaths(swaths: list[Points], config: Config, order: Sequence[int] = ()) -> Path:
     """In their order across the field, from the side of the first and in its direction."""
     swaths = [swath for swath in swaths if len(swath.xy) > 1]
     if not 2 <= len(swaths) <= MAX_ROWS:
@@ -70,28 +78,74 @@ def joined_swaths(swaths: list[Points], config: Config) -> Path:
     if any(len(parts) > 1 for parts in lines):
         raise PathError("a swath changes direction")
     rows = [parts[0].xy @ (1, 1j) for parts in lines]
+    rows, notes = _alongside(rows, [swath.name for swath in swaths])
     along = cmath.rect(1.0, cmath.phase(rows[0][-1] - rows[0][0]))
     across = [((row[0] + row[-1]) / 2 / along).imag for row in rows]
-    order = np.argsort(across)[:: 1 if across[0] - min(across) <= max(across) - across[0] else -1]
-    rows = [rows[i] for i in order]
     rows = [
-        row if (((row[-1] - row[0]) / along).real > 0) == (i % 2 == 0) else row[::-1]
-        for i, row in enumerate(rows)
+        rows[i]
+        for i in np.argsort(across)[:: 1 if across[0] - min(across) <= max(across) - across[0] else -1]
     ]
-    return _joined(rows, replace(swaths[0], name=""), config)
+    rows = [row if ((row[-1] - row[0]) / along).real > 0 else row[::-1] for row in rows]
+    return _driven(rows, order, replace(swaths[0], name="", outline=None).noted(*notes), config)
+
+
+def _alongside(rows: list[np.ndarray], names: list[str]) -> tuple[list[np.ndarray], list[str]]:
+    """Less any line that lies beside no other, such as the track to the field."""
+    chords = np.array([row[-1] - row[0] for row in rows])
+    along = cmath.rect(1.0, cmath.phase((chords**2 / np.maximum(np.abs(chords), 1e-9)).sum()) / 2)
+    starts, ends = np.sort([((row[0] / along).real, (row[-1] / along).real) for row in rows]).T
+    beside = (np.minimum.outer(ends, ends) > np.maximum.outer(starts, starts)).sum(axis=1) > 1
+    beside &= np.abs((chords / along).real) > math.cos(_MAX_SKEW) * np.abs(chords)
+    if beside.all() or beside.sum() < 2:
+        return rows, []
+    strays = [repr(names[i][:40]) if names[i] else f"line {i + 1}" for i in np.flatnonzero(~beside).tolist()]
+    note = f"{len(strays)} line(s) lie beside no row, and are left out: {', '.join(strays[:3])}"
+    return [row for row, kept in zip(rows, beside, strict=True) if kept], [note]
+
+
+def _driven(rows: list[np.ndarray], order: Sequence[int], source: Points, config: Config) -> Path:
+    """`rows` are in their order across the field, and all one way round."""
+    if wrong := [number for number in order if not 1 <= number <= len(rows)]:
+        raise PathError(f"--rows: there is no row {wrong[0]}; they count from 1 to {len(rows)}")
+    indices = [number - 1 for number in order]
+    if (boundary := stated_boundary(config, source.frame)) is not None:
+        from off_road_tracking.field.planning.given_rows import plan_rows
+
+        if boundary.frame != source.frame:
+            raise PathError("with no origin, it cannot be kept inside field.boundary")
+        lines = [Points.local(row.real, row.imag, frame=source.frame) for row in rows]
+        return plan_rows(lines, indices, replace(boundary, notes=(*source.notes, *boundary.notes)), config)
+    driven = [
+        rows[index][:: -1 if count % 2 else 1] for count, index in enumerate(indices or range(len(rows)))
+    ]
+    return _joined(driven, source, config)
 
 
 def _joined(rows: list[np.ndarray], source: Points, config: Config) -> Path:
-    parts = [_directed(np.column_stack([rows[0].real, rows[0].imag]), 1)]
-    for number, (row, following) in enumerate(pairwise(rows), 1):
-        leave = Place(row[-1], cmath.phase(row[-1] - row[-2]))
-        enter = Place(following[0], cmath.phase(following[1] - following[0]))
-        if math.cos(enter.heading - leave.heading) > -math.cos(_MAX_SKEW):
-            raise PathError(f"rows {number} and {number + 1}, counted across the field, are not side by side")
-        parts += _turn(leave, enter, config)
-        parts.append(_directed(np.column_stack([following.real, following.imag]), 1))
+    """With a tool, each row runs on straight for as far as that is from the axle."""
+    ahead = config.tool.position[0] * bool(config.tool.width)
+    parts: list[Array] = []
+    for number, row in enumerate(rows):
+        enter, leave = (
+            Place(row[0], cmath.phase(row[1] - row[0])),
+            Place(row[-1], cmath.phase(row[-1] - row[-2])),
+        )
+        before = [enter.position - cmath.rect(ahead, enter.heading)] * (ahead > 0)
+        after = [leave.position - cmath.rect(ahead, leave.heading)] * (ahead < 0)
+        if parts:
+            last, end = (complex(*parts[-1][i, :2]) for i in (-2, -1))
+            left = Place(end, cmath.phase(end - last))
+            if math.cos(enter.heading - left.heading) > -math.cos(_MAX_SKEW):
+                raise PathError(f"rows {number} and {number + 1}, as they are driven, are not side by side")
+            parts += _turn(left, Place([*before, row[0]][0], enter.heading), config)
+        places = np.array([*before, *row, *after])
+        parts.append(_directed(np.column_stack([places.real, places.imag]), 1))
+        parts[-1][len(before) : len(before) + len(row) - 1, 3] = 1.0
     table = np.vstack(parts)
-    return Path(replace(source, xy=table[:, :2], speed=table[:, 2]), turn_radius(config))
+    points = replace(
+        source, xy=table[:, :2], speed=table[:, 2], work=table[:, 3] if config.tool.width else None, wait=None
+    )
+    return Path(points, turn_radius(config))
 
 
 def _turn(leave: Place, enter: Place, config: Config) -> list[Array]:
@@ -120,4 +174,5 @@ def _turn(leave: Place, enter: Place, config: Config) -> list[Array]:
 
 
 def _directed(xy: Array, direction: int) -> Array:
-    return np.column_stack([xy, np.full(len(xy), direction * math.inf)])
+    """With the direction, and the tool up."""
+    return np.column_stack([xy, np.full(len(xy), direction * math.inf), np.zeros(len(xy))])

@@ -10,8 +10,9 @@ from off_road_tracking.errors import PathError
 from off_road_tracking.formats.documents import Lines, number
 from off_road_tracking.formats.features import MAX_FEATURES, closed
 from off_road_tracking.formats.folders import Folder, read_named
-from off_road_tracking.formats.guidance import ab_line, heading_line
+from off_road_tracking.formats.guidance import ab_line, heading_line, swath_edge, within
 from off_road_tracking.formats.points import Points, origin
+from off_road_tracking.formats.shapes import Shape
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.maths import Array
 from off_road_tracking.text_files import decode
@@ -55,9 +56,15 @@ def read(text: str, folder: Folder | None) -> list[Points]:
     return _on_earth(tracks, folder)
 
 
-def boundary(folder: Folder, text: str = "") -> list[Points]:
-    """The outline and then the holes: of `text`, or else of the folder's `Boundary.txt`."""
-    return _on_earth(_rings(folder, text), folder)
+def shapes(folder: Folder, text: str = "") -> list[Shape]:
+    """The outline with its holes, of `text` or else of the folder's `Boundary.txt`; and the field's flags."""
+    outline, *holes = _on_earth(_rings(folder, text), folder) or [Points.local([], [])]
+    flags = []
+    # Each is a latitude, a longitude, other numbers and perhaps a note.
+    for line in decode(read_named(folder, "Flags.txt") or b"").split("\n")[:MAX_FEATURES]:
+        if flag := re.match(r"(-?\d+\.\d+),(-?\d+\.\d+),(?:-?[\d.]+(?:,|$))*(.*)", line.strip()):
+            flags.append(Shape("point", Points.geodetic([flag[1]], [flag[2]], name=flag[3] or "flag")))
+    return [Shape("area", outline, tuple(holes)), *(flags if outline.frame else ())]
 
 
 def _rings(folder: Folder | None, text: str = "") -> list[Points]:
@@ -98,7 +105,8 @@ def _track(lines: Lines, outlines: list[Points]) -> Points:
     nudge, mode = lines.numbers(1)[0], lines.numbers(1)[0]
     curve = _counted_points(lines, name)
     track = ab_line(Points.local(ends[:, 0], ends[:, 1], name=name), outlines) if mode == _AB_LINE else curve
-    return track.noted(f"the track's nudge of {nudge:g} m is not applied") if nudge else track
+    track = track.noted(f"the track's nudge of {nudge:g} m is not applied") if nudge else track
+    return swath_edge(track if mode == _AB_LINE else within(track, outlines))
 
 
 def _old_ab_line(lines: Lines, outlines: list[Points]) -> Points:

@@ -37,6 +37,11 @@ def tracks_of(features: Iterable[Feature], system: str = "") -> list[Points]:
     return [from_gis(np.vstack([np.empty((0, 2)), *(point.xy for point in kinds["point"])]), system)]
 
 
+def check_count(shapes: int) -> None:
+    if shapes > MAX_FEATURES:
+        raise PathError(f"more than the limit of {MAX_FEATURES:,} shapes")
+
+
 def closed(ring: Points) -> Points:
     """Some formats leave out the return to the first point."""
     if len(ring.xy) < 3 or (ring.xy[0] == ring.xy[-1]).all():

@@ -8,11 +8,15 @@ import numpy as np
 
 from off_road_tracking.errors import PathError
 from off_road_tracking.formats.documents import laid_out_as
+from off_road_tracking.formats.features import check_count
 from off_road_tracking.formats.points import Points
 from off_road_tracking.formats.projection import projected
+from off_road_tracking.formats.shapes import Shape
 from off_road_tracking.maths import Array
 
 _SPEEDS = "signed_speeds"  # our property: m/s at each point, negative in reverse
+
+_KINDS = ("type", "kind", "role", "class", "category", "layer", "natural")  # properties that say what it is
 
 _Shape = tuple[str, Any, dict[str, Any]]  # type, coordinates, the feature's properties
 
@@ -27,14 +31,28 @@ def read(document: dict[str, Any], crs: str = "") -> list[Points]:
         return [_line(places, about, system, crs) for places, about in next(drawn, points)]
 
 
-def rings(document: dict[str, Any], crs: str = "") -> list[tuple[Points, bool]]:
-    """Each ring of its polygons, and whether it is a hole."""
+def shapes(document: dict[str, Any], crs: str = "") -> list[Shape]:
     with laid_out_as("GeoJSON file"):
-        return [
-            (_line(ring, about, _system(document), crs), number > 0)
-            for kind, polygon, about in _shapes(document, {})
-            for number, ring in enumerate(polygon if kind == "Polygon" else ())
-        ]
+        system, drawn, found = _system(document), list(_shapes(document, {})), []
+        check_count(len(drawn))
+        with_area = {id(about) for kind, _, about in drawn if kind == "Polygon" and about}
+        for kind, places, about in drawn:
+            labels = " ".join(str(value) for key, value in about.items() if key.lower() in _KINDS)
+            if kind == "Polygon" and places:
+                outline, *holes = (_line(ring, about, system, crs) for ring in places)
+                found.append(Shape("area", outline, tuple(holes), labels=labels))
+            elif kind == "LineString":
+                found.append(Shape("line", _line(places, about, system, crs), labels=labels))
+            elif kind == "Point" and places:  # beside a polygon in one feature, it only places the name
+                point = _line([places], {"name": _name(about)}, system, crs)
+                found.append(
+                    Shape("point", point, role="other" if id(about) in with_area else "", labels=labels)
+                )
+        return found
+
+
+def _name(about: dict[str, Any]) -> str:
+    return str(about.get("name") or about.get("Name") or "")
 
 
 def _system(document: dict[str, Any]) -> str:
@@ -59,7 +77,7 @@ def _shapes(member: dict[str, Any], about: dict[str, Any]) -> Iterator[_Shape]:
 def _line(places: list[list[float]], about: dict[str, Any], system: str, crs: str) -> Points:
     if not all(isinstance(place, list) for place in places):
         raise PathError("a position is not a list of longitude and latitude")
-    name = str(about.get("name") or about.get("Name") or "")
+    name = _name(about)
     east, north = [place[0] for place in places], [place[1] for place in places]
     # The standard allows only degrees, so `crs` is for a file that breaks it.
     if system := system or (crs if places and abs(north[0]) > 90 else ""):

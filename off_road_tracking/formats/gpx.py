@@ -4,7 +4,9 @@ from html import escape
 from xml.etree.ElementTree import Element
 
 from off_road_tracking.formats.documents import numbers, xml_safe
+from off_road_tracking.formats.features import check_count
 from off_road_tracking.formats.points import Points
+from off_road_tracking.formats.shapes import Shape
 from off_road_tracking.maths import Array
 
 _EXTENSION = "signed_speed"  # ours: m/s, negative in reverse
@@ -17,6 +19,11 @@ def read(root: Element) -> list[Points]:
         if element.tag in ("trk", "rte")
     ]
     return lines if any(len(line.xy) for line in lines) else [_line(root, "wpt", "")]
+
+
+def waypoints(root: Element) -> list[Shape]:
+    check_count(len(found := root.findall("wpt")))
+    return [Shape("point", _line(each, "wpt", (each.findtext("name") or "").strip())) for each in found]
 
 
 def _line(parent: Element, tag: str, name: str) -> Points:

@@ -1,4 +1,4 @@
-"""Straight guidance lines, which stand for a direction across a whole field, however short they are drawn."""
+"""Guidance lines, which stand for a direction across a whole field, however short or long they are drawn."""
 
 import math
 from collections.abc import Sequence
@@ -8,6 +8,8 @@ import numpy as np
 
 from off_road_tracking.formats.points import Points
 from off_road_tracking.maths import Array
+
+EDGE_NOTE = "AgOpenGPS stores the edge of a swath; `path rows --width` lays the rows half a width from it"
 
 _UNBOUNDED_LENGTH = 100.0  # m, of a line that has a heading but neither a second point nor a field
 
@@ -31,6 +33,33 @@ def heading_line(start: Points, bearing: float, outlines: Sequence[Points]) -> P
         return replace(line, xy=span)
     line = replace(line, xy=start.xy[0] + np.outer((0, _UNBOUNDED_LENGTH), forward))
     return line.noted(f"the line has only a point and a heading, so it is made {_UNBOUNDED_LENGTH:g} m long")
+
+
+def swath_edge(line: Points) -> Points:
+    """From version 6, AgOpenGPS stores the edge of a swath, and drives half a width from it."""
+    return replace(line, is_edge=True).noted(EDGE_NOTE)
+
+
+def within(curve: Points, outlines: Sequence[Points]) -> Points:
+    """A stored curve runs on far past its field at both ends. This is its longest stretch inside."""
+    rings = [outline.in_frame(curve.frame).xy for outline in outlines if len(outline.xy) > 3]
+    parts = [(part, ring) for ring in rings if (part := inside(curve.xy, ring)) is not None]
+    if not parts:
+        return curve
+    xy, ring = max(parts, key=lambda each: len(each[0]))
+    return replace(curve, xy=xy, speed=np.full(len(xy), np.nan), outline=ring)
+
+
+def inside(xy: Array, ring: Array) -> Array | None:
+    """The longest stretch of a line inside `ring`, if the line crosses that."""
+    import shapely  # only such files need it
+
+    if len(xy) < 2:
+        return None
+    line, field = shapely.linestrings(xy), shapely.make_valid(shapely.polygons(ring)).buffer(0.01)
+    parts = shapely.get_parts(shapely.line_merge(line.intersection(field), directed=True))
+    longest = max(parts, key=lambda part: part.length, default=None)
+    return shapely.get_coordinates(longest) if longest is not None and longest.length > 1.0 else None
 
 
 def across(ends: Array, ring: Array) -> Array | None:

@@ -1,5 +1,6 @@
 """ISO 11783-10 task data, versions 3 and 4: guidance lines, or else the fields' boundaries."""
 
+import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
@@ -7,15 +8,18 @@ from off_road_tracking.errors import PathError
 from off_road_tracking.formats.documents import number, numbers, parse_xml
 from off_road_tracking.formats.features import MAX_FEATURES, closed
 from off_road_tracking.formats.folders import Folder, read_named
-from off_road_tracking.formats.guidance import ab_line, heading_line
+from off_road_tracking.formats.guidance import ab_line, heading_line, swath_edge, within
 from off_road_tracking.formats.points import Points
+from off_road_tracking.formats.shapes import Role, Shape
 from off_road_tracking.text_files import decode
 
 ROOTS = ("ISO11783_TaskData", "XFC")
 
 _EXTERIOR, _INTERIOR, _GUIDANCE = "1", "2", "5"  # types of a line string, LSG
 _BOUNDARY = "1"  # type of a polygon, PLN
-_NOT_DRIVEN = ("3", "4", "6")  # water, a building and an obstacle
+_NOT_DRIVEN = ("3", "4", "6", "12")  # water, a building, an obstacle and a windbreak
+_BARRIERS = ("7", "9")  # line strings: a fence and an obstacle
+_OBSTACLE_POINT, _MARKS = "5", ("1", "2")  # types of a point, PNT; a flag or another may be an obstacle
 _AB, _A_PLUS, _PIVOT = "1", "2", "4"  # types of a guidance pattern, GPN
 
 
@@ -35,6 +39,10 @@ def read(root: Element, folder: Folder | None) -> list[Points]:
                     continue
                 kind = _AB
             lines.append(ab_line(line, rings) if len(line.xy) == 2 and kind in ("", _AB) else line)
+    if "agopen" in root.get("ManagementSoftwareManufacturer", "").lower() and re.match(
+        r"\D*[6-9]", root.get("ManagementSoftwareVersion", "6")
+    ):
+        lines = [swath_edge(line if len(line.xy) < 3 else within(line, outlines)) for line in lines]
     tracks = lines if any(len(line.xy) > 1 for line in lines) else outlines
     if not tracks:
         raise PathError("; ".join(["it holds no guidance line and no field boundary", *notes[:1]]))
@@ -63,11 +71,30 @@ def boundary(field: Element) -> Iterator[tuple[Points, bool]]:
                 yield closed(_points(string, field.get("C", ""))), string.get("A") == _INTERIOR
 
 
-def obstacles(field: Element) -> Iterator[Points]:
+def shapes(field: Element) -> Iterator[Shape]:
+    """Its boundary, and all else that it draws."""
+    rings = list(boundary(field))
+    holes = tuple(ring for ring, is_hole in rings if is_hole)
+    yield from (Shape("area", ring, holes) for ring, is_hole in rings if not is_hole)
     for polygon in field.findall("PLN"):
-        for string in polygon.findall("LSG") if polygon.get("A") in _NOT_DRIVEN else ():
+        for string in polygon.findall("LSG") if polygon.get("A") != _BOUNDARY else ():
             if string.get("A") != _INTERIOR:
-                yield _points(string, field.get("C", ""))
+                role: Role = "keep_out" if polygon.get("A") in _NOT_DRIVEN else "other"
+                yield Shape("area", _points(string, polygon.get("B", "")), role=role)
+    for string in field.findall("LSG"):
+        half_width = abs(number(string.get("C") or 0, "a line's width")) / 2000
+        role = "keep_out" if string.get("A") in _BARRIERS else "other"
+        yield Shape("line", _points(string, string.get("B", "")), role=role, size=half_width)
+    for point in field.findall("PNT"):
+        (holder := Element("LSG")).append(point)
+        role = (
+            "keep_out" if point.get("A") == _OBSTACLE_POINT else "" if point.get("A") in _MARKS else "other"
+        )
+        yield Shape("point", _points(holder, point.get("B", "")), role=role)
+    for group in field.findall("GGP"):
+        for string in group.findall("GPN/LSG"):
+            if not any(point.get("J") for point in string):
+                yield Shape("line", _points(string, group.get("B", "")), role="other")
 
 
 def _patterns(field: Element) -> Iterator[tuple[str, str, str, Element]]:

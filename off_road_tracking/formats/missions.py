@@ -47,9 +47,13 @@ class _Item(NamedTuple):
 
 
 def read_waypoints(text: str) -> Points:
+    return _route(item for index, item in mission_items(text) if index != 0)  # item 0 is the home position
+
+
+def mission_items(text: str) -> Iterator[tuple[float, _Item]]:
+    """Each with its index."""
     lines = Lines(text)
     lines.take()
-    items = []
     while lines.more():
         line = lines.take()
         if line.startswith("#"):
@@ -60,9 +64,7 @@ def read_waypoints(text: str) -> Points:
         index, _, frame, command, *rest = (
             math.nan if word.lower() == "nan" else number(word, lines.where) for word in words[:10]
         )
-        if index != 0:  # item 0 is the home position
-            items.append(_Item(frame, command, rest))
-    return _route(items)
+        yield index, _Item(frame, command, rest)
 
 
 def read_plan(document: dict[str, Any]) -> Points:

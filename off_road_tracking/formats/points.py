@@ -25,6 +25,7 @@ class Points:
     work: Array | None = None  # 1 where the tool is down from this point to the next; None if not stated
     wait: Array | None = None  # seconds to stand still at each point
     outline: Array | None = None  # of the field across which this AB line gives the rows
+    is_edge: bool = False  # of the first pass, which lies half a width to its right
 
     def __post_init__(self) -> None:
         for name in ("xy", "speed", "work", "wait", "outline"):

@@ -59,6 +59,17 @@ def projected(points: Points, system: str) -> Points:
 
 
 @lru_cache(maxsize=8)
+def is_north_first(code: str) -> bool:
+    """In the registry's definition of this EPSG code."""
+    import pyproj
+
+    try:
+        return pyproj.CRS.from_epsg(code).axis_info[0].direction == "north"
+    except pyproj.exceptions.ProjError:
+        raise PathError(f"EPSG:{code} is not a known coordinate system") from None
+
+
+@lru_cache(maxsize=8)
 def _transformer(system: str) -> tuple[Any, str]:
     import pyproj  # slow to import
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from off_road_tracking.errors import PathError
 from off_road_tracking.formats import native
+from off_road_tracking.formats.cut_off import cut_off_line
 from off_road_tracking.formats.documents import number, split_lines
 from off_road_tracking.formats.headers import meaning
 from off_road_tracking.formats.hemispheres import side_columns, signed
@@ -18,7 +19,6 @@ from off_road_tracking.formats.table_layout import (
     MISSING,
     Layout,
     cell_value,
-    cells_of,
     found_layout,
     rows,
     stated_layout,
@@ -43,9 +43,9 @@ def read(text: str, columns: str = "", crs: str = "") -> Points:
         raise PathError(f"a line is longer than the limit of {_MAX_LINE:,} characters")
     layout = stated_layout(lines, columns) if columns else found_layout(lines)
     notes = _unknown_names(layout, columns)
-    if "version" in layout.columns and 0 < len(cells_of(lines[-1], layout.delimiter)) < len(layout.names):
-        notes.append(f"line {len(lines)} was cut off, and is left out")
-        lines.pop()
+    if cut := cut_off_line(lines, layout):
+        notes.append(f"line {cut} was cut off, and is left out")
+        del lines[cut - 1 :]
     table = _Table(lines, layout)
     native.check_version(table.stated("version"))
     if table.unplaced:

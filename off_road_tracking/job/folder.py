@@ -49,6 +49,7 @@ class Job:
     path: Copy = field(default_factory=Copy)
     boundary: Copy = field(default_factory=Copy)
     gap_path: Copy = field(default_factory=Copy)  # driven in place of `path`, while there is one
+    before_obstacles: list[Copy] = field(default_factory=list)  # the boundary before each was added
     settings: dict[str, Value] = field(default_factory=dict)
     launched: dict[str, Value] = field(default_factory=dict)  # what the launch gave when it was last open
     run: int = 1  # counts the times that it was begun on clean ground
@@ -73,6 +74,7 @@ class Job:
     def save(self) -> None:
         stored = {each.name: getattr(self, each.name) for each in fields(self)[1:]}
         stored |= {name: copy._asdict() for name, copy in stored.items() if isinstance(copy, Copy)}
+        stored["before_obstacles"] = [copy._asdict() for copy in self.before_obstacles]
         write_whole(self.folder / MANIFEST, json.dumps({"job_version": VERSION, **stored}, indent=1) + "\n")
 
     @property
@@ -115,15 +117,21 @@ class Job:
 
     def copy_boundary(self, config: Config, frame: LocalFrame | None) -> Copy:
         """Of `field.boundary`."""
-        from off_road_tracking.field.boundary_files import boundary_text, read_boundary
+        from off_road_tracking.field.boundary_files import read_as_stated
 
         if not (source := config.field.boundary):
             return Copy()
-        boundary = read_boundary(source, config.field.name, config.path.crs)
-        text = boundary_text(boundary if boundary.frame else boundary.in_frame(_needed(frame, source)))
+        boundary = read_as_stated(source, config)
+        file = self.write_boundary(boundary if boundary.frame else boundary.in_frame(_needed(frame, source)))
+        return Copy(file, os.path.basename(source), boundary_number(config))
+
+    def write_boundary(self, boundary: "Boundary") -> str:
+        from off_road_tracking.field.boundary_files import boundary_text
+
+        text = boundary_text(boundary)
         file = f"boundary_{hashlib.sha256(text.encode()).hexdigest()[:12]}.geojson"
         write_whole(self.folder / file, text)
-        return Copy(file, os.path.basename(source), boundary_number(config))
+        return file
 
     def read_boundary(self) -> "Boundary | None":
         from off_road_tracking.field.boundary_files import read_boundary
@@ -206,6 +214,7 @@ def _stops(stored: dict[str, Any]) -> dict[int, list[Stop]]:
 
 _READERS: dict[str, Any] = {
     **dict.fromkeys(("path", "boundary", "gap_path"), _copy),
+    "before_obstacles": lambda stored: [_copy(each) for each in stored],
     "settings": _settings,
     "launched": lambda stored: _settings(stored, (*KEPT, "field.boundary")),
     "run": int,

@@ -70,7 +70,7 @@ class OpenJob:
     def adopt_boundary(self, config: Config, frame: LocalFrame | None) -> None:
         job = self.job
         if config.field.boundary != job.place(job.boundary):
-            job.boundary = job.copy_boundary(config, frame)
+            job.boundary, job.before_obstacles = job.copy_boundary(config, frame), []
         self.progress.boundary = job.read_boundary()
 
     def adopt_path(self, config: Config, drawing: Drawing) -> None:
@@ -107,6 +107,7 @@ class OpenJob:
             more = {
                 "folder": os.fspath(job.folder),
                 "filling_gaps": bool(job.gap_path.file),
+                "obstacles": len(job.before_obstacles),
                 "track": job.track_file().name,
                 "gap_lines": [[*line[:-1:stride].tolist(), line[-1].tolist()] for line in lines],
             }

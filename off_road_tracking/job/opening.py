@@ -44,7 +44,8 @@ def opening(config: Config, store: JobStore) -> Opening | None:
 def in_force(job: Job, launched: Config) -> dict[str, Value]:
     """A job with no boundary of its own takes no fence away; one with the launch's sees any edit of it."""
     settings = job.as_settings()
-    if launched.field.boundary and job.boundary.number in (0, boundary_number(launched)):
+    is_the_same = job.boundary.number == boundary_number(launched) and not job.before_obstacles
+    if launched.field.boundary and (is_the_same or not job.boundary.file):
         settings |= {name: launched[name] for name in ("field.boundary", "field.name", "path.crs")}
     return settings
 
@@ -74,6 +75,8 @@ def _filling(config: Config, job: Job) -> dict[str, Value]:
     offered = {**job.settings, "field.boundary": job.place(job.boundary)}
     offered.pop("speed.cruise", None)  # every preset states one
     filling = {name: value for name, value in offered.items() if config[name] == SETTINGS[name].default}
+    if job.before_obstacles and job.boundary.number == boundary_number(config):
+        filling["field.boundary"] = job.place(job.boundary)
     return {**filling, "field.name": ""} if filling.get("field.boundary") else filling
 
 

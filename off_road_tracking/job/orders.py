@@ -8,6 +8,9 @@ from typing import Any
 
 from off_road_tracking.config import Config
 from off_road_tracking.errors import InputError
+from off_road_tracking.field.fence import stated_boundary
+from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.job import obstacles
 from off_road_tracking.job.folder import KEPT, Copy, Job
 from off_road_tracking.job.keeper import Keeper
 from off_road_tracking.job.open_job import OpenJob
@@ -38,6 +41,8 @@ class Orders:
             topics.REMOVE_JOB: self._remove,
             topics.RUN_JOB_AGAIN: self._again,
             topics.FILL_GAPS: self._fill_gaps,
+            topics.ADD_OBSTACLE: self._add_obstacle,
+            topics.UNDO_OBSTACLE: self._undo_obstacle,
             topics.LIST_JOBS: self._list,
             topics.SHOW_JOB: self._show,
         }
@@ -68,7 +73,8 @@ class Orders:
         except InputError as refusal:
             self._store.remove(job.name)
             raise InputError(str(refusal).replace(job.place(job.path) or "\0", job.path.source)) from None
-        return f"{job.name} is made, and in force"
+        boundary = stated_boundary(config)
+        return ". ".join([f"{job.name} is made, and in force", *(boundary.notes if boundary else ())])
 
     def _use(self, arguments: Arguments) -> str:
         """Of the job in force too, which leaves a drive over its gaps."""
@@ -126,12 +132,7 @@ class Orders:
         from off_road_tracking.job.gap_route import gap_route
 
         self._need_rest()
-        opened, config, frame, status = (
-            self._opened(),
-            self._graph.config,
-            self._graph.frame,
-            self._graph.status,
-        )
+        opened, config = self._opened(), self._graph.config
         job, progress = opened.job, opened.progress
         gaps, ahead = progress.unworked()
         if not gaps:
@@ -140,19 +141,59 @@ class Orders:
             raise InputError(
                 "a way to the gaps needs a boundary and the tool's width; or drive there and engage"
             )
-        if not (status and frame and status.reckoning == 0):
-            raise InputError("there is no RTK fix")
-        if status.x is None or status.y is None or status.heading is None:
-            raise InputError("the heading is not known yet; drive forward a metre")
-        here = complex(status.x - config.path.nudge_east, status.y - config.path.nudge_north)
+        frame, vehicle = self._vehicle()
+        start = vehicle._replace(
+            position=vehicle.position - complex(config.path.nudge_east, config.path.nudge_north)
+        )
         path = Path.load(job.place(job.path)).for_vehicle(config.updated({"path.laps": job.path.laps}), frame)
         boundary, resume_at = progress.boundary.in_frame(frame), progress.s if ahead else None
-        points, missed = gap_route(config, boundary, path, gaps, Place(here, status.heading), resume_at)
+        points, missed = gap_route(config, boundary, path, gaps, start, resume_at)
         filling = replace(job, gap_path=job.copy_path(points, "gaps", 1, frame))
         self._graph.apply(in_force(filling, self._keeper.launched), afresh=True)
         job.gap_path = filling.gap_path
         left = f"; {missed} cannot be reached" if missed else ""
         return f"The path now leads over {len(gaps) - missed} gap(s){left}"
+
+    def _add_obstacle(self, arguments: Arguments) -> str:
+        """A `lap` that was driven round it, or a mark by its `side`, `distance` and `radius`."""
+        self._need_rest()
+        opened = self._opened()
+        if (field := opened.progress.boundary) is None:
+            raise InputError("an obstacle needs a boundary to lie in")
+        if lap := arguments.get("lap"):
+            obstacle = obstacles.driven_round(lap, field)
+        else:
+            frame, vehicle = self._vehicle()
+            field, obstacle = (
+                field.in_frame(frame),
+                obstacles.marked(vehicle, *map(arguments.get, ("side", "distance", "radius"))),
+            )
+        job = opened.job
+        file = job.write_boundary(obstacles.without(field, obstacle))
+        self._change_boundary(job, job.boundary._replace(file=file), [*job.before_obstacles, job.boundary])
+        return f"{obstacle.area:.0f} m² are kept out" + "; plan again if the path crosses them" * bool(
+            job.path.file
+        )
+
+    def _undo_obstacle(self, _: Arguments) -> str:
+        self._need_rest()
+        job = self._opened().job
+        if not job.before_obstacles:
+            raise InputError(f"no obstacle has been added to {job.name}")
+        self._change_boundary(job, job.before_obstacles[-1], job.before_obstacles[:-1])
+        return "The last obstacle is taken back"
+
+    def _change_boundary(self, job: Job, boundary: Copy, before: list[Copy]) -> None:
+        self._graph.apply({"field.boundary": job.place(boundary), "field.name": ""}, afresh=False)
+        job.boundary, job.before_obstacles = boundary, before
+
+    def _vehicle(self) -> tuple[LocalFrame, Place]:
+        status, frame = self._graph.status, self._graph.frame
+        if not (status and frame and status.reckoning == 0):
+            raise InputError("there is no RTK fix")
+        if status.x is None or status.y is None or status.heading is None:
+            raise InputError("the heading is not known yet; drive forward a metre")
+        return frame, Place(complex(status.x, status.y), status.heading)
 
     def _list(self, _: Arguments) -> str:
         opened = self._keeper.open

@@ -26,6 +26,11 @@ def holds_tool(config: Config) -> bool:
     return any(config.tool.position) and config.steering.law == "mpc"
 
 
+def steers_both_axles(config: Config) -> bool:
+    """Both are then held on the line."""
+    return vehicle_model(config.vehicle).controls > 1 and config.steering.law in ("mpc", "two_axle")
+
+
 def reach_along(config: Config) -> float:
     """How far along the line, either way, its shape has a say in `axle_offset`."""
     return _MEMORY * abs(config.tool.position[0]) * holds_tool(config)
@@ -59,8 +64,7 @@ def axle_offset(
     """The axle's lateral error and the heading error to hold, at evenly spaced distances along a line."""
     step, model = float(distance[1] - distance[0]), vehicle_model(config.vehicle)
     lateral = skew = np.zeros(len(distance))
-    if model.controls > 1 and config.steering.law in ("mpc", "two_axle"):
-        # Both axles are on the line.
+    if steers_both_axles(config):
         skew = _departure(curvature, direction * model.length, step) / model.length
     if not holds_tool(config):
         return lateral, skew

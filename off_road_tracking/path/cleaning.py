@@ -10,14 +10,13 @@ from numpy.typing import NDArray
 from off_road_tracking.errors import PathError
 from off_road_tracking.formats.points import LEG, MAX_LENGTH, Points, distances, steps, turns
 from off_road_tracking.maths import Array
-from off_road_tracking.path.glitches import hole_notes, steps_back
+from off_road_tracking.path.glitches import DENSE_CUSP, hole_notes, jitter, steps_back
 
 _CLUSTER = 0.07  # m; points closer than this are one place
 _ROLLBACK = 0.25  # m; a shorter move backwards is a vehicle settling, not a reverse leg
 _LEAP = 0.1  # m more than twice the step beside it
 _MAX_OUTLIER_RUN = 10
 _MAX_SECTIONS = 5000
-_DENSE_CUSP = math.radians(150)
 _SPARSE_CUSP = math.radians(179)
 _MIN_SPEED = 0.1  # m/s; a slower path would never be finished
 
@@ -45,6 +44,11 @@ def split(points: Points) -> tuple[list[Stretch], list[str]]:
         )
     xy, kept = _thinned(points.xy[~outlier])
     kept = np.flatnonzero(~outlier)[kept]
+    if (wandered := jitter(xy, points.speed[kept])).any():
+        halts = np.count_nonzero(np.diff(wandered.astype(int), prepend=0) > 0)
+        first = kept[wandered.argmax()] + 1
+        notes.append(f"the fixes wander at {halts} halt(s), first at point {first}; that is left out")
+        xy, kept = xy[~wandered], kept[~wandered]
     if (again := steps_back(xy, points.speed[kept])).any():
         notes.append(f"the line jumps back at point {kept[again.argmax()] + 1}; what it repeats is left out")
         xy, kept = xy[~again], kept[~again]
@@ -133,7 +137,7 @@ def _cusps(xy: Array, along: Array, sign: Array) -> list[int]:
     shorter = np.minimum(along[sharp] - along[sharp - 1], along[sharp + 1] - along[sharp])
     stated = (sign[sharp - 1] * sign[sharp + 1] < 0) | (sign[sharp] * sign[sharp + 1] < 0)
     stated |= sign[sharp - 1] * sign[sharp] < 0
-    needed = np.where(stated, math.pi / 2, np.where(shorter > LEG, _SPARSE_CUSP, _DENSE_CUSP))
+    needed = np.where(stated, math.pi / 2, np.where(shorter > LEG, _SPARSE_CUSP, DENSE_CUSP))
     return sharp[turn > needed].tolist()
 
 

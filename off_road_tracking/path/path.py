@@ -15,6 +15,7 @@ from off_road_tracking.formats.reading import about_file, read_points
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.maths import Array
 from off_road_tracking.models.catalogue import vehicle_model
+from off_road_tracking.models.tool import steers_both_axles
 from off_road_tracking.path.cleaning import Stretch, split
 from off_road_tracking.path.corners import find_corners, round_corners
 from off_road_tracking.path.curve import Curve
@@ -26,9 +27,11 @@ _HAIRPIN = math.radians(120)  # its arc misses it by more than a radius
 _NO_ORIGIN = "it has no origin, so x and y count from the first fix; to place it, set map.origin"
 
 
-def turn_radius(config: Config, steering_used: float = _STEERING_USED) -> float:
+def turn_radius(config: Config, steering_used: float = _STEERING_USED, all_axles: bool = False) -> float:
     """The radius of the corners and turns that are planned for this vehicle."""
-    return 1 / vehicle_model(config.vehicle).max_curvature(steering_used)
+    return 1 / vehicle_model(config.vehicle).max_curvature(
+        steering_used, all_axles and steers_both_axles(config)
+    )
 
 
 def stated_frame(config: Config) -> LocalFrame | None:

@@ -216,6 +216,7 @@ FILL_GAPS = "job/fill_gaps"
 LIST_JOBS = "job/list"
 SHOW_JOB = "job/show"
 JOB_SERVICES = (NEW_JOB, USE_JOB, RENAME_JOB, REMOVE_JOB, RUN_JOB_AGAIN, FILL_GAPS, LIST_JOBS, SHOW_JOB)
+ADD_OBSTACLE, UNDO_OBSTACLE = "job/add_obstacle", "job/undo_obstacle"  # these are only given by `JOB_ORDER`
 JOB_ORDER = "_chain/job_order"  # any of these with its arguments, as `SetParametersAtomically`
 PUT_BACK = "simulator/put_back"
 

@@ -30,7 +30,15 @@ JOB = {
         "track": "",
         "finished": False,
     },
-    **{"filling_gaps": False, "share_done": 0.5, "gaps": 0, "gap_length": 0, "stops": 0, "tool_width": 3},
+    **{
+        "obstacles": 0,
+        "filling_gaps": False,
+        "share_done": 0.5,
+        "gaps": 0,
+        "gap_length": 0,
+        "stops": 0,
+        "tool_width": 3,
+    },
     **{"field_area": 2e4, "area_done": 1e4, "area_left": 1e4, "time_left": 4000},
 }
 LONG = "the gyro and the steering disagree, and nothing tells which is wrong: " * 2

@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 from support.map_files import FRAME, UTM_PRJ, each, line_string, shapes, task_data, zipped
 
 from off_road_tracking import InputError
-from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.boundary_files import read_boundary, write_boundary
+from off_road_tracking.field.boundary_shapes import boundary_of
 from off_road_tracking.formats.points import Points
+from off_road_tracking.formats.shapes import Shape
 
 OUTLINE = np.array([(0, 0), (0, 100), (80, 100), (80, 0), (0, 0)], dtype=float)
 HOLE = np.array([(20, 20), (30, 20), (30, 40), (20, 40), (20, 20)], dtype=float)
@@ -122,7 +123,9 @@ def test_what_encloses_no_field_is_refused(content, words, tmp_path):
 def test_any_rings_give_a_valid_area_or_a_refusal(rings):
     first, *others = (Points.local(*np.transpose(ring)) for ring in rings)
     try:
-        area = Boundary.from_rings([first, *others[:1]], others[1:]).area
+        area = boundary_of(
+            [Shape("area", first, tuple(others[1:])), *(Shape("area", each) for each in others[:1])]
+        ).area
     except InputError:
         return
     assert area.is_valid and area.area >= 1

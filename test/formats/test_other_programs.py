@@ -141,11 +141,11 @@ def test_rows_of_a_short_ab_line_cross_the_field(tmp_path):
     )
     assert raw_length(line) == pytest.approx(15, abs=0.01)
     poses = parallel_rows(line, -10, 3, Config()).poses(0.05)
-    for x, end in ((10, 105), (20, 110), (30, 115)):
+    for x, end in ((15, 107.5), (25, 112.5), (35, 117.5)):  # its line is the first row's edge
         along = poses[np.abs(poses[:, 0] - x) < 0.01, 1]
         assert along.min() < 0.1 and end - 0.1 < along.max() < end + 6
     with pytest.raises(InputError, match="row 3 lies outside"):
-        parallel_rows(line, 6, 3, Config())
+        parallel_rows(line, 5, 3, Config())
 
 
 def test_a_version_5_field_lists_its_lines_once(tmp_path):

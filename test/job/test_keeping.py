@@ -3,13 +3,16 @@
 import json
 import os
 
+import numpy as np
 import pytest
-from support.job_rig import Robot, field_file, row_file
+from support.job_rig import FRAME, Robot, field_file, row_file
 
-from off_road_tracking import Config, InputError
+from off_road_tracking import Config, InputError, Path
 from off_road_tracking.bringup import plans
 from off_road_tracking.bringup.operated import operated
+from off_road_tracking.field.boundary_files import read_boundary
 from off_road_tracking.job.store import JobStore
+from off_road_tracking.path.saving import write_path
 from off_road_tracking.tuning.profile import Profile, write_profile
 
 
@@ -173,3 +176,26 @@ def test_a_calibration_holds_only_for_the_vehicle_as_it_was_described(tmp_path):
     assert launched(tmp_path, {"job.restore": False})[0].vehicle.steer_gain == 1
     file.write_text("{")
     assert "damaged" in launched(tmp_path)[1]
+
+
+def test_obstacles_are_added_kept_beside_the_launchs_boundary_and_taken_back(tmp_path):
+    settings = {"field.boundary": field_file(tmp_path), "path.file": row_file(tmp_path)}
+    robot = Robot(tmp_path, settings)
+    robot.drive(2)
+    robot.halt()
+    whole, ahead = robot.order("show")["field_area"], 30 - robot.status.x
+    robot.order("add_obstacle", side="ahead", distance=str(ahead), radius="2")
+    robot.run(0.2)
+    assert robot.status.reason_code == "path_leaves_field"
+    lap = 50 + 8j + 3 * np.exp(1j * np.linspace(0, 6.5, 200))
+    write_path(Path.from_xy(lap.real, lap.imag, frame=FRAME), tmp_path / "lap.csv", 1.0)
+    robot.order("add_obstacle", lap=str(tmp_path / "lap.csv"))
+    assert whole - robot.order("show")["field_area"] == pytest.approx(np.pi * (4 + 9), rel=0.02)
+    with pytest.raises(InputError, match="outside the field"):
+        robot.order("add_obstacle", side="left", distance="50", radius="1")
+    again = Robot(tmp_path, settings, **robot.cut())
+    assert len(read_boundary(again.config.field.boundary).area.interiors) == 2
+    for _ in range(2):
+        again.order("undo_obstacle")
+    assert again.order("show")["field_area"] == pytest.approx(whole, abs=0.1)
+    again.cut()

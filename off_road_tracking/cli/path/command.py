@@ -2,6 +2,7 @@
 
 import argparse
 import pathlib
+import re
 from typing import Any
 
 from off_road_tracking.cli.shared.options import add_common_options, load_config, show
@@ -31,6 +32,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--width", type=float, help="metres between rows: to the left, or negative to the right"
     )
     field.add_argument("--count", type=int, help="how many rows, the line itself being the first")
+    field.add_argument(
+        "--rows",
+        default="",
+        metavar="LIST",
+        help="which to drive, in order, counted across: as in 1,4,2,5 or 3-8",
+    )
 
     plan = actions.add_parser("field", help="plan a whole field: headland laps, rows and turns")
     outline = actions.add_parser(
@@ -123,12 +130,24 @@ def _rows(args: argparse.Namespace, config: Config) -> None:
     if args.width is None:
         swaths = read_tracks(args.file, config.path.columns, config.path.crs)
         with about_file(args.file):
-            path = rows.joined_swaths(swaths, config)
+            path = rows.joined_swaths(swaths, config, _row_numbers(args.rows))
     else:
         line = read_points(args.file, config.path.track, config.path.columns, config.path.crs)
         with about_file(args.file):
-            path = rows.parallel_rows(line, args.width, args.count, config)
+            path = rows.parallel_rows(line, args.width, args.count, config, _row_numbers(args.rows))
     _write(args, config, path.for_vehicle(config.updated({"path.laps": 1})))
+
+
+def _row_numbers(text: str) -> list[int]:
+    numbers: list[int] = []
+    for word in filter(None, re.sub(r"\s*-\s*", "-", text).replace(",", " ").split()):
+        if not (span := re.fullmatch(r"(\d{1,4})(?:-(\d{1,4}))?", word, re.ASCII)):
+            raise PathError(f"--rows: {word[:40]!r} is not a row's number, or two with a dash between")
+        first, last = int(span[1]), int(span[2] or span[1])
+        numbers += range(first, last + 1) if first <= last else range(first, last - 1, -1)
+    if len(numbers) > rows.MAX_ROWS:
+        raise PathError(f"--rows: more than the limit of {rows.MAX_ROWS:,} rows")
+    return numbers
 
 
 def _field(args: argparse.Namespace, config: Config) -> None:

@@ -10,7 +10,7 @@ from off_road_tracking.cli.shared.options import show
 from off_road_tracking.config import Config
 from off_road_tracking.errors import PathError
 from off_road_tracking.field.boundary import Boundary, polygons_of
-from off_road_tracking.field.boundary_files import read_boundary, write_boundary
+from off_road_tracking.field.boundary_files import read_as_stated, write_boundary
 from off_road_tracking.field.path_check import excursions
 from off_road_tracking.field.planning.planner import plan_field
 from off_road_tracking.formats.points import Points
@@ -42,7 +42,7 @@ def plan(args: argparse.Namespace, config: Config) -> None:
     elif picture and picture.exists() and not args.force:
         picture = None
     source = config.path
-    boundary = read_boundary(args.boundary, config.field.name, source.crs)
+    boundary = read_as_stated(args.boundary, config)
     guide = read_points(args.along, source.track, source.columns, source.crs) if args.along else None
     angle = None if args.angle is None else math.radians(90 - args.angle)
     start = _start(args.start, stated_frame(config) or boundary.frame) if args.start else None
@@ -90,7 +90,7 @@ def _start(values: list[float], frame: LocalFrame | None) -> Place:
 def convert_boundary(args: argparse.Namespace, config: Config) -> None:
     if not abs(args.grow) <= _LARGEST_GROWTH:
         raise PathError(f"--grow: {args.grow:g} m is beyond the limit of {_LARGEST_GROWTH:g} m either way")
-    boundary = read_boundary(args.boundary, config.field.name, config.path.crs).in_frame(stated_frame(config))
+    boundary = read_as_stated(args.boundary, config).in_frame(stated_frame(config))
     if args.grow:
         boundary = replace(boundary, area=boundary.area.buffer(args.grow))
     if boundary.area.is_empty:

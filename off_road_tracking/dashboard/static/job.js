@@ -46,8 +46,8 @@ $("boundaries").onchange = () => {
 };
 $("new-job").onclick = () => order("job/new", { ...boundary(), job: $("job-name").value.trim() });
 $("use-boundary").onclick = () => {
-  const file = chosen("boundaries"), name = frame.job.name;
-  const question = file ? `Make ${file} the boundary of ${name}?` : `Take the boundary of ${name} away? Nothing then keeps the vehicle inside.`;
+  const file = chosen("boundaries"), name = frame.job.name, lost = frame.job.obstacles ? " The obstacles that you added go." : "";
+  const question = file ? `Make ${file} the boundary of ${name}?${lost}` : `Take the boundary of ${name} away? Nothing then keeps the vehicle inside.`;
   confirmThen(question, file ? "Use it" : "Take it away", () => order("boundary", boundary()));
 };
 $("use-job").onclick = () => order("job/use", { job: $("jobs").value });

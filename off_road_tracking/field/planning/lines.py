@@ -77,8 +77,8 @@ class Line:
 class Machine:
     """The vehicle and its tool, in one field."""
 
-    def __init__(self, config: Config, area: shapely.Geometry, width: float) -> None:
-        self.width = width
+    def __init__(self, config: Config, area: shapely.Geometry, width: float, all_axles: bool = False) -> None:
+        self.area, self.width = area, width
         ahead, tool_offset = config.tool.position
         footprint = Footprint.of(config.updated({"tool.width": max(width, config.tool.width)}))
         held = holds_tool(config)
@@ -90,10 +90,11 @@ class Machine:
         self.lead = ahead  # of the tool over the axle
         self.tool_offset = 0.0 if held else tool_offset  # from the line
         self._config = config.updated({"tool.position": (ahead, 0.0)})
-        self.radius = turn_radius(config) + abs(tool_offset) * held
+        radius = turn_radius(config, all_axles=all_axles)
+        self.radius = radius + abs(tool_offset) * held
         self.working_radius = 1.03 * math.hypot(self.radius, ahead * held)
         self.cutting_in = self.working_radius - self.radius  # of the axle, in such a bend
-        self._tightest = self.working_radius * turn_radius(config, _MOST_STEERING) / turn_radius(config)
+        self._tightest = self.working_radius * turn_radius(config, _MOST_STEERING, all_axles) / radius
         self.step = clip(self.radius / _STEPS_PER_RADIUS, 0.1, 0.5)
         self.clearance = config.field.margin + _TRACKING + _SLACK
         self._room = Room(area, footprint, config.field.margin + _TRACKING)

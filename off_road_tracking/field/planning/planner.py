@@ -184,9 +184,11 @@ class _Planner:
         start, end = (complex(curve.x[i], curve.y[i]) for i in (0, -1))
         if region.distance(shapely.Point(start.real, start.imag)) > _FARTHEST_GUIDE:
             raise PathError(f"the line for the rows is over {_FARTHEST_GUIDE / 1000:g} km from the field")
+        aside = machine.width / 2 * guide.is_edge
         if np.ptp(curve.heading) < 1e-4:
-            return swaths.straight_rows(machine, region, cmath.phase(end - start), start)
-        return swaths.curved_rows(machine, region, curve)
+            angle = cmath.phase(end - start)
+            return swaths.straight_rows(machine, region, angle, start + 1j * cmath.rect(aside, angle))
+        return swaths.curved_rows(machine, region, curve, aside)
 
     def lap_strips(self) -> list[shapely.Geometry]:
         machine = self._machine

@@ -166,10 +166,14 @@ class Route:
         end, onto = turns.eased(machine, end, False)
         if start:
             start, off = turns.eased(machine, start, True)
-        way = turns.forward(machine, start, end, detour=2.0) if short and start else self._way(start, end)
+        way = (
+            turns.forward(machine, start, end, detour=2.0)
+            if short and start
+            else self.way_between(start, end)
+        )
         return None if way is None else [*off, *way, *onto]
 
-    def _way(self, start: Place | None, end: Place) -> Way | None:
+    def way_between(self, start: Place | None, end: Place) -> Way | None:
         machine = self._machine
         if start is None:  # with room to get into place, and to find the heading
             return [] if turns.can_turn_round(machine, end, False) else None

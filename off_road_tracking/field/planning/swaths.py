@@ -75,7 +75,9 @@ def straight_rows(
         yield [Line((x + 1j * offset) * along, heading)]
 
 
-def curved_rows(machine: Machine, region: shapely.Geometry, guide: Curve) -> Iterator[list[Line]]:
+def curved_rows(
+    machine: Machine, region: shapely.Geometry, guide: Curve, aside: float = 0.0
+) -> Iterator[list[Line]]:
     """Parallel to `guide`, which runs on straight past its ends. A row breaks where it would fold."""
     outline = shapely.get_coordinates(region.segmentize(machine.width)) @ (1, 1j)
     places = guide.x + 1j * guide.y
@@ -89,7 +91,7 @@ def curved_rows(machine: Machine, region: shapely.Geometry, guide: Curve) -> Ite
     sideways = ((outline - places[nearest]) / left[nearest]).real
     around = region.buffer(abs(machine.lead) + machine.width + machine.radius, quad_segs=2)
     shapely.prepare(around)
-    for offset in _offsets(sideways.min(), sideways.max(), 0.0, machine.width).tolist():
+    for offset in _offsets(sideways.min(), sideways.max(), aside, machine.width).tolist():
         row = places + offset * left
         good = covers(around, row) & (np.abs(curvature) * machine.working_radius < 1 - curvature * offset)
         good[good] = tree.query(coordinates(row[good]))[0] > abs(offset) - machine.width / 4

@@ -251,6 +251,8 @@ class PathNode(StackNode):
     def _show_boundary(self) -> None:
         if (boundary := self._stage.boundary_file.boundary) is not self._boundary_shown:
             self._boundary_shown = boundary
+            for note in boundary.notes if boundary else ():
+                self.get_logger().info(f"field.boundary: {note}")
             self._send_boundary(encode_drawing(Drawing(drawn_rings(boundary.rings if boundary else ()))))
 
     def _show_trail(self) -> None:
