@@ -9,12 +9,11 @@ from off_road_tracking.bringup.graph import NOTES, NodeSpec, is_simulation
 from off_road_tracking.config import SETTINGS, Config
 from off_road_tracking.config.setting import Value
 from off_road_tracking.errors import InputError
-from off_road_tracking.job.opening import LAUNCHED, opening
+from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.job.opening import LAUNCHED, is_far, opening
 from off_road_tracking.job.store import JobStore, robot_folder
 from off_road_tracking.tuning.profile import profile_file, read_profile
 from off_road_tracking.wire import topics
-
-_FARTHEST_FIELD = 0.2  # degrees from the simulated world's origin, beyond which that world moves to the job
 
 
 class Operated(NamedTuple):
@@ -95,10 +94,9 @@ class _Kept:
         self._job, config = found.settings, self._config.updated(found.settings)
         fence = "inside its boundary" if config.field.boundary else "with no boundary"
         self.news.append(f"The job {found.job.name} is in force, {fence}, at {config.speed.cruise:g} m/s")
-        if self._store.simulated and not self._config.path.file:
-            shape = found.job.read_boundary() or found.job.read_plan()
-            if (frame := shape and shape.frame) and _is_far(frame.latitude, frame.longitude, config):
-                self._job["map.origin"] = (frame.latitude, frame.longitude, frame.altitude)
+        frame = found.job.origin() if self._store.simulated and not self._config.path.file else None
+        if frame and is_far(frame, LocalFrame(*config.map.origin)):
+            self._job["map.origin"] = (frame.latitude, frame.longitude, frame.altitude)
 
     def given_to(self, spec: NodeSpec) -> NodeSpec:
         parameters = {**spec.parameters, **self._job}
@@ -118,7 +116,3 @@ def _is_fixed(spec: NodeSpec) -> bool:
     """Whether it simulates a vehicle that another must start behind, or one in an outside engine."""
     ahead = any(word.startswith(("--ahead", "--engine=mujoco", "--engine=gazebo")) for word in spec.arguments)
     return spec.name == "gazebo_adapter" or (spec.name == "simulator" and ahead)
-
-
-def _is_far(latitude: float, longitude: float, config: Config) -> bool:
-    return max(abs(latitude - config.map.origin[0]), abs(longitude - config.map.origin[1])) > _FARTHEST_FIELD

@@ -172,7 +172,10 @@ def _signs(status: Status, readings: Readings) -> dict[str, float | None]:
 
 def _warnings(status: Status, readings: Readings) -> list[str]:
     """The controller's own report only repeats its status."""
-    others = [
+    unkept = ["the job node is silent, so the work is not recorded"] * bool(
+        readings.job and "job" not in readings.reports
+    )
+    others = unkept + [
         f"{node}: {report.text}"
         for node, report in sorted(readings.reports.items())
         if report.level != OK and node != "controller"

@@ -14,6 +14,7 @@ from off_road_tracking.path.progress import ProgressStore
 
 COVERED_JOB = "Earlier work"
 
+_PROGRESS = ".earlier_progress"
 _COVERED = ".covered"  # little-endian doubles: latitude, longitude and width; NaN lifts the pen
 
 
@@ -31,13 +32,24 @@ def carry_covered_over(config: Config, store: JobStore) -> None:
     write_whole(mark, "")
 
 
-def earlier_progress(config: Config, file: str) -> float:
-    """How far the path of `path.file` was driven, by the progress file."""
+def keep_progress_file(file: str, store: JobStore) -> None:
+    """As it was before there was any job, since the `path` node goes on writing it."""
+    source = Path(os.path.expanduser(file))
+    if file != "off" and not (store.place / _PROGRESS).exists():
+        store.claim()
+        write_whole(store.place / _PROGRESS, source.read_bytes() if source.is_file() else b"")
+
+
+def earlier_progress(config: Config, store: JobStore, number: int) -> float:
+    """How far the path of `path.file` was driven by then. It is given only once."""
     from off_road_tracking.path import Path as DrivenPath
 
-    if file == "off" or not os.path.exists(os.path.expanduser(file)):
+    file, mark = store.place / _PROGRESS, store.place / f".carried_over_{number:08x}"
+    if mark.exists() or not (file.is_file() and file.stat().st_size):
         return 0.0
     progress = ProgressStore(file).open(DrivenPath.from_config(config).for_vehicle(config))
+    if progress:
+        write_whole(mark, "")
     return progress.s if progress else 0.0
 
 

@@ -15,6 +15,7 @@ from off_road_tracking.config.setting import Value
 from off_road_tracking.errors import InputError
 from off_road_tracking.formats import native
 from off_road_tracking.formats.points import Points
+from off_road_tracking.formats.reading import read_points
 from off_road_tracking.formats.writing import write_whole
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.job.recording import Stop
@@ -60,8 +61,9 @@ class Job:
     simulated: bool = False
 
     @classmethod
-    def load(cls, folder: Path) -> "Job":
-        file = folder / MANIFEST
+    def load(cls, folder: Path, run: int = 0) -> "Job":
+        """With `run`, as it was when that one was ended."""
+        file = folder / _manifest(run)
         text = read_text(file, _MAX_BYTES)
         try:
             stored = json.loads(text)
@@ -71,11 +73,14 @@ class Job:
             raise InputError(f"{file}: it is damaged, or is not a job's") from None
         raise InputError(f"{file}: job_version {version} is a later release's; this one reads {VERSION}")
 
-    def save(self) -> None:
+    def save(self, as_ended: bool = False) -> None:
         stored = {each.name: getattr(self, each.name) for each in fields(self)[1:]}
         stored |= {name: copy._asdict() for name, copy in stored.items() if isinstance(copy, Copy)}
         stored["before_obstacles"] = [copy._asdict() for copy in self.before_obstacles]
-        write_whole(self.folder / MANIFEST, json.dumps({"job_version": VERSION, **stored}, indent=1) + "\n")
+        write_whole(
+            self.folder / _manifest(self.run * as_ended),
+            json.dumps({"job_version": VERSION, **stored}, indent=1) + "\n",
+        )
 
     @property
     def name(self) -> str:
@@ -110,7 +115,8 @@ class Job:
 
     def copy_path(self, points: Points, source: str, laps: int, frame: LocalFrame | None) -> Copy:
         """A path with no origin is fixed to the ground at `frame`."""
-        text = native.write(points if points.frame else points.in_frame(_needed(frame, source)))
+        points = points if points.frame else points.in_frame(_needed(frame, source))
+        text = native.write(points)
         file = f"path_{hashlib.sha256(text.encode()).hexdigest()[:12]}.csv"
         write_whole(self.folder / file, text)
         return Copy(file, os.path.basename(source), path_number(points, laps), laps)
@@ -137,6 +143,12 @@ class Job:
         from off_road_tracking.field.boundary_files import read_boundary
 
         return read_boundary(self.place(self.boundary)) if self.boundary.file else None
+
+    def origin(self) -> LocalFrame | None:
+        """Of its path, or else of its boundary."""
+        if self.path.file:
+            return read_points(self.place(self.path)).frame
+        return boundary.frame if (boundary := self.read_boundary()) else None
 
     def keep_plan(self, plan: "Plan") -> None:
         write_whole(self._plan_file(), plan.packed())
@@ -177,6 +189,10 @@ def owner_of(file: str) -> tuple[Job, Copy] | None:
 
 def left_at(job: Job, path: Copy) -> float | None:
     return job.left_at(read_track(job.track_file())[0], path)
+
+
+def _manifest(run: int) -> str:
+    return f"run_{run}.json" if run else MANIFEST
 
 
 def _needed(frame: LocalFrame | None, source: str) -> LocalFrame:

@@ -67,6 +67,7 @@ class Keeper:
         self._boundary: tuple[object, ...] | None = None
         self._drawing: Drawing | None = None
         self._path_file = ""
+        self._lent = False
 
     def feed(self, status: Status, time: float) -> None:
         config, frame, opened = self.graph.config, self.graph.frame, self.open
@@ -105,6 +106,7 @@ class Keeper:
         nothing = Job(Path(), settings={name: self.launched[name] for name in KEPT})
         self.graph.apply(in_force(job or nothing, self.launched), afresh=True)
         self._unfiled.clear()
+        self._unopened = ""
         self.set_open(job)
         if job:
             self._point()
@@ -116,7 +118,7 @@ class Keeper:
             with suppress(InputError):  # on a full disk, another job can still be opened or removed
                 before.close()
         config = self._seen = self.graph.config
-        self._boundary, self._drawing, self._has_work, self._unopened = None, None, False, ""
+        self._boundary, self._drawing, self._has_work = None, None, False
         self._path_file = config.path.file
         if job:
             job.settings = {name: config[name] for name in KEPT}
@@ -134,11 +136,12 @@ class Keeper:
         if drawing is None or drawing.file != config.path.file:
             return
         carrying_over.carry_covered_over(config, self.store)
+        carrying_over.keep_progress_file(self._progress_file, self.store)
         found, unopened = None, ""
         try:
             found = opening(config, self.store) if self._restores else None
         except InputError as error:
-            unopened = f"the last job is not in force: {error}"
+            unopened = f"a job is not in force: {error}"
         if found:
             self.store.claim()
             if changes := {name: value for name, value in found.settings.items() if config[name] != value}:
@@ -164,11 +167,14 @@ class Keeper:
         job = opened.job
         job.under_way = self.recording.under_way
         job.settings |= {name: config[name] for name in KEPT if config[name] != self._seen[name]}
+        is_taken_up = chosen or job.under_way
+        # The launch's boundary becomes a job's own only once that is worked on inside it.
+        self._lent = not (is_taken_up or job.boundary.file)
         try:
             self._adopt_files(opened, config, drawing)
         finally:
             opened.save()
-        if chosen:
+        if is_taken_up:
             self._point()
         self._seen = config
         opened.progress.count_area()
@@ -178,7 +184,7 @@ class Keeper:
         """The boundary comes first, so that no path is ever kept without its own."""
         boundary = (config.field.boundary, config.field.name, config.path.crs, time_written(config))
         is_gone = config.field.boundary and boundary[-1] is None  # the job's copy is then all that is left
-        if boundary != self._boundary and not is_gone:
+        if boundary != self._boundary and not (is_gone or self._lent):
             opened.adopt_boundary(config, self.graph.frame)
             self._boundary = boundary
         if drawing is self._drawing and config.path.file == self._path_file:
@@ -213,15 +219,15 @@ class Keeper:
             pass
         self.set_open(job)
         assert self.open
+        self._lent = False
         self._adopt_files(self.open, config, drawing)
         if job.path.file:
-            earlier = carrying_over.earlier_progress(config, self._progress_file)
+            earlier = carrying_over.earlier_progress(config, self.store, job.path.number)
             with self._filing:
                 rows = [item for item in self._unfiled if not isinstance(item, Stop)]
                 for each in rows:
                     each["path"] = job.path.number
                     sealed(each)
-            # The progress file has followed this run too.
             job.carried_over = min([earlier, *(float(each["s"][0]) for each in rows[:1])])
 
     def _point(self) -> None:

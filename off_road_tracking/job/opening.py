@@ -1,7 +1,5 @@
 """Which job is in force at the start, and with which settings. What the launch newly gives wins."""
 
-from collections.abc import Iterator
-from contextlib import suppress
 from typing import NamedTuple
 
 from off_road_tracking.config import SETTINGS, Config
@@ -9,8 +7,10 @@ from off_road_tracking.config.setting import Value
 from off_road_tracking.errors import InputError
 from off_road_tracking.formats.points import Points
 from off_road_tracking.formats.reading import read_points
+from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.job.folder import KEPT, Job, boundary_number, owner_of, path_number
 from off_road_tracking.job.store import JobStore
+from off_road_tracking.path.path import stated_frame
 
 LAUNCHED = (
     *KEPT,
@@ -18,6 +18,8 @@ LAUNCHED = (
     "field.name",
     "path.crs",
 )  # of which the keeper needs the launch's own values
+
+_FARTHEST_FIELD = 0.2  # degrees
 
 
 class Opening(NamedTuple):
@@ -50,24 +52,38 @@ def in_force(job: Job, launched: Config) -> dict[str, Value]:
     return settings
 
 
+def is_far(one: LocalFrame, other: LocalFrame) -> bool:
+    """Too far for one simulated world."""
+    return max(abs(one.latitude - other.latitude), abs(one.longitude - other.longitude)) > _FARTHEST_FIELD
+
+
 def stated_points(config: Config) -> Points:
     return read_points(config.path.file, config.path.track, config.path.columns, config.path.crs)
 
 
 def job_of_path(config: Config, store: JobStore) -> Job | None:
-    """The job that has the path of `path.file`: the one in force, or else the last worked on."""
+    """The job that has the path of `path.file`, and no other boundary; of several, the latest."""
     owner = owner_of(config.path.file)
     if owner and owner[0].folder.parent == store.place:
         return owner[0]
-    number = path_number(stated_points(config), config.path.laps)
-    return next((job for job in _jobs(store) if job.path.number == number), None)
-
-
-def _jobs(store: JobStore) -> Iterator[Job]:
-    last = store.last()
+    points = stated_points(config)
+    if (points := points if points.frame else points.in_frame(stated_frame(config))).frame is None:
+        return None  # it will lie wherever the first fix is
+    number, last, unreadable = path_number(points, config.path.laps), store.last(), None
     for name in sorted(store.names(), key=lambda name: name != last):
-        with suppress(InputError):
-            yield Job.load(store.place / name)
+        try:
+            job = Job.load(store.place / name)
+        except InputError as error:
+            unreadable = unreadable or error
+            continue
+        same_field = job.boundary.number in (0, boundary_number(config))
+        if job.path.number == number and (
+            same_field or config.field.boundary in ("", job.place(job.boundary))
+        ):
+            return job
+    if unreadable:  # it may be this path's, and have a boundary
+        raise unreadable
+    return None
 
 
 def _filling(config: Config, job: Job) -> dict[str, Value]:

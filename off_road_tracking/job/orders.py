@@ -14,7 +14,7 @@ from off_road_tracking.job import obstacles
 from off_road_tracking.job.folder import KEPT, Copy, Job
 from off_road_tracking.job.keeper import Keeper
 from off_road_tracking.job.open_job import OpenJob
-from off_road_tracking.job.opening import in_force, stated_points
+from off_road_tracking.job.opening import in_force, is_far, stated_points
 from off_road_tracking.messages import DRIVING_STATES
 from off_road_tracking.path import Path
 from off_road_tracking.path.arcs import Place
@@ -69,7 +69,8 @@ class Orders:
             if config.path.file:
                 job.path = job.copy_path(stated_points(config), config.path.file, config.path.laps, frame)
         try:
-            self._keeper.switch_to(job)
+            if later := self._switch_to(job):
+                return later
         except InputError as refusal:
             self._store.remove(job.name)
             raise InputError(str(refusal).replace(job.place(job.path) or "\0", job.path.source)) from None
@@ -82,8 +83,16 @@ class Orders:
         opened = self._keeper.open
         folder = self._store.folder(arguments.get("name"))
         job = opened.job if opened and opened.job.folder == folder else Job.load(folder)
-        self._keeper.switch_to(replace(job, gap_path=Copy()))
-        return f"{job.name} is in force"
+        return self._switch_to(replace(job, gap_path=Copy())) or f"{job.name} is in force"
+
+    def _switch_to(self, job: Job) -> str:
+        """Gives what to say if it must wait: a simulated world can move to a far field only as it starts."""
+        here = self._graph.frame
+        if self._store.simulated and here and (origin := job.origin()) and is_far(origin, here):
+            self._store.point_at(job.name)
+            return f"{job.name} is far from the simulated vehicle; restart the simulation to work on it"
+        self._keeper.switch_to(job)
+        return ""
 
     def _rename(self, arguments: Arguments) -> str:
         """`old` is the job in force, unless it is given."""
@@ -113,6 +122,7 @@ class Orders:
         if arguments.get("ground_only") and not self._keeper.open:
             return "There is no covered ground"
         job = self._opened().job
+        job.save(as_ended=True)
         afresh = replace(job, run=job.run + 1, carried_over=0.0, counted=(0, 0.0), under_way=False)
         if arguments.get("ground_only"):
             self._keeper.set_open(afresh)

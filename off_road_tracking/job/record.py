@@ -32,7 +32,7 @@ class Record:
     def of(cls, job: Job, config: Config, run: int | None = None) -> "Record":
         if run is not None and not 1 <= run <= job.run:
             raise InputError(f"{job.name} has no run {run}; its runs are 1 to {job.run}")
-        job = replace(job, run=run or job.run, carried_over=job.carried_over * (run in (None, job.run)))
+        job = replace(job) if run in (None, job.run) else Job.load(job.folder, run or 0)
         progress = Progress(job, read_track(job.track_file())[0])
         frames = (each.frame for each in (progress.boundary, progress.plan) if each and each.frame)
         ground = progress.ground or Ground(next(frames, LocalFrame(0.0, 0.0)))

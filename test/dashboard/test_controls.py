@@ -136,7 +136,8 @@ def test_the_alarm_asks_to_pass_the_silent_switch_and_the_page_says_while_it_is_
 
 def test_all_can_be_read_on_small_screens_and_the_stop_stays_in_reach(browser, tmp_path):
     stopped = replace(HERE, state="stopped", reason=LONG, reason_code="steering_disagrees", ready=False)
-    readings = Readings(stopped, FIELD, job=JOB, reports={"gnss": Report(0, "", {"quality": "RTK fixed"})})
+    reports = dict.fromkeys(("gnss", "job"), Report(0, "", {"quality": "RTK fixed"}))
+    readings = Readings(stopped, FIELD, job=JOB, reports=reports)
     with opened(browser, tmp_path, readings=readings) as (rig, user):
         page = user.page
         user.open("drive")

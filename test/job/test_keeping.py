@@ -72,14 +72,18 @@ def test_what_the_launch_newly_gives_wins(robot, tmp_path):
         tmp_path, {"path.file": str(tmp_path / "row.csv")}
     )  # the job's own, so with its fence
     assert (os.path.dirname(config.field.boundary), config.speed.cruise) == (str(top), 2.2)
-    config, _ = launched(tmp_path, {"field.boundary": field_file(tmp_path, name="new.geojson")})
+    new = field_file(tmp_path, name="new.geojson")
+    assert (
+        launched(tmp_path, {"path.file": str(tmp_path / "row.csv"), "field.boundary": new})[1].strip() == ""
+    )
+    config, _ = launched(tmp_path, {"field.boundary": new})
     assert (config.path.file, os.path.basename(config.field.boundary)) == ("", "new.geojson")
     for settings, graph in (({"job.restore": False}, {}), ({}, {"leader": "ahead"}), ({}, {"sim": True})):
         assert launched(tmp_path, settings, **graph)[0].path.file == ""
     assert launched(tmp_path, namespace="another")[0].path.file == ""
 
 
-def test_a_launchs_path_is_recorded_in_a_job_of_its_own_and_leaves_the_last_in_force(robot, tmp_path):
+def test_a_launchs_path_is_recorded_in_a_job_of_its_own_which_is_then_the_last(robot, tmp_path):
     robot.cut()
     settings = {"path.file": row_file(tmp_path, 30, "other.csv"), "tool.width": 2.0}
     first = Robot(tmp_path, settings)
@@ -87,7 +91,7 @@ def test_a_launchs_path_is_recorded_in_a_job_of_its_own_and_leaves_the_last_in_f
     second = Robot(tmp_path, settings, **first.cut())
     shown = second.order("show")
     assert shown["name"] == "other" and 8 < shown["area_done"] < 12.5 and shown["gaps"] == 0
-    assert second.keeper.store.last() == "Top"
+    assert second.keeper.store.last() == "other"
     second.cut()
 
 
@@ -103,8 +107,30 @@ def test_a_job_that_cannot_be_read_whole_gives_no_path_and_is_left_alone(robot, 
     assert launched(tmp_path)[0].path.file == again.config.path.file == ""
     assert "is not in force" in again.keeper.problem and manifest.read_text() == before
     assert ("later release" in again.keeper.problem) == (damage == "later")
-    assert "removed" in again.order("remove", name="Top")
     again.cut()
+    again = Robot(tmp_path, {"path.file": str(tmp_path / "row.csv")})
+    assert "is not in force" in again.keeper.problem and "removed" in again.order("remove", name="Top")
+    again.cut()
+
+
+def test_the_launchs_boundary_is_only_lent_to_a_job_until_that_is_driven(tmp_path):
+    robot = Robot(tmp_path, {"field.boundary": field_file(tmp_path)})
+    robot.make("Open", row_file(tmp_path))
+    assert robot.config.field.boundary and not robot.keeper.store.load("Open").boundary.file
+    robot.drive(2)
+    assert robot.keeper.store.load("Open").boundary.source == "field.geojson"
+    robot.cut()
+
+
+def test_a_path_with_no_origin_is_another_job_on_other_ground(tmp_path):
+    (file := tmp_path / "pattern.csv").write_text("x,y\n0,0\n30,0\n")
+    robot = Robot(tmp_path, {"path.file": str(file)})
+    robot.drive(2)
+    robot.cut()
+    for origin, is_found in (((45.76, 3.11, 400), True), ((46, 3, 400), False), ((0, 0, 0), False)):
+        assert (
+            "pattern" in launched(tmp_path, {"path.file": str(file), "map.origin": origin})[1]
+        ) == is_found
 
 
 def test_jobs_are_switched_renamed_run_again_and_removed_one_at_a_time(robot, tmp_path):

@@ -94,6 +94,9 @@ def test_the_gap_of_an_rtk_outage_is_recorded_worked_and_exported(tmp_path, caps
 
     assert "exists already" in export("after") and "no run 2" in export("one.csv", "--run=2")
     robot.order("again")
+    robot.apply({"path.file": row_file(tmp_path, 30, "short.csv"), "tool.width": 1.0})
+    robot.run(0.1)
+    assert {**export("first.csv", "--run=1"), "files": None} == {**figures, "files": None}
     assert (
         export("new.zip")["area_done"] == 0
         and export("old.html", "--run=1")["area_done"] == figures["area_done"]

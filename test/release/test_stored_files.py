@@ -107,6 +107,9 @@ def test_a_progress_file_is_carried_into_the_job_of_its_path(tmp_path):
     robot = Robot(tmp_path, {"map.origin": (45.76, 3.11, 380.0)}, str(SECOND / "progress.json"))
     robot.apply({"path.file": str(SECOND / "ring.csv"), "path.laps": 3})
     assert robot.order("show")["distance_done"] == pytest.approx(49.5, abs=2.0)
+    robot.order("remove", name="ring")
+    robot.apply({"path.file": str(SECOND / "ring.csv"), "path.laps": 3})
+    assert robot.order("show")["distance_done"] == 0
     robot.cut()
 
 

@@ -27,6 +27,7 @@ function open(panel) {
     tab.setAttribute("aria-pressed", tab.dataset.panel === panel);
     $(tab.dataset.panel).hidden = tab.dataset.panel !== panel;
   }
+  $(panel).scrollTop = 0;
   dismiss();
   if (["job", "files"].includes(panel)) listFiles();
 }

@@ -14,7 +14,7 @@ from off_road_tracking.dashboard.server import Server
 from off_road_tracking.job.store import JobStore
 from off_road_tracking.messages import Command
 from off_road_tracking.nodes.dashboard.inputs import Inputs
-from off_road_tracking.nodes.job.node import JobNode, job_arguments
+from off_road_tracking.nodes.job.node import JobNode, job_arguments, place_taken
 from off_road_tracking.nodes.shared.remote_calls import RemoteCalls, serve_later
 from off_road_tracking.ros.node.base import Health, StackNode
 from off_road_tracking.ros.node.intra_process import THIS_PROCESS
@@ -121,11 +121,23 @@ class DashboardNode(StackNode):
 
 
 def main() -> None:
-    """Started by itself, it brings the `job` node along, since the page needs one."""
+    """Started by itself, it brings the `job` node along, unless the graph has one."""
     parser = job_arguments()
     parser.prog, parser.description = "dashboard", __doc__
     parser.add_argument(
         "--without-job", action="store_true", help="the job node runs in a process of its own"
     )
     args = own_arguments(parser)
-    run(partial(DashboardNode, args.simulated), *[partial(JobNode, args)] * (not args.without_job))
+    pages: list[DashboardNode] = []
+
+    def page() -> DashboardNode:
+        pages.append(DashboardNode(args.simulated))
+        return pages[0]
+
+    def keeper() -> JobNode | None:
+        if args.without_job or (place := place_taken(pages[0].get_namespace())) is None:
+            return None
+        place.close()
+        return JobNode(args)
+
+    run(page, keeper)

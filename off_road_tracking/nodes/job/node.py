@@ -2,7 +2,9 @@
 
 import argparse
 import json
+import os
 import queue
+import socket
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
@@ -48,10 +50,22 @@ def job_arguments() -> argparse.ArgumentParser:
     return parser
 
 
+def place_taken(namespace: str) -> socket.socket | None:
+    """Held by a graph's `job` node for as long as it lives. None if another on this computer has it."""
+    place = socket.socket(socket.AF_UNIX)
+    try:
+        place.bind(f"\0off_road_tracking job {os.environ.get('ROS_DOMAIN_ID') or 0} {namespace}"[:100])
+    except OSError:
+        place.close()
+        return None
+    return place
+
+
 class JobNode(StackNode):
     def __init__(self, args: argparse.Namespace | None = None) -> None:
         args = args or own_arguments(job_arguments())
         super().__init__("job")
+        self._place = place_taken(self.get_namespace())
         self.frame: LocalFrame | None = None
         self.status: Status | None = None
         self.drawing: Drawing | None = None

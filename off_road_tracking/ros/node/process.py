@@ -24,7 +24,7 @@ from off_road_tracking.ros.transport import udp_only
 _LONGEST_WAIT = 0.1  # s; a signal is noticed only between waits
 
 
-def run(*makers: Callable[[], StackNode]) -> None:
+def run(*makers: Callable[[], StackNode | None]) -> None:
     """Spins the nodes until SIGINT or SIGTERM. Bad input ends them with one line and status 2."""
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
@@ -33,7 +33,7 @@ def run(*makers: Callable[[], StackNode]) -> None:
     try:
         os.environ.update(udp_only(rclpy.get_rmw_implementation_identifier(), os.environ))
         _initialize(sys.argv)
-        nodes = [make() for make in makers]
+        nodes = [node for make in makers if (node := make())]
     except (InputError, OSError) as error:
         cause = (
             f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error
