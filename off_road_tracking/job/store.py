@@ -100,6 +100,8 @@ class JobStore:
             job.save()
             job.folder = draft.rename(folder)
             sync_folder(self.place)
+        except InputError as error:
+            raise InputError(str(error).replace(str(draft), str(folder))) from None
         finally:
             shutil.rmtree(draft, ignore_errors=True)
 

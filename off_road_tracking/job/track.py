@@ -138,12 +138,13 @@ class TrackWriter:
         return written
 
     def _reserve(self, handle: int, needed: int) -> None:
-        if self._reserved < needed + _RESERVE // 2:
-            try:
+        try:
+            if self._reserved < needed + _RESERVE // 2:
                 os.posix_fallocate(handle, needed, _RESERVE)
-                self._reserved, self.warning = needed + _RESERVE, ""
-            except OSError as error:
-                self.warning = error.strerror or str(error)
+                self._reserved = needed + _RESERVE
+            self.warning = ""
+        except OSError as error:
+            self.warning = error.strerror or str(error)
 
 
 def _checksums(rows: Rows) -> NDArray[np.uint32]:
