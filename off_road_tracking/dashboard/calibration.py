@@ -15,7 +15,7 @@ from off_road_tracking.dashboard.paths import Paths
 from off_road_tracking.errors import InputError
 from off_road_tracking.file_names import dated
 from off_road_tracking.formats.writing import write_whole
-from off_road_tracking.job.keeper import ASIDE
+from off_road_tracking.job.store import ASIDE
 from off_road_tracking.messages import DRIVING_STATES
 from off_road_tracking.tuning.profile import Profile, profile_file, read_profile, write_profile
 

@@ -5,7 +5,6 @@ from itertools import pairwise
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from off_road_tracking.field.footprint import coordinates, runs
 from off_road_tracking.geodesy import LocalFrame
@@ -66,6 +65,8 @@ class Ground:
 
     def _near(self, steps: NDArray[np.intp], places: Places) -> NDArray[np.intp]:
         """Those of `steps` that may touch a tool at any of `places`."""
+        from scipy.spatial import KDTree  # the page, which only draws, is spared its 25 MB
+
         if not (len(steps) and len(places)):
             return steps[:0]
         reach = float(self.rows["width"].max() + 2 * self.lengths(steps).max())

@@ -19,12 +19,10 @@ from off_road_tracking.job.folder import KEPT, Copy, Job
 from off_road_tracking.job.open_job import OpenJob
 from off_road_tracking.job.opening import in_force, opening
 from off_road_tracking.job.recording import Recording, Stop
-from off_road_tracking.job.store import JobStore
+from off_road_tracking.job.store import ASIDE, JobStore
 from off_road_tracking.job.track import WORK, Rows, as_rows, sealed
 from off_road_tracking.messages import Status
 from off_road_tracking.wire.drawing import Drawing
-
-ASIDE = "calibration"  # a path in a folder of this name is driven between jobs, and is no part of one
 
 _AT_THE_END = 1.0  # m
 _MOST_UNFILED = 100_000  # batches of rows that wait for a job to be made

@@ -15,6 +15,7 @@ from off_road_tracking.formats.writing import DRAFT, sync_folder, write_whole
 from off_road_tracking.job.folder import MANIFEST, Job
 
 MOST_JOBS = 500
+ASIDE = "calibration"  # a path in a folder of this name is driven between jobs, and is no part of one
 
 
 def robot_folder(config: Config, namespace: str, simulated: bool) -> Path:

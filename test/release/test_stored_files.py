@@ -14,6 +14,8 @@ from support.public_names import unpacked_bag
 
 from off_road_tracking import Config, Path
 from off_road_tracking.bags.drive import Drive
+from off_road_tracking.bringup import plans
+from off_road_tracking.bringup.operated import operated
 from off_road_tracking.cli.main import main
 from off_road_tracking.dashboard.folder import Folder
 from off_road_tracking.dashboard.pairing import Token
@@ -160,3 +162,14 @@ def test_a_bag_from_before_the_codes_keeps_its_tool_and_statuses(bag):
     working = next(status for status in statuses if status.work)
     assert working.reason_code == "" and working.spreads and working.calibration and working.innovations
     assert not drive.bag.damaged
+
+
+def test_a_job_and_a_calibration_of_version_1_open_whole(tmp_path, capsys):
+    shutil.unpack_archive(File(__file__).parent / "job_version_1" / "folder.tar.xz", tmp_path)
+    shown = printed(capsys, "job", "show", f"--set=dashboard.folder={tmp_path}")
+    assert (shown["name"], shown["finished"], shown["gaps"], shown["stops"]) == ("Sample field", True, 2, 2)
+    assert (shown["field_area"], shown["area_done"]) == pytest.approx((1702.8, 1568.7), abs=0.2)
+    nodes, _ = operated(plans.robot(Config.load("car_like", {"dashboard.folder": tmp_path})))
+    given = nodes[0].parameters
+    assert (given["vehicle.steer_gain"], given["tool.width"], given["speed.cruise"]) == (0.9, 3, 3)
+    assert Path.load(given["path.file"]).length == pytest.approx(703.2, abs=0.3) and given["field.boundary"]

@@ -14,7 +14,7 @@ from off_road_tracking.dashboard.server import Server
 from off_road_tracking.job.store import JobStore
 from off_road_tracking.messages import Command
 from off_road_tracking.nodes.dashboard.inputs import Inputs
-from off_road_tracking.nodes.job.node import JobNode, job_arguments, place_taken
+from off_road_tracking.nodes.shared.job_start import job_arguments, place_taken
 from off_road_tracking.nodes.shared.remote_calls import RemoteCalls, serve_later
 from off_road_tracking.ros.node.base import Health, StackNode
 from off_road_tracking.ros.node.intra_process import THIS_PROCESS
@@ -134,10 +134,12 @@ def main() -> None:
         pages.append(DashboardNode(args.simulated))
         return pages[0]
 
-    def keeper() -> JobNode | None:
+    def keeper() -> StackNode | None:
         if args.without_job or (place := place_taken(pages[0].get_namespace())) is None:
             return None
         place.close()
+        from off_road_tracking.nodes.job import JobNode  # it takes 30 MB
+
         return JobNode(args)
 
     run(page, keeper)

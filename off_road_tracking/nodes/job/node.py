@@ -2,9 +2,7 @@
 
 import argparse
 import json
-import os
 import queue
-import socket
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
@@ -22,6 +20,7 @@ from off_road_tracking.job.keeper import Keeper
 from off_road_tracking.job.orders import Orders
 from off_road_tracking.job.store import JobStore
 from off_road_tracking.messages import DRIVING_STATES, Status
+from off_road_tracking.nodes.shared.job_start import job_arguments, place_taken
 from off_road_tracking.nodes.shared.remote_calls import RemoteCalls, serve_later
 from off_road_tracking.path.progress import usual_file
 from off_road_tracking.reasons import Reason
@@ -40,25 +39,6 @@ _LOADING = 120.0  # s; the longest path takes half a minute
 _START_UP = 10.0  # s for which an order waits for the `path` node to be heard
 _AGREEING = 3.0  # s
 _MOST_ORDERS = 20  # that may wait
-
-
-def job_arguments() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="job", description=__doc__)
-    parser.add_argument("--simulated", action="store_true", help="keep apart from the real robot's jobs")
-    parser.add_argument("--afresh", action="store_true", help="start with no job in force")
-    parser.add_argument("--launched", default="{}", help="the launch's settings that a job replaced, as JSON")
-    return parser
-
-
-def place_taken(namespace: str) -> socket.socket | None:
-    """Held by a graph's `job` node for as long as it lives. None if another on this computer has it."""
-    place = socket.socket(socket.AF_UNIX)
-    try:
-        place.bind(f"\0off_road_tracking job {os.environ.get('ROS_DOMAIN_ID') or 0} {namespace}"[:100])
-    except OSError:
-        place.close()
-        return None
-    return place
 
 
 class JobNode(StackNode):
