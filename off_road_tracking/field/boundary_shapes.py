@@ -40,7 +40,11 @@ class _Area(NamedTuple):
     number: int  # as `field.name` counts
     shape: Shape
     outline: shapely.Geometry
-    ground: shapely.Geometry  # less its holes
+    holes: list[shapely.Polygon]
+
+    @property
+    def ground(self) -> shapely.Geometry:
+        return self.outline.difference(shapely.union_all(self.holes)) if self.holes else self.outline
 
     def __str__(self) -> str:
         return f"{self.number}: {self.shape.points.name[:40]!r}"
@@ -63,18 +67,19 @@ def boundary_of(shapes: Sequence[Shape], wanted: str = "", clearance: float = 1.
             raise
         raise PathError(f"its fields are too far apart ({listing}); choose one with field.name") from None
     fields, kept_out = _sorted_out(fields, notes)
-    area = _joined(fields, listing)
+    whole, holes = _joined(fields, listing), [hole for each in fields for hole in each.holes]
     if not wanted and len(fields) > 1 and fields[0].shape.role != "fence":
         used = "; ".join(map(str, fields[:_LISTED]))
         notes.append(f"{len(fields)} outlines are all used ({used}); field.name picks one")
-    around = _Surroundings(area, frame, clearance)
+    around = _Surroundings(whole.difference(shapely.union_all(holes)), frame, clearance)
     for number, shape in enumerate(outlines, 1):
         if number not in numbers:
             around.take_outline(number, shape)
     for shape in shapes:
         if not is_outline(shape):
             around.take(shape)
-    area = area.difference(shapely.union_all([*kept_out, *around.kept_out])).simplify(_TOLERANCE)
+    # In one cut: each moves the corner at which the rings start, and a plan depends on that.
+    area = whole.difference(shapely.union_all([*kept_out, *holes, *around.kept_out])).simplify(_TOLERANCE)
     if area.area < _SMALLEST:
         cause = "what it keeps out leaves" if kept_out or around.kept_out else "it encloses"
         raise PathError(
@@ -140,11 +145,10 @@ def _sorted_out(areas: list[_Area], notes: list[str]) -> tuple[list[_Area], list
 
 
 def _joined(fields: list[_Area], listing: str) -> shapely.Geometry:
-    grounds = [each.ground for each in fields]
+    outlines = [each.outline for each in fields]
     if fields[0].shape.role != "fence":
-        holes = [each.outline.difference(each.ground) for each in fields]
-        return shapely.union_all(grounds).difference(shapely.union_all(holes))
-    if (shared := shapely.intersection_all(grounds)).is_empty and len(fields) > 1:
+        return shapely.union_all(outlines)
+    if (shared := shapely.intersection_all(outlines)).is_empty and len(fields) > 1:
         raise PathError(f"no ground is inside all of its fences ({listing}); choose one with field.name")
     return shared
 
@@ -235,7 +239,7 @@ def _area(number: int, shape: Shape, frame: LocalFrame | None) -> _Area:
         outline = enclosed(xy, f"ring {number}" if number else f"the keep-out{_names([shape])}")
     near = (hole for hole in shape.holes if len(hole.xy) and _is_near(hole, frame))
     holes = [enclosed(hole.in_frame(frame).xy, f"a hole of ring {number}") for hole in near]
-    return _Area(number, shape, outline, outline.difference(shapely.union_all(holes)) if holes else outline)
+    return _Area(number, shape, outline, holes)
 
 
 def _check_sizes(shapes: list[Shape]) -> None:

@@ -82,7 +82,10 @@ def _map(record: Record) -> str:
 
     def drawn(kind: str, lines: Iterable[Array], more: str = "") -> str:
         usable = (on_page(xy) for xy in lines if len(xy) > 1 and np.isfinite(xy).all())
-        thinned = (shapely.get_coordinates(shapely.linestrings(xy).simplify(0.1, False)) for xy in usable)
+        thinned = (
+            shapely.get_coordinates(shapely.linestrings(xy).simplify(0.1, preserve_topology=False))
+            for xy in usable
+        )
         moves = "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in xy.tolist()) for xy in thinned)
         return f'<path class="{kind}" d="{moves}"{more}/>'
 

@@ -72,6 +72,12 @@ def read(folder, content, name=""):
     return read_boundary(folder / "f", name).in_frame(FRAME)
 
 
+def test_the_rings_start_at_the_same_corners_however_a_hole_is_stored(tmp_path):
+    within = read(tmp_path, collection(polygon(OUTLINE, HOLE)))
+    apart = read(tmp_path, collection(polygon(OUTLINE), polygon(HOLE)))
+    assert np.concatenate(within.rings) == pytest.approx(np.concatenate(apart.rings), abs=1e-3)
+
+
 @pytest.mark.parametrize("kind", FILES)
 def test_every_format_gives_the_outline_with_its_hole(kind, tmp_path):
     boundary = read(tmp_path, FILES[kind])
