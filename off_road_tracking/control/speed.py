@@ -13,6 +13,7 @@ from off_road_tracking.messages import Match, Pose, Preview
 from off_road_tracking.models.arrays import ARRAYS
 from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.models.servo import Servo
+from off_road_tracking.models.tool import axle_curvature
 from off_road_tracking.models.vehicle import TYPICAL_TYRES
 
 _BRAKING_SHARE = 0.7  # of speed.max_decel; the rest is for catching up with the plan
@@ -33,12 +34,13 @@ class SpeedPlan:
         self._spacing = preview.distance.item(1) - self._first
         self._decel = _BRAKING_SHARE * config.speed.max_decel
         level = _level_limit(config, pose, preview, servo, offset)
-        self._limits = [level] if level is not None else self._plan(pose, preview, servo, offset)
+        self._limits = [level] if level is not None else self._plan(pose, match, servo, offset)
         self._level = level is not None or min(self._limits) == max(self._limits)
 
-    def _plan(self, pose: Pose, preview: Preview, servo: Servo, offset: float) -> list[float]:
-        config = self._config
+    def _plan(self, pose: Pose, match: Match, servo: Servo, offset: float) -> list[float]:
+        config, preview = self._config, match.preview
         curvature = preview.curvature / np.maximum(1 - preview.curvature * offset, 0.2)
+        curvature = axle_curvature(config, preview.distance, curvature, match.direction, match.work)
         bend = np.maximum(np.abs(curvature), 1e-6)
         limits = np.minimum(preview.speed, config.speed.cruise)
         limits = np.minimum(limits, np.sqrt(config.speed.max_lateral_accel / bend))

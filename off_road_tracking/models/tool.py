@@ -78,6 +78,18 @@ def axle_offset(
     return lateral, np.arctan(direction * np.gradient(lateral, step))
 
 
+def axle_curvature(
+    config: Config, distance: Array, curvature: Array, direction: int, work: Sequence[float] | None
+) -> Array:
+    """Of the line on which `axle_offset` puts the axle: κ/(1 − κ·e) + e″."""
+    if not holds_tool(config):
+        return curvature
+    lateral, _ = axle_offset(config, distance, curvature, direction, work)
+    step = float(distance[1] - distance[0])
+    swerve = np.gradient(np.gradient(lateral, step), step)
+    return np.asarray(curvature / np.maximum(1 - curvature * lateral, 0.2) + swerve)
+
+
 def _departure(curvature: Array, lead: float, step: float) -> Array:
     """c(d), raised to what holds exactly on a circle."""
     if not lead:

@@ -10,7 +10,8 @@ from off_road_tracking.bench.parts.resources import machine
 from off_road_tracking.bench.scope import Scope
 from off_road_tracking.config import Config
 from off_road_tracking.field.path_check import excursions
-from off_road_tracking.field.planning.planner import Plan, plan_field
+from off_road_tracking.field.planning.plan import Plan
+from off_road_tracking.field.planning.planner import plan_field
 from off_road_tracking.path import review
 from off_road_tracking.sim.scenarios.random_fields import random_field
 from off_road_tracking.sim.trials.batch import run_each

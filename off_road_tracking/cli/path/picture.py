@@ -9,7 +9,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.errors import PathError
 from off_road_tracking.field.fence import stated_boundary
 from off_road_tracking.field.planning.picture import draw_plan
-from off_road_tracking.field.planning.planner import Plan
+from off_road_tracking.field.planning.plan import Plan
 from off_road_tracking.formats.documents import xml_safe
 from off_road_tracking.formats.writing import refuse_existing, replacing
 from off_road_tracking.path import Path, review

@@ -10,6 +10,7 @@ from off_road_tracking.field.boundary import polygons_of, rings_of
 from off_road_tracking.field.footprint import coordinates, covers, runs
 from off_road_tracking.field.planning.lines import Line, Machine
 from off_road_tracking.field.planning.turns import trace
+from off_road_tracking.maths import Places
 from off_road_tracking.path import arcs
 
 _KINK = 0.03  # m by which rounding a corner may cut into what lies outside the region
@@ -17,6 +18,7 @@ _BEFORE = (0.1, 0.3, 0.6, 1.0, 2.0, 4.0)  # radii before a tight spot at which a
 _AFTER = (0.1, 0.5, 1.0, 2.0, 3.5, 6.0)  # and after it, at which it may end
 _WIDER = (1.0, 1.6, 3.0)  # its arcs, in radii
 _BREAK = 3.0  # radii of a lap that are lost in getting off it and on again
+_TIP = 0.02  # radii squared: what rounding cuts off a corner of 45°
 _FARTHER = 0.15  # m
 
 
@@ -34,9 +36,8 @@ def rounded(region: shapely.Geometry, radius: float, bulge: float = 0.0) -> shap
         discs = _discs(region, radius, bulge)
         if not discs:
             break
-        region = opened(region.difference(shapely.union_all(discs)), radius)
-    parts = polygons_of(region.buffer(-radius))
-    closed = [_closed(part.buffer(radius), 0.97 * radius) for part in parts]
+        region = _without_corners(region.difference(shapely.union_all(discs)), radius)
+    closed = [_closed(part, 0.97 * radius) for part in polygons_of(_without_corners(region, radius))]
     return shapely.union_all(closed).simplify(0.002)
 
 
@@ -118,6 +119,32 @@ def _way_round(
             if machine.can_work(Line.through(places, machine.step, smoothed=True))[judged].all():
                 return leave, line.places, rejoin
     return None
+
+
+def _without_corners(region: shapely.Geometry, radius: float) -> shapely.Geometry:
+    """A corridor stays, though no disc fits in it: a lap can run along either side."""
+    parts = polygons_of(region)
+    if any(part.interiors for part in parts):  # a corner is cut as if the holes were not there
+        outlines = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(parts)))
+        region = region.intersection(_without_corners(outlines, radius).buffer(0.002))
+    wide = opened(region, radius)
+    narrow = [part for part in polygons_of(region.difference(wide.buffer(0.01))) if part.area > _TIP * radius**2]
+    if wide.is_empty and not any(part.interiors for part in parts) or not narrow:
+        return wide
+    corners = shapely.STRtree(shapely.points(coordinates(_corners(region, radius))))
+    corridors = [part.buffer(_KINK) for part in narrow if not len(corners.query(part, "dwithin", _KINK))]
+    return wide.union(region.intersection(shapely.union_all(corridors))) if corridors else wide
+
+
+def _corners(region: shapely.Geometry, radius: float) -> Places:
+    """The places on the outline about which it bends into the region too tightly."""
+    found, half = [], 6
+    for ring in rings_of(region):
+        line = Line.through(ring[:-1] @ (1, 1j), radius / 20, closed=True)
+        turned = np.diff(line.round_from(-half, len(line) + 2 * half).heading)
+        tight = np.convolve(turned, np.ones(2 * half), "valid") * radius > 1.08 * 2 * half * line.step
+        found.append(line.places[tight])
+    return np.concatenate(found)
 
 
 def _closed(region: shapely.Geometry, radius: float) -> shapely.Geometry:

@@ -1,7 +1,9 @@
 """The planner's lines, and the machine that must fit along them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 import shapely
@@ -9,11 +11,11 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
 from off_road_tracking.config import Config
-from off_road_tracking.field.footprint import Footprint, Room, coordinates
+from off_road_tracking.field.footprint import Footprint, Room, coordinates, covers
 from off_road_tracking.formats.points import distances, positions
 from off_road_tracking.maths import Array, Places, clip
 from off_road_tracking.models.catalogue import vehicle_model
-from off_road_tracking.models.tool import axle_offset, holds_tool
+from off_road_tracking.models.tool import axle_curvature, axle_offset, holds_tool
 from off_road_tracking.path.arcs import Place
 from off_road_tracking.path.path import turn_radius
 
@@ -22,6 +24,9 @@ _SLACK = 0.1  # m more, at which the outer lap is laid, so that the vehicle can 
 _MOST_STEERING = 0.87  # of the end stop, at any point of a line
 _SMOOTHING = 1.5  # steps, enough to hide a polygon's vertices
 _STEPS_PER_RADIUS = 14  # chords then stay within 3 mm of a tractor's arc
+_LONGEST_TRANSITION = 1.2  # radii; slower steering than that allows is left to the speed plan
+_SETTLING = 0.5  # s on the line before the tool goes down
+_GENTLE = 0.08  # m by which a bend may move the axle or the nose where a pass starts or ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +50,13 @@ class Line:
         even = gaussian_filter1d(even, _SMOOTHING, mode="wrap")
         return cls(even, np.unwrap(np.angle(np.roll(even, -1) - np.roll(even, 1))))
 
+    @classmethod
+    def joined(cls, lines: Sequence["Line"]) -> "Line":
+        """Each begins where the last ended, and keeps its own spacing."""
+        places = np.concatenate([*(line.places[:-1] for line in lines), lines[-1].places[-1:]])
+        heading = np.concatenate([*(line.heading[:-1] for line in lines), lines[-1].heading[-1:]])
+        return cls(places, np.unwrap(heading), lines[0].direction)
+
     def __len__(self) -> int:
         return len(self.places)
 
@@ -64,6 +76,38 @@ class Line:
         """Of a closed line."""
         return self[np.arange(first, first + count) % len(self)]
 
+    def averaged(self, length: float) -> "Line":
+        """The mean position over `length` about each pose, the line running on straight past its ends.
+
+        A straight stays where it is, and a step in curvature becomes a ramp of that length.
+        """
+        if self.is_straight:
+            return self
+        ahead = self.direction * np.exp(1j * np.concatenate([self.heading[:1], self.heading, self.heading[-1:]]))
+        origin = self.places.item(0)
+        places = np.concatenate([[0j], self.places - origin, [self.places.item(-1) - origin]])
+        places[0], places[-1] = -length * ahead[0], places[-1] + length * ahead[-1]
+        chords = np.maximum(np.abs(places[1:] - places[:-1]), 1e-9)
+        turn = ahead[1:] - ahead[:-1]
+        along = np.append(0.0, chords.cumsum())
+        integral = np.append(0.0, (chords * ((places[1:] + places[:-1]) / 2 - chords * turn / 12)).cumsum())
+        at = along[1:-1] + np.array([[-length / 2], [length / 2]])
+        cell = along.searchsorted(at) - 1
+        run = at - along[cell]
+        bend = turn[cell] * run / chords[cell]
+        first, last = places[cell] + run * (ahead[cell] + bend / 2)
+        before, after = integral[cell] + run * (places[cell] + run * (ahead[cell] / 2 + bend / 6))
+        heading = self.heading + np.angle((last - first) / ahead[1:-1])
+        return Line(origin + (after - before) / length, heading, self.direction)
+
+    @property
+    def is_straight(self) -> bool:
+        return bool(self.heading.max() - self.heading.min() < 1e-6)
+
+    @property
+    def length(self) -> float:
+        return float(np.abs(self.places[1:] - self.places[:-1]).sum())
+
     @property
     def step(self) -> float:
         return abs(self.places.item(1) - self.places.item(0))
@@ -71,14 +115,24 @@ class Line:
     @property
     def curvature(self) -> Array:
         """In the frame of the nose, as in `Match`."""
-        return self.direction * np.gradient(self.heading, self.step)
+        return self.direction * np.gradient(self.heading) / np.abs(np.gradient(self.places))
 
 
 class Machine:
-    """The vehicle and its tool, in one field."""
+    """The vehicle and its tool, in one field.
 
-    def __init__(self, config: Config, area: shapely.Geometry, width: float, all_axles: bool = False) -> None:
-        self.area, self.width = area, width
+    Lines are laid out of arcs and straights, and driven `averaged` over `transition`; they are judged so.
+    """
+
+    def __init__(
+        self,
+        config: Config,
+        area: shapely.Geometry,
+        width: float,
+        all_axles: bool = True,
+        may_reverse: bool = True,
+    ) -> None:
+        self.area, self.width, self.may_reverse = area, width, may_reverse
         ahead, tool_offset = config.tool.position
         footprint = Footprint.of(config.updated({"tool.width": max(width, config.tool.width)}))
         held = holds_tool(config)
@@ -90,39 +144,72 @@ class Machine:
         self.lead = ahead  # of the tool over the axle
         self.tool_offset = 0.0 if held else tool_offset  # from the line
         self._config = config.updated({"tool.position": (ahead, 0.0)})
-        radius = turn_radius(config, all_axles=all_axles)
+        model, radius = vehicle_model(config.vehicle), turn_radius(config, all_axles=all_axles)
+        self._crabs = model.controls > 1
         self.radius = radius + abs(tool_offset) * held
         self.working_radius = 1.03 * math.hypot(self.radius, ahead * held)
-        self.cutting_in = self.working_radius - self.radius  # of the axle, in such a bend
-        self._tightest = self.working_radius * turn_radius(config, _MOST_STEERING, all_axles) / radius
+        self._tightest = self.radius * turn_radius(config, _MOST_STEERING, all_axles) / radius
         self.step = clip(self.radius / _STEPS_PER_RADIUS, 0.1, 0.5)
-        self.clearance = config.field.margin + _TRACKING + _SLACK
-        self._room = Room(area, footprint, config.field.margin + _TRACKING)
+
+        speed = min(config.speed.cruise, math.sqrt(config.speed.max_lateral_accel * radius))
+        swing = 2 * _MOST_STEERING * model.max_control()  # from one side to the other
+        self.transition = clip(speed * swing / config.actuator.max_rate, 2 * self.step, _LONGEST_TRANSITION * radius)
+        # Of the axle, in a bend of the working radius.
+        self.cutting_in = self.working_radius - self.radius + self.transition**2 / 24 / self.radius
+        # Between a pass and a turn, long enough for either end of the pass.
+        self.run_out = self.transition / 2 + max(-ahead, max(ahead, 0.0) + _SETTLING * speed)
+        overhang = float(np.abs(footprint.boxes[:, :2]).max())
+        self.gentle = _GENTLE / max(ahead**2 / 2, overhang * self.transition / 8)  # a curvature
+
+        margin = config.field.margin + _TRACKING
+        self.clearance = margin + _SLACK
+        self._room, self._bare_room = Room(area, footprint, margin), Room(area, footprint, margin - _SLACK)
+        self._centres = area.buffer(-footprint.swept_radius(self.radius) - margin)
+        shapely.prepare(self._centres)
 
     def can_work(self, line: Line) -> NDArray[np.bool_]:
         """At each pose, with the tool down."""
-        steerable = np.abs(line.curvature) * self._tightest < 1
-        return steerable & self._room.fits(*self._body(line, True))
-
-    def fits(self, line: Line) -> bool:
-        """Throughout, with the tool up."""
-        return self._room.fits_all(*self._body(line, False))
+        return self._can(line, None)
 
     def can_drive(self, line: Line) -> NDArray[np.bool_]:
         """At each pose, with the tool up."""
-        steerable = np.abs(line.curvature) * self._tightest < 1
-        return steerable & self._room.fits(*self._body(line, False))
+        return self._can(line, ())
+
+    def fits(self, line: Line) -> bool:
+        """Throughout, with the tool up."""
+        return self._room.fits_all(*self._body(line.averaged(self.transition), ()))
+
+    def fits_joined(self, lines: Sequence[Line]) -> bool:
+        """Of lines that each fit: at their joints the average differs, and may use up a little room."""
+        return all(
+            self._bare_room.fits_all(*self._body(Line.joined(list(same)).averaged(self.transition), ()))
+            for _, same in groupby(lines, lambda line: line.direction)
+        )
+
+    def can_circle(self, places: Places, heading: Array) -> NDArray[np.bool_]:
+        """To the left and to the right, from each pose."""
+        return covers(self._centres, places + np.array([[1j], [-1j]]) * self.radius * np.exp(1j * heading))
 
     def strip(self, line: Line) -> shapely.Geometry:
         """The ground that the tool works."""
+        line = line[np.array([0, -1])] if line.is_straight else line.averaged(self.transition)
         places = line.places + 1j * self.tool_offset * np.exp(1j * line.heading)
-        centre = shapely.linestrings(coordinates(places[[0, -1]] if np.ptp(line.heading) < 1e-6 else places))
+        centre = shapely.linestrings(coordinates(places))
         return centre.simplify(0.01).buffer(self.width / 2 + 0.01, cap_style="flat", quad_segs=4)
 
-    def _body(self, line: Line, working: bool) -> tuple[Places, Array]:
-        if vehicle_model(self._config.vehicle).controls == 1 and not (working and self.lead):
+    def _can(self, line: Line, work: tuple[()] | None) -> NDArray[np.bool_]:
+        if line.is_straight:
+            return self._room.fits(line.places, line.heading)
+        line = line.averaged(self.transition)
+        bend = axle_curvature(self._config, _distances(line), line.curvature, line.direction, work)
+        return (np.abs(bend) * self._tightest < 1) & self._room.fits(*self._body(line, work))
+
+    def _body(self, line: Line, work: tuple[()] | None) -> tuple[Places, Array]:
+        if not (self._crabs or (work is None and self.lead)):
             return line.places, line.heading
-        distance = line.step * np.arange(len(line), dtype=float)
-        work = None if working else ()
-        lateral, skew = axle_offset(self._config, distance, line.curvature, line.direction, work)
+        lateral, skew = axle_offset(self._config, _distances(line), line.curvature, line.direction, work)
         return line.places + 1j * lateral * np.exp(1j * line.heading), line.heading + skew
+
+
+def _distances(line: Line) -> Array:
+    return np.linspace(0.0, line.length, len(line))

@@ -7,7 +7,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 
 from off_road_tracking.field.boundary import rings_of
-from off_road_tracking.field.planning.planner import Plan
+from off_road_tracking.field.planning.plan import Plan
 
 
 def draw_plan(axes: Axes, plan: Plan) -> None:

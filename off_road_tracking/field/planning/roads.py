@@ -43,8 +43,7 @@ class Roads:
         self._graph = csr_matrix((list(self._costs.values()), tuple(ends)), shape=(len(self._poses),) * 2)
         self.ramps = cache(self._ramps)
 
-    def way(self, start: Place, end: Place) -> tuple[float, Way] | None:
-        """With its cost."""
+    def way(self, start: Place, end: Place) -> Way | None:
         onto, off = self.ramps(start, True), self.ramps(end, False)
         if not onto or not off:
             return None
@@ -63,7 +62,9 @@ class Roads:
             unchecked = [link for link in links if link not in self._ways]
             if not unchecked:
                 between = [line for link in links for line in self._ways[link]]
-                return float(costs[i, j]), [*onto[first[i]], *between, *off[last[j]]]
+                if self._machine.fits_joined(whole := [*onto[first[i]], *between, *off[last[j]]]):
+                    return whole
+                ramp_costs[i, j] = np.inf
             for link in unchecked:
                 way = turns.forward(self._machine, self._poses[link[0]], self._poses[link[1]])
                 self._graph[link] = np.inf if way is None else _cost(way)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from off_road_tracking.field.boundary import rings_of
@@ -16,7 +17,7 @@ from off_road_tracking.field.planning.lines import Line, Machine
 from off_road_tracking.maths import Places
 from off_road_tracking.path.curve import Curve
 
-_BRIDGED = 3.0  # radii; over a shorter stretch that needs no work, driving on beats two turns
+_BRIDGED = 5.0  # radii; over a shorter stretch that needs no work, driving on beats two turns
 _ACROSS_TOOL = (-0.45, 0.0, 0.45)  # in widths: where it is asked whether the ground needs work
 
 
@@ -99,16 +100,23 @@ def curved_rows(
         yield [_resampled(row[part], heading[part], machine.step) for part in parts]
 
 
+def over(machine: Machine, line: Line, region: shapely.Geometry) -> NDArray[np.bool_]:
+    """At each pose, whether the tool passes over `region`, which is prepared."""
+    left = 1j * np.exp(1j * line.heading)
+    found = np.zeros(len(line), dtype=bool)
+    for share in _ACROSS_TOOL:
+        found[~found] = covers(region, (line.places + share * machine.width * left)[~found])
+    return found
+
+
 def swaths_on(machine: Machine, line: Line, region: shapely.Geometry) -> list[Swath]:
     """The stretches of `line` along which the tool passes over `region`, which is prepared."""
-    left = 1j * np.exp(1j * line.heading)
-    needed = np.zeros(len(line), dtype=bool)
-    for share in _ACROSS_TOOL:
-        needed[~needed] = covers(region, (line.places + share * machine.width * left)[~needed])
+    needed = over(machine, line, region)
+    bridged = _BRIDGED * machine.radius + 2 * machine.run_out
     for first, past in runs(~needed):
-        short = first > 0 and past < len(line) and (past - first) * machine.step < _BRIDGED * machine.radius
+        short = first > 0 and past < len(line) and (past - first) * machine.step < bridged
         needed[first:past] = short and machine.can_work(line[first - 1 : past + 1]).all()
-    run_up = math.ceil((abs(machine.lead) + machine.radius) / machine.step)
+    run_up = math.ceil((machine.run_out + machine.radius) / machine.step)
     swaths = []
     for first, past in runs(needed):
         start, end = max(first - 1, 0), min(past, len(line) - 1)

@@ -8,6 +8,7 @@ from itertools import groupby, product
 import numpy as np
 
 from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.maths import Array, Places
 from off_road_tracking.path import arcs
 from off_road_tracking.path.arcs import Piece, Place
 
@@ -25,8 +26,31 @@ def forward(machine: Machine, start: Place, end: Place, detour: float = _DETOUR)
 
 
 def reversing(machine: Machine, start: Place, end: Place) -> Way | None:
+    if not machine.may_reverse:
+        return None
     longest = abs(end.position - start.position) + 2 * _DETOUR * machine.radius
-    return _first_that_fits(machine, start, _reversing_ways(start, end, machine.radius), longest)
+    ways = [_straight_at_cusps(way, machine.transition / 2) for way in _reversing_ways(start, end, machine.radius)]
+    return _first_that_fits(machine, start, ways, longest)
+
+
+def shortest_lengths(start: Place, places: Places, heading: Array, radius: float) -> Array:
+    """Of the shortest forward way to each of many poses, in the open (Dubins, 1957)."""
+    first, last = np.array([[1], [1], [-1], [-1]]), np.array([[1], [-1], [1], [-1]])
+    between = places - start.position + 1j * radius * (last * np.exp(1j * heading) - first * np.exp(1j * start.heading))
+    apart, bearing, across = np.abs(between), np.angle(between), (first - last) * radius
+
+    def arc(side: Array, turn: Array) -> Array:
+        return radius * ((side * turn + 1e-6) % math.tau)
+
+    straight = np.sqrt(np.maximum(apart**2 - across**2, 0.0))
+    course = bearing + np.arctan2(across, straight)
+    lengths = arc(first, course - start.heading) + straight + arc(last, heading - course)
+    lengths[apart < np.abs(across)] = np.inf
+    side, apart, bearing = first[::3], apart[::3], bearing[::3]
+    swing = np.arccos(np.minimum(apart / 4 / radius, 1.0)) + math.pi / 2
+    loops = arc(side, bearing + side * swing - start.heading) + arc(side, heading - bearing + side * swing)
+    loops = np.where(apart < 4 * radius, loops + 2 * swing * radius, np.inf)
+    return np.asarray(np.minimum(lengths.min(axis=0), loops.min(axis=0)))
 
 
 def can_turn_round(machine: Machine, pose: Place, leaving: bool) -> bool:
@@ -53,6 +77,8 @@ def eased(machine: Machine, pose: Place, leaving: bool) -> tuple[Place, Way]:
     def can_turn(start: Place, side: int) -> bool:
         return machine.fits(line(start, Piece(side / radius, sign * radius)))
 
+    if machine.can_circle(np.array([pose.position]), np.array([pose.heading])).any():
+        return pose, []
     if not (can_turn(pose, 1) or can_turn(pose, -1)):
         for (wider, size), side in product(_EASINGS, (1, -1)):
             piece = Piece(side / (wider * radius), sign * size * radius)
@@ -102,6 +128,17 @@ def _first_that_fits(
         else:
             return way
     return None
+
+
+def _straight_at_cusps(pieces: list[Piece], length: float) -> list[Piece]:
+    """It runs on straight at each change of direction and comes back, so that both legs can be averaged."""
+    result, way = list[Piece](), 1.0
+    for piece in [*(piece for piece in pieces if abs(piece.length) > 1e-6), Piece(0.0, 1e-9)]:
+        if piece.length * way < 0:
+            result += [Piece(0.0, way * length), Piece(0.0, -way * length)]
+            way = -way
+        result.append(piece)
+    return result
 
 
 def _after(pose: Place, piece: Piece) -> Place:

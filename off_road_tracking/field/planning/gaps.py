@@ -1,0 +1,96 @@
+"""Passes over what rows and laps leave: beyond shortened rows, and between laps at sharp corners."""
+
+import heapq
+import math
+from collections.abc import Callable
+
+import numpy as np
+import shapely
+
+from off_road_tracking.field.boundary import polygons_of
+from off_road_tracking.field.planning import ends, swaths
+from off_road_tracking.field.planning.laps import opened
+from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.swaths import Swath
+from off_road_tracking.path.arcs import Place
+
+_SLIVER = 0.05  # m; a gap under twice as wide is not worth a pass or a word
+_WAY_THERE = 5.0  # radii that a pass adds to the route, besides its own length
+_WORTHWHILE = 0.3  # of the ground that the tool could work in a pass's drive, its way there included
+_POOREST = 0.03  # the same, while too little is covered
+
+
+def passes_over(
+    machine: Machine,
+    left: shapely.Geometry,
+    allowed: float,
+    rings: Callable[[], list[Line]],
+    can_leave: Callable[[Place], bool],
+) -> list[Swath]:
+    """The best value first, until no more than the area `allowed` is left and no good one remains.
+
+    They run straight, or along the `rings`.
+    """
+    excess = left.area - allowed
+    least_drive = _WAY_THERE * machine.radius + 2 * machine.run_out
+    smallest = (_POOREST if excess > 0 else _WORTHWHILE) * machine.width * least_drive
+    parts = [patch for patch in polygons_of(left) if patch.area > smallest]
+    patches = [patch for part in parts for patch in polygons_of(opened(part, _SLIVER)) if patch.area > smallest / 2]
+    if not patches:
+        return []
+    gaps = _Gaps(patches)
+
+    def valued(swath: Swath, strip: shapely.Geometry) -> float:
+        drive = (swath.last - swath.first) * machine.step + least_drive
+        return gaps.area_under(strip) / (machine.width * drive)
+
+    candidates = _candidates(machine, patches, rings())
+    strips = [machine.strip(swath.worked) for swath in candidates]
+    queue = [(-valued(swath, strips[number]), number) for number, swath in enumerate(candidates)]
+    heapq.heapify(queue)
+    chosen, fitted = [], set()
+    while queue and -queue[0][0] > (_POOREST if excess > 0 else _WORTHWHILE):
+        before, number = heapq.heappop(queue)
+        if number not in fitted:
+            if (swath := ends.two_way(machine, candidates[number], can_leave)) is None:
+                continue
+            candidates[number], strips[number] = swath, machine.strip(swath.worked)
+            fitted.add(number)
+        if (value := valued(candidates[number], strips[number])) < -0.99 * before:
+            heapq.heappush(queue, (-value, number))
+        else:
+            chosen.append(candidates[number])
+            excess -= gaps.take(strips[number])
+    return chosen
+
+
+def _candidates(machine: Machine, patches: list[shapely.Geometry], rings: list[Line]) -> list[Swath]:
+    gaps = shapely.multipolygons(patches)
+    shapely.prepare([gaps, *patches])
+    found = []
+    for ring in rings:
+        # From a place with nothing to do, so that no pass is cut in two.
+        start = int(swaths.over(machine, ring, gaps).argmin())
+        margin = math.ceil(machine.run_out / machine.step) + 1
+        line = ring.round_from(start - margin, len(ring) + 2 * margin)
+        found += swaths.swaths_on(machine, line, gaps)
+    for patch in patches:
+        rows = swaths.straight_rows(machine, patch, swaths.fewest_turns(patch))
+        found += [swath for (line,) in rows for swath in swaths.swaths_on(machine, line, patch)]
+    return found
+
+
+class _Gaps:
+    def __init__(self, patches: list[shapely.Geometry]) -> None:
+        self._patches, self._tree = np.array(patches), shapely.STRtree(patches)
+
+    def area_under(self, strip: shapely.Geometry) -> float:
+        near = self._tree.query(strip, "intersects")
+        return float(shapely.area(shapely.intersection(self._patches[near], strip)).sum())
+
+    def take(self, strip: shapely.Geometry) -> float:
+        """Gives the area that was under it."""
+        near = self._tree.query(strip, "intersects")
+        before = shapely.area(self._patches[near]).sum()
+        self._patches[near] = shapely.difference(self._patches[near], strip)
+        return float(before - shapely.area(self._patches[near]).sum())
