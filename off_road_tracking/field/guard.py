@@ -29,6 +29,7 @@ from off_road_tracking.field.stopping import (
 )
 from off_road_tracking.maths import Array, wrap
 from off_road_tracking.messages import Match, Pose
+from off_road_tracking.models.tool import axle_offset, holds_tool
 from off_road_tracking.path.curve import Curve
 from off_road_tracking.path.matching import match_on
 from off_road_tracking.reasons import NO_REASON, Reason
@@ -103,7 +104,7 @@ class Guard:
         moment = _Moment(config, pose, match, offset, braking := Braking(config, pose, command))
         ahead, drift = braking.distance + STEP, _drift(pose, braking.distance)
         cap = math.inf
-        self._straying.add(place, match.lateral_error - offset.here()[0])
+        self._straying.add(place, match.lateral_error - offset.here()[0] - _held_offset(config, match))
         if self._clearance.is_open(place, (1 + _CAUTION) * ahead + margin + float(np.max(drift))):
             self._floor = None
         else:
@@ -210,6 +211,15 @@ def _track(moment: _Moment, travel: float) -> Track:
     if pose.heading_known:
         return steered_track(config, pose, match, offset, braking.grip, travel)
     return arc_track(complex(pose.x, pose.y), pose.heading, 0.0, match.curvature, match.direction * travel)
+
+
+def _held_offset(config: Config, match: Match) -> float:
+    """How far the axle is meant to be off the line, so that the tool is on it."""
+    if not holds_tool(config):
+        return 0.0
+    preview = match.preview
+    lateral, _ = axle_offset(config, preview.distance, preview.curvature, match.direction, match.work)
+    return float(np.interp(0.0, preview.distance, lateral))
 
 
 def _drift(pose: Pose, distance: float) -> Array | float:
