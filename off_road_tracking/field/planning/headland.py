@@ -8,7 +8,7 @@ import shapely
 
 from off_road_tracking.field.boundary import rings_of
 from off_road_tracking.field.footprint import coordinates, runs
-from off_road_tracking.field.planning import laps
+from off_road_tracking.field.planning import laps, posts
 from off_road_tracking.field.planning.lines import Line, Machine
 from off_road_tracking.field.planning.route import Route
 from off_road_tracking.field.planning.swaths import Swath
@@ -19,19 +19,24 @@ MAX_LAPS = 30
 _SKEW_ROOM = 0.5  # radii of headland beyond a square turn's, for rows that meet it at an angle
 
 
-class Headland:
-    """`outer` is the region whose outline is the first lap. With no `count`, it has as many as turns need."""
+def laps_needed(machine: Machine) -> int:
+    """For forward turns at the ends of the rows."""
+    return min(max(round((_square_turn(machine) + _SKEW_ROOM * machine.radius) / machine.width + 0.25), 1), MAX_LAPS)
 
-    def __init__(self, machine: Machine, outer: shapely.Geometry, count: int | None) -> None:
-        self._machine, self._regions = machine, [outer]
-        width = machine.width
-        turn = machine.run_out + machine.footprint.swept_radius(machine.radius)
-        self._square_turn = turn - machine.footprint.half_width + width / 2  # from the outer lap's far edge
-        if count is None:
-            count = min(max(round((self._square_turn + _SKEW_ROOM * machine.radius) / width + 0.25), 1), MAX_LAPS)
+
+class Headland:
+    """`outer` is the region whose outline is the first lap. It has `count` laps, where they fit."""
+
+    def __init__(self, machine: Machine, outer: shapely.Geometry, count: int) -> None:
+        self._machine, self._outer, width = machine, outer, machine.width
+        self._square_turn = _square_turn(machine)
+        self.posts = posts.find_posts(machine, max(count * width, self._square_turn))
+        outer = posts.without(outer, self.posts)
+        self._regions = [outer]
         self.count = sum(not self._region(level).is_empty for level in range(count))
         self.interior = self._region(self.count - 1).buffer(-width / 2) if self.count else outer.buffer(width / 2)
         self.levels = {ring: level for level in range(self.count) for ring in self._rings(level)}
+        self.round_field = [ring for ring in self.levels if _goes_round_field(ring)]
         self._outlines = {ring: shapely.linestrings(coordinates(ring.places[:: 1 + min(len(ring) // 40, 7)])) for ring in self.levels}
 
     @cached_property
@@ -57,7 +62,7 @@ class Headland:
         regions = [laps.rounded(self._region(level).buffer(-width / 2), radius) for level in range(self.count)]
         depth = max(math.ceil(self._square_turn / width), self.count) + math.ceil(2 * radius / width)
         rings = [ring for region in regions for ring in laps.ring_lines(region, machine.step)]
-        for outline in rings_of(self._regions[0]):
+        for outline in rings_of(self._outer):
             region, sign = shapely.Polygon(outline), -1 if shapely.is_ccw(shapely.linearrings(outline)) else 1
             for _ in range(min(depth, 2 * MAX_LAPS)):
                 rings += laps.ring_lines(region, machine.step)
@@ -67,26 +72,24 @@ class Headland:
 
     def distances(self, places: Places) -> Array:
         """To the nearest lap that goes round the field."""
-        outlines = [outline for ring, outline in self._outlines.items() if goes_round_field(ring)]
+        outlines = [self._outlines[ring] for ring in self.round_field]
         if not outlines:
             return np.zeros(len(places))
         return np.asarray(shapely.distance(shapely.multilinestrings(outlines).simplify(0.5), shapely.points(coordinates(places))))
 
-    def schedule(self, passes: list[Swath], first: bool) -> dict[int, list[Line]]:
-        """The laps, by the count of passes before them.
+    def round_holes(self, passes: list[Swath], first: bool) -> dict[int, list[Line]]:
+        """Those laps, by the count of passes before them.
 
-        Those round a hole come when the route first turns there, or last, so that no rows are crossed for them.
+        They come when the route first turns at their hole, or last, so that no rows are crossed for them.
         """
         machine, due = self._machine, dict[int, list[Line]]()
         exits = shapely.STRtree(shapely.points(coordinates(np.array([each.end for each in passes], complex))))
         for ring, level in self.levels.items():
-            when = 0 if first else len(passes)
-            if not goes_round_field(ring):
+            if not _goes_round_field(ring):
                 reach = (self.count - level) * machine.width + machine.radius
-                visits = exits.query(self._outlines[ring], "dwithin", reach)
-                if len(visits):
-                    when = 1 + int(visits.min() if first else visits.max())
-            due.setdefault(when, []).append(ring)
+                visits = exits.query(self._outlines[ring], "dwithin", reach) + 1
+                when = min(visits, default=0) if first else max(visits, default=len(passes))
+                due.setdefault(int(when), []).append(ring)
         return due
 
     def add_laps(self, route: Route, rings: list[Line], inwards: bool) -> None:
@@ -103,7 +106,7 @@ class Headland:
         }
         while waiting:
             ready = [ring for ring in waiting if after[ring].isdisjoint(waiting)]
-            ring = min(ready, key=lambda ring: (goes_round_field(ring) != inwards, _distance(route, ring.places)))
+            ring = min(ready, key=lambda ring: (_goes_round_field(ring) != inwards, _distance(route, ring.places)))
             waiting.remove(ring)
             self._add_lap(route, ring)
 
@@ -130,8 +133,14 @@ class Headland:
         return [laps.mended(machine, ring) for ring in laps.ring_lines(self._region(level), machine.step)]
 
 
-def goes_round_field(ring: Line) -> bool:
+def _goes_round_field(ring: Line) -> bool:
     return bool(ring.heading[-1] > ring.heading[0])
+
+
+def _square_turn(machine: Machine) -> float:
+    """The depth of headland that it takes, from the outer edge of the outer lap."""
+    footprint = machine.footprint
+    return machine.run_out + footprint.swept_radius(machine.radius) - footprint.half_width + machine.width / 2
 
 
 def _distance(route: Route, places: Places) -> float:

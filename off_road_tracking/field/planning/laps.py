@@ -19,6 +19,7 @@ _AFTER = (0.1, 0.5, 1.0, 2.0, 3.5, 6.0)  # and after it, at which it may end
 _WIDER = (1.0, 1.6, 3.0)  # its arcs, in radii
 _BREAK = 3.0  # radii of a lap that are lost in getting off it and on again
 _TIP = 0.02  # radii squared: what rounding cuts off a corner of 45°
+_JUDGED = 10  # holes, as a sample of them all
 _FARTHER = 0.15  # m
 
 
@@ -53,12 +54,10 @@ def outer_lap(machine: Machine, area: shapely.Geometry) -> shapely.Geometry:
         region = rounded(area.buffer(-offset), machine.working_radius, machine.cutting_in)
         if region.is_empty or region.area <= most:
             break
-        rings = [mended(machine, ring) for ring in ring_lines(region, machine.step)]
-        enclosed = sum((ring.places.conj() * np.roll(ring.places, -1)).imag.sum() / 2 for ring in rings)
-        breaks = [past - first for ring in rings for first, past in runs(~workable(machine, ring))]
-        worth = enclosed - machine.width * (
-            machine.step * sum(breaks) + _BREAK * machine.radius * len(breaks)
-        )
+        outline, *others = ring_lines(region, machine.step)
+        judged = others[:: len(others) // _JUDGED + 1]
+        losses = [_loss(machine, ring) for ring in (outline, *judged)]
+        worth = region.area - losses[0] - sum(losses[1:]) * len(others) / max(len(judged), 1)
         if worth > most:
             best, most = region, worth
     return best
@@ -81,6 +80,15 @@ def mended(machine: Machine, ring: Line) -> Line:
         if good.any() and not good.all():
             ring = _patched(machine, ring, good)
     return ring
+
+
+def _loss(machine: Machine, ring: Line) -> float:
+    """The area that a lap leaves by its detours and its breaks."""
+    driven = mended(machine, ring)
+    laid, kept = ((line.places.conj() * np.roll(line.places, -1)).imag.sum() / 2 for line in (ring, driven))
+    breaks = runs(~workable(machine, driven))
+    missed = sum(machine.step * (past - first) + _BREAK * machine.radius for first, past in breaks)
+    return float(laid - kept + machine.width * missed)
 
 
 def _patched(machine: Machine, ring: Line, good: np.ndarray) -> Line:

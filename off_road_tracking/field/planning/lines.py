@@ -8,6 +8,7 @@ from itertools import groupby
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
 
 from off_road_tracking.config import Config
@@ -49,6 +50,14 @@ class Line:
             return cls(even, np.unwrap(np.angle(np.gradient(even))))
         even = gaussian_filter1d(even, _SMOOTHING, mode="wrap")
         return cls(even, np.unwrap(np.angle(np.roll(even, -1) - np.roll(even, 1))))
+
+    @classmethod
+    def along(cls, places: Places, step: float) -> "Line":
+        """Through close points of a smooth curve, with no kink at any of them."""
+        along = distances(coordinates(places))
+        curve = CubicSpline(along, places)
+        at = np.linspace(0.0, along[-1], max(round(along[-1] / step), 2) + 1)
+        return cls(curve(at), np.unwrap(np.angle(curve(at, 1))))
 
     @classmethod
     def joined(cls, lines: Sequence["Line"]) -> "Line":

@@ -2,6 +2,9 @@
 
 import cmath
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -9,8 +12,8 @@ import shapely
 from off_road_tracking.config import Config
 from off_road_tracking.errors import PathError
 from off_road_tracking.field.boundary import Boundary, polygons_of
-from off_road_tracking.field.planning import ends, gaps, laps, swaths, unworked
-from off_road_tracking.field.planning.headland import MAX_LAPS, Headland
+from off_road_tracking.field.planning import ends, gaps, laps, posts, swaths, unworked
+from off_road_tracking.field.planning.headland import MAX_LAPS, Headland, laps_needed
 from off_road_tracking.field.planning.lines import Line, Machine
 from off_road_tracking.field.planning.plan import Plan, duration, over_worked_ground
 from off_road_tracking.field.planning.roads import ACROSS
@@ -25,7 +28,11 @@ WIDTHS = (0.2, 60.0)  # m
 
 _LONGEST_JOB = 2_000_000.0  # m of rows
 _PART_SHARE = 0.95  # of the longest path; the rest is for finishing a row
-_AIM, _ENOUGH = 0.96, 0.952  # of the reachable ground: until then slivers get passes, before the laps and after
+_AIM, _ENOUGH = 0.955, 0.951  # of the reachable ground: until then slivers get passes, before the laps and after
+_WASTEFUL = (0.2, 0.14)  # idle shares at which another count of laps is tried: for its own, and for one given
+_MOST_ROWS_TWICE = 300  # a larger field is planned only once
+_WORTH_A_CHANGE = 0.98
+_UNCOVERED = 30.0  # a hundredth too little covered counts as this many hundredths of length
 _FARTHEST_GUIDE = 5000.0  # m
 
 Progress = Callable[[float], None]  # is told the share that is done
@@ -59,49 +66,82 @@ def plan_field(
             f"{_LONGEST_JOB / 1000:,.0f} km for one job; divide the field"
         )
     progress(0.0)
-    planner = _Planner(boundary, width, config, lap_count, may_reverse)
-    if start:
-        planner.start_at(start)
-    progress(0.15)
-    rows, others = planner.passes(guide.in_frame(boundary.frame) if guide else None, angle)
-    progress(0.3)
-    planner.drive([*rows, *others], headland_first, lambda share: progress(0.3 + 0.6 * share))
-    plan = planner.result(sum(map(len, rows)))
+    field = _field(boundary, width, config, may_reverse)
+    guide = guide.in_frame(boundary.frame) if guide else None
+
+    def planned(count: int, first: float, last: float) -> Plan:
+        def report(share: float) -> None:
+            progress(first + share * (last - first))
+
+        report(0.0)
+        planner = _Planner(field, count, start)
+        report(0.15)
+        rows, others = planner.passes(guide, angle)
+        report(0.45)
+        planner.drive([*rows, *others], headland_first, lambda share: report(0.45 + 0.45 * share))
+        return planner.result(sum(map(len, rows)))
+
+    needed = laps_needed(field.machine)
+    plan = planned(needed if lap_count is None else lap_count, 0.25, 0.85)
+    # Where laps from both sides meet, rows may do better; where there are too few to turn on, more laps.
+    other = max(plan.laps - 2, 0) if lap_count is None else max(needed, lap_count)
+    wasteful = plan.idle_share > _WASTEFUL[lap_count is not None] or plan.coverage < _ENOUGH
+    if wasteful and other not in (plan.laps, lap_count) and plan.rows < _MOST_ROWS_TWICE:
+        with suppress(PathError):
+            second = planned(other, 0.85, 1.0)
+            if _cost(second) < _WORTH_A_CHANGE * _cost(plan):
+                note = f"it has {second.laps} headland laps, since the turns do not fit within {lap_count}"
+                plan = second if lap_count is None else replace(second, notes=(note, *second.notes))
     progress(1.0)
     return plan
 
 
-class _Planner:
-    def __init__(
-        self, boundary: Boundary, width: float, config: Config, lap_count: int | None, may_reverse: bool
-    ) -> None:
-        self._boundary, self._config = boundary, config
-        parts = polygons_of(boundary.area)
-        self._area = area = parts[0].simplify(0.02)
-        self._notes = [*boundary.notes]
-        if len(parts) > 1:
-            self._notes.append(f"the boundary has {len(parts)} separate parts; only the largest is planned")
-        self._machine = machine = Machine(config, area, width, may_reverse=may_reverse)
-        outer = laps.outer_lap(machine, area)
-        if outer.is_empty:
-            raise unworked.too_narrow(machine, boundary, area)
-        inset = machine.clearance + machine.footprint.half_width
-        self._reachable = laps.opened(area.buffer(-inset), machine.working_radius).buffer(width / 2)
-        self._headland = Headland(machine, outer, lap_count)
-        self._route = Route(machine, area, self._headland.beyond_turns)
-        self._covered, self._counted = shapely.Polygon(), 0
+def _cost(plan: Plan) -> float:
+    return plan.length * (1 + _UNCOVERED * max(_ENOUGH - plan.coverage, 0.0))
 
-    def start_at(self, pose: Place) -> None:
-        if not self._route.start_at(pose):
-            where = self._boundary.place(pose.position.real, pose.position.imag)
+
+class _Field(NamedTuple):
+    boundary: Boundary
+    config: Config
+    machine: Machine
+    outer: shapely.Geometry  # within the outer lap
+    reachable: shapely.Geometry
+
+
+def _field(boundary: Boundary, width: float, config: Config, may_reverse: bool) -> _Field:
+    largest, *others = polygons_of(boundary.area)
+    area = largest.simplify(0.02)
+    if others:
+        note = f"the boundary has {len(others) + 1} separate parts; only the largest is planned"
+        boundary = replace(boundary, notes=(*boundary.notes, note))
+    machine = Machine(config, area, width, may_reverse=may_reverse)
+    outer = laps.outer_lap(machine, area)
+    if outer.is_empty:
+        raise unworked.too_narrow(machine, boundary, area)
+    inset = machine.clearance + machine.footprint.half_width
+    reachable = laps.opened(area.buffer(-inset), machine.working_radius).buffer(width / 2)
+    return _Field(boundary, config, machine, outer, reachable)
+
+
+class _Planner:
+    def __init__(self, field: _Field, lap_count: int, start: Place | None) -> None:
+        self._boundary, self._config, self._machine, outer, self._reachable = field
+        self._area = field.machine.area
+        self._headland = Headland(field.machine, outer, lap_count)
+        self._route = Route(field.machine, self._area, self._headland.beyond_turns)
+        self._covered, self._counted = shapely.Polygon(), 0
+        if start and not self._route.start_at(start):
+            where = self._boundary.place(start.position.real, start.position.imag)
             raise PathError(
                 f"the vehicle cannot drive off from {where}: it is outside, or too near the boundary"
             )
 
     def passes(self, guide: Points | None, angle: float | None) -> tuple[list[Cell], list[Cell]]:
         """The rows, and the passes over what they and the laps leave."""
-        machine, region = self._machine, self._headland.interior.simplify(0.02)
-        rows = [] if region.is_empty else swaths.cells(machine, self._rows(region, guide, angle), region)
+        machine, headland = self._machine, self._headland
+        region = headland.interior.simplify(0.02)
+        lines = () if region.is_empty else self._rows(region, guide, angle)
+        rows = swaths.cells(machine, posts.swerving(machine, lines, headland.posts, headland.count > 0), region)
         fitted = ([ends.two_way(machine, row, self._route.ways.can_leave) for row in cell] for cell in rows)
         rows = [kept for cell in fitted if (kept := [row for row in cell if row])]
         strips = [machine.strip(row.worked) for cell in rows for row in cell]
@@ -110,9 +150,11 @@ class _Planner:
     def drive(self, cells: list[Cell], headland_first: bool, progress: Progress) -> None:
         route, headland = self._route, self._headland
         if headland_first:
-            headland.add_laps(route, headland.schedule([], True).get(0, []), True)
+            headland.add_laps(route, headland.round_field, True)
         passes = self._tour(cells, not headland_first, lambda share: progress(0.7 * share))
-        due = {} if headland_first else headland.schedule(passes, False)
+        due = headland.round_holes(passes, headland_first)
+        if not headland_first:
+            due.setdefault(len(passes), []).extend(headland.round_field)
         for count in range(len(passes) + 1):
             headland.add_laps(route, due.get(count, []), headland_first)
             if count < len(passes):
@@ -145,7 +187,7 @@ class _Planner:
             rows,
             self._headland.count,
             sum(leg.line.direction < 0 for leg in legs),
-            (*self._notes, *causes),
+            (*boundary.notes, *causes),
         )
 
     def _rows(

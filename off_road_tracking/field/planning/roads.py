@@ -15,6 +15,7 @@ from off_road_tracking.field.planning import turns
 from off_road_tracking.field.planning.laps import ring_lines, rounded
 from off_road_tracking.field.planning.lines import Line, Machine
 from off_road_tracking.field.planning.turns import Way
+from off_road_tracking.maths import Array
 from off_road_tracking.path import arcs
 from off_road_tracking.path.arcs import Place
 
@@ -35,10 +36,14 @@ class Roads:
         self._ways: dict[tuple[int, int], Way] = {}
         self._costs: dict[tuple[int, int], float] = {}
         self._poses: list[Place] = []
+        self._proposed: set[tuple[int, int]] = set()
         roads = [self._add(line, closed) for line, closed in _road_lines(machine, area)]
         self._places = np.array([pose.position for pose in self._poses], dtype=complex)
         self._headings = np.array([pose.heading for pose in self._poses])
         self._add_links([road for road in roads if len(road)])
+        links = sorted(link for link in self._proposed - self._costs.keys() if link[0] != link[1])
+        guesses = self._guesses(*np.array(links, dtype=int).reshape(-1, 2).T)
+        self._costs.update(zip(links, (ACROSS * guesses + 1e-3).tolist(), strict=True))
         ends = np.array(list(self._costs), dtype=np.int32).reshape(-1, 2).T
         self._graph = csr_matrix((list(self._costs.values()), tuple(ends)), shape=(len(self._poses),) * 2)
         self.ramps = cache(self._ramps)
@@ -105,12 +110,10 @@ class Roads:
                 if fits[part].all():
                     self._ways[link], self._costs[link] = [whole[part]], (end - start) * line.step
                 else:  # perhaps round the spot
-                    self._propose(
-                        link[0], first + (link[1] - first + (4 if link[0] == here else -4)) % (2 * count)
-                    )
+                    beyond = first + (link[1] - first + (4 if link[0] == here else -4)) % (2 * count)
+                    self._proposed.add((link[0], beyond))
             if number % 3 == 0:
-                self._propose(here, there + 1)
-                self._propose(there + 1, here)
+                self._proposed |= {(here, there + 1), (there + 1, here)}
         return np.arange(first, len(self._poses))
 
     def _add_links(self, roads: list[np.ndarray]) -> None:
@@ -122,17 +125,15 @@ class Roads:
             for other, tree in others[:_NEIGHBOURS]:
                 apart, nearest = tree.query(xy, min(len(other), 12))
                 close = apart[:, 0] < apart.min() + _LINK_RANGE * self._machine.radius
-                for here, targets in zip(road[close].tolist(), other[nearest[close]].tolist(), strict=True):
-                    for there in sorted(targets, key=lambda there: self._guess(here, there))[:2]:
-                        self._propose(here, there)
-                        self._propose(there ^ 1, here ^ 1)
+                targets = other[nearest[close]]
+                best = self._guesses(road[close].repeat(targets.shape[1]), targets.ravel())
+                targets = np.take_along_axis(targets, best.reshape(targets.shape).argsort()[:, :2], 1)
+                for here, there in zip(road[close].repeat(2).tolist(), targets.ravel().tolist(), strict=True):
+                    self._proposed |= {(here, there), (there ^ 1, here ^ 1)}
 
-    def _propose(self, here: int, there: int) -> None:
-        if here != there and (here, there) not in self._costs:
-            self._costs[here, there] = ACROSS * self._guess(here, there) + 1e-3
-
-    def _guess(self, here: int, there: int) -> float:
-        return arcs.length(arcs.shortest(self._poses[here], self._poses[there], self._machine.radius))
+    def _guesses(self, here: np.ndarray, there: np.ndarray) -> Array:
+        places, headings = self._places, self._headings
+        return turns.shortest_lengths((places[here], headings[here]), places[there], headings[there], self._machine.radius)
 
 
 def _cost(way: Way) -> float:

@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Iterable, Iterator
 from itertools import groupby, product
+from typing import Any
 
 import numpy as np
 
@@ -33,10 +34,11 @@ def reversing(machine: Machine, start: Place, end: Place) -> Way | None:
     return _first_that_fits(machine, start, ways, longest)
 
 
-def shortest_lengths(start: Place, places: Places, heading: Array, radius: float) -> Array:
-    """Of the shortest forward way to each of many poses, in the open (Dubins, 1957)."""
+def shortest_lengths(start: tuple[Any, Any], places: Places, heading: Array, radius: float) -> Array:
+    """Of the shortest forward way to each of many poses, in the open: from one, or from as many."""
+    origin, facing = start
     first, last = np.array([[1], [1], [-1], [-1]]), np.array([[1], [-1], [1], [-1]])
-    between = places - start.position + 1j * radius * (last * np.exp(1j * heading) - first * np.exp(1j * start.heading))
+    between = places - origin + 1j * radius * (last * np.exp(1j * heading) - first * np.exp(1j * facing))
     apart, bearing, across = np.abs(between), np.angle(between), (first - last) * radius
 
     def arc(side: Array, turn: Array) -> Array:
@@ -44,11 +46,11 @@ def shortest_lengths(start: Place, places: Places, heading: Array, radius: float
 
     straight = np.sqrt(np.maximum(apart**2 - across**2, 0.0))
     course = bearing + np.arctan2(across, straight)
-    lengths = arc(first, course - start.heading) + straight + arc(last, heading - course)
+    lengths = arc(first, course - facing) + straight + arc(last, heading - course)
     lengths[apart < np.abs(across)] = np.inf
     side, apart, bearing = first[::3], apart[::3], bearing[::3]
     swing = np.arccos(np.minimum(apart / 4 / radius, 1.0)) + math.pi / 2
-    loops = arc(side, bearing + side * swing - start.heading) + arc(side, heading - bearing + side * swing)
+    loops = arc(side, bearing + side * swing - facing) + arc(side, heading - bearing + side * swing)
     loops = np.where(apart < 4 * radius, loops + 2 * swing * radius, np.inf)
     return np.asarray(np.minimum(lengths.min(axis=0), loops.min(axis=0)))
 
