@@ -7,19 +7,22 @@ from dataclasses import replace
 import numpy as np
 
 from off_road_tracking.field.footprint import runs
+from off_road_tracking.field.planning import turns
 from off_road_tracking.field.planning.lines import Line, Machine
 from off_road_tracking.field.planning.swaths import Swath
-from off_road_tracking.path.arcs import Place
+from off_road_tracking.path.arcs import Piece, Place
 
 _TRIM = 0.4  # radii by which a pass is shortened at a time
 _TRIMS = (*range(12), 14, 18, 26, 42)  # counts of those, tried in turn
 _SHORTEST = 1.0  # m of work
 _WORTH_BOTH_SIDES = 2.0  # radii more by which a row stops short, to be able to turn either way
 _WORTH_A_FORWARD_TURN = 6.0  # radii
+_CURVED = 0.01  # of the turns' curvature
+_DRAWING_AWAY = ((0.08, 3.0), (0.2, 2.0), (0.08, 5.0), (0.2, 4.0))  # more of that curvature, and for how many radii
 _STRAIGHTENING = 1.5  # leads of the tool, in which the axle comes back onto the line after a bend
 
 
-def with_run_out(machine: Machine, swath: Swath, length: float = 0.0) -> Swath:
+def _with_run_out(machine: Machine, swath: Swath, length: float = 0.0) -> Swath:
     """It ends `machine.run_out` after its work, or `length`: along its line if gentle, else on a tangent.
 
     In a bend the axle is off the tool's line, so the tool stays down until both are on the tangent.
@@ -38,16 +41,36 @@ def with_run_out(machine: Machine, swath: Swath, length: float = 0.0) -> Swath:
     return Swath(Line(places, np.pad(line.heading[: last + 1], (0, len(tangent)), "edge")), swath.first, last + more)
 
 
-def with_run_in(machine: Machine, swath: Swath, length: float = 0.0) -> Swath:
-    return with_run_out(machine, swath.turned_round(), length).turned_round()
+def run_outs(machine: Machine, swath: Swath) -> Iterator[Swath]:
+    """Those that fit, the shortest first."""
+    return (end for end in _endings(machine, swath, 0.0) if _end_fits(machine, end, swath.last, False))
 
 
-def end_fits(machine: Machine, swath: Swath, leaving: bool) -> bool:
-    """Of the run-out, or else the run-in, with what the tool works of its tangent."""
-    judged = math.ceil((2 * machine.run_out + _STRAIGHTENING * abs(machine.lead)) / machine.step)
-    if leaving:
-        return bool(machine.can_work(swath.line[max(swath.last - 2 * judged, 0) :])[-judged - (len(swath.line) - swath.last) :].all())
-    return bool(machine.can_work(swath.line[: swath.first + 2 * judged])[: swath.first + judged].all())
+def run_ins(machine: Machine, swath: Swath, length: float = 0.0) -> Iterator[Swath]:
+    turned = swath.turned_round()
+    fitting = (end for end in _endings(machine, turned, length) if _end_fits(machine, end, turned.last, True))
+    return (end.turned_round() for end in fitting)
+
+
+def _endings(machine: Machine, swath: Swath, length: float) -> Iterator[Swath]:
+    """Along a curved boundary no tangent fits: the pass first draws away from it, with the tool down."""
+    yield _with_run_out(machine, swath, length)
+    line, last = swath.line, swath.last
+    bend = line[max(last - 2, 0) : last + 3].curvature.mean()
+    if abs(bend) * machine.radius > _CURVED and not length:
+        for tighter, size in _DRAWING_AWAY:
+            count = math.ceil(size * machine.radius / machine.step)
+            piece = Piece(bend + math.copysign(tighter / machine.radius, bend), (count - 1e-6) * machine.step)
+            longer = Line.joined([line[: last + 1], turns.trace(line.pose(last), [piece], machine.step)])
+            yield _with_run_out(machine, Swath(longer, swath.first, last + count))
+
+
+def _end_fits(machine: Machine, swath: Swath, since: int, backwards: bool) -> bool:
+    """From shortly before that pose to the end of its line, driven that way or the other."""
+    felt = math.ceil((machine.run_out + _STRAIGHTENING * abs(machine.lead)) / machine.step)
+    end = swath.line[max(since - 3 * felt, 0) :]
+    good = machine.can_work(end.turned_round())[::-1] if backwards else machine.can_work(end)
+    return bool(good[-(len(swath.line) - since + felt) :].all())
 
 
 def workable(machine: Machine, swath: Swath, both_ways: bool = False) -> Swath | None:
@@ -74,13 +97,14 @@ def two_way(machine: Machine, swath: Swath | None, can_leave: Callable[[Place], 
     for _ in range(2):
         if swath is None:
             break
-        ends = (with_run_out(machine, each) for each in _turnable(machine, swath))
-        turned = (
+        ends = ((_with_run_out(machine, each), each.last) for each in _turnable(machine, swath))
+        usable = (
             end.turned_round()
-            for end in ends
-            if end_fits(machine, end, True) and can_leave(end.line.pose(-1))
+            for end, last in ends
+            if all(_end_fits(machine, end, last, backwards) for backwards in (False, True))
+            and can_leave(end.line.pose(-1))
         )
-        swath = next((each for each in turned if end_fits(machine, each, False)), None)
+        swath = next(usable, None)
     return swath
 
 

@@ -188,6 +188,9 @@ class Machine:
         """Throughout, with the tool up."""
         return self._room.fits_all(*self._body(line.averaged(self.transition), ()))
 
+    def fits_at(self, places: Places, heading: Array) -> NDArray[np.bool_]:
+        return self._room.fits(places, heading)
+
     def fits_joined(self, lines: Sequence[Line]) -> bool:
         """Of lines that each fit: at their joints the average differs, and may use up a little room."""
         return all(

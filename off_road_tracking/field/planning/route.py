@@ -84,12 +84,12 @@ class Route:
         if usable is None or (run_up and (usable.first, usable.last) != (swath.first, swath.last)):
             return False
         tries = 1 if run_up else None
-        exits = (ends.with_run_out(machine, each) for each in islice(ends.shortened(machine, usable), tries))
-        if (leavable := next(filter(self._can_leave, exits), None)) is None:
+        exits = (self._leavable(each) for each in islice(ends.shortened(machine, usable), tries))
+        if (leavable := next(filter(None, exits), None)) is None:
             return False
         turned = islice(ends.shortened(machine, leavable.turned_round()), tries)
-        entries = (ends.with_run_in(machine, each.turned_round(), run_up) for each in turned)
-        return any(ends.end_fits(machine, each, False) and self.add_pass(each) for each in entries)
+        entries = (entry for each in turned for entry in ends.run_ins(machine, each.turned_round(), run_up))
+        return any(map(self.add_pass, entries))
 
     def add_transit(self, line: Line) -> bool:
         """Onto it and along it, with the tool up."""
@@ -114,12 +114,12 @@ class Route:
             if len(found) >= _ENOUGH_ENTRIES or any(way.cost <= estimates[index] + machine.radius for way, _ in found):
                 break
             line = ring.round_from(entries[index] - run_out, len(ring) + 2 * run_out + 2)
-            lap = ends.with_run_in(machine, Swath(line, run_out, len(line) - 1 - run_out))
-            lap = ends.with_run_out(machine, lap)
-            if ends.end_fits(machine, lap, False) and self._can_leave(lap):
-                if way := self.ways.between(pose, lap.line.pose(0)):
-                    more = (len(lap.line) - len(line)) * machine.step
-                    found.append((way._replace(cost=way.cost + more), lap))
+            lap = self._leavable(Swath(line, run_out, len(line) - 1 - run_out))
+            for entered in ends.run_ins(machine, lap) if lap else ():
+                if way := self.ways.between(pose, entered.line.pose(0)):
+                    more = (len(entered.line) - len(line)) * machine.step
+                    found.append((way._replace(cost=way.cost + more), entered))
+                    break
         if found:
             way, lap = min(found, key=lambda pair: pair[0].cost)
             self._append(way.way, lap)
@@ -148,8 +148,10 @@ class Route:
         places = line[np.flatnonzero(kept)].averaged(machine.transition).places
         return np.column_stack([places.real, places.imag, np.full(len(places), line.direction), work[kept]])
 
-    def _can_leave(self, swath: Swath) -> bool:
-        return ends.end_fits(self._machine, swath, True) and self.ways.can_leave(swath.line.pose(-1))
+    def _leavable(self, swath: Swath) -> Swath | None:
+        """With a run-out from which the vehicle can drive on."""
+        exits = ends.run_outs(self._machine, swath)
+        return next((each for each in exits if self.ways.can_leave(each.line.pose(-1))), None)
 
     def _append(self, way: Way, swath: Swath) -> None:
         legs = [RouteLeg(part, False) for part in (*way, swath.line[: swath.first + 1])]

@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterable, Iterator
-from itertools import groupby, product
+from itertools import compress, groupby, product
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,8 @@ Way = list[Line]
 _SHORTEST_LEG = 1.5  # m between changes of direction
 _DETOUR = 9.0  # radii more than the straight distance: enough for a loop
 _BACKING = (0.5, 1.0, 2.0, 4.0)  # radii
-_EASINGS = ((3.0, 0.7), (7.0, 1.3), (20.0, 2.5))  # the radius and the length of a gentle arc, in radii
+# The radius and the length of a gentle arc, in radii, the shortest first.
+_EASINGS = sorted(product((3.0, 5.0, 8.0, 13.0, 20.0), (0.7, 1.3, 2.0, 3.0)), key=lambda arc: arc[::-1])
 
 
 def forward(machine: Machine, start: Place, end: Place, detour: float = _DETOUR) -> Way | None:
@@ -82,10 +83,12 @@ def eased(machine: Machine, pose: Place, leaving: bool) -> tuple[Place, Way]:
     if machine.can_circle(np.array([pose.position]), np.array([pose.heading])).any():
         return pose, []
     if not (can_turn(pose, 1) or can_turn(pose, -1)):
-        for (wider, size), side in product(_EASINGS, (1, -1)):
-            piece = Piece(side / (wider * radius), sign * size * radius)
-            if machine.fits(gentle := line(pose, piece)) and can_turn(_after(pose, piece), side):
-                return _after(pose, piece), [gentle]
+        pieces = [Piece(side / (wider * radius), sign * size * radius) for (wider, size), side in product(_EASINGS, (1, -1))]
+        ends = [_after(pose, piece) for piece in pieces]
+        inside = machine.fits_at(*map(np.array, zip(*ends, strict=True)))
+        for piece, end in compress(zip(pieces, ends, strict=True), inside):
+            if machine.fits(gentle := line(pose, piece)) and can_turn(end, 1 if piece.curvature > 0 else -1):
+                return end, [gentle]
     return pose, []
 
 
