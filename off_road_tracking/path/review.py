@@ -1,16 +1,22 @@
 """How a path suits a vehicle: its tightest bend, and the bends that the vehicle cannot steer."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from off_road_tracking.config import Config
 from off_road_tracking.maths import Array
+from off_road_tracking.models.arrays import ARRAYS
 from off_road_tracking.models.catalogue import vehicle_model
+from off_road_tracking.models.tool import axle_curvature, steers_both_axles
 from off_road_tracking.path.curve import Curve
+from off_road_tracking.path.matching import axle_work
 from off_road_tracking.path.path import Path
 
 _STRAIGHT = 1e-4  # 1/m
+_STEP = 0.1  # m
 _FOLDED = 1e-3  # of the radius, where the offset reaches past a bend's centre
 
 
@@ -43,6 +49,29 @@ def too_tight(path: Path, config: Config) -> list[Bend]:
             values = (curve.s[first], curve.s[past - 1], 1 / bending[worst], curve.x[worst], curve.y[worst])
             bends.append(Bend(*map(float, values)))
     return bends
+
+
+def steering_needed(path: Path, config: Config) -> tuple[float, float]:
+    """For the axle's own line, the most of the lock and of the steering's rate, as shares.
+
+    The rate is over a wheelbase, at the cruise speed or at what `speed.max_lateral_accel` allows there.
+    """
+    model, lock, rate = vehicle_model(config.vehicle), 0.0, 0.0
+    tightest = model.max_curvature(all_controls=steers_both_axles(config))
+    for curve in path.sections:
+        s = np.linspace(curve.start, curve.end, math.ceil(curve.length / _STEP) + 2)
+        bend = curve.direction * np.interp(s, curve.s, curve.curvature)
+        work = None if curve.work is None else axle_work(config, curve, curve.work).tolist()
+        bend = axle_curvature(config, s, bend, curve.direction, work)
+        span = min(math.ceil(model.length / _STEP), len(s) - 1)
+        bend = uniform_filter1d(bend, span // 2 + 1)
+        angles = model.control_for(bend * model.max_curvature() / tightest, ARRAYS)
+        sharpest = maximum_filter1d(np.abs(bend), 2 * span + 1)[span:] + _STRAIGHT
+        speed = np.minimum(config.speed.cruise, np.sqrt(config.speed.max_lateral_accel / sharpest))
+        swing = np.abs(angles[span:] - angles[:-span]) * speed / (s[span] - s[0])
+        lock = max(lock, np.abs(angles).max() / model.max_control())
+        rate = max(rate, swing.max() / config.actuator.max_rate)
+    return float(lock), float(rate)
 
 
 def work_length(path: Path) -> float | None:

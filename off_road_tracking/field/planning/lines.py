@@ -163,8 +163,8 @@ class Machine:
         speed = min(config.speed.cruise, math.sqrt(config.speed.max_lateral_accel * radius))
         swing = 2 * _MOST_STEERING * model.max_control()  # from one side to the other
         self.transition = clip(speed * swing / config.actuator.max_rate, 2 * self.step, _LONGEST_TRANSITION * radius)
-        # Of the axle, in a bend of the working radius.
-        self.cutting_in = self.working_radius - self.radius + self.transition**2 / 24 / self.radius
+        averaging = self.transition**2 / 24 / self.radius  # by which that draws an arc in
+        self.cutting_in = self.working_radius - self.radius + averaging  # of the axle, in the tightest work
         # Between a pass and a turn, long enough for either end of the pass.
         self.run_out = self.transition / 2 + max(-ahead, max(ahead, 0.0) + _SETTLING * speed)
         overhang = float(np.abs(footprint.boxes[:, :2]).max())
@@ -174,7 +174,8 @@ class Machine:
         self.clearance = margin + _SLACK
         self._room, self._bare_room = Room(area, footprint, margin), Room(area, footprint, margin - _SLACK)
         self._centres = area.buffer(-footprint.swept_radius(self.radius) - margin)
-        shapely.prepare(self._centres)
+        self._axles = area.buffer(averaging - margin - model.outline()[3])
+        shapely.prepare([self._centres, self._axles])
 
     def can_work(self, line: Line) -> NDArray[np.bool_]:
         """At each pose, with the tool down."""
@@ -187,6 +188,10 @@ class Machine:
     def fits(self, line: Line) -> bool:
         """Throughout, with the tool up."""
         return self._room.fits_all(*self._body(line.averaged(self.transition), ()))
+
+    def may_fit(self, places: Places) -> bool:
+        """A quick test, of the axle alone, that most ways fail."""
+        return bool(covers(self._axles, places).all())
 
     def fits_at(self, places: Places, heading: Array) -> NDArray[np.bool_]:
         return self._room.fits(places, heading)

@@ -28,7 +28,7 @@ WIDTHS = (0.2, 60.0)  # m
 
 _LONGEST_JOB = 2_000_000.0  # m of rows
 _PART_SHARE = 0.95  # of the longest path; the rest is for finishing a row
-_AIM, _ENOUGH = 0.955, 0.951  # of the reachable ground: until then slivers get passes, before the laps and after
+_AIM, _ENOUGH = 0.953, 0.951  # of the reachable ground: until then slivers get passes, before the laps and after
 _WASTEFUL = (0.2, 0.14)  # idle shares at which another count of laps is tried: for its own, and for one given
 _MOST_ROWS_TWICE = 300  # a larger field is planned only once
 _WORTH_A_CHANGE = 0.98

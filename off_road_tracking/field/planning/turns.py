@@ -124,6 +124,8 @@ def _first_that_fits(
         legs = [list(leg) for _, leg in groupby(moving, lambda piece: piece.length > 0)]
         if len(legs) > 1 and any(leg[0].length < 0 and arcs.length(leg) < _SHORTEST_LEG for leg in legs):
             continue
+        if not machine.may_fit(_glimpses(start, pieces)):
+            continue
         way, pose = [], start
         for leg in legs:
             way.append(trace(pose, leg, machine.step))
@@ -133,6 +135,16 @@ def _first_that_fits(
         else:
             return way
     return None
+
+
+def _glimpses(pose: Place, pieces: list[Piece]) -> Places:
+    """A few places along each piece."""
+    places = []
+    for curvature, size in pieces:
+        for _ in range(4):
+            pose = _after(pose, Piece(curvature, size / 4))
+            places.append(pose.position)
+    return np.array(places)
 
 
 def _straight_at_cusps(pieces: list[Piece], length: float) -> list[Piece]:
