@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from shapely.affinity import scale
 
 from off_road_tracking.config import Config
 from off_road_tracking.field.boundary import Boundary
@@ -47,7 +48,8 @@ def field_case(seed: int) -> FieldCase:
         boundary = random_field(seed, drawn(*HECTARES))
         if seed % 4 == 0:
             hull = boundary.area.convex_hull
-            boundary = replace(boundary, area=shapely.transform(hull, lambda xy: xy * math.sqrt(boundary.area.area / hull.area)))
+            factor = math.sqrt(boundary.area.area / hull.area)
+            boundary = replace(boundary, area=scale(hull, factor, factor, origin=(0, 0)))
         corners = shapely.get_coordinates(shapely.oriented_envelope(boundary.area)) @ (1, 1j)
         widest = min(np.abs(np.diff(corners)).min() / _ACROSS, WIDTHS[1])
         narrowest = max(boundary.area.area / _LONGEST, WIDTHS[0])
@@ -58,4 +60,6 @@ def field_case(seed: int) -> FieldCase:
     name = suited[random.integers(len(suited))]
     preset, position, *_ = MACHINES[name]
     laps = int(random.integers(_MOST_LAPS + 1)) if random.random() < 0.5 else None
-    return FieldCase(name, Config.load(preset, {"tool.width": width, "tool.position": position}), boundary, laps)
+    return FieldCase(
+        name, Config.load(preset, {"tool.width": width, "tool.position": position}), boundary, laps
+    )

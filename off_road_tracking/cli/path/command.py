@@ -51,6 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     lie.add_argument("--along", metavar="FILE", help="rows parallel to this line, straight or curved")
     lie.add_argument("--angle", type=float, metavar="DEG", help="rows on this bearing, clockwise from north")
     plan.add_argument("--headland", type=int, metavar="LAPS", help="default: as many as the turns need")
+    plan.add_argument("--headland-first", action="store_true", help="the laps before the rows, and not after")
+    plan.add_argument("--no-reverse", action="store_true", help="leave what cannot be worked driving forward")
     plan.add_argument(
         "--start",
         type=float,

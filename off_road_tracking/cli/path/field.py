@@ -6,6 +6,8 @@ import pathlib
 from dataclasses import replace
 from typing import Any
 
+from tqdm import tqdm
+
 from off_road_tracking.cli.shared.options import show
 from off_road_tracking.config import Config
 from off_road_tracking.errors import PathError
@@ -23,6 +25,7 @@ from off_road_tracking.path.path import stated_frame
 from off_road_tracking.path.saving import write_path
 
 _LARGEST_GROWTH = 30.0  # m
+_QUIET = 3.0  # s before it shows its progress
 
 
 def plan(args: argparse.Namespace, config: Config) -> None:
@@ -46,8 +49,15 @@ def plan(args: argparse.Namespace, config: Config) -> None:
     guide = read_points(args.along, source.track, source.columns, source.crs) if args.along else None
     angle = None if args.angle is None else math.radians(90 - args.angle)
     start = _start(args.start, stated_frame(config) or boundary.frame) if args.start else None
-    with about_file(args.boundary):
-        planned = plan_field(boundary, width, config, guide, angle, args.headland, start)
+    # Also where no terminal reads it, since the operator's page does.
+    bar = tqdm(total=100, bar_format="planning: {n} %", delay=_QUIET, mininterval=1.0, leave=False)
+    with about_file(args.boundary), bar:
+        planned = plan_field(
+            *(boundary, width, config, guide, angle, args.headland, start),
+            headland_first=args.headland_first,
+            may_reverse=not args.no_reverse,
+            progress=lambda share: bar.update(max(int(100 * share) - bar.n, 0)),
+        )
     files = [
         args.out,
         *(args.out.with_stem(f"{args.out.stem}_{i + 1}") for i in range(1, len(planned.parts))),

@@ -18,7 +18,12 @@ _SHORTEST = 1.0  # m of work
 _WORTH_BOTH_SIDES = 2.0  # radii more by which a row stops short, to be able to turn either way
 _WORTH_A_FORWARD_TURN = 6.0  # radii
 _CURVED = 0.01  # of the turns' curvature
-_DRAWING_AWAY = ((0.08, 3.0), (0.2, 2.0), (0.08, 5.0), (0.2, 4.0))  # more of that curvature, and for how many radii
+_DRAWING_AWAY = (
+    (0.08, 3.0),
+    (0.2, 2.0),
+    (0.08, 5.0),
+    (0.2, 4.0),
+)  # more of that curvature, and for how many radii
 _STRAIGHTENING = 1.5  # leads of the tool, in which the axle comes back onto the line after a bend
 
 
@@ -38,7 +43,9 @@ def _with_run_out(machine: Machine, swath: Swath, length: float = 0.0) -> Swath:
     end = line.pose(last)
     tangent = end.position + machine.step * np.exp(1j * end.heading) * np.arange(1, more + count + 1)
     places = np.append(line.places[: last + 1], tangent)
-    return Swath(Line(places, np.pad(line.heading[: last + 1], (0, len(tangent)), "edge")), swath.first, last + more)
+    return Swath(
+        Line(places, np.pad(line.heading[: last + 1], (0, len(tangent)), "edge")), swath.first, last + more
+    )
 
 
 def run_outs(machine: Machine, swath: Swath) -> Iterator[Swath]:
@@ -78,7 +85,9 @@ def workable(machine: Machine, swath: Swath, both_ways: bool = False) -> Swath |
     good = machine.can_work(swath.line)
     if both_ways:
         good &= machine.can_work(swath.line.turned_round())[::-1]
-    first, past = max(runs(good[swath.first : swath.last + 1]), key=lambda run: run[1] - run[0], default=(0, 0))
+    first, past = max(
+        runs(good[swath.first : swath.last + 1]), key=lambda run: run[1] - run[0], default=(0, 0)
+    )
     if (past - first - 1) * machine.step < _SHORTEST:
         return None
     return Swath(swath.line, swath.first + first, swath.first + past - 1)
@@ -112,12 +121,14 @@ def _turnable(machine: Machine, swath: Swath) -> Iterator[Swath]:
     """The best first: where a forward turn fits to both sides, to one, or not at all."""
     per_radius = machine.radius / machine.step
     reach = math.ceil(_WORTH_A_FORWARD_TURN * per_radius + (machine.run_out + machine.width) / machine.step)
-    lasts = np.arange(swath.last, max(swath.first + math.ceil(_SHORTEST / machine.step), swath.last - reach), -1)
+    lasts = np.arange(
+        swath.last, max(swath.first + math.ceil(_SHORTEST / machine.step), swath.last - reach), -1
+    )
     ends = swath.line[lasts]
     run_out = machine.step * math.ceil(machine.run_out / machine.step)
-    sides = machine.can_circle(ends.places + run_out * np.exp(1j * ends.heading), ends.heading)
-    if len(one := np.flatnonzero(sides.any(axis=0))):
-        both = np.flatnonzero(sides.all(axis=0)[: one[0] + math.ceil(_WORTH_BOTH_SIDES * per_radius)])
+    left, right = machine.can_circle(ends.places + run_out * np.exp(1j * ends.heading), ends.heading)
+    if len(one := np.flatnonzero(left | right)):
+        both = np.flatnonzero((left & right)[: one[0] + math.ceil(_WORTH_BOTH_SIDES * per_radius)])
         for index in dict.fromkeys([*both[:1].tolist(), one.item(0)]):
             yield replace(swath, last=lasts.item(index))
     yield from shortened(machine, swath)

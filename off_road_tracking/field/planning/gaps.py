@@ -35,7 +35,9 @@ def passes_over(
     least_drive = _WAY_THERE * machine.radius + 2 * machine.run_out
     smallest = (_POOREST if excess > 0 else _WORTHWHILE) * machine.width * least_drive
     parts = [patch for patch in polygons_of(left) if patch.area > smallest]
-    patches = [patch for part in parts for patch in polygons_of(opened(part, _SLIVER)) if patch.area > smallest / 2]
+    patches = [
+        patch for part in parts for patch in polygons_of(opened(part, _SLIVER)) if patch.area > smallest / 2
+    ]
     if not patches:
         return []
     gaps = _Gaps(patches)

@@ -21,7 +21,9 @@ _SKEW_ROOM = 0.5  # radii of headland beyond a square turn's, for rows that meet
 
 def laps_needed(machine: Machine) -> int:
     """For forward turns at the ends of the rows."""
-    return min(max(round((_square_turn(machine) + _SKEW_ROOM * machine.radius) / machine.width + 0.25), 1), MAX_LAPS)
+    return min(
+        max(round((_square_turn(machine) + _SKEW_ROOM * machine.radius) / machine.width + 0.25), 1), MAX_LAPS
+    )
 
 
 class Headland:
@@ -34,15 +36,22 @@ class Headland:
         outer = posts.without(outer, self.posts)
         self._regions = [outer]
         self.count = sum(not self._region(level).is_empty for level in range(count))
-        self.interior = self._region(self.count - 1).buffer(-width / 2) if self.count else outer.buffer(width / 2)
+        self.interior = (
+            self._region(self.count - 1).buffer(-width / 2) if self.count else outer.buffer(width / 2)
+        )
         self.levels = {ring: level for level in range(self.count) for ring in self._rings(level)}
         self.round_field = [ring for ring in self.levels if _goes_round_field(ring)]
-        self._outlines = {ring: shapely.linestrings(coordinates(ring.places[:: 1 + min(len(ring) // 40, 7)])) for ring in self.levels}
+        self._outlines = {
+            ring: shapely.linestrings(coordinates(ring.places[:: 1 + min(len(ring) // 40, 7)]))
+            for ring in self.levels
+        }
 
     @cached_property
     def beyond_turns(self) -> shapely.Geometry:
         """The ground on which no turn need be made."""
-        return self.interior.intersection(self._regions[0].buffer(self._machine.width / 2 - self._square_turn, 4))
+        return self.interior.intersection(
+            self._regions[0].buffer(self._machine.width / 2 - self._square_turn, 4)
+        )
 
     def strips(self) -> list[shapely.Geometry]:
         machine = self._machine
@@ -59,14 +68,20 @@ class Headland:
         """Between the laps; and parallel to each outermost one alone, past where rows may have to stop."""
         machine = self._machine
         width, radius = machine.width, machine.working_radius
-        regions = [laps.rounded(self._region(level).buffer(-width / 2), radius) for level in range(self.count)]
+        regions = [
+            laps.rounded(self._region(level).buffer(-width / 2), radius) for level in range(self.count)
+        ]
         depth = max(math.ceil(self._square_turn / width), self.count) + math.ceil(2 * radius / width)
         rings = [ring for region in regions for ring in laps.ring_lines(region, machine.step)]
         for outline in rings_of(self._outer):
             region, sign = shapely.Polygon(outline), -1 if shapely.is_ccw(shapely.linearrings(outline)) else 1
             for _ in range(min(depth, 2 * MAX_LAPS)):
                 rings += laps.ring_lines(region, machine.step)
-                region = laps.opened(region.buffer(-width), radius) if sign < 0 else region.buffer(width + radius).buffer(-radius)
+                region = (
+                    laps.opened(region.buffer(-width), radius)
+                    if sign < 0
+                    else region.buffer(width + radius).buffer(-radius)
+                )
                 region = region.simplify(0.002)
         return rings
 
@@ -75,7 +90,11 @@ class Headland:
         outlines = [self._outlines[ring] for ring in self.round_field]
         if not outlines:
             return np.zeros(len(places))
-        return np.asarray(shapely.distance(shapely.multilinestrings(outlines).simplify(0.5), shapely.points(coordinates(places))))
+        return np.asarray(
+            shapely.distance(
+                shapely.multilinestrings(outlines).simplify(0.5), shapely.points(coordinates(places))
+            )
+        )
 
     def round_holes(self, passes: list[Swath], first: bool) -> dict[int, list[Line]]:
         """Those laps, by the count of passes before them.
@@ -100,13 +119,16 @@ class Headland:
             ring: {
                 other
                 for other in rings
-                if levels[other] == levels[ring] + sign and outlines[ring].distance(outlines[other]) < 1.5 * width
+                if levels[other] == levels[ring] + sign
+                and outlines[ring].distance(outlines[other]) < 1.5 * width
             }
             for ring in rings
         }
         while waiting:
             ready = [ring for ring in waiting if after[ring].isdisjoint(waiting)]
-            ring = min(ready, key=lambda ring: (_goes_round_field(ring) != inwards, _distance(route, ring.places)))
+            ring = min(
+                ready, key=lambda ring: (_goes_round_field(ring) != inwards, _distance(route, ring.places))
+            )
             waiting.remove(ring)
             self._add_lap(route, ring)
 
@@ -125,7 +147,9 @@ class Headland:
     def _region(self, level: int) -> shapely.Geometry:
         machine = self._machine
         while len(self._regions) <= level:
-            self._regions.append(laps.rounded(self._regions[-1].buffer(-machine.width), machine.working_radius))
+            self._regions.append(
+                laps.rounded(self._regions[-1].buffer(-machine.width), machine.working_radius)
+            )
         return self._regions[level]
 
     def _rings(self, level: int) -> list[Line]:

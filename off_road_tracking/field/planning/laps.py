@@ -1,6 +1,7 @@
 """Headland laps: rings at even distances from the boundary, bent until the machine can drive them."""
 
 import math
+from collections.abc import Callable
 from itertools import product
 
 import numpy as np
@@ -42,7 +43,9 @@ def rounded(region: shapely.Geometry, radius: float, bulge: float = 0.0) -> shap
     return shapely.union_all(closed).simplify(0.002)
 
 
-def outer_lap(machine: Machine, area: shapely.Geometry) -> shapely.Geometry:
+def outer_lap(
+    machine: Machine, area: shapely.Geometry, progress: Callable[[float], object]
+) -> shapely.Geometry:
     """The region whose outline is the lap nearest the boundary.
 
     Laid farther in, it leaves a wider strip but needs fewer detours and breaks: the least loss is taken.
@@ -50,7 +53,9 @@ def outer_lap(machine: Machine, area: shapely.Geometry) -> shapely.Geometry:
     nearest = machine.footprint.half_width + machine.clearance
     farthest = machine.footprint.swept_radius(machine.radius) - machine.radius + machine.clearance
     best, most = shapely.Polygon(), -math.inf
-    for offset in np.arange(nearest, max(farthest, nearest) + 1.5 * _FARTHER, _FARTHER).tolist():
+    offsets = np.arange(nearest, max(farthest, nearest) + 1.5 * _FARTHER, _FARTHER).tolist()
+    for count, offset in enumerate(offsets):
+        progress(count / len(offsets))
         region = rounded(area.buffer(-offset), machine.working_radius, machine.cutting_in)
         if region.is_empty or region.area <= most:
             break
@@ -136,8 +141,10 @@ def _without_corners(region: shapely.Geometry, radius: float) -> shapely.Geometr
         outlines = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(parts)))
         region = region.intersection(_without_corners(outlines, radius).buffer(0.002))
     wide = opened(region, radius)
-    narrow = [part for part in polygons_of(region.difference(wide.buffer(0.01))) if part.area > _TIP * radius**2]
-    if wide.is_empty and not any(part.interiors for part in parts) or not narrow:
+    narrow = [
+        part for part in polygons_of(region.difference(wide.buffer(0.01))) if part.area > _TIP * radius**2
+    ]
+    if (wide.is_empty and not any(part.interiors for part in parts)) or not narrow:
         return wide
     corners = shapely.STRtree(shapely.points(coordinates(_corners(region, radius))))
     corridors = [part.buffer(_KINK) for part in narrow if not len(corners.query(part, "dwithin", _KINK))]

@@ -92,7 +92,9 @@ class Line:
         """
         if self.is_straight:
             return self
-        ahead = self.direction * np.exp(1j * np.concatenate([self.heading[:1], self.heading, self.heading[-1:]]))
+        ahead = self.direction * np.exp(
+            1j * np.concatenate([self.heading[:1], self.heading, self.heading[-1:]])
+        )
         origin = self.places.item(0)
         places = np.concatenate([[0j], self.places - origin, [self.places.item(-1) - origin]])
         places[0], places[-1] = -length * ahead[0], places[-1] + length * ahead[-1]
@@ -162,7 +164,9 @@ class Machine:
 
         speed = min(config.speed.cruise, math.sqrt(config.speed.max_lateral_accel * radius))
         swing = 2 * _MOST_STEERING * model.max_control()  # from one side to the other
-        self.transition = clip(speed * swing / config.actuator.max_rate, 2 * self.step, _LONGEST_TRANSITION * radius)
+        self.transition = clip(
+            speed * swing / config.actuator.max_rate, 2 * self.step, _LONGEST_TRANSITION * radius
+        )
         averaging = self.transition**2 / 24 / self.radius  # by which that draws an arc in
         self.cutting_in = self.working_radius - self.radius + averaging  # of the axle, in the tightest work
         # Between a pass and a turn, long enough for either end of the pass.

@@ -66,7 +66,10 @@ class Plan:
             ("covered", f"{hectares}; {self.coverage:.1%} of what the tool can reach"),
             ("overlap", f"{self.overlap / 1e4:.2f} ha, {self.overlap / covered:.1%}"),
             ("length", f"{self.length:,.0f} m: {counts}"),
-            ("idle", f"{self.idle_share:.0%} with the tool up, {self.over_worked:,.0f} m of it over worked ground"),
+            (
+                "idle",
+                f"{self.idle_share:.0%} with the tool up, {self.over_worked:,.0f} m of it over worked ground",
+            ),
             ("time", f"about {hours} h {minutes} min" if hours else f"about {minutes} min"),
         ]
 
@@ -76,7 +79,9 @@ def over_worked_ground(legs: list[RouteLeg], strips: list[shapely.Geometry]) -> 
     done = np.cumsum([leg.working for leg in legs]).tolist()
     idle = [(leg.line, count) for leg, count in zip(legs, done, strict=True) if not leg.working]
     places = np.concatenate([(line.places[1:] + line.places[:-1]) / 2 for line, _ in idle])
-    steps, before = np.repeat([(line.step, count) for line, count in idle], [len(line) - 1 for line, _ in idle], 0).T
+    steps, before = np.repeat(
+        [(line.step, count) for line, count in idle], [len(line) - 1 for line, _ in idle], 0
+    ).T
     strip, place = shapely.STRtree(shapely.points(coordinates(places))).query(strips, "contains")
     return float(steps[np.unique(place[strip < before[place]])].sum())
 

@@ -28,14 +28,17 @@ WIDTHS = (0.2, 60.0)  # m
 
 _LONGEST_JOB = 2_000_000.0  # m of rows
 _PART_SHARE = 0.95  # of the longest path; the rest is for finishing a row
-_AIM, _ENOUGH = 0.953, 0.951  # of the reachable ground: until then slivers get passes, before the laps and after
+_AIM, _ENOUGH = (
+    0.953,
+    0.951,
+)  # of the reachable ground: until then slivers get passes, before the laps and after
 _WASTEFUL = (0.2, 0.14)  # idle shares at which another count of laps is tried: for its own, and for one given
 _MOST_ROWS_TWICE = 300  # a larger field is planned only once
 _WORTH_A_CHANGE = 0.98
 _UNCOVERED = 30.0  # a hundredth too little covered counts as this many hundredths of length
 _FARTHEST_GUIDE = 5000.0  # m
 
-Progress = Callable[[float], None]  # is told the share that is done
+Progress = Callable[[float], object]  # is told the share that is done
 
 
 def plan_field(
@@ -66,7 +69,7 @@ def plan_field(
             f"{_LONGEST_JOB / 1000:,.0f} km for one job; divide the field"
         )
     progress(0.0)
-    field = _field(boundary, width, config, may_reverse)
+    field = _field(boundary, width, config, may_reverse, lambda share: progress(0.25 * share))
     guide = guide.in_frame(boundary.frame) if guide else None
 
     def planned(count: int, first: float, last: float) -> Plan:
@@ -108,14 +111,14 @@ class _Field(NamedTuple):
     reachable: shapely.Geometry
 
 
-def _field(boundary: Boundary, width: float, config: Config, may_reverse: bool) -> _Field:
+def _field(boundary: Boundary, width: float, config: Config, may_reverse: bool, progress: Progress) -> _Field:
     largest, *others = polygons_of(boundary.area)
     area = largest.simplify(0.02)
     if others:
         note = f"the boundary has {len(others) + 1} separate parts; only the largest is planned"
         boundary = replace(boundary, notes=(*boundary.notes, note))
     machine = Machine(config, area, width, may_reverse=may_reverse)
-    outer = laps.outer_lap(machine, area)
+    outer = laps.outer_lap(machine, area, progress)
     if outer.is_empty:
         raise unworked.too_narrow(machine, boundary, area)
     inset = machine.clearance + machine.footprint.half_width
@@ -141,7 +144,9 @@ class _Planner:
         machine, headland = self._machine, self._headland
         region = headland.interior.simplify(0.02)
         lines = () if region.is_empty else self._rows(region, guide, angle)
-        rows = swaths.cells(machine, posts.swerving(machine, lines, headland.posts, headland.count > 0), region)
+        rows = swaths.cells(
+            machine, posts.swerving(machine, lines, headland.posts, headland.count > 0), region
+        )
         fitted = ([ends.two_way(machine, row, self._route.ways.can_leave) for row in cell] for cell in rows)
         rows = [kept for cell in fitted if (kept := [row for row in cell if row])]
         strips = [machine.strip(row.worked) for cell in rows for row in cell]
@@ -161,7 +166,9 @@ class _Planner:
                 self._add(passes[count])
                 progress(0.7 + 0.3 * count / len(passes))
         if self._worked().intersection(self._reachable).area < _ENOUGH * self._reachable.area:
-            for swath in self._tour(self._gap_passes(self._worked(), _ENOUGH + 0.002), False, lambda share: None):
+            for swath in self._tour(
+                self._gap_passes(self._worked(), _ENOUGH + 0.002), False, lambda share: None
+            ):
                 self._add(swath)
 
     def result(self, rows: int) -> Plan:
@@ -212,7 +219,9 @@ class _Planner:
 
     def _gap_passes(self, worked: shapely.Geometry, aim: float) -> list[Cell]:
         left, allowed = self._reachable.difference(worked), (1 - aim) * self._reachable.area
-        passes = gaps.passes_over(self._machine, left, allowed, lambda: self._headland.other_rings, self._route.ways.can_leave)
+        passes = gaps.passes_over(
+            self._machine, left, allowed, lambda: self._headland.other_rings, self._route.ways.can_leave
+        )
         return [[swath] for swath in passes]
 
     def _tour(self, cells: list[Cell], then_laps: bool, progress: Progress) -> list[Swath]:

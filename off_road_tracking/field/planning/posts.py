@@ -27,7 +27,9 @@ def find_posts(machine: Machine, depth: float) -> list[Post]:
     rings = shapely.get_rings(field)
     holes = shapely.polygons(rings)
     radii, circles = shapely.minimum_bounding_radius(holes), shapely.minimum_bounding_circle(holes)
-    small = (radii < _LARGEST * machine.radius) & (shapely.area(circles) - shapely.area(holes) < machine.radius**2)
+    small = (radii < _LARGEST * machine.radius) & (
+        shapely.area(circles) - shapely.area(holes) < machine.radius**2
+    )
     small[0] = False
     lane = 2 * (machine.footprint.swept_radius(machine.working_radius) + machine.clearance)
     tree = shapely.STRtree(rings)
@@ -44,10 +46,14 @@ def without(region: shapely.Geometry, posts: list[Post]) -> shapely.Geometry:
     """With the holes filled that the posts make in it."""
     places = shapely.multipoints([(post.centre.real, post.centre.imag) for post in posts]) if posts else None
     holes = (shapely.Polygon(ring) for part in polygons_of(region) for ring in part.interiors)
-    return shapely.union_all([region, *(hole for hole in holes if hole.intersects(places))]) if posts else region
+    return (
+        shapely.union_all([region, *(hole for hole in holes if hole.intersects(places))]) if posts else region
+    )
 
 
-def swerving(machine: Machine, rows: Iterable[list[Line]], posts: list[Post], lapped: bool) -> Iterator[list[Line]]:
+def swerving(
+    machine: Machine, rows: Iterable[list[Line]], posts: list[Post], lapped: bool
+) -> Iterator[list[Line]]:
     """If they are to be `lapped`, the row nearest to each post circles it."""
     waiting = set(posts) if lapped else set()
     centres, reach = np.array([post.centre for post in posts]), [_room(machine, post) for post in posts]

@@ -133,7 +133,9 @@ class Roads:
 
     def _guesses(self, here: np.ndarray, there: np.ndarray) -> Array:
         places, headings = self._places, self._headings
-        return turns.shortest_lengths((places[here], headings[here]), places[there], headings[there], self._machine.radius)
+        return turns.shortest_lengths(
+            (places[here], headings[here]), places[there], headings[there], self._machine.radius
+        )
 
 
 def _cost(way: Way) -> float:

@@ -51,7 +51,9 @@ def in_parts(legs: list[RouteLeg], length: float) -> list[list[RouteLeg]]:
 class Route:
     """`rows` is the ground within the headland, which transits keep off."""
 
-    def __init__(self, machine: Machine, area: shapely.Geometry, rows: shapely.Geometry | None = None) -> None:
+    def __init__(
+        self, machine: Machine, area: shapely.Geometry, rows: shapely.Geometry | None = None
+    ) -> None:
         self._machine, self.ways = machine, Ways(machine, area, rows)
         self.legs: list[RouteLeg] = []
         self.strips: list[shapely.Geometry] = []  # of worked ground, one for each working leg
@@ -63,9 +65,11 @@ class Route:
     def start_at(self, pose: Place) -> bool:
         """Straight on at first, so that a vehicle with one antenna finds its heading. False if it cannot."""
         machine = self._machine
-        line = turns.trace(pose, [Piece(0.0, max(_RUN_OFF, machine.transition / 2))], machine.step)
-        if machine.fits(line) and self.ways.can_leave(line.pose(-1)):
-            self.legs.append(RouteLeg(line, False))
+        for length in (_RUN_OFF + machine.transition / 2, _RUN_OFF):
+            line = turns.trace(pose, [Piece(0.0, length)], machine.step)
+            if machine.fits(line) and self.ways.can_leave(line.pose(-1)):
+                self.legs.append(RouteLeg(line, False))
+                break
         return bool(self.legs)
 
     def add_pass(self, swath: Swath) -> bool:
@@ -111,7 +115,9 @@ class Route:
         spread = order[_MOST_ENTRIES :: len(order) // _MOST_ENTRIES + 1]
         found: list[tuple[Costed, Swath]] = []
         for index in [*order[:_MOST_ENTRIES], *spread]:
-            if len(found) >= _ENOUGH_ENTRIES or any(way.cost <= estimates[index] + machine.radius for way, _ in found):
+            if len(found) >= _ENOUGH_ENTRIES or any(
+                way.cost <= estimates[index] + machine.radius for way, _ in found
+            ):
                 break
             line = ring.round_from(entries[index] - run_out, len(ring) + 2 * run_out + 2)
             lap = self._leavable(Swath(line, run_out, len(line) - 1 - run_out))
@@ -154,7 +160,10 @@ class Route:
         return next((each for each in exits if self.ways.can_leave(each.line.pose(-1))), None)
 
     def _append(self, way: Way, swath: Swath) -> None:
-        legs = [RouteLeg(part, False) for part in (*way, swath.line[: swath.first + 1])]
+        # The turn is over part of the way along the run-in, and a long job may be divided there.
+        over = min(math.ceil(self._machine.transition / 2 / self._machine.step), swath.first)
+        run_in = swath.line[: over + 1], swath.line[over : swath.first + 1]
+        legs = [RouteLeg(part, False) for part in (*way, *run_in)]
         legs += [RouteLeg(swath.worked, True), RouteLeg(swath.line[swath.last :], False)]
         self.legs += [leg for leg in legs if len(leg.line) > 1]
         self.strips.append(self._machine.strip(swath.worked))

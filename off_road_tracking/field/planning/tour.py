@@ -34,7 +34,7 @@ def tour(
     cells: list[Cell],
     start: Place | None,
     finishing: Callable[[Places], Array],
-    progress: Callable[[float], None],
+    progress: Callable[[float], object],
 ) -> list[Swath]:
     """`finishing` gives the cost of ending at each place."""
     passes = _pattern(machine, cells, start)
@@ -42,7 +42,9 @@ def tour(
         return []
     links = _Links(ways, passes, start, finishing)
     ends = np.array([links.start, *range(2 * len(passes)), links.finish])
-    search = _Search(links, _LEAST_GAIN * machine.radius, (1 + _WAYS_A_PASS) * len(passes) + _MORE_WAYS, progress)
+    search = _Search(
+        links, _LEAST_GAIN * machine.radius, (1 + _WAYS_A_PASS) * len(passes) + _MORE_WAYS, progress
+    )
     for _ in range(_ROUNDS):
         ends = search.improved(ends)
     return [passes[end // 2].turned_round() if end % 2 else passes[end // 2] for end in ends[1:-1:2].tolist()]
@@ -111,7 +113,9 @@ class _Links:
 
 
 class _Search:
-    def __init__(self, links: _Links, least_gain: float, budget: int, progress: Callable[[float], None]) -> None:
+    def __init__(
+        self, links: _Links, least_gain: float, budget: int, progress: Callable[[float], object]
+    ) -> None:
         self._links, self._least_gain, self._budget, self._progress = links, least_gain, budget, progress
         self._settled: set[frozenset[int]] = set()
 
@@ -156,7 +160,7 @@ class _Search:
         return None
 
     def _chain(self, ends: Ends, costs: Array, at: int, gain: float, depth: int) -> Ends | None:
-        """`ends[at]` is loose, with `gain` saved so far. Each move turns round the passes up to another link."""
+        """`ends[at]` is loose, with `gain` saved so far. A move reverses the passes up to another link."""
         link, side = divmod(at, 2)
         joined, loosened = ends[side::2], ends[1 - side :: 2]
         joining = self._links.costs(ends.item(at))[joined]

@@ -31,7 +31,9 @@ def reversing(machine: Machine, start: Place, end: Place) -> Way | None:
     if not machine.may_reverse:
         return None
     longest = abs(end.position - start.position) + 2 * _DETOUR * machine.radius
-    ways = [_straight_at_cusps(way, machine.transition / 2) for way in _reversing_ways(start, end, machine.radius)]
+    ways = [
+        _straight_at_cusps(way, machine.transition / 2) for way in _reversing_ways(start, end, machine.radius)
+    ]
     return _first_that_fits(machine, start, ways, longest)
 
 
@@ -83,7 +85,10 @@ def eased(machine: Machine, pose: Place, leaving: bool) -> tuple[Place, Way]:
     if machine.can_circle(np.array([pose.position]), np.array([pose.heading])).any():
         return pose, []
     if not (can_turn(pose, 1) or can_turn(pose, -1)):
-        pieces = [Piece(side / (wider * radius), sign * size * radius) for (wider, size), side in product(_EASINGS, (1, -1))]
+        pieces = [
+            Piece(side / (wider * radius), sign * size * radius)
+            for (wider, size), side in product(_EASINGS, (1, -1))
+        ]
         ends = [_after(pose, piece) for piece in pieces]
         inside = machine.fits_at(*map(np.array, zip(*ends, strict=True)))
         for piece, end in compress(zip(pieces, ends, strict=True), inside):

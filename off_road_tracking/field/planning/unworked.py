@@ -29,7 +29,9 @@ def patches_left(
     large = max(machine.width, machine.radius / 2) * math.pi * machine.radius  # a pass as long as a half turn
     causes = [_cause(machine, boundary, patch, covered) for patch in missed[:_LISTED] if patch.area > large]
     if sum(patch.area for patch in missed) > (1 - _LEAST_COVERAGE) * field.area and causes:
-        raise PathError(f"this vehicle can work only {covered.area / field.area:.0%} of the field: {causes[0]}")
+        raise PathError(
+            f"this vehicle can work only {covered.area / field.area:.0%} of the field: {causes[0]}"
+        )
     return causes
 
 

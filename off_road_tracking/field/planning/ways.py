@@ -31,7 +31,9 @@ class Costed(NamedTuple):
 class Ways:
     """`rows` is the ground within the headland, which transits keep off."""
 
-    def __init__(self, machine: Machine, area: shapely.Geometry, rows: shapely.Geometry | None = None) -> None:
+    def __init__(
+        self, machine: Machine, area: shapely.Geometry, rows: shapely.Geometry | None = None
+    ) -> None:
         self._machine, self._area = machine, area
         self._rows = shapely.Polygon() if rows is None else rows
         shapely.prepare(self._rows)
@@ -50,7 +52,10 @@ class Ways:
         corner, size, tolls = self._tolls
         chords = places - start.position
         cells = (start.position + _CHORD * chords - corner) / size
-        rows, columns = (np.clip(part.astype(int), 0, most - 1) for part, most in zip((cells.real, cells.imag), tolls.shape, strict=True))
+        rows, columns = (
+            np.clip(part.astype(int), 0, most - 1)
+            for part, most in zip((cells.real, cells.imag), tolls.shape, strict=True)
+        )
         lengths = turns.shortest_lengths(start, places, heading, self._machine.radius)
         return np.asarray(lengths + np.abs(chords) * tolls[rows, columns].mean(axis=0))
 
@@ -75,11 +80,11 @@ class Ways:
 
     def _candidates(self, start: Place, end: Place) -> Iterator[Way]:
         machine = self._machine
+        near = abs(end.position - start.position) < _NEAR * machine.radius + 2 * machine.width
         if (direct := turns.forward(machine, start, end)) is not None:
             yield direct
-        elif abs(end.position - start.position) < _NEAR * machine.radius + 2 * machine.width:
-            if backing := turns.reversing(machine, start, end):
-                yield backing
+        elif near and (backing := turns.reversing(machine, start, end)):
+            yield backing
         if way := self._roads.way(start, end):
             yield way
 
