@@ -42,13 +42,16 @@ def passes_over(
         return []
     gaps = _Gaps(patches)
 
-    def valued(swath: Swath, strip: shapely.Geometry) -> float:
-        drive = (swath.last - swath.first) * machine.step + least_drive
-        return gaps.area_under(strip) / (machine.width * drive)
+    def valued(swath: Swath, area: float) -> float:
+        """Ground that is worked twice costs seed or spray as well as time."""
+        length, gain = (swath.last - swath.first) * machine.step, area / machine.width
+        return gain / (length + least_drive + max(length - gain, 0.0))
 
     candidates = _candidates(machine, patches, rings())
     strips = [machine.strip(swath.worked) for swath in candidates]
-    queue = [(-valued(swath, strips[number]), number) for number, swath in enumerate(candidates)]
+    queue = [
+        (-valued(swath, gaps.area_under(strips[number])), number) for number, swath in enumerate(candidates)
+    ]
     heapq.heapify(queue)
     chosen, fitted = [], set()
     while queue and -queue[0][0] > (_POOREST if excess > 0 else _WORTHWHILE):
@@ -58,12 +61,21 @@ def passes_over(
                 continue
             candidates[number], strips[number] = swath, machine.strip(swath.worked)
             fitted.add(number)
-        if (value := valued(candidates[number], strips[number])) < -0.99 * before:
+        if (value := valued(candidates[number], gaps.area_under(strips[number]))) < -0.99 * before:
             heapq.heappush(queue, (-value, number))
         else:
-            chosen.append(candidates[number])
+            chosen.append(number)
             excess -= gaps.take(strips[number])
-    return chosen
+    # Later passes may have done most of an earlier one's work, and the last may have done more than was needed.
+    gaps = _Gaps(patches)
+    for number in chosen[::-1]:
+        others = np.array([strips[other] for other in chosen if other != number], dtype=object)
+        near = shapely.union_all(others[shapely.intersects(strips[number], others)])
+        alone = gaps.area_under(strips[number].difference(near))
+        if valued(candidates[number], alone) < (_POOREST if excess + alone > 0 else _WORTHWHILE):
+            chosen.remove(number)
+            excess += alone
+    return [candidates[number] for number in chosen]
 
 
 def _candidates(machine: Machine, patches: list[shapely.Geometry], rings: list[Line]) -> list[Swath]:

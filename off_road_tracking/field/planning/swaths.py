@@ -17,7 +17,7 @@ from off_road_tracking.field.planning.lines import Line, Machine
 from off_road_tracking.maths import Places
 from off_road_tracking.path.curve import Curve
 
-_BRIDGED = 5.0  # radii; over a shorter stretch that needs no work, driving on beats two turns
+_BRIDGED = 1.0  # radii, besides the run-outs; over a shorter stretch that needs no work, the tool stays down
 _ACROSS_TOOL = (-0.45, 0.0, 0.45)  # in widths: where it is asked whether the ground needs work
 
 
