@@ -23,6 +23,8 @@ _ACTIONS = {
     "list": (topics.LIST_JOBS, [], "list the jobs, the latest first"),
     "show": (topics.SHOW_JOB, [], "show the job in force, and its progress"),
     "gaps": (topics.FILL_GAPS, [], "lay a path over the gaps of the job in force"),
+    "shed": (topics.TO_THE_SHED, [], "lay a path from the vehicle to the shed"),
+    "back": (topics.BACK_TO_WORK, [], "lay a path back to where the work stopped"),
     "again": (topics.RUN_JOB_AGAIN, [], "start the job in force again, on clean ground"),
     "rename": (topics.RENAME_JOB, ["old", "name"], "give a job another name"),
     "remove": (topics.REMOVE_JOB, ["name"], "delete a job and its record"),
@@ -143,5 +145,6 @@ def _summary(figures: dict[str, Any]) -> str:
         "job": figures["name"],
         "boundary": figures["boundary"] or "none",
         "path": figures["path"] or "none",
+        **({"detour": wording.DETOURS[figures["detour"]]} if figures["detour"] in wording.DETOURS else {}),
     }
     return "\n".join(f"{name:11}{text}" for name, text in {**lines, **wording.captioned(figures)}.items())

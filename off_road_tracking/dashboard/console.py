@@ -113,6 +113,8 @@ class Console:
             ),
             topics.RUN_JOB_AGAIN: ("starting again", lambda _: jobs.order(topics.RUN_JOB_AGAIN)),
             topics.FILL_GAPS: ("finding a way over the gaps", lambda _: jobs.order(topics.FILL_GAPS)),
+            topics.TO_THE_SHED: ("finding a way to the shed", lambda _: jobs.order(topics.TO_THE_SHED)),
+            topics.BACK_TO_WORK: ("finding a way back", lambda _: jobs.order(topics.BACK_TO_WORK)),
             topics.ADD_OBSTACLE: ("adding the obstacle", jobs.add_obstacle),
             topics.UNDO_OBSTACLE: ("taking the obstacle back", lambda _: jobs.order(topics.UNDO_OBSTACLE)),
             "remove_file": ("removing the file", lambda order: files.remove(order.get("file"))),

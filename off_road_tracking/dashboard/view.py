@@ -10,6 +10,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.dashboard.advice import SILENT, advice
 from off_road_tracking.dashboard.graph import Readings
 from off_road_tracking.job import wording
+from off_road_tracking.job.folder import SHED
 from off_road_tracking.messages import DRIVING_STATES, Status
 from off_road_tracking.wire.status import OK
 
@@ -27,7 +28,8 @@ _OF_THE_JOB = (
     "finished",
     "gaps",
     "obstacles",
-    "filling_gaps",
+    "detour",
+    "has_shed",
     "area_done",
 )
 _NOTICES = ("path_skipped", "boundary_pending", "will_resume")  # warnings that the banner gives too
@@ -46,9 +48,8 @@ def view(config: Config, readings: Readings, stopped: bool = False) -> dict[str,
         status = replace(status, state="idle")  # it finished another path, or has been driven back
     job = readings.job
     if status.state == "finished" and not (status.ready or status.reason):
-        status = replace(
-            status, reason=_what_is_left(job), reason_code="" if job and job["gaps"] else "path_finished"
-        )
+        left = _what_is_left(job)
+        status = replace(status, reason=left, reason_code="" if left else "path_finished")
     shown = {
         "state": status.state,
         "title": _title(status) if readings.status else "No controller",
@@ -128,6 +129,8 @@ def _title(status: Status) -> str:
 
 
 def _what_is_left(job: Mapping[str, Any] | None) -> str:
+    if job and job["detour"] == SHED and not job["finished"]:
+        return "at the shed; to go on, press Back to the work under Job"
     if not (job and job["gaps"]):
         return ""
     return f"{job['gap_length']:.1f} m are left in {job['gaps']} gap(s); see Job"
@@ -145,7 +148,7 @@ def _source(file: str, job: Mapping[str, Any] | None, kind: str) -> str:
     """A job's own copy goes by the name of the user's file."""
     if not (job and os.path.dirname(file) == job["folder"]):
         return os.path.basename(file)
-    return "over the gaps" if kind == "path" and job["filling_gaps"] else str(job[kind])
+    return wording.DETOURS.get(job["detour"] if kind == "path" else "", str(job[kind]))
 
 
 def _fix(status: Status, readings: Readings) -> dict[str, object]:

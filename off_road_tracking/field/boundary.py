@@ -1,6 +1,7 @@
-"""A field's outline, with its holes."""
+"""A field's outline, with its holes and the way to it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -19,19 +20,30 @@ _LOOP = 0.02  # of a ring's area; a smaller loop is the overlap of a driven lap,
 
 @dataclass(frozen=True, eq=False)
 class Boundary:
-    area: shapely.Geometry  # one polygon or several, in metres
+    area: shapely.Geometry  # all the ground where the vehicle may be: one polygon or several, in metres
     frame: LocalFrame | None = None
     name: str = ""
     notes: tuple[str, ...] = ()
+    to_work: shapely.Geometry | None = None  # the field, where `area` has drive-only ground too
+    tracks: tuple[Points, ...] = ()  # each from the shed into the field
+
+    @cached_property
+    def work_area(self) -> shapely.Geometry:
+        """What is cut out of `area` is not worked either."""
+        if self.to_work is None:
+            return self.area
+        return shapely.union_all(polygons_of(self.area.intersection(self.to_work)))
 
     def in_frame(self, frame: LocalFrame | None) -> "Boundary":
         """The same ground seen from `frame`. A boundary with no origin of its own just takes it."""
         if frame is None or frame == self.frame:
             return self
-        moved = shapely.transform(
-            self.area, lambda xy: Points.local(xy[:, 0], xy[:, 1], frame=self.frame).in_frame(frame).xy
+        area, to_work = shapely.transform(
+            [self.area, self.to_work],
+            lambda xy: Points.local(xy[:, 0], xy[:, 1], frame=self.frame).in_frame(frame).xy,
         )
-        return replace(self, area=moved, frame=frame)
+        tracks = tuple(track.in_frame(frame) for track in self.tracks)
+        return replace(self, area=area, frame=frame, to_work=to_work, tracks=tracks)
 
     @property
     def rings(self) -> list[Array]:

@@ -12,6 +12,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.config.field import FieldSettings
 from off_road_tracking.errors import PathError
 from off_road_tracking.field.boundary import Boundary, polygons_of, rings_of
+from off_road_tracking.field.boundary_access import filled
 from off_road_tracking.field.boundary_shapes import boundary_of, is_closed, is_outline
 from off_road_tracking.formats import agopengps, fences, geojson, gml, gpx, isoxml, kml, shapefiles, wkt
 from off_road_tracking.formats.documents import parse_json, parse_xml
@@ -34,6 +35,7 @@ from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.text_files import decode, read_bytes
 
 _LARGEST_GAP = 15.0  # m between the ends of a driven lap
+_SLIVER = 0.1  # m²
 
 
 def read_boundary(
@@ -43,6 +45,12 @@ def read_boundary(
     obstacle_radius: float = FieldSettings.obstacle_radius,
 ) -> Boundary:
     """The arguments are as the settings `field.name`, `path.crs` and `field.obstacle_radius`."""
+    shapes = read_shapes(file, crs)
+    with about_file(file):
+        return boundary_of(shapes, name.strip(), obstacle_radius)
+
+
+def read_shapes(file: str | os.PathLike[str], crs: str = "") -> list[Shape]:
     source = pathlib.Path(os.path.expanduser(file))
     data = None if source.is_dir() else read_bytes(source, MAX_BYTES, PathError)
     with about_file(file):
@@ -50,13 +58,12 @@ def read_boundary(
             shapes = _from_folders(folders_on_disk(source) if data is None else folders_in_archive(data), crs)
         else:
             shapes = _from_file(data, DiskFolder(source.parent), source.name, crs)
-        shapes = [
+        return [
             shape._replace(
                 points=placed(shape.points, crs), holes=tuple(placed(each, crs) for each in shape.holes)
             )
             for shape in _with_outlines(shapes)
         ]
-        return boundary_of(shapes, name.strip(), obstacle_radius)
 
 
 def read_as_stated(file: str | os.PathLike[str], config: Config) -> Boundary:
@@ -74,10 +81,24 @@ def write_boundary(boundary: Boundary, file: pathlib.Path, force: bool = False) 
 
 def boundary_text(boundary: Boundary) -> str:
     """As GeoJSON. It must have an origin."""
-    assert boundary.frame
-    geometry = area_geometry(boundary.area, boundary.frame)
-    feature = {"type": "Feature", "properties": {"name": boundary.name}, "geometry": geometry}
-    return json.dumps({"type": "FeatureCollection", "features": [feature]}) + "\n"
+    frame, field = boundary.frame, boundary.work_area
+    assert frame
+    marked: list[tuple[dict[str, str], dict[str, object]]] = []
+    if boundary.to_work is not None:
+        if yards := [each for each in polygons_of(boundary.area.difference(field)) if each.area > _SLIVER]:
+            marked.append(({geojson.MARK: "drive_only"}, area_geometry(shapely.union_all(yards), frame)))
+        field = shapely.union_all(
+            polygons_of(boundary.area.intersection(filled(field)))
+        )  # a hole would be read as a keep-out
+    for track in boundary.tracks:
+        places = np.column_stack(frame.to_geodetic(*track.xy.T)[::-1]).round(9).tolist()
+        line = {"type": "LineString", "coordinates": places}
+        marked.append(({"name": track.name, geojson.MARK: "track"}, line))
+    features = [
+        {"type": "Feature", "properties": about, "geometry": geometry}
+        for about, geometry in [({"name": boundary.name}, area_geometry(field, frame)), *marked]
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features}) + "\n"
 
 
 def area_geometry(area: shapely.Geometry, frame: LocalFrame) -> dict[str, object]:
@@ -114,7 +135,10 @@ def _from_file(data: bytes, folder: Folder, name: str, crs: str) -> list[Shape]:
     if fences.is_polygon_file(head, suffix):
         return fences.of_polygon_file(text, suffix)
     shapes = _drawn(text, head, folder, crs)
-    if any(is_outline(shape) or (shape.kind == "line" and len(shape.points.xy) > 2) for shape in shapes):
+    if any(
+        is_outline(shape) or shape.role == "drive_only" or (shape.kind == "line" and len(shape.points.xy) > 2)
+        for shape in shapes
+    ):
         return shapes
     # Its points in their order are then the corners, be they pins, waypoints or the rows of a table.
     lines = [Shape("line", line) for line in parse_tracks(text, "", folder, crs)]

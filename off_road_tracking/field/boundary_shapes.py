@@ -10,6 +10,7 @@ import shapely
 
 from off_road_tracking.errors import PathError
 from off_road_tracking.field.boundary import MAX_PERIMETER, MAX_RINGS, MAX_VERTICES, Boundary, enclosed
+from off_road_tracking.field.boundary_access import with_access
 from off_road_tracking.formats.points import Points, steps
 from off_road_tracking.formats.shapes import Shape
 from off_road_tracking.geodesy import LocalFrame
@@ -24,6 +25,7 @@ _QUARTER = 16  # segments of a quarter circle
 _LISTED = 8  # fields named in a message
 _ELSEWHERE = "outside the field"
 _NAMED = 3  # shapes named in a note
+_ACCESS = ("drive_only", "corridor", "track")
 
 _KEEP_OUT = re.compile(r"exclu(sion|de)|keep.?out|no.?go\b|obstacle|forbidden|hindernis", re.IGNORECASE)
 _IN_THE_WAY = re.compile(
@@ -71,29 +73,37 @@ def boundary_of(shapes: Sequence[Shape], wanted: str = "", clearance: float = 1.
     if not wanted and len(fields) > 1 and fields[0].shape.role != "fence":
         used = "; ".join(map(str, fields[:_LISTED]))
         notes.append(f"{len(fields)} outlines are all used ({used}); field.name picks one")
-    around = _Surroundings(whole.difference(shapely.union_all(holes)), frame, clearance)
+    yards, corridors = (_grounds(shapes, role, frame) for role in ("drive_only", "corridor"))
+    around = _Surroundings(whole.difference(shapely.union_all(holes)), [*yards, *corridors], frame, clearance)
     for number, shape in enumerate(outlines, 1):
         if number not in numbers:
             around.take_outline(number, shape)
     for shape in shapes:
-        if not is_outline(shape):
+        if not is_outline(shape) and shape.role not in _ACCESS:
             around.take(shape)
     # In one cut: each moves the corner at which the rings start, and a plan depends on that.
-    area = whole.difference(shapely.union_all([*kept_out, *holes, *around.kept_out])).simplify(_TOLERANCE)
+    out = shapely.union_all([*kept_out, *holes, *around.kept_out])
+    area = whole.difference(out).simplify(_TOLERANCE)
     if area.area < _SMALLEST:
         cause = "what it keeps out leaves" if kept_out or around.kept_out else "it encloses"
         raise PathError(
             f"{cause} less than {_SMALLEST:g} m²" + "; are its x and y degrees?" * (frame is None)
         )
     stated = [note for shape in (*(each.shape for each in fields), *shapes) for note in shape.points.notes]
-    return Boundary(
+    field = Boundary(
         area, frame, fields[0].shape.points.name, tuple(dict.fromkeys([*stated, *notes, *around.notes()]))
     )
+    tracks = [shape.points.in_frame(frame) for shape in shapes if shape.role == "track"]
+    return with_access(field, yards, corridors, tracks, out) if yards or tracks else field
 
 
 def is_outline(shape: Shape) -> bool:
     """Whether it may be a field's."""
     return shape.kind in ("area", "circle") and shape.role in ("", "fence")
+
+
+def may_be_the_field(shape: Shape) -> bool:
+    return is_outline(shape) and not _says(_KEEP_OUT, shape)
 
 
 def is_closed(line: Points) -> bool:
@@ -103,7 +113,7 @@ def is_closed(line: Points) -> bool:
 def _picked(outlines: list[Shape], wanted: str, listing: str) -> list[int]:
     numbered = list(enumerate(outlines, 1))
     if not wanted:
-        return [i for i, each in numbered if not _says(_KEEP_OUT, each)] or [i for i, _ in numbered]
+        return [i for i, each in numbered if may_be_the_field(each)] or [i for i, _ in numbered]
     named = [i for i, each in numbered if each.points.name.casefold() == wanted.casefold()]
     if not (picked := [i for i, _ in numbered if str(i) == wanted] or named):
         raise PathError(f"field.name: {wanted!r} does not pick one of its fields ({listing})")
@@ -156,9 +166,16 @@ def _joined(fields: list[_Area], listing: str) -> shapely.Geometry:
 class _Surroundings:
     """Takes all that is not the field, and says what became of each."""
 
-    def __init__(self, area: shapely.Geometry, frame: LocalFrame | None, clearance: float) -> None:
+    def __init__(
+        self,
+        area: shapely.Geometry,
+        drive_only: list[shapely.Geometry],
+        frame: LocalFrame | None,
+        clearance: float,
+    ) -> None:
         self.kept_out: list[shapely.Geometry] = []
         self._area, self._frame, self._clearance = area, frame, clearance
+        self._driven = shapely.union_all([area, *drive_only]) if drive_only else area
         self._fates: dict[str, list[Shape]] = {}
 
     def take_outline(self, number: int, shape: Shape) -> None:
@@ -210,7 +227,7 @@ class _Surroundings:
         return notes
 
     def _keep_out(self, ground: shapely.Geometry, shape: Shape, fate: str) -> None:
-        if ground.intersection(self._area).area < _TOLERANCE:
+        if ground.intersection(self._driven).area < _TOLERANCE:
             return self._note(_ELSEWHERE, shape)
         self.kept_out.append(ground)
         if len(self.kept_out) > MAX_RINGS:
@@ -222,11 +239,20 @@ class _Surroundings:
         if not _is_near(shape.points, self._frame) or self._area.is_empty:
             return False
         xy, reach = shape.points.in_frame(self._frame).xy, shape.size + self._clearance
-        low, high = np.reshape(self._area.bounds, (2, 2))
+        low, high = np.reshape(self._driven.bounds, (2, 2))
         return bool((xy.max(axis=0) > low - reach).all() and (xy.min(axis=0) < high + reach).all())
 
     def _note(self, fate: str, shape: Shape) -> None:
         self._fates.setdefault(fate, []).append(shape)
+
+
+def _grounds(shapes: Sequence[Shape], role: str, frame: LocalFrame | None) -> list[shapely.Geometry]:
+    chosen = [shape for shape in shapes if shape.role == role]
+    _check_sizes(chosen)
+    if far := [shape for shape in chosen if not _is_near(shape.points, frame)]:
+        what = "a track" if role == "corridor" else "drive-only ground"
+        raise PathError(f"{what}{_names(far)} is nowhere near the field")
+    return [_area(0, shape, frame).ground for shape in chosen]
 
 
 def _area(number: int, shape: Shape, frame: LocalFrame | None) -> _Area:
@@ -236,7 +262,8 @@ def _area(number: int, shape: Shape, frame: LocalFrame | None) -> _Area:
         radius = shape.size / (1.0 if shape.role == "fence" else math.cos(math.pi / 4 / _QUARTER))
         outline = shapely.points(xy[0]).buffer(radius, quad_segs=_QUARTER)
     else:
-        outline = enclosed(xy, f"ring {number}" if number else f"the keep-out{_names([shape])}")
+        kind = "drive-only ground" if shape.role in _ACCESS else "keep-out"
+        outline = enclosed(xy, f"ring {number}" if number else f"the {kind}{_names([shape])}")
     near = (hole for hole in shape.holes if len(hole.xy) and _is_near(hole, frame))
     holes = [enclosed(hole.in_frame(frame).xy, f"a hole of ring {number}") for hole in near]
     return _Area(number, shape, outline, holes)

@@ -12,12 +12,11 @@ from off_road_tracking.errors import PathError
 from off_road_tracking.field.fence import stated_boundary
 from off_road_tracking.formats.guidance import EDGE_NOTE, across, inside
 from off_road_tracking.formats.points import MAX_LENGTH, Points
+from off_road_tracking.formats.row_lines import MAX_ROWS
 from off_road_tracking.maths import Array
 from off_road_tracking.path import arcs
 from off_road_tracking.path.arcs import Piece, Place
 from off_road_tracking.path.path import Path, turn_radius
-
-MAX_ROWS = 2000
 
 _MOST_STEERING = 0.9  # of the end stop, to make a U-turn rather than a fishtail
 _SHORTEST_REVERSE = 1.5  # m
@@ -105,20 +104,20 @@ def _alongside(rows: list[np.ndarray], names: list[str]) -> tuple[list[np.ndarra
 
 def _driven(rows: list[np.ndarray], order: Sequence[int], source: Points, config: Config) -> Path:
     """`rows` are in their order across the field, and all one way round."""
+    from off_road_tracking.field.planning.given_rows import carried, plan_rows  # these need shapely
+
     if wrong := [number for number in order if not 1 <= number <= len(rows)]:
         raise PathError(f"--rows: there is no row {wrong[0]}; they count from 1 to {len(rows)}")
     indices = [number - 1 for number in order]
+    lines = [Points.local(row.real, row.imag, frame=source.frame) for row in rows]
     if (boundary := stated_boundary(config, source.frame)) is not None:
-        from off_road_tracking.field.planning.given_rows import plan_rows
-
         if boundary.frame != source.frame:
             raise PathError("with no origin, it cannot be kept inside field.boundary")
-        lines = [Points.local(row.real, row.imag, frame=source.frame) for row in rows]
         return plan_rows(lines, indices, replace(boundary, notes=(*source.notes, *boundary.notes)), config)
     driven = [
         rows[index][:: -1 if count % 2 else 1] for count, index in enumerate(indices or range(len(rows)))
     ]
-    return _joined(driven, source, config)
+    return _joined(driven, replace(source, rows=carried(lines, config)), config)
 
 
 def _joined(rows: list[np.ndarray], source: Points, config: Config) -> Path:

@@ -1,6 +1,7 @@
 """GeoJSON (RFC 7946): lines, or else the outlines of polygons, or else the points in their order."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,9 +12,15 @@ from off_road_tracking.formats.documents import laid_out_as
 from off_road_tracking.formats.features import check_count
 from off_road_tracking.formats.points import Points
 from off_road_tracking.formats.projection import projected
-from off_road_tracking.formats.shapes import Shape
+from off_road_tracking.formats.shapes import Role, Shape
 from off_road_tracking.maths import Array
 
+MARK = "off_road_tracking"  # our property, which alone makes a shape drive-only ground or a track
+
+_MARKED: dict[tuple[str, str], Role] = {
+    ("Polygon", "drive_only"): "drive_only",
+    ("LineString", "track"): "track",
+}
 _SPEEDS = "signed_speeds"  # our property: m/s at each point, negative in reverse
 
 _KINDS = ("type", "kind", "role", "class", "category", "layer", "natural")  # properties that say what it is
@@ -38,17 +45,28 @@ def shapes(document: dict[str, Any], crs: str = "") -> list[Shape]:
         with_area = {id(about) for kind, _, about in drawn if kind == "Polygon" and about}
         for kind, places, about in drawn:
             labels = " ".join(str(value) for key, value in about.items() if key.lower() in _KINDS)
+            role = _role(kind, about)
             if kind == "Polygon" and places:
                 outline, *holes = (_line(ring, about, system, crs) for ring in places)
-                found.append(Shape("area", outline, tuple(holes), labels=labels))
+                found.append(Shape("area", outline, tuple(holes), role, labels=labels))
             elif kind == "LineString":
-                found.append(Shape("line", _line(places, about, system, crs), labels=labels))
+                found.append(Shape("line", _line(places, about, system, crs), role=role, labels=labels))
             elif kind == "Point" and places:  # beside a polygon in one feature, it only places the name
                 point = _line([places], {"name": _name(about)}, system, crs)
                 found.append(
                     Shape("point", point, role="other" if id(about) in with_area else "", labels=labels)
                 )
         return found
+
+
+def _role(kind: str, about: dict[str, Any]) -> Role:
+    mark = next((str(value or "").strip() for key, value in about.items() if key.lower() == MARK), "")
+    role = _MARKED.get((kind, re.sub(r"[ -]", "_", mark.lower())), "")
+    if mark and not role:
+        raise PathError(
+            f"a {kind} has {MARK} {mark[:40]!r}; only a Polygon can be drive_only, and a LineString a track"
+        )
+    return role
 
 
 def _name(about: dict[str, Any]) -> str:

@@ -14,6 +14,7 @@ _NAMES = {
     "direction": "direction",
     "work": "work",
     "wait": "wait",
+    "rows": "rowlines",
     "crs": "zone utmzone epsg crs",
     "name": "pathname",
     "version": "pathversion",

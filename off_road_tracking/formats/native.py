@@ -4,10 +4,12 @@ import csv
 import io
 import math
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
 from off_road_tracking.errors import PathError
+from off_road_tracking.formats import row_lines
 from off_road_tracking.formats.documents import number, xml_safe
 from off_road_tracking.formats.points import Points
 from off_road_tracking.geodesy import LocalFrame
@@ -62,4 +64,10 @@ def write(points: Points) -> str:
     actions = {name: column.tolist() for name, column in stated.items() if column is not None}
     first, *rest = zip(*places.tolist(), points.speed.round(3).tolist(), *actions.values(), strict=True)
     top = row(*first, last_cells=about(points.name, frame, VERSION if actions else 1))
-    return header(frame is not None, list(actions)) + top + "".join([row(*values) for values in rest])
+    lines = [header(frame is not None, list(actions)), top, *[row(*values) for values in rest]]
+    if points.rows:
+        cells = ["row_lines", *row_lines.cells(points.rows, frame)]
+        if len(cells) > len(lines):
+            raise PathError("the path has too few points to carry its rows")
+        lines = [f"{line[:-1]},{cell}\n" for line, cell in zip_longest(lines, cells, fillvalue="")]
+    return "".join(lines)

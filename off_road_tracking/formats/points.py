@@ -26,6 +26,7 @@ class Points:
     wait: Array | None = None  # seconds to stand still at each point
     outline: Array | None = None  # of the field across which this AB line gives the rows
     is_edge: bool = False  # of the first pass, which lies half a width to its right
+    rows: tuple[Array, ...] = ()  # the line of each row of vines or trees, in their order across the block
 
     def __post_init__(self) -> None:
         for name in ("xy", "speed", "work", "wait", "outline"):
@@ -82,11 +83,15 @@ class Points:
             return self
         if self.frame is None:
             return replace(self, frame=frame)
-        moved = Points.geodetic(*self.frame.to_geodetic(*self.xy.T), frame=frame)
-        outline = self.outline
-        if outline is not None:
-            outline = Points.geodetic(*self.frame.to_geodetic(*outline.T), frame=frame).xy
-        return replace(self, xy=moved.xy, frame=frame, outline=outline)
+        own = self.frame
+
+        def moved(xy: Array) -> Array:
+            return Points.geodetic(*own.to_geodetic(*xy.T), frame=frame).xy
+
+        outline = None if self.outline is None else moved(self.outline)
+        return replace(
+            self, xy=moved(self.xy), frame=frame, outline=outline, rows=tuple(map(moved, self.rows))
+        )
 
     def with_actions(self, work: ArrayLike | None, wait: ArrayLike | None) -> "Points":
         """With the tool's switch and the waits, one value a point."""

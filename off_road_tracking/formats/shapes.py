@@ -10,7 +10,8 @@ from off_road_tracking.formats.points import Points
 from off_road_tracking.formats.projection import from_gis
 
 # A `fence` must be kept inside, whatever other there is. `other` is neither a field nor in the way.
-Role = Literal["", "fence", "keep_out", "other"]
+# The vehicle may drive on `drive_only` ground, and in the `corridor` along a `track` from the shed.
+Role = Literal["", "fence", "keep_out", "other", "drive_only", "corridor", "track"]
 
 
 class Shape(NamedTuple):

@@ -3,12 +3,13 @@
 import difflib
 import math
 import re
+from dataclasses import replace
 from operator import itemgetter
 
 import numpy as np
 
 from off_road_tracking.errors import PathError
-from off_road_tracking.formats import native
+from off_road_tracking.formats import native, row_lines
 from off_road_tracking.formats.cut_off import cut_off_line
 from off_road_tracking.formats.documents import number, split_lines
 from off_road_tracking.formats.headers import meaning
@@ -56,6 +57,7 @@ def read(text: str, columns: str = "", crs: str = "") -> Points:
     name = native.read_name(table.stated("name"))
     build = Points.local if layout.position[0] == "x" else Points.geodetic
     points = build(first, second, table.speeds(), table.frame(), name).noted(*notes)
+    points = replace(points, rows=table.row_lines(points.frame))
     return placed(table.with_actions(points), crs or table.system(points))
 
 
@@ -115,6 +117,9 @@ class _Table:
             return None
         stated["origin_altitude"] = self.stated("origin_altitude") or "0"
         return origin(*(number(cell, part) for part, cell in stated.items()))
+
+    def row_lines(self, frame: LocalFrame | None) -> tuple[Array, ...]:
+        return row_lines.read(self._cells.get("rows", ()), frame)
 
     def numbers(self, role: str) -> Array:
         cells, scale = self._cells[role], self._layout.columns[role][1]

@@ -31,6 +31,10 @@ MANIFEST = "job.json"
 # The settings that a job keeps as they are.
 KEPT = ("tool.width", "speed.cruise", "path.nudge_east", "path.nudge_north", "dashboard.row_overlap")
 
+# The kinds of detour, which a copy has as its `source`.
+GAPS, SHED, BACK = "gaps", "shed", "back"
+
+_STORED_AS = {"detour": "gap_path"}
 _MAX_BYTES = 10_000_000
 _MOST_STOPS = 2000
 
@@ -49,7 +53,11 @@ class Job:
     folder: Path
     path: Copy = field(default_factory=Copy)
     boundary: Copy = field(default_factory=Copy)
-    gap_path: Copy = field(default_factory=Copy)  # driven in place of `path`, while there is one
+    detour: Copy = field(default_factory=Copy)  # driven in place of `path`, while there is one
+    left_plan: tuple[int, float] = (
+        0,
+        0.0,
+    )  # the count of rows when the last was laid, and the `s` to resume at
     before_obstacles: list[Copy] = field(default_factory=list)  # the boundary before each was added
     settings: dict[str, Value] = field(default_factory=dict)
     launched: dict[str, Value] = field(default_factory=dict)  # what the launch gave when it was last open
@@ -68,13 +76,15 @@ class Job:
         try:
             stored = json.loads(text)
             if (version := stored["job_version"]) <= VERSION:
-                return cls(folder, **{name: _READERS[name](stored[name]) for name in _READERS})
+                stored = {"left_plan": (0, 0.0), **stored}
+                values = {name: read(stored[_STORED_AS.get(name, name)]) for name, read in _READERS.items()}
+                return cls(folder, **values)
         except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
             raise InputError(f"{file}: it is damaged, or is not a job's") from None
         raise InputError(f"{file}: job_version {version} is a later release's; this one reads {VERSION}")
 
     def save(self, as_ended: bool = False) -> None:
-        stored = {each.name: getattr(self, each.name) for each in fields(self)[1:]}
+        stored = {_STORED_AS.get(each.name, each.name): getattr(self, each.name) for each in fields(self)[1:]}
         stored |= {name: copy._asdict() for name, copy in stored.items() if isinstance(copy, Copy)}
         stored["before_obstacles"] = [copy._asdict() for copy in self.before_obstacles]
         write_whole(
@@ -94,7 +104,7 @@ class Job:
 
     def as_settings(self) -> dict[str, Value]:
         """Those that put it in force."""
-        path = self.gap_path if self.gap_path.file else self.path
+        path = self.detour if self.detour.file else self.path
         return {
             **self.settings,
             **dict.fromkeys(("path.track", "path.columns", "path.crs", "field.name"), ""),
@@ -104,10 +114,13 @@ class Job:
         }
 
     def left_at(self, rows: Rows, path: Copy) -> float | None:
-        """How far along `path` the vehicle last was in this run."""
-        on_it = rows["s"][rows["path"] == path.number]
+        """How far along `path` the vehicle last was in this run, or where a detour is to bring it."""
+        count, resume_at = self.left_plan
+        on_it = rows["s"][count:][rows["path"][count:] == path.number]
         if path.file and len(on_it):
             return float(on_it[-1])
+        if count and path == self.path:
+            return resume_at
         return self.carried_over if self.carried_over and path == self.path else None
 
     def add_stop(self, stop: Stop) -> None:
@@ -184,7 +197,7 @@ def owner_of(file: str) -> tuple[Job, Copy] | None:
     if not (place.parent / MANIFEST).is_file():
         return None
     job = Job.load(place.parent)
-    return next(((job, copy) for copy in (job.path, job.gap_path) if copy.file == place.name), None)
+    return next(((job, copy) for copy in (job.path, job.detour) if copy.file == place.name), None)
 
 
 def left_at(job: Job, path: Copy) -> float | None:
@@ -229,14 +242,14 @@ def _stops(stored: dict[str, Any]) -> dict[int, list[Stop]]:
 
 
 _READERS: dict[str, Any] = {
-    **dict.fromkeys(("path", "boundary", "gap_path"), _copy),
+    **dict.fromkeys(("path", "boundary", "detour"), _copy),
     "before_obstacles": lambda stored: [_copy(each) for each in stored],
     "settings": _settings,
     "launched": lambda stored: _settings(stored, (*KEPT, "field.boundary")),
     "run": int,
     "stops": _stops,
     "carried_over": _finite,
-    "counted": lambda stored: (int(stored[0]), _finite(stored[1])),
+    **dict.fromkeys(("counted", "left_plan"), lambda stored: (int(stored[0]), _finite(stored[1]))),
     "under_way": bool,
     "simulated": bool,
 }

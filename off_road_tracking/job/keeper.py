@@ -5,6 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -24,7 +25,6 @@ from off_road_tracking.job.track import WORK, Rows, as_rows, sealed
 from off_road_tracking.messages import Status
 from off_road_tracking.wire.drawing import Drawing
 
-_AT_THE_END = 1.0  # m
 _MOST_UNFILED = 100_000  # batches of rows that wait for a job to be made
 
 
@@ -109,6 +109,16 @@ class Keeper:
         if job:
             self._point()
 
+    def take_detour(self, detour: Copy, resume_at: float | None = None) -> None:
+        """Puts it in place of the plan, which will go on at `resume_at`. An empty one brings the plan back."""
+        assert self.open
+        job, progress = self.open.job, self.open.progress
+        left_plan = (len(progress.ground.rows) if progress.ground else 0, resume_at or progress.s)
+        changed = replace(job, detour=detour, left_plan=left_plan)
+        self.graph.apply(in_force(changed, self.launched), afresh=True)
+        job.detour, job.left_plan, progress.detour_length = detour, left_plan, 0.0
+        self.open.save()
+
     def set_open(self, job: Job | None) -> None:
         with self._filing:
             before, self.open = self.open, None
@@ -176,7 +186,8 @@ class Keeper:
             self._point()
         self._seen = config
         opened.progress.count_area()
-        self._leave_gaps(opened)
+        if not job.under_way and opened.path_number and opened.progress.is_back():
+            self.take_detour(Copy())
 
     def _adopt_files(self, opened: OpenJob, config: Config, drawing: Drawing) -> None:
         """The boundary comes first, so that no path is ever kept without its own."""
@@ -192,20 +203,6 @@ class Keeper:
             self._drawing, self._path_file = drawing, drawing.file
         else:  # a planner's path has displaced the job's for now, or the two nodes are yet to agree
             opened.path_number = 0
-
-    def _leave_gaps(self, opened: OpenJob) -> None:
-        """Once the gaps are driven, a plan that is not finished comes back."""
-        job, status, ground = opened.job, self.graph.status, opened.progress.ground
-        if not (job.gap_path.file and ground and status and status.state == "finished" and self._drawing):
-            return
-        driven = job.left_at(ground.rows, job.gap_path)
-        if (
-            driven
-            and self._drawing.length - driven < _AT_THE_END
-            and not opened.shown(self.graph.config)["finished"]
-        ):
-            job.gap_path = Copy()
-            self.graph.apply(in_force(job, self.launched), afresh=True)
 
     def _make_job(self, config: Config, drawing: Drawing) -> None:
         """For work that is begun with no job in force."""

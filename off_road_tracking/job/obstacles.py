@@ -34,9 +34,8 @@ def driven_round(lap: str, field: Boundary) -> shapely.Geometry:
 
 
 def without(field: Boundary, obstacle: shapely.Geometry) -> Boundary:
-    share = field.area.intersection(obstacle).area / field.area.area
-    if not share:
+    if not field.area.intersection(obstacle).area:
         raise InputError("that obstacle is outside the field, or is kept out already")
-    if share > 0.5:
+    if field.work_area.intersection(obstacle).area > field.work_area.area / 2:
         raise InputError("that obstacle would take over half of the field")
     return replace(field, area=field.area.difference(obstacle))

@@ -76,8 +76,8 @@ class OpenJob:
     def adopt_path(self, config: Config, drawing: Drawing) -> None:
         """`drawing` is of `path.file`."""
         job, file = self.job, config.path.file
-        if file and file == job.place(job.gap_path):
-            self.path_number = job.gap_path.number
+        if file and file == job.place(job.detour):
+            self.path_number, self.progress.detour_length = job.detour.number, drawing.length
             return
         path = job.path
         if (file, config.path.laps) != (job.place(path), path.laps):
@@ -88,8 +88,8 @@ class OpenJob:
                 else Copy()
             )
         if path.number != job.path.number:
-            job.carried_over = 0.0
-        job.path, job.gap_path = path, Copy()
+            job.carried_over, job.left_plan = 0.0, (0, 0.0)
+        job.path, job.detour = path, Copy()
         self.path_number = path.number
         self.progress.plan = Plan(drawing.table, drawing.frame) if file and drawing.frame else None
         if self.progress.plan:
@@ -98,7 +98,13 @@ class OpenJob:
     def shown(self, config: Config) -> dict[str, Any]:
         """The progress, and what the page needs to draw the job."""
         progress, job = self.progress, self.job
-        state = (repr(job), progress.ground and len(progress.ground.rows), progress.plan, config)
+        state = (
+            repr(job),
+            progress.boundary,
+            progress.ground and len(progress.ground.rows),
+            progress.plan,
+            config,
+        )
         if state != self._shown[0]:
             gaps, ahead = progress.unworked()
             longest = sorted(gaps, key=lambda gap: gap[0] - gap[1])[:_MOST_GAPS_DRAWN]
@@ -106,7 +112,6 @@ class OpenJob:
             stride = 1 + sum(map(len, lines)) // _MOST_GAP_POINTS
             more = {
                 "folder": os.fspath(job.folder),
-                "filling_gaps": bool(job.gap_path.file),
                 "obstacles": len(job.before_obstacles),
                 "track": job.track_file().name,
                 "gap_lines": [[*line[:-1:stride].tolist(), line[-1].tolist()] for line in lines],

@@ -4,21 +4,27 @@ import json
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from off_road_tracking.config import Config
 from off_road_tracking.errors import InputError
 from off_road_tracking.field.fence import stated_boundary
+from off_road_tracking.formats.points import Points, distances
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.job import obstacles
-from off_road_tracking.job.folder import KEPT, Copy, Job
+from off_road_tracking.job.folder import BACK, GAPS, KEPT, SHED, Copy, Job
+from off_road_tracking.job.ground import Ground
 from off_road_tracking.job.keeper import Keeper
 from off_road_tracking.job.open_job import OpenJob
-from off_road_tracking.job.opening import in_force, is_far, stated_points
+from off_road_tracking.job.opening import is_far, stated_points
+from off_road_tracking.job.recording import last_pose
 from off_road_tracking.messages import DRIVING_STATES
 from off_road_tracking.path import Path
 from off_road_tracking.path.arcs import Place
 from off_road_tracking.wire import topics
+
+if TYPE_CHECKING:
+    from off_road_tracking.job.detours import Detours
 
 Arguments = Mapping[str, Any]
 
@@ -41,6 +47,8 @@ class Orders:
             topics.REMOVE_JOB: self._remove,
             topics.RUN_JOB_AGAIN: self._again,
             topics.FILL_GAPS: self._fill_gaps,
+            topics.TO_THE_SHED: self._to_the_shed,
+            topics.BACK_TO_WORK: self._back,
             topics.ADD_OBSTACLE: self._add_obstacle,
             topics.UNDO_OBSTACLE: self._undo_obstacle,
             topics.LIST_JOBS: self._list,
@@ -78,12 +86,12 @@ class Orders:
         return ". ".join([f"{job.name} is made, and in force", *(boundary.notes if boundary else ())])
 
     def _use(self, arguments: Arguments) -> str:
-        """Of the job in force too, which leaves a drive over its gaps."""
+        """Of the job in force too, which leaves a detour."""
         self._need_rest()
         opened = self._keeper.open
         folder = self._store.folder(arguments.get("name"))
         job = opened.job if opened and opened.job.folder == folder else Job.load(folder)
-        return self._switch_to(replace(job, gap_path=Copy())) or f"{job.name} is in force"
+        return self._switch_to(replace(job, detour=Copy())) or f"{job.name} is in force"
 
     def _switch_to(self, job: Job) -> str:
         """Gives what to say if it must wait: a simulated world can move to a far field only as it starts."""
@@ -123,13 +131,14 @@ class Orders:
             return "There is no covered ground"
         job = self._opened().job
         job.save(as_ended=True)
-        afresh = replace(job, run=job.run + 1, carried_over=0.0, counted=(0, 0.0), under_way=False)
+        afresh = replace(job, run=job.run + 1, carried_over=0.0, under_way=False)
+        afresh.counted = afresh.left_plan = (0, 0.0)
         if arguments.get("ground_only"):
             self._keeper.set_open(afresh)
             return f"The covered ground of {job.name} is cleared"
         self._need_rest()
         self._keeper.set_open(None)
-        afresh.gap_path = Copy()
+        afresh.detour = Copy()
         try:
             afresh.save()  # the `path` node reads its progress from there
             self._keeper.switch_to(afresh)
@@ -139,30 +148,72 @@ class Orders:
         return f"{job.name} starts again, on clean ground"
 
     def _fill_gaps(self, _: Arguments) -> str:
-        from off_road_tracking.job.gap_route import gap_route
-
         self._need_rest()
-        opened, config = self._opened(), self._graph.config
-        job, progress = opened.job, opened.progress
-        gaps, ahead = progress.unworked()
-        if not gaps:
-            raise InputError(f"{job.name} has no gaps")
-        if not (progress.boundary and config.tool.width):
+        progress = self._opened().progress
+        if not (gaps := progress.unworked()[0]):
+            raise InputError(f"{progress.job.name} has no gaps")
+        if not (progress.boundary and self._graph.config.tool.width):
             raise InputError(
                 "a way to the gaps needs a boundary and the tool's width; or drive there and engage"
             )
-        frame, vehicle = self._vehicle()
-        start = vehicle._replace(
-            position=vehicle.position - complex(config.path.nudge_east, config.path.nudge_north)
+        detours, resume_at = self._detours()
+        behind = [gap for gap in gaps if resume_at is None or gap[1] < resume_at + self._lead()]
+        self._lay(GAPS, detours.over(behind, resume_at), resume_at)
+        left = f"; {detours.missed} cannot be reached" if detours.missed else ""
+        return ". ".join(
+            [f"The path now leads over {len(gaps) - detours.missed} gap(s){left}", *detours.notes]
         )
-        path = Path.load(job.place(job.path)).for_vehicle(config.updated({"path.laps": job.path.laps}), frame)
-        boundary, resume_at = progress.boundary.in_frame(frame), progress.s if ahead else None
-        points, missed = gap_route(config, boundary, path, gaps, start, resume_at)
-        filling = replace(job, gap_path=job.copy_path(points, "gaps", 1, frame))
-        self._graph.apply(in_force(filling, self._keeper.launched), afresh=True)
-        job.gap_path = filling.gap_path
-        left = f"; {missed} cannot be reached" if missed else ""
-        return f"The path now leads over {len(gaps) - missed} gap(s){left}"
+
+    def _to_the_shed(self, _: Arguments) -> str:
+        self._need_rest()
+        boundary = self._opened().progress.boundary
+        if not (boundary and boundary.tracks):
+            raise InputError(
+                "the job's boundary has no track to a shed; add one with `path boundary --track`"
+            )
+        detours, _resume_at = self._detours()
+        length = self._lay(SHED, detours.to_the_shed(), None)
+        return "; ".join([f"The path now leads {length:,.0f} m to the shed", *detours.notes])
+
+    def _back(self, _: Arguments) -> str:
+        self._need_rest()
+        if self._opened().progress.boundary is None:
+            raise InputError("a way back needs a boundary; or drive there and engage")
+        detours, resume_at = self._detours()
+        if resume_at is None:
+            raise InputError("the plan is finished, so there is nothing to go back to")
+        if detours.stands_at(resume_at):
+            self._keeper.take_detour(Copy())
+            return "The vehicle stands where it stopped, and the plan is in force"
+        length = self._lay(BACK, detours.back_to(resume_at), resume_at)
+        return f"The path now leads {length:,.0f} m back to the work; there, engage again"
+
+    def _detours(self) -> tuple["Detours", float | None]:
+        """From where the vehicle stands, and where along the plan the work would go on."""
+        from off_road_tracking.job.detours import Detours  # the planner is slow to import
+
+        config, progress = self._graph.config, self._opened().progress
+        job, (frame, vehicle) = progress.job, self._vehicle(progress.ground)
+        if not job.path.file:
+            raise InputError(f"{job.name} has no path yet")
+        assert progress.boundary and self._graph.status
+        plan, *detour = (
+            Path.load(job.place(copy)).for_vehicle(config.updated({"path.laps": copy.laps}), frame)
+            for copy in (job.path, job.detour)
+            if copy.file
+        )
+        nudge = complex(config.path.nudge_east, config.path.nudge_north)
+        start, s = vehicle._replace(position=vehicle.position - nudge), self._graph.status.s or 0.0
+        detours = Detours(config, progress.boundary.in_frame(frame), plan, start, [*detour, plan][0], s)
+        return detours, progress.resume_at(self._lead())
+
+    def _lead(self) -> float:
+        return self._graph.config.tool.position[0]
+
+    def _lay(self, kind: str, points: Points, resume_at: float | None) -> float:
+        """Gives its length."""
+        self._keeper.take_detour(self._opened().job.copy_path(points, kind, 1, points.frame), resume_at)
+        return float(distances(points.xy)[-1])
 
     def _add_obstacle(self, arguments: Arguments) -> str:
         """A `lap` that was driven round it, or a mark by its `side`, `distance` and `radius`."""
@@ -197,13 +248,18 @@ class Orders:
         self._graph.apply({"field.boundary": job.place(boundary), "field.name": ""}, afresh=False)
         job.boundary, job.before_obstacles = boundary, before
 
-    def _vehicle(self) -> tuple[LocalFrame, Place]:
+    def _vehicle(self, ground: Ground | None = None) -> tuple[LocalFrame, Place]:
+        """With one antenna, it has no heading after a restart, unless it stands where `ground` last saw it."""
         status, frame = self._graph.status, self._graph.frame
         if not (status and frame and status.reckoning == 0):
             raise InputError("there is no RTK fix")
-        if status.x is None or status.y is None or status.heading is None:
-            raise InputError("the heading is not known yet; drive forward a metre")
-        return frame, Place(complex(status.x, status.y), status.heading)
+        if status.x is not None and status.y is not None:
+            position = complex(status.x, status.y)
+            if status.heading is not None:
+                return frame, Place(position, status.heading)
+            if ground and (parked := last_pose(ground.rows, frame, self._graph.config, position)):
+                return frame, parked
+        raise InputError("the heading is not known yet; drive forward a metre")
 
     def _list(self, _: Arguments) -> str:
         opened = self._keeper.open

@@ -8,7 +8,7 @@ import numpy as np
 from off_road_tracking.config import Config
 from off_road_tracking.field.footprint import coordinates, runs
 from off_road_tracking.geodesy import LocalFrame
-from off_road_tracking.job.folder import Job
+from off_road_tracking.job.folder import SHED, Job
 from off_road_tracking.job.ground import Ground, places_of
 from off_road_tracking.job.plan import Plan, Stretch
 from off_road_tracking.job.track import Rows
@@ -16,6 +16,8 @@ from off_road_tracking.maths import Array, Places
 
 _FINISHED = 0.3  # m from the path's end
 _SHORTEST_GAP = 0.5  # m; a shorter one is the timing of the switch
+_AT_THE_END = 1.0  # m from a detour's
+_REWORKED = 0.3  # m before the place where work is taken up again
 _PROBE_STEP = 0.1  # m between the places at which it is asked whether a gap has been worked since
 _MOST_PROBES = 20_000
 _COUNTED_AT_ONCE = 2000  # rows, so that a long backlog holds up no order
@@ -27,6 +29,7 @@ class Progress:
     def __init__(self, job: Job, rows: Rows) -> None:
         self.job, self.boundary, self.plan = job, job.read_boundary(), job.read_plan()
         self.ground: Ground | None = None
+        self.detour_length = 0.0  # once the `path` node has drawn it
         self._planned: tuple[Plan | None, float, float] = (None, 0.0, 0.0)  # with a width, and its area
         if job.counted[0] > len(rows):  # some were counted, and then lost
             job.counted = (0, 0.0)
@@ -51,6 +54,27 @@ class Progress:
         job = self.job
         return (job.left_at(self.ground.rows, job.path) if self.ground else job.carried_over) or 0.0
 
+    def resume_at(self, lead: float) -> float | None:
+        """Where along the plan the axle must be to go on and leave no gap; None if nothing is left.
+
+        `lead` is the tool's over the axle. A stop at speed has left a gap just behind, which is taken in.
+        """
+        gaps, ahead = self.unworked()
+        if not ahead:
+            return None if self.plan is None or self.plan.work or self._is_at_the_end() else self.s
+        start = ahead[0][0]
+        if gaps and start - gaps[-1][1] < _SHORTEST_GAP:
+            start = gaps[-1][0]
+        return max(start - lead - _REWORKED, 0.0)
+
+    def is_back(self) -> bool:
+        """Whether a detour has been driven to its end, where the plan goes on."""
+        job = self.job
+        if job.detour.source in ("", SHED) or not (self.ground and self.detour_length):
+            return False
+        driven = job.left_at(self.ground.rows, job.detour)
+        return bool(driven and self.detour_length - driven < _AT_THE_END and self.resume_at(0.0) is not None)
+
     def unworked(self) -> tuple[list[Stretch], list[Stretch]]:
         """Of the plan's work: the gaps behind the tool, and what is still ahead of it."""
         if self.plan is None:
@@ -71,7 +95,7 @@ class Progress:
         """In metres and seconds; what the job does not give is None."""
         job, plan, (gaps, ahead) = self.job, self.plan, unworked
         width, done = float(str(job.settings.get("tool.width", 0.0))), job.counted[1]
-        field = self.boundary.area.area if self.boundary else None
+        field = self.boundary.work_area.area if self.boundary else None
         left = None if field is None else max(field - done, 0.0)
         share = done / field if field else None
         if plan and plan.work:
@@ -100,6 +124,8 @@ class Progress:
             "share_done": None if share is None else round(min(share, 1.0), 4),
             "finished": finished,
             "gaps": len(gaps),
+            "has_shed": bool(self.boundary and self.boundary.tracks),
+            "detour": job.detour.source or None,
             "stops": len(job.stops.get(job.run, ())),
             "simulated": job.simulated,
         }

@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 from off_road_tracking.config import Config
 from off_road_tracking.geodesy import LocalFrame
-from off_road_tracking.job.track import START, TRANSIT, WORK, Row
+from off_road_tracking.job.track import START, TRANSIT, WORK, Row, Rows
 from off_road_tracking.maths import wrap
 from off_road_tracking.messages import DRIVING_STATES, Status
+from off_road_tracking.path.arcs import Place
 
 _LONGEST_CHORD = 2.0  # m, which is about what a power cut loses
 _SAGITTA = 0.02  # m by which a chord may miss the track of the tool's end
 _LEAP = 20.0  # m; the tool did not go this far between two statuses
 _AT_REST = 0.05  # m/s
+_UNMOVED = 0.4  # m
 _ENDINGS = {"stopped": "stop", "paused": "pause", "idle": "disengage"}
 
 
@@ -94,6 +96,16 @@ class Recording:
         return Row(
             sample.time, latitude, longitude, heading, config.tool.width, error, worst, s, along, path, kind
         )
+
+
+def last_pose(rows: Rows, frame: LocalFrame, config: Config, antenna: complex) -> Place | None:
+    """Of a vehicle whose antenna is where the track ends, or straight on by what a power cut loses."""
+    latitude, longitude, heading = (float(rows[name][-1]) for name in ("latitude", "longitude", "heading"))
+    nose = cmath.rect(1.0, heading + frame.convergence(longitude))
+    axle = antenna - complex(*config.gnss.antenna[:2]) * nose
+    moved = (axle - complex(*frame.to_local(latitude, longitude))) / nose + complex(*config.tool.position)
+    is_there = abs(moved.imag) < _UNMOVED and -_UNMOVED < moved.real < _LONGEST_CHORD + _UNMOVED
+    return Place(axle, cmath.phase(nose)) if is_there else None
 
 
 def _sample(config: Config, status: Status, time: float, path: int) -> _Sample | None:

@@ -68,7 +68,8 @@ def _map(record: Record) -> str:
     def placed(degrees: Array) -> Array:
         return coordinates(places_of(ground.frame, *degrees.reshape(-1, 2).T))
 
-    outline = boundary.in_frame(ground.frame).rings if boundary else []
+    boundary = boundary and boundary.in_frame(ground.frame)
+    outline = boundary.rings if boundary else []
     gaps = [placed(record.progress.in_degrees(gap)) for gap in record.gaps]
     stops = placed(np.array([(stop.latitude, stop.longitude) for stop in record.stops]))
     everything = np.vstack([coordinates(ground.places), *outline, *rings_of(record.worked), stops])
@@ -92,7 +93,7 @@ def _map(record: Record) -> str:
     transits = runs(ground.rows["kind"] == TRANSIT)
     ruler = 10 ** math.floor(math.log10(200 / scale))
     parts = [
-        drawn("field", outline),
+        drawn("field", rings_of(boundary.work_area) if boundary else []),
         drawn("worked", rings_of(record.worked)),
         drawn("transit", (coordinates(ground.places[max(first - 1, 0) : past]) for first, past in transits)),
         drawn("gap", gaps, f' stroke-width="{max(record.figures["tool_width"] * scale, 6):.1f}"'),

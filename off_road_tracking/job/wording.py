@@ -4,6 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from off_road_tracking.job.folder import BACK, GAPS, SHED
+
+DETOURS = {GAPS: "over the gaps", SHED: "to the shed", BACK: "back to the work"}
+
 
 def area(square_metres: float) -> str:
     return f"{square_metres:,.0f} m²" if square_metres < 10_000 else f"{square_metres / 1e4:,.2f} ha"

@@ -213,9 +213,14 @@ RENAME_JOB = "job/rename"
 REMOVE_JOB = "job/remove"
 RUN_JOB_AGAIN = "job/again"
 FILL_GAPS = "job/fill_gaps"
+TO_THE_SHED = "job/shed"
+BACK_TO_WORK = "job/back"
 LIST_JOBS = "job/list"
 SHOW_JOB = "job/show"
-JOB_SERVICES = (NEW_JOB, USE_JOB, RENAME_JOB, REMOVE_JOB, RUN_JOB_AGAIN, FILL_GAPS, LIST_JOBS, SHOW_JOB)
+JOB_SERVICES = (
+    *(NEW_JOB, USE_JOB, RENAME_JOB, REMOVE_JOB, RUN_JOB_AGAIN),
+    *(FILL_GAPS, TO_THE_SHED, BACK_TO_WORK, LIST_JOBS, SHOW_JOB),
+)
 ADD_OBSTACLE, UNDO_OBSTACLE = "job/add_obstacle", "job/undo_obstacle"  # these are only given by `JOB_ORDER`
 JOB_ORDER = "_chain/job_order"  # any of these with its arguments, as `SetParametersAtomically`
 PUT_BACK = "simulator/put_back"

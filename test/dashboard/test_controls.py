@@ -32,7 +32,8 @@ JOB = {
     },
     **{
         "obstacles": 0,
-        "filling_gaps": False,
+        "detour": None,
+        "has_shed": False,
         "share_done": 0.5,
         "gaps": 0,
         "gap_length": 0,

@@ -62,6 +62,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     outline.add_argument(
         "--grow", type=float, default=0.0, metavar="M", help="move it outwards, or in if negative"
     )
+    for option, text in (
+        ("--drive-only", "ground that may be driven on but is not worked, such as a yard"),
+        ("--track", "a way taught between the shed and the field"),
+    ):
+        outline.add_argument(option, action="append", default=[], metavar="FILE", help=f"{text}; repeatable")
+    outline.add_argument(
+        "--track-width", type=float, metavar="M", help="of its corridor (default: what vehicle and tool need)"
+    )
 
     record = actions.add_parser("record", help="teach a path by driving it")
     record.add_argument("out", type=pathlib.Path, metavar="OUT", help="a new .csv file")
@@ -157,7 +165,7 @@ def _field(args: argparse.Namespace, config: Config) -> None:
 
 
 def _boundary(args: argparse.Namespace, config: Config) -> None:
-    from off_road_tracking.cli.path.field import convert_boundary
+    from off_road_tracking.cli.path.boundary import convert_boundary
 
     convert_boundary(args, config)
 

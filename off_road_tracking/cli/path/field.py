@@ -1,16 +1,15 @@
-"""`path field` and `path boundary`, and what `path info` says of a boundary."""
+"""`path field`, and what `path info` says of a boundary."""
 
 import argparse
 import math
 import pathlib
-from dataclasses import replace
 from typing import Any
 
 from off_road_tracking.cli.shared.options import show
 from off_road_tracking.config import Config
 from off_road_tracking.errors import PathError
-from off_road_tracking.field.boundary import Boundary, polygons_of
-from off_road_tracking.field.boundary_files import read_as_stated, write_boundary
+from off_road_tracking.field.boundary import Boundary
+from off_road_tracking.field.boundary_files import read_as_stated
 from off_road_tracking.field.path_check import excursions
 from off_road_tracking.field.planning.planner import plan_field
 from off_road_tracking.formats.points import Points
@@ -21,8 +20,6 @@ from off_road_tracking.path import Path
 from off_road_tracking.path.arcs import Place
 from off_road_tracking.path.path import stated_frame
 from off_road_tracking.path.saving import write_path
-
-_LARGEST_GROWTH = 30.0  # m
 
 
 def plan(args: argparse.Namespace, config: Config) -> None:
@@ -85,24 +82,6 @@ def _start(values: list[float], frame: LocalFrame | None) -> Place:
     with about_file("--start"):
         ((x, y),) = Points.geodetic([latitude], [longitude], frame=frame).xy.tolist()
     return Place(complex(x, y), math.radians(90 - bearing))
-
-
-def convert_boundary(args: argparse.Namespace, config: Config) -> None:
-    if not abs(args.grow) <= _LARGEST_GROWTH:
-        raise PathError(f"--grow: {args.grow:g} m is beyond the limit of {_LARGEST_GROWTH:g} m either way")
-    boundary = read_as_stated(args.boundary, config).in_frame(stated_frame(config))
-    if args.grow:
-        boundary = replace(boundary, area=boundary.area.buffer(args.grow))
-    if boundary.area.is_empty:
-        raise PathError(f"--grow: {args.grow:g} m leaves nothing of the field")
-    write_boundary(boundary, args.out, args.force)
-    area, holes = boundary.area.area, sum(len(part.interiors) for part in polygons_of(boundary.area))
-    text = f"wrote {args.out}: {area / 1e4:.3f} ha, with {holes} hole(s)"
-    show(
-        args,
-        {"area": round(area, 1), "holes": holes, "notes": boundary.notes},
-        "\n".join([text, *boundary.notes]),
-    )
 
 
 def crossings(path: Path, boundary: Boundary, config: Config) -> list[dict[str, Any]]:

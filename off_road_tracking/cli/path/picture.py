@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from off_road_tracking.config import Config
 from off_road_tracking.errors import PathError
+from off_road_tracking.field.boundary import rings_of
 from off_road_tracking.field.fence import stated_boundary
 from off_road_tracking.field.planning.picture import draw_plan
 from off_road_tracking.field.planning.planner import Plan
@@ -51,6 +52,8 @@ def draw(path: Path, config: Config, title: str, file: pathlib.Path, force: bool
     boundary = stated_boundary(config, path.frame)
     for number, ring in enumerate(boundary.rings if boundary else ()):
         plan.plot(*ring.T, color="black", linewidth=1.0, label=None if number else "boundary")
+    for number, ring in enumerate(rings_of(boundary.work_area) if boundary and boundary.to_work else ()):
+        plan.plot(*ring.T, ":", color="black", linewidth=1.0, label=None if number else "field")
     plan.plot(*dots[0], "o", color="tab:green", label="start")
     if bends := review.too_tight(path, config):
         plan.plot([b.x for b in bends], [b.y for b in bends], "x", color="tab:red", label="too tight")
@@ -58,7 +61,7 @@ def draw(path: Path, config: Config, title: str, file: pathlib.Path, force: bool
     plan.set_aspect("equal", "datalim")
     plan.set_title(f"{xml_safe(title)[:80]}: {path.length:.1f} m", parse_math=False)
     handles, labels = plan.get_legend_handles_labels()
-    bending.legend(handles, labels, loc="upper center", bbox_to_anchor=(0.5, -0.3), ncol=5, frameon=False)
+    bending.legend(handles, labels, loc="upper center", bbox_to_anchor=(0.5, -0.3), ncol=7, frameon=False)
     for side in (1, -1):
         bending.axhline(side / review.smallest_radius(config), color="tab:red", linestyle="--", linewidth=0.8)
     bending.set(xlabel="along the path (m); dashed: the end stops", ylabel="curvature (1/m)")

@@ -36,7 +36,7 @@ function drawTool(view, { x, y, heading, tool, field: { width } }) {
 function whereItIs({ job, path, s, leader_distance: leader }) {
   if (!path) return leader === null ? job?.name ?? "" : `Leader ${number(leader, 1, " m")} ahead`;
   const along = `${number(Math.max(s, 0), 0)} of ${number(path.length, 0, " m")} · ${path.name}`;
-  if (!job?.path || job.filling_gaps) return along;
+  if (!job?.path || job.detour) return along;
   return [job.figures.progress, job.figures["time left"] && `${job.figures["time left"]} left`, job.name].filter(Boolean).join(" · ");
 }
 

@@ -87,5 +87,7 @@ on("frame", (latest) => {
   $("use-boundary").hidden = !job || chosen("boundaries") === null;
   $("step-record").hidden = !job;
   $("fill-gaps").hidden = !job?.gaps || frame.driving;
-  $("back-to-plan").hidden = !job?.filling_gaps || frame.driving;
+  $("to-shed").hidden = !job?.has_shed || !job.path || job.detour === "shed" || frame.driving;
+  $("back-to-work").hidden = !job?.has_shed || !job.path || job.finished || job.detour === "back" || frame.driving;
+  $("back-to-plan").hidden = job?.detour !== "gaps" || frame.driving;
 });

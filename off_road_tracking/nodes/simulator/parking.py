@@ -1,5 +1,6 @@
 """Where the simulated vehicle stands, kept over a restart."""
 
+import cmath
 import json
 import math
 from contextlib import suppress
@@ -49,11 +50,15 @@ class Parking:
 
 
 def starting_spot(scenario: Scenario, config: Config) -> Spot:
-    """That of the scenario; or, with no path and a boundary elsewhere, the middle of that field."""
+    """That of the scenario; or, with no path, the boundary's shed, or the middle of a field elsewhere."""
     start = scenario.start()
     boundary = None if scenario.path else stated_boundary(config, scenario.frame)
     if boundary is None:
         return start
+    if boundary.tracks:
+        shed, *onward = boundary.tracks[0].xy @ (1, 1j)
+        ahead = next((each for each in onward if abs(each - shed) > 1.0), onward[-1])
+        return float(shed.real), float(shed.imag), cmath.phase(ahead - shed)
     import shapely
 
     if shapely.contains_xy(boundary.area, *start[:2]):

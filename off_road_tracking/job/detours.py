@@ -1,0 +1,192 @@
+"""Paths that leave a job's plan: over its gaps, to the shed, and back to where it stopped."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import shapely
+
+from off_road_tracking.config import Config
+from off_road_tracking.errors import InputError, PathError
+from off_road_tracking.field.boundary import Boundary, polygons_of
+from off_road_tracking.field.footprint import covers
+from off_road_tracking.field.planning import access, turns
+from off_road_tracking.field.planning.block import Block, index_on
+from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.route import Route, RouteLeg
+from off_road_tracking.field.planning.row_route import RowRoute
+from off_road_tracking.field.planning.swaths import Swath
+from off_road_tracking.field.planning.tracks import line_along
+from off_road_tracking.formats.points import Points
+from off_road_tracking.job.plan import Stretch
+from off_road_tracking.path import Path
+from off_road_tracking.path.arcs import Piece, Place
+from off_road_tracking.path.curve import Curve
+
+_OVERLAP = 0.5  # m of worked ground at each end of a gap
+_RUN_UPS = (1.5, 0.7, 3.0, 0.2)  # turning radii along the plan in which the vehicle settles; tried in turn
+_LONGEST_LEAD = 20.0  # m, more than any tool is from the axle
+_RUN_OFF = 1.5  # m, in which a vehicle with one antenna finds its heading
+_FOLLOWED = (1.0, 2.0, 4.0, 8.0)  # turning radii of its path that the vehicle may need to get clear
+_ON_THE_LINE = (0.5, 0.35)  # m and rad
+_AT_THE_SHED = 2.0  # lengths of the vehicle
+
+
+class Detours:
+    """For a vehicle at `start`, which is `s` along the path `driven` if it is on that.
+
+    All is in the plan's frame, without the nudge. Among the rows that the plan carries, no way crosses one.
+    """
+
+    def __init__(
+        self, config: Config, boundary: Boundary, plan: Path, start: Place, driven: Path, s: float
+    ) -> None:
+        self._boundary, self._plan, self._start, self._driven = boundary, plan, start, (driven, s)
+        here = shapely.Point(start.position.real, start.position.imag)
+        area = min(polygons_of(boundary.area), key=here.distance).simplify(0.02)
+        self._field = self._machine = Machine(config, area, config.tool.width, all_axles=True)
+        self._route: Route
+        if plan.points.rows:
+            rows = [Line.through(xy @ (1, 1j), self._field.step) for xy in plan.points.rows]
+            block = Block(config, self._field, rows)
+            self._route, self._machine = RowRoute(block), block.headland
+        else:
+            self._route = Route(self._machine, area)
+        self.notes: list[str] = []
+
+    def to_the_shed(self) -> Points:
+        shed = complex(*self._boundary.tracks[0].xy[0])
+        if abs(self._start.position - shed) < _AT_THE_SHED * self._field.footprint.reach:
+            raise InputError("the vehicle is at the shed already")
+        return self._laid("to the shed", self._go_home, self._openings())
+
+    def back_to(self, s: float) -> Points:
+        """It ends at `s` along the plan, after a run-up."""
+        return self._laid("back to the work", lambda: self._rejoin(s), self._into_the_field(self._run_ups(s)))
+
+    def over(self, gaps: list[Stretch], resume_at: float | None) -> Points:
+        """It ends at `resume_at` along the plan; or with none, at the shed if there is one."""
+
+        def work() -> None:
+            missed = sum(not self._add_gap(gap) for gap in gaps)
+            if missed == len(gaps) and gaps:
+                raise PathError("the vehicle finds no way to the gaps inside the boundary")
+            self.missed = missed
+            if resume_at is not None:
+                self._rejoin(resume_at)
+            elif self._boundary.tracks:
+                self._go_home()
+            elif isinstance(self._route, RowRoute):
+                self._route.leave_row()
+
+        self.missed = 0
+        return self._laid("gaps", work, self._into_the_field([]))
+
+    def stands_at(self, s: float) -> bool:
+        """Whether the vehicle is there on the plan, or in the run-up to it."""
+        return index_on(self._run_ups(s)[0], self._start, *_ON_THE_LINE) is not None
+
+    def _laid(self, name: str, go_on: Callable[[], None], openings: Iterator[None]) -> Points:
+        """`openings` begins the route anew at each step, until it can go on."""
+        refusal = PathError("the vehicle cannot drive off from here: it is outside, or too near the boundary")
+        for _ in openings:
+            try:
+                go_on()
+            except PathError as error:
+                refusal = error
+            else:
+                return self._route.points(self._route.legs, self._plan.frame, name)
+        raise refusal
+
+    def _into_the_field(self, run_ups: list[Line]) -> Iterator[None]:
+        if not access.is_away(self._machine, self._boundary, self._start):
+            yield from self._openings()
+            return
+        if run_ups and isinstance(self._route, RowRoute):  # a narrow headland leaves few ways off the track
+            access.leave_shed(self._route, self._machine, self._boundary, self._start, run_ups[0])
+        else:
+            access.leave_shed(self._route, self._machine, self._boundary, self._start)
+        yield
+
+    def _openings(self) -> Iterator[None]:
+        for line in self._first_lines():
+            self._route.legs[:] = [RouteLeg(line, False)]
+            yield
+
+    def _first_lines(self) -> Iterator[Line]:
+        route, start, field = self._route, self._start, self._field
+        if isinstance(route, RowRoute):
+            on = route.lane_at(start, _ON_THE_LINE)
+            in_the_block = covers(route.block.headland.block, np.array(start.position))
+            if on and in_the_block:
+                if not route.block.is_clear(*on):
+                    raise InputError("the row ahead is blocked; drive out of it by hand")
+                yield route.block.line(on[0])[on[1] : on[1] + 2]
+                return
+            if in_the_block:
+                raise InputError("the vehicle is among the rows, but not on one; drive out of them by hand")
+        straight = turns.trace(start, [Piece(0.0, _RUN_OFF)], field.step)
+        if self._machine.fits(straight):
+            yield straight
+        driven, s = self._driven
+        curve = _section(driven, s)
+        for radii in _FOLLOWED if curve.direction > 0 and curve.end - s > field.step else ():
+            line = line_along(
+                curve, max(s, curve.start), min(s + radii * field.radius, curve.end), field.step
+            )
+            if index_on(line, start, *_ON_THE_LINE) is not None and field.fits(line):
+                yield line
+        if self._machine.fits(straight[:2]):  # before an obstacle, it may have to reverse at once
+            yield straight[:2]
+
+    def _go_home(self) -> None:
+        self.notes = access.go_home(self._route, self._machine, self._boundary)
+
+    def _rejoin(self, s: float) -> None:
+        run_ups, pose = self._run_ups(s), self._route.pose
+        if pose and run_ups and abs(pose.position - run_ups[0].places[-1]) < 1e-6:
+            return
+        if not any(self._field.fits(line) and self._route.add_transit(line) for line in run_ups):
+            raise PathError(
+                "the vehicle finds no way back to where it stopped; drive there by hand and engage"
+            )
+
+    def _run_ups(self, s: float) -> list[Line]:
+        """Lines that end at `s` along the plan. In a row, the route itself comes along it from its end."""
+        curve, step = _section(self._plan, s), self._field.step
+        lines = [
+            _nose_first(curve, s - curve.direction * np.arange(max(count, 2))[::-1] * step)
+            for count in (math.ceil(radii * self._field.radius / step) for radii in _RUN_UPS)
+        ]
+        route = self._route
+        if isinstance(route, RowRoute) and (on := route.lane_at(lines[0].pose(-1))) and on[1]:
+            return [route.block.line(on[0])[max(on[1] + 1 - len(lines[0]), 0) : on[1] + 1]]
+        return lines
+
+    def _add_gap(self, gap: Stretch) -> bool:
+        route, swath = self._route, self._swath(gap[0] - _OVERLAP, gap[1] + _OVERLAP)
+        middle = swath.line.pose((swath.first + swath.last) // 2)
+        if isinstance(route, RowRoute) and (on := route.lane_at(middle)):
+            places = route.block.line(on[0]).places
+            first, last = (int(np.abs(places - end).argmin()) for end in (swath.start, swath.end))
+            return first < last and route.add_work(on[0], first, last)
+        run_ups = ((swath, _RUN_UPS[0] * self._field.radius), (swath, 0.0), (swath.turned_round(), 0.0))
+        return any(route.add_swath(each, run_up) for each, run_up in run_ups)
+
+    def _swath(self, first: float, last: float) -> Swath:
+        """Forward along the plan from `first` to `last`, with its section on either side to drive on."""
+        curve, step = _section(self._plan, (first + last) / 2), self._field.step
+        margin = math.ceil((_RUN_UPS[0] * self._field.radius + _LONGEST_LEAD) / step)
+        count = max(math.ceil((last - first) / step), math.ceil(1.5 / step))
+        s = (first + last) / 2 + curve.direction * step * (np.arange(-margin, count + margin + 1) - count / 2)
+        return Swath(_nose_first(curve, s), margin, margin + count)
+
+
+def _section(path: Path, s: float) -> Curve:
+    return next((each for each in path.sections if each.end > s), path.sections[-1])
+
+
+def _nose_first(curve: Curve, s: np.ndarray) -> Line:
+    """`s` falls along a section that is driven in reverse."""
+    x, y, heading, _ = np.array([curve.at(each) for each in s.tolist()]).T
+    return Line(x + 1j * y, heading + math.pi * (curve.direction < 0))
