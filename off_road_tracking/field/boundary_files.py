@@ -87,9 +87,8 @@ def boundary_text(boundary: Boundary) -> str:
     if boundary.to_work is not None:
         if yards := [each for each in polygons_of(boundary.area.difference(field)) if each.area > _SLIVER]:
             marked.append(({geojson.MARK: "drive_only"}, area_geometry(shapely.union_all(yards), frame)))
-        field = shapely.union_all(
-            polygons_of(boundary.area.intersection(filled(field)))
-        )  # a hole would be read as a keep-out
+        # Drive-only ground within the field is no hole in it, since that would be read as a keep-out.
+        field = shapely.union_all(polygons_of(boundary.area.intersection(filled(field))))
     for track in boundary.tracks:
         places = np.column_stack(frame.to_geodetic(*track.xy.T)[::-1]).round(9).tolist()
         line = {"type": "LineString", "coordinates": places}
@@ -135,10 +134,7 @@ def _from_file(data: bytes, folder: Folder, name: str, crs: str) -> list[Shape]:
     if fences.is_polygon_file(head, suffix):
         return fences.of_polygon_file(text, suffix)
     shapes = _drawn(text, head, folder, crs)
-    if any(
-        is_outline(shape) or shape.role == "drive_only" or (shape.kind == "line" and len(shape.points.xy) > 2)
-        for shape in shapes
-    ):
+    if any(is_outline(shape) or (shape.kind == "line" and len(shape.points.xy) > 2) for shape in shapes):
         return shapes
     # Its points in their order are then the corners, be they pins, waypoints or the rows of a table.
     lines = [Shape("line", line) for line in parse_tracks(text, "", folder, crs)]

@@ -1,7 +1,8 @@
 """Paths that leave a job's plan: over its gaps, to the shed, and back to where it stopped."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -19,6 +20,7 @@ from off_road_tracking.field.planning.swaths import Swath
 from off_road_tracking.field.planning.tracks import line_along
 from off_road_tracking.formats.points import Points
 from off_road_tracking.job.plan import Stretch
+from off_road_tracking.maths import Array
 from off_road_tracking.path import Path
 from off_road_tracking.path.arcs import Piece, Place
 from off_road_tracking.path.curve import Curve
@@ -30,6 +32,12 @@ _RUN_OFF = 1.5  # m, in which a vehicle with one antenna finds its heading
 _FOLLOWED = (1.0, 2.0, 4.0, 8.0)  # turning radii of its path that the vehicle may need to get clear
 _ON_THE_LINE = (0.5, 0.35)  # m and rad
 _AT_THE_SHED = 2.0  # lengths of the vehicle
+
+
+class Detour(NamedTuple):
+    points: Points
+    missed: int  # gaps that it cannot reach
+    notes: list[str]
 
 
 class Detours:
@@ -52,61 +60,66 @@ class Detours:
             self._route, self._machine = RowRoute(block), block.headland
         else:
             self._route = Route(self._machine, area)
-        self.notes: list[str] = []
 
-    def to_the_shed(self) -> Points:
+    def to_the_shed(self) -> Detour:
         shed = complex(*self._boundary.tracks[0].xy[0])
         if abs(self._start.position - shed) < _AT_THE_SHED * self._field.footprint.reach:
             raise InputError("the vehicle is at the shed already")
-        return self._laid("to the shed", self._go_home, self._openings())
+        return self._best("to the shed", self._openings(), [], None)
 
-    def back_to(self, s: float) -> Points:
+    def back_to(self, s: float) -> Detour:
         """It ends at `s` along the plan, after a run-up."""
-        return self._laid("back to the work", lambda: self._rejoin(s), self._into_the_field(self._run_ups(s)))
+        # A narrow headland leaves few ways off the track, so among rows the two are laid together.
+        onto = self._in_its_row(s)
+        return self._best("back to the work", self._into_the_field(onto), [], s)
 
-    def over(self, gaps: list[Stretch], resume_at: float | None) -> Points:
+    def over(self, gaps: list[Stretch], resume_at: float | None) -> Detour:
         """It ends at `resume_at` along the plan; or with none, at the shed if there is one."""
-
-        def work() -> None:
-            missed = sum(not self._add_gap(gap) for gap in gaps)
-            if missed == len(gaps) and gaps:
-                raise PathError("the vehicle finds no way to the gaps inside the boundary")
-            self.missed = missed
-            if resume_at is not None:
-                self._rejoin(resume_at)
-            elif self._boundary.tracks:
-                self._go_home()
-            elif isinstance(self._route, RowRoute):
-                self._route.leave_row()
-
-        self.missed = 0
-        return self._laid("gaps", work, self._into_the_field([]))
+        return self._best("gaps", self._into_the_field(None), gaps, resume_at)
 
     def stands_at(self, s: float) -> bool:
         """Whether the vehicle is there on the plan, or in the run-up to it."""
         return index_on(self._run_ups(s)[0], self._start, *_ON_THE_LINE) is not None
 
-    def _laid(self, name: str, go_on: Callable[[], None], openings: Iterator[None]) -> Points:
-        """`openings` begins the route anew at each step, until it can go on."""
+    def _best(self, name: str, openings: Iterator[None], gaps: list[Stretch], end: float | None) -> Detour:
+        """`openings` begins the route anew at each step, until it can go on without reversing at once."""
         refusal = PathError("the vehicle cannot drive off from here: it is outside, or too near the boundary")
+        route, found = self._route, list[tuple[int, Detour]]()
         for _ in openings:
             try:
-                go_on()
+                missed, notes = self._go_on(gaps, end)
             except PathError as error:
                 refusal = error
-            else:
-                return self._route.points(self._route.legs, self._plan.frame, name)
-        raise refusal
+                continue
+            reverses = [leg.line.places[0] for leg in route.legs if leg.line.direction < 0]
+            notes += [f"it reverses {len(reverses)} time(s)"] * bool(reverses)
+            found.append(
+                (len(reverses), Detour(route.points(route.legs, self._plan.frame, name), missed, notes))
+            )
+            if not any(abs(place - self._start.position) < 2 * self._field.radius for place in reverses):
+                break
+        if not found:
+            raise refusal
+        return min(found, key=lambda each: (each[1].missed, each[0]))[1]
 
-    def _into_the_field(self, run_ups: list[Line]) -> Iterator[None]:
-        if not access.is_away(self._machine, self._boundary, self._start):
-            yield from self._openings()
-            return
-        if run_ups and isinstance(self._route, RowRoute):  # a narrow headland leaves few ways off the track
-            access.leave_shed(self._route, self._machine, self._boundary, self._start, run_ups[0])
+    def _go_on(self, gaps: list[Stretch], end: float | None) -> tuple[int, list[str]]:
+        missed = sum(not self._add_gap(gap) for gap in gaps)
+        if gaps and missed == len(gaps):
+            raise PathError("the vehicle finds no way to the gaps inside the boundary")
+        if end is not None:
+            self._rejoin(end)
+        elif self._boundary.tracks:
+            return missed, access.go_home(self._route, self._machine, self._boundary)
+        elif isinstance(self._route, RowRoute):
+            self._route.leave_row()
+        return missed, []
+
+    def _into_the_field(self, onto: Line | None) -> Iterator[None]:
+        if access.is_away(self._machine, self._boundary, self._start):
+            access.leave_shed(self._route, self._machine, self._boundary, self._start, onto)
+            yield
         else:
-            access.leave_shed(self._route, self._machine, self._boundary, self._start)
-        yield
+            yield from self._openings()
 
     def _openings(self) -> Iterator[None]:
         for line in self._first_lines():
@@ -139,29 +152,28 @@ class Detours:
         if self._machine.fits(straight[:2]):  # before an obstacle, it may have to reverse at once
             yield straight[:2]
 
-    def _go_home(self) -> None:
-        self.notes = access.go_home(self._route, self._machine, self._boundary)
-
     def _rejoin(self, s: float) -> None:
-        run_ups, pose = self._run_ups(s), self._route.pose
-        if pose and run_ups and abs(pose.position - run_ups[0].places[-1]) < 1e-6:
+        route, in_row = self._route, self._in_its_row(s)
+        if in_row and route.pose == in_row.pose(-1):
             return
-        if not any(self._field.fits(line) and self._route.add_transit(line) for line in run_ups):
+        lines = [in_row] if in_row else filter(self._machine.fits, self._run_ups(s))
+        if not any(map(route.add_transit, lines)):
             raise PathError(
                 "the vehicle finds no way back to where it stopped; drive there by hand and engage"
             )
 
     def _run_ups(self, s: float) -> list[Line]:
-        """Lines that end at `s` along the plan. In a row, the route itself comes along it from its end."""
+        """Lines along the plan that end at `s`."""
         curve, step = _section(self._plan, s), self._field.step
-        lines = [
-            _nose_first(curve, s - curve.direction * np.arange(max(count, 2))[::-1] * step)
-            for count in (math.ceil(radii * self._field.radius / step) for radii in _RUN_UPS)
-        ]
+        counts = (max(math.ceil(radii * self._field.radius / step), 2) for radii in _RUN_UPS)
+        return [_nose_first(curve, s - curve.direction * step * np.arange(count)[::-1]) for count in counts]
+
+    def _in_its_row(self, s: float) -> Line | None:
+        """The last step before `s`, if that is in a row: the route comes along the row from its end."""
         route = self._route
-        if isinstance(route, RowRoute) and (on := route.lane_at(lines[0].pose(-1))) and on[1]:
-            return [route.block.line(on[0])[max(on[1] + 1 - len(lines[0]), 0) : on[1] + 1]]
-        return lines
+        if isinstance(route, RowRoute) and (on := route.lane_at(self._run_ups(s)[0].pose(-1))):
+            return route.block.line(on[0])[max(on[1] - 1, 0) :][:2]
+        return None
 
     def _add_gap(self, gap: Stretch) -> bool:
         route, swath = self._route, self._swath(gap[0] - _OVERLAP, gap[1] + _OVERLAP)
@@ -186,7 +198,7 @@ def _section(path: Path, s: float) -> Curve:
     return next((each for each in path.sections if each.end > s), path.sections[-1])
 
 
-def _nose_first(curve: Curve, s: np.ndarray) -> Line:
+def _nose_first(curve: Curve, s: Array) -> Line:
     """`s` falls along a section that is driven in reverse."""
     x, y, heading, _ = np.array([curve.at(each) for each in s.tolist()]).T
     return Line(x + 1j * y, heading + math.pi * (curve.direction < 0))

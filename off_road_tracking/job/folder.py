@@ -54,10 +54,7 @@ class Job:
     path: Copy = field(default_factory=Copy)
     boundary: Copy = field(default_factory=Copy)
     detour: Copy = field(default_factory=Copy)  # driven in place of `path`, while there is one
-    left_plan: tuple[int, float] = (
-        0,
-        0.0,
-    )  # the count of rows when the last was laid, and the `s` to resume at
+    left_plan: tuple[int, float] = (0, 0.0)  # the track's rows by then, and the `s` to resume at
     before_obstacles: list[Copy] = field(default_factory=list)  # the boundary before each was added
     settings: dict[str, Value] = field(default_factory=dict)
     launched: dict[str, Value] = field(default_factory=dict)  # what the launch gave when it was last open

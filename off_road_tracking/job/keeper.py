@@ -110,7 +110,7 @@ class Keeper:
             self._point()
 
     def take_detour(self, detour: Copy, resume_at: float | None = None) -> None:
-        """Puts it in place of the plan, which will go on at `resume_at`. An empty one brings the plan back."""
+        """In place of the plan, which will go on at `resume_at`. An empty one brings the plan back."""
         assert self.open
         job, progress = self.open.job, self.open.progress
         left_plan = (len(progress.ground.rows) if progress.ground else 0, resume_at or progress.s)

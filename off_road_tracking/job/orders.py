@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from off_road_tracking.config import Config
 from off_road_tracking.errors import InputError
 from off_road_tracking.field.fence import stated_boundary
-from off_road_tracking.formats.points import Points, distances
+from off_road_tracking.formats.points import distances
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.job import obstacles
 from off_road_tracking.job.folder import BACK, GAPS, KEPT, SHED, Copy, Job
@@ -24,7 +24,7 @@ from off_road_tracking.path.arcs import Place
 from off_road_tracking.wire import topics
 
 if TYPE_CHECKING:
-    from off_road_tracking.job.detours import Detours
+    from off_road_tracking.job.detours import Detour, Detours
 
 Arguments = Mapping[str, Any]
 
@@ -158,11 +158,9 @@ class Orders:
             )
         detours, resume_at = self._detours()
         behind = [gap for gap in gaps if resume_at is None or gap[1] < resume_at + self._lead()]
-        self._lay(GAPS, detours.over(behind, resume_at), resume_at)
-        left = f"; {detours.missed} cannot be reached" if detours.missed else ""
-        return ". ".join(
-            [f"The path now leads over {len(gaps) - detours.missed} gap(s){left}", *detours.notes]
-        )
+        detour = detours.over(behind, resume_at)
+        left = f"; {detour.missed} cannot be reached" if detour.missed else ""
+        return self._lay(GAPS, detour, resume_at, f"over {len(gaps) - detour.missed} gap(s){left}")
 
     def _to_the_shed(self, _: Arguments) -> str:
         self._need_rest()
@@ -171,9 +169,8 @@ class Orders:
             raise InputError(
                 "the job's boundary has no track to a shed; add one with `path boundary --track`"
             )
-        detours, _resume_at = self._detours()
-        length = self._lay(SHED, detours.to_the_shed(), None)
-        return "; ".join([f"The path now leads {length:,.0f} m to the shed", *detours.notes])
+        detour = self._detours()[0].to_the_shed()
+        return self._lay(SHED, detour, None, f"{distances(detour.points.xy)[-1]:,.0f} m to the shed")
 
     def _back(self, _: Arguments) -> str:
         self._need_rest()
@@ -185,8 +182,9 @@ class Orders:
         if detours.stands_at(resume_at):
             self._keeper.take_detour(Copy())
             return "The vehicle stands where it stopped, and the plan is in force"
-        length = self._lay(BACK, detours.back_to(resume_at), resume_at)
-        return f"The path now leads {length:,.0f} m back to the work; there, engage again"
+        detour = detours.back_to(resume_at)
+        way = f"{distances(detour.points.xy)[-1]:,.0f} m back to the work; there, engage again"
+        return self._lay(BACK, detour, resume_at, way)
 
     def _detours(self) -> tuple["Detours", float | None]:
         """From where the vehicle stands, and where along the plan the work would go on."""
@@ -210,10 +208,10 @@ class Orders:
     def _lead(self) -> float:
         return self._graph.config.tool.position[0]
 
-    def _lay(self, kind: str, points: Points, resume_at: float | None) -> float:
-        """Gives its length."""
-        self._keeper.take_detour(self._opened().job.copy_path(points, kind, 1, points.frame), resume_at)
-        return float(distances(points.xy)[-1])
+    def _lay(self, kind: str, detour: "Detour", resume_at: float | None, way: str) -> str:
+        copy = self._opened().job.copy_path(detour.points, kind, 1, detour.points.frame)
+        self._keeper.take_detour(copy, resume_at)
+        return "; ".join([f"The path now leads {way}", *detour.notes])
 
     def _add_obstacle(self, arguments: Arguments) -> str:
         """A `lap` that was driven round it, or a mark by its `side`, `distance` and `radius`."""
@@ -249,7 +247,7 @@ class Orders:
         job.boundary, job.before_obstacles = boundary, before
 
     def _vehicle(self, ground: Ground | None = None) -> tuple[LocalFrame, Place]:
-        """With one antenna, it has no heading after a restart, unless it stands where `ground` last saw it."""
+        """One antenna gives no heading after a restart; `ground` does, if the vehicle has not moved."""
         status, frame = self._graph.status, self._graph.frame
         if not (status and frame and status.reckoning == 0):
             raise InputError("there is no RTK fix")

@@ -40,7 +40,8 @@ def is_away(machine: Machine, boundary: Boundary, pose: Place) -> bool:
         return False
     if not covers(boundary.work_area, np.array(pose.position)):
         return True
-    return any(index_on(line, pose, *_ON_THE_TRACK) is not None for line in _lines(machine, boundary))
+    on_track = _stood_on(_lines(machine, boundary), pose)
+    return any((len(line) - at) * line.step > machine.radius for line, at in on_track)
 
 
 def leave_shed(
@@ -57,9 +58,7 @@ def leave_shed(
         route.legs.append(RouteLeg(line[first : gate + 1], False))
         return route.add_transit(onto) if onto else _can_turn_off(machine, line.pose(gate))
 
-    standing = [(line, at) for line in lines if (at := index_on(line, start, *_ON_THE_TRACK)) is not None]
-    for line, first in standing or _joined(route, machine, lines, start):
-        first = min(first, len(line) - 2)
+    for line, first in _stood_on(lines, start) or _joined(route, machine, lines, start):
         gates = [gate for gate in _gates(line, machine, boundary) if gate > first]
         ways = [partial(onward, line, first, gate) for gate in gates]
         if _add_best(route, machine, ways) if onto else _add_first(route, ways):
@@ -126,28 +125,33 @@ def _lines(machine: Machine, boundary: Boundary) -> list[Line]:
 
 def _stood_on(lines: list[Line], pose: Place) -> list[tuple[Line, int]]:
     found = [(line, index_on(line, pose, *_ON_THE_TRACK)) for line in lines]
-    return [(line, at) for line, at in found if at is not None and at < len(line) - 1]
+    return [(line, min(at, len(line) - 2)) for line, at in found if at is not None]
 
 
 def _joined(route: Route, machine: Machine, lines: list[Line], start: Place) -> list[tuple[Line, int]]:
-    """Takes the route from beside the tracks onto one. Gives that, and where."""
+    """Takes the route from a yard, or from its way home, onto a track. Gives that, and where."""
     run_off = turns.trace(start, [Piece(0.0, _STRAIGHT)], machine.step)
+    run_off = run_off if machine.fits(run_off) else run_off[:2]
+
+    def join(line: Line, at: int) -> bool:
+        route.legs.append(RouteLeg(run_off, False))
+        way = route.way_between(run_off.pose(-1), line.pose(at))
+        route.legs += [RouteLeg(part, False) for part in way or ()]
+        return way is not None
+
+    def turn_at_the_shed(line: Line, at: int) -> bool:
+        route.legs.append(RouteLeg(line[at:], False))
+        return _turn_round(route, machine, lines[0])
+
     homeward = _stood_on([line.turned_round() for line in lines], start)
-    openings = [run_off if machine.fits(run_off) else run_off[:2], *(line[at:] for line, at in homeward)]
-    for number, opening in enumerate(openings):
-        route.legs[:] = [RouteLeg(opening, False)]
-        if number and _turn_round(route, machine, lines[0]):  # it was on its way home, and turns there
-            assert route.pose
-            return _stood_on(lines[:1], route.pose)
-        for line, at in [] if number else [(each, i) for each in lines for i in _joins(each, machine, start)]:
-            way = route.way_between(opening.pose(-1), line.pose(at))
-            if way is not None and machine.fits(opening):
-                route.legs += [RouteLeg(part, False) for part in way]
-                return [(line, at)]
-    raise PathError(
-        "the vehicle has no room to turn onto the track from where it stands; "
-        "drive it onto the track by hand, facing the field"
-    )
+    ways = [partial(join, line, at) for line in lines for at in _joins(line, machine, start)]
+    if not _add_best(route, machine, [*ways, *(partial(turn_at_the_shed, *each) for each in homeward)]):
+        raise PathError(
+            "the vehicle has no room to turn onto the track from where it stands; "
+            "drive it onto the track by hand, facing the field"
+        )
+    assert route.pose
+    return _stood_on(lines, route.pose)
 
 
 def _joins(line: Line, machine: Machine, pose: Place) -> list[int]:
@@ -209,13 +213,15 @@ def _add_first(route: Route, attempts: Iterable[Callable[[], bool]]) -> bool:
 
 
 def _add_best(route: Route, machine: Machine, attempts: Iterable[Callable[[], bool]]) -> bool:
-    """Each attempt adds legs to the route and says whether it got there. The cheapest one's stay."""
+    """Each attempt adds legs and says whether it got there. The first that is nearly the cheapest stays."""
     kept, found = len(route.legs), []
     for attempt in attempts:
         if attempt():
             found.append(route.legs[kept:])
         del route.legs[kept:]
-    route.legs += min(found, key=lambda legs: _cost(machine, [leg.line for leg in legs]), default=[])
+    costs = np.array([_cost(machine, [leg.line for leg in legs]) for legs in found])
+    if found:  # a way that leaves the taught track early must be well shorter
+        route.legs += found[int(np.argmax(costs < costs.min() + machine.radius))]
     return bool(found)
 
 

@@ -65,7 +65,7 @@ def carried(rows: Sequence[Points], config: Config) -> tuple[Array, ...]:
 
 
 def _lanes(block: Block, order: Sequence[int], boundary: Boundary) -> list[Lane]:
-    """Back and forth. With a track, from the corner that is nearest to it, as far as `order` leaves a choice."""
+    """Back and forth. With a track, from the corner nearest to it that `order` allows."""
     rows, orders = block.rows, [list(order)]
     if not order:
         spacing = min((abs(_middle(a) - _middle(b)) for a, b in pairwise(rows)), default=1.0)

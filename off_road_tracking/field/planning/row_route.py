@@ -2,9 +2,10 @@
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import count, islice, product
+from typing import NamedTuple
 
 from off_road_tracking.field.planning import turns
 from off_road_tracking.field.planning.block import Block, Lane, index_on, straight_to
@@ -16,16 +17,27 @@ from off_road_tracking.path.arcs import Piece, Place
 
 _RUNS_ON = (0.0, 0.15, 0.3, 0.6, 1.2, 2.4)  # turning radii
 _ON_THE_LANE = (0.1, 0.1)  # m and rad
-_WORTH_A_REVERSE = 100.0  # radii of driving; a headland is a bad place to reverse in
 _LANES_TRIED = 6  # from each place
-_MOST_TURNS_TRIED = 50
+_MOST_FORWARD, _MOST_OTHERS = 40, 8  # turns tried in a search
+
+
+class _Way(NamedTuple):
+    """A way so far, on the headland at `pose`."""
+
+    estimate: float  # of the whole length
+    number: int  # settles ties
+    length: float
+    lines: Way
+    pose: Place
+    is_turning: bool = False  # the turn from there is still to be laid out
+    into: Lane | None = None  # or to the end
 
 
 class RowRoute(Route):
     def __init__(self, block: Block) -> None:
         super().__init__(block.headland, block.headland.area)
         self.block = block
-        self.turn = cache(self._turn)
+        self._forward = cache(self._turn_forward)
         self._ends = cache(lambda lane: (block.parts(lane)[0].pose(0), block.parts(lane)[2].pose(-1)))
 
     def add_transit(self, line: Line) -> bool:
@@ -64,8 +76,13 @@ class RowRoute(Route):
         ]
         return min(found)[1:] if found else None
 
-    def _turn(self, start: Place, end: Place) -> Way | None:
-        """On the headland. Where the ends are askew, a U-turn first runs on to clear the rows between."""
+    def turn(self, start: Place, end: Place) -> Way | None:
+        """On the headland: a U-turn, or failing that any way."""
+        way = self._forward(start, end)
+        return self.way_between(start, end) if way is None else way
+
+    def _turn_forward(self, start: Place, end: Place) -> Way | None:
+        """Where the ends are askew, it first runs on to clear the rows between."""
         machine = self.block.headland
         lengths = [share * machine.radius for share in _RUNS_ON[1:]]
         leaving = [turns.trace(start, [Piece(0.0, length)], machine.step) for length in lengths]
@@ -75,7 +92,7 @@ class RowRoute(Route):
             first, last = out[0].pose(-1) if out else start, back[0].pose(0) if back else end
             if (way := turns.forward(machine, first, last, detour=math.pi)) is not None:
                 return [*out, *way, *back]
-        return self.way_between(start, end)
+        return turns.forward(machine, start, end)
 
     def _out_of_row(self, pose: Place) -> Way | None:
         if (on := self.lane_at(pose)) is None:
@@ -95,36 +112,35 @@ class RowRoute(Route):
             onto, end = [line[: last + 1]], line.pose(0)
         if (out := self._out_of_row(start)) is None:
             return None
-        between = self._search(out[0].pose(-1) if out else start, end)
-        return None if between is None else [*out, *between, *onto]
+        # A headland is a bad place to reverse in, so any forward way comes first.
+        for turn, most in ((self._forward, _MOST_FORWARD), (self.turn, _MOST_OTHERS)):
+            if (between := self._search(out[0].pose(-1) if out else start, end, turn, most)) is not None:
+                return [*out, *between, *onto]
+        return None
 
-    def _search(self, start: Place, end: Place) -> Way | None:
+    def _search(
+        self, start: Place, end: Place, turn: Callable[[Place, Place], Way | None], most_turns: int
+    ) -> Way | None:
         """A* from headland to headland. A turn is laid out only once it lies on the most promising way."""
-        radius, order, tried = self.block.headland.radius, count(), 0
-        # The estimate of the whole, a tie-breaker, the cost and the way so far, and where that has come to.
-        # With a `step`, the turn from there into that lane, or to the end, is still to be laid out.
-        queue: list[tuple[float, int, float, Way, Place, list[Lane | None]]]
-        queue, seen = [(0.0, next(order), 0.0, [], start, [])], set[Place]()
+        queue, seen, numbers = [_Way(0.0, 0, 0.0, [], start)], set[Place](), count(1)
         while queue:
-            _, _, cost, way, pose, step = heapq.heappop(queue)
-            if not step and pose == end:
-                return way
-            if not step and pose not in seen:
-                seen.add(pose)
-                for estimate, lane in self._steps(pose, end):
-                    heapq.heappush(queue, (cost + estimate, next(order), cost, way, pose, [lane]))
-            elif step and tried < _MOST_TURNS_TRIED:
-                entry, leaving = self._ends(step[0]) if step[0] else (end, end)
-                if leaving in seen:
+            way = heapq.heappop(queue)
+            if way.is_turning:
+                entry, leaving = self._ends(way.into) if way.into else (end, end)
+                if leaving in seen or not most_turns:
                     continue
-                tried += 1
-                if (turn := self.turn(pose, entry)) is not None:
-                    more = [*turn, self.block.line(step[0])] if step[0] else turn
-                    cost += turns.length(more) + _WORTH_A_REVERSE * radius * sum(
-                        p.direction < 0 for p in turn
-                    )
-                    left = abs(end.position - leaving.position)
-                    heapq.heappush(queue, (cost + left, next(order), cost, [*way, *more], leaving, []))
+                most_turns -= 1
+                if (more := turn(way.pose, entry)) is not None:
+                    lines = [*way.lines, *more, *([self.block.line(way.into)] if way.into else [])]
+                    length, left = turns.length(lines), abs(end.position - leaving.position)
+                    heapq.heappush(queue, _Way(length + left, next(numbers), length, lines, leaving))
+            elif way.pose == end:
+                return way.lines
+            elif way.pose not in seen:
+                seen.add(way.pose)
+                for left, lane in self._steps(way.pose, end):
+                    step = _Way(way.length + left, next(numbers), way.length, way.lines, way.pose, True, lane)
+                    heapq.heappush(queue, step)
         return None
 
     def _steps(self, pose: Place, end: Place) -> Iterator[tuple[float, Lane | None]]:

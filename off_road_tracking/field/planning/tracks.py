@@ -1,6 +1,7 @@
 """A taught track as a line to drive, and the corridor that a machine needs along it."""
 
 import math
+from typing import Literal
 
 import numpy as np
 import shapely
@@ -12,6 +13,7 @@ from off_road_tracking.field.boundary_access import called
 from off_road_tracking.field.footprint import coordinates, covers, runs
 from off_road_tracking.field.planning.lines import Line, Machine
 from off_road_tracking.formats.points import Points, distances
+from off_road_tracking.maths import Places
 from off_road_tracking.path.curve import Curve
 from off_road_tracking.path.path import Path
 
@@ -55,17 +57,14 @@ def corridor(line: Line, machine: Machine, width: float | None) -> shapely.Geome
     tail = max(-machine.footprint.boxes[:, 0].min(), 0.0)
     beyond = (tail + machine.clearance + _SPARE) * np.exp(1j * line.heading[[0, -1]])
     whole = np.concatenate([line.places[:1] - beyond[0], line.places, line.places[-1:] + beyond[1]])
-    strips = [(whole, width or corridor_width(machine))]
-    if not width:
-        bends = maximum_filter1d(
-            np.abs(line.curvature), 2 * math.ceil(machine.footprint.reach / line.step) + 1
-        )
-        widths = np.array([corridor_width(machine, bend) for bend in bends.tolist()])
-        wider = runs(widths > strips[0][1] + _SPARE / 2)
-        strips += [(line.places[a:b], widths[a:b].max()) for a, b in wider if b - a > 1]
-    middles = shapely.simplify([shapely.linestrings(coordinates(places)) for places, _ in strips], 0.01)
-    halves = [size / 2 for _, size in strips]
-    return shapely.union_all(shapely.buffer(middles, halves, quad_segs=4, cap_style="flat"))
+    if width:
+        return _strip(whole, width, "flat")
+    bends = maximum_filter1d(np.abs(line.curvature), math.ceil(1.5 * machine.footprint.reach / line.step))
+    least, widths = corridor_width(machine), np.array([corridor_width(machine, each) for each in bends])
+    wider = [(a, b) for a, b in runs(widths > least + _SPARE / 2) if b - a > 1]
+    strips = [_strip(line.places[a:b], widths[a:b].max(), "round") for a, b in wider]
+    widened = shapely.union_all(strips).intersection(_strip(whole, 2 * widths.max(), "flat"))
+    return widened.union(_strip(whole, least, "flat"))
 
 
 def drivable(track: Points, machine: Machine, boundary: Boundary) -> Line:
@@ -78,6 +77,10 @@ def drivable(track: Points, machine: Machine, boundary: Boundary) -> Line:
     if first > 3 and (len(line) - first) * line.step < machine.footprint.reach + machine.radius:
         return line[:first]
     raise PathError(f"{called(track)} {_fault(line, first, machine, boundary)}")
+
+
+def _strip(places: Places, width: float, ends: Literal["flat", "round"]) -> shapely.Geometry:
+    return shapely.linestrings(coordinates(places)).simplify(0.01).buffer(width / 2, 4, cap_style=ends)
 
 
 def _fault(line: Line, first: int, machine: Machine, boundary: Boundary) -> str:
