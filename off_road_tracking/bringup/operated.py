@@ -94,22 +94,26 @@ class _Kept:
         self._job, config = found.settings, self._config.updated(found.settings)
         fence = "inside its boundary" if config.field.boundary else "with no boundary"
         self.news.append(f"The job {found.job.name} is in force, {fence}, at {config.speed.cruise:g} m/s")
-        frame = found.job.origin() if self._store.simulated and not self._config.path.file else None
+        frame = found.job.origin() if self._store.simulated and self._gives_the_place() else None
         if frame and is_far(frame, LocalFrame(*config.map.origin)):
             self._job["map.origin"] = (frame.latitude, frame.longitude, frame.altitude)
 
     def given_to(self, spec: NodeSpec) -> NodeSpec:
         parameters = {**spec.parameters, **self._job}
         if spec.name == "simulator":  # whose vehicle no calibration changes
-            in_a_field = (
+            in_a_field = self._gives_the_place() and (
                 self._job.get("path.file") or self._job.get("field.boundary")
-            ) and not self._config.path.file
+            )
             return replace(
                 spec, parameters=parameters, arguments=[*spec.arguments, *["--in-job"] * bool(in_a_field)]
             )
         if self._warnings:
             parameters[NOTES] = "\n".join(filter(None, [str(parameters.get(NOTES, "")), *self._warnings]))
         return replace(spec, parameters={**parameters, **self._calibration})
+
+    def _gives_the_place(self) -> bool:
+        """Unless the launch's own path is in force."""
+        return "path.file" in self._job or not self._config.path.file
 
 
 def _is_fixed(spec: NodeSpec) -> bool:

@@ -30,6 +30,7 @@ def read(column: Sequence[str], frame: LocalFrame | None) -> tuple[Array, ...]:
         rows = [np.array(row.replace(",", ".").split(), float).reshape(-1, 2) for row in _ROW.findall(text)]
         if _ROW.sub("", text).strip(" '\xa0") or len(rows) > MAX_ROWS or any(len(row) < 2 for row in rows):
             raise ValueError
-        return tuple((Points.geodetic if frame else Points.local)(*row.T, frame=frame).xy for row in rows)
+        build = Points.geodetic if frame else Points.local
+        return tuple(build(row[:, 0], row[:, 1], None, frame).xy for row in rows)
     except (ValueError, PathError):
         raise PathError("the column row_lines is damaged; make the path again with `path rows`") from None

@@ -8,7 +8,7 @@ from off_road_tracking.errors import InputError
 from off_road_tracking.formats.points import Points
 from off_road_tracking.formats.reading import read_points
 from off_road_tracking.geodesy import LocalFrame
-from off_road_tracking.job.folder import KEPT, Job, boundary_number, owner_of, path_number
+from off_road_tracking.job.folder import BACK, KEPT, SHED, Job, boundary_number, owner_of, path_number
 from off_road_tracking.job.store import JobStore
 from off_road_tracking.path.path import stated_frame
 
@@ -87,12 +87,14 @@ def job_of_path(config: Config, store: JobStore) -> Job | None:
 
 
 def _filling(config: Config, job: Job) -> dict[str, Value]:
-    """With a path given, the job adds only what the launch leaves out."""
+    """With a path given, the job adds only what the launch leaves out, and a trip that it is on."""
     offered = {**job.settings, "field.boundary": job.place(job.boundary)}
     offered.pop("speed.cruise", None)  # every preset states one
     filling = {name: value for name, value in offered.items() if config[name] == SETTINGS[name].default}
     if job.before_obstacles and job.boundary.number == boundary_number(config):
         filling["field.boundary"] = job.place(job.boundary)
+    if job.detour.source in (SHED, BACK):  # engaged at the shed, the plan would start over
+        filling |= {"path.file": job.place(job.detour), "path.laps": 1, "path.track": "", "path.columns": ""}
     return {**filling, "field.name": ""} if filling.get("field.boundary") else filling
 
 
