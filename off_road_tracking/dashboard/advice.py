@@ -183,7 +183,8 @@ ADVICE = {
         "The path was changed while driving", "Check the new path on the map, then engage."
     ),
     "path_finished": Entry(
-        "There is nothing left of the path to drive", "Drive to its start by hand, or choose other work."
+        "There is nothing left of the path to drive",
+        "Drive to its start by hand, or choose other work. From the shed, go back to the work under Job.",
     ),
     "path_skipped": Entry(
         "Warning: the vehicle is farther along the path than where it stopped",

@@ -20,6 +20,7 @@ _AT_CUSP = 0.5  # m
 _NEAR_THE_END = 3.0  # m
 _MOVING = 0.15  # m/s
 _BY_THE_PAGE = "the stop button was pressed"
+_AT_THE_SHED = "at the shed; to go on, press Back to the work under Job"
 _OF_THE_JOB = (
     "name",
     "run",
@@ -47,6 +48,8 @@ def view(config: Config, readings: Readings, stopped: bool = False) -> dict[str,
     if status.state == "finished" and length - (status.s or 0.0) > _NEAR_THE_END:
         status = replace(status, state="idle")  # it finished another path, or has been driven back
     job = readings.job
+    if job and job["detour"] == SHED and not job["finished"] and _is_at_the_end(status):
+        status = replace(status, reason=_AT_THE_SHED, reason_code="")
     if status.state == "finished" and not (status.ready or status.reason):
         left = _what_is_left(job)
         status = replace(status, reason=left, reason_code="" if left else "path_finished")
@@ -128,9 +131,12 @@ def _title(status: Status) -> str:
     )
 
 
+def _is_at_the_end(status: Status) -> bool:
+    """After a restart there, it is idle."""
+    return status.reason_code == "path_finished" or (status.state == "finished" and not status.reason)
+
+
 def _what_is_left(job: Mapping[str, Any] | None) -> str:
-    if job and job["detour"] == SHED and not job["finished"]:
-        return "at the shed; to go on, press Back to the work under Job"
     if not (job and job["gaps"]):
         return ""
     return f"{job['gap_length']:.1f} m are left in {job['gaps']} gap(s); see Job"

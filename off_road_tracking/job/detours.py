@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -115,11 +116,18 @@ class Detours:
         return missed, []
 
     def _into_the_field(self, onto: Line | None) -> Iterator[None]:
-        if access.is_away(self._machine, self._boundary, self._start):
-            access.leave_shed(self._route, self._machine, self._boundary, self._start, onto)
+        """A vehicle that is about to leave the field by a track may have to turn at the shed."""
+        route, machine, boundary = self._route, self._machine, self._boundary
+        if access.is_away(machine, boundary, self._start):
+            access.leave_shed(route, machine, boundary, self._start, onto)
             yield
-        else:
-            yield from self._openings()
+            return
+        yield from self._openings()
+        route.legs.clear()
+        if access.is_homeward(machine, boundary, self._start):
+            with suppress(PathError):
+                access.leave_shed(route, machine, boundary, self._start, onto)
+                yield
 
     def _openings(self) -> Iterator[None]:
         for line in self._first_lines():

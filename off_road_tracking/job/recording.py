@@ -15,7 +15,8 @@ _LONGEST_CHORD = 2.0  # m, which is about what a power cut loses
 _SAGITTA = 0.02  # m by which a chord may miss the track of the tool's end
 _LEAP = 20.0  # m; the tool did not go this far between two statuses
 _AT_REST = 0.05  # m/s
-_UNMOVED = 0.4  # m
+_UNMOVED = 0.2  # m
+_LEAN = 0.2  # of the antenna's height, on a slope; with no heading that is not taken out
 _ENDINGS = {"stopped": "stop", "paused": "pause", "idle": "disengage"}
 
 
@@ -102,10 +103,12 @@ def last_pose(rows: Rows, frame: LocalFrame, config: Config, antenna: complex) -
     """Of a vehicle whose antenna is where the track ends, or straight on by what a power cut loses."""
     latitude, longitude, heading = (float(rows[name][-1]) for name in ("latitude", "longitude", "heading"))
     nose = cmath.rect(1.0, heading + frame.convergence(longitude))
-    axle = antenna - complex(*config.gnss.antenna[:2]) * nose
-    moved = (axle - complex(*frame.to_local(latitude, longitude))) / nose + complex(*config.tool.position)
-    is_there = abs(moved.imag) < _UNMOVED and -_UNMOVED < moved.real < _LONGEST_CHORD + _UNMOVED
-    return Place(axle, cmath.phase(nose)) if is_there else None
+    axle = complex(*frame.to_local(latitude, longitude)) - complex(*config.tool.position) * nose
+    moved = (antenna - axle) / nose - complex(*config.gnss.antenna[:2])
+    doubt = _UNMOVED + _LEAN * config.gnss.antenna[2]
+    if not (abs(moved.imag) < doubt and -doubt < moved.real < _LONGEST_CHORD + doubt):
+        return None
+    return Place(axle + nose * moved.real * (moved.real > doubt), cmath.phase(nose))
 
 
 def _sample(config: Config, status: Status, time: float, path: int) -> _Sample | None:

@@ -12,6 +12,7 @@ import pytest
 import shapely
 from support.graph_harness import running_graph
 from support.page_user import PageUser
+from support.shed_rig import MARK, geojson_text
 
 from off_road_tracking import Config
 from off_road_tracking.bench import browser as browsing
@@ -26,6 +27,7 @@ pytestmark = [pytest.mark.ros, pytest.mark.skipif(bool(browsing.missing()), reas
 
 WIDTH, BEHIND, ON_LAG, OFF_LAG = 4.2, 1.0, 0.4, 0.2
 FIRST, SECOND = shapely.box(-10, -19, 20, 4), shapely.box(-12, -50, 12, -28)
+YARD, TRACK = shapely.box(-9, -75, 9, -50), shapely.LineString([(0, -66), (0, -45)])
 TOP = "<i>Top & é"
 # How many of the map's pixels have the colour given.
 COUNT = """([r, g, b]) => {
@@ -54,9 +56,8 @@ def switched_on(browser, folder):
         assert not errors
 
 
-def make_job(user, name, outline):
-    ring = np.transpose(FIELD.to_geodetic(*shapely.get_coordinates(outline).T)[::-1]).tolist()
-    text = json.dumps({"type": "Polygon", "coordinates": [ring]})
+def make_job(user, name, outline, **marked):
+    text = geojson_text(FIELD, (outline, {}), *((shape, {MARK: mark}) for mark, shape in marked.items()))
     user.step("field")
     user.page.set_input_files("#boundary-files", {"name": "f.json", "mimeType": "", "buffer": text.encode()})
     user.page.wait_for_selector("#new-job:enabled")
@@ -176,7 +177,7 @@ def test_a_job_outlasts_a_power_cut_and_another_field(tmp_path, monkeypatch, cap
             assert (before["name"], before["tool_width"], before["stops"]) == (TOP, WIDTH, 2)
             assert before["field_area"] == pytest.approx(FIRST.area, rel=1e-3)
 
-            make_job(user, "Second", SECOND)
+            make_job(user, "Second", SECOND, drive_only=YARD, track=TRACK)
             user.open("drive")
             shows(user, COVERED, "=== 0")
             user.page.tap("#hand-on-map")
@@ -188,6 +189,13 @@ def test_a_job_outlasts_a_power_cut_and_another_field(tmp_path, monkeypatch, cap
             user.press("#pause")
             user.at_rest("paused")
             assert 0 < job("show")["area_done"] < SECOND.area
+            user.open("job")
+            user.press("#to-shed", r"leads \d+ m to the shed")
+            user.sees("#path-name", "to the shed")
+            assert job("show")["detour"] == "shed"
+            assert job("show")["field_area"] == pytest.approx(SECOND.area, rel=1e-3)
+            user.open("job")
+            user.press("#back-to-work", "where it stopped|back to the work")
             assert (job("list")["jobs"], job("list")["in_force"]) == (["Second", TOP], "Second")
 
             user.step("field")

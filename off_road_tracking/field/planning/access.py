@@ -44,6 +44,12 @@ def is_away(machine: Machine, boundary: Boundary, pose: Place) -> bool:
     return any((len(line) - at) * line.step > machine.radius for line, at in on_track)
 
 
+def is_homeward(machine: Machine, boundary: Boundary, pose: Place) -> bool:
+    """Whether a vehicle there is on a track, and faces the shed."""
+    lines = _lines(machine, boundary) if boundary.tracks else []
+    return bool(_stood_on([line.turned_round() for line in lines], pose))
+
+
 def leave_shed(
     route: Route, machine: Machine, boundary: Boundary, start: Place | None = None, onto: Line | None = None
 ) -> None:
