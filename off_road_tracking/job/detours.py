@@ -190,13 +190,33 @@ class Detours:
             places = route.block.line(on[0]).places
             first, last = (int(np.abs(places - end).argmin()) for end in (swath.start, swath.end))
             return first < last and route.add_work(on[0], first, last)
-        run_ups = ((swath, _RUN_UPS[0] * self._field.radius), (swath, 0.0), (swath.turned_round(), 0.0))
-        return any(route.add_swath(each, run_up) for each, run_up in run_ups)
+        if route.add_swath(swath, _RUN_UPS[0] * self._field.radius) or self._add_as_planned(swath):
+            return True
+        kept = len(route.legs)
+        for each in (swath, swath.turned_round()):  # as much as fits, if that is still the gap
+            route.add_swath(each)
+            worked = [leg.line for leg in route.legs[kept:] if leg.working]
+            if any(np.abs(line.places - middle.position).min() < _OVERLAP for line in worked):
+                return True
+            del route.legs[kept:]
+        return False
+
+    def _add_as_planned(self, swath: Swath) -> bool:
+        """In a bend by the edge, only the plan's own line leads in and out."""
+        route, machine, line = self._route, self._machine, swath.line
+        counts = [math.ceil((radii * machine.radius + abs(machine.lead)) / machine.step) for radii in _RUN_UPS]
+        ends = (swath.last + count for count in sorted(counts))
+        last = next((end for end in ends if route.ways.can_leave(line.pose(end))), None)
+        for first in (swath.first - count for count in counts) if last else ():
+            if machine.fits(line[first:last]) and route.add_transit(line[first : swath.first + 1]):
+                route.legs += [RouteLeg(swath.worked, True), RouteLeg(line[swath.last : last], False)]
+                return True
+        return False
 
     def _swath(self, first: float, last: float) -> Swath:
         """Forward along the plan from `first` to `last`, with its section on either side to drive on."""
         curve, step = _section(self._plan, (first + last) / 2), self._field.step
-        margin = math.ceil((_RUN_UPS[0] * self._field.radius + _LONGEST_LEAD) / step)
+        margin = math.ceil((max(_RUN_UPS) * self._field.radius + _LONGEST_LEAD) / step)
         count = max(math.ceil((last - first) / step), math.ceil(1.5 / step))
         s = (first + last) / 2 + curve.direction * step * (np.arange(-margin, count + margin + 1) - count / 2)
         return Swath(_nose_first(curve, s), margin, margin + count)
