@@ -80,5 +80,7 @@ def _notes(boundary: Boundary, kept_out: float) -> list[str]:
                 f"{called(track)} starts {away:,.0f} m from the first track; all must start at the one shed"
             )
     if tracks:
-        notes.append(f"{len(tracks)} track(s) lead from the shed, at {boundary.place(*tracks[0].xy[0])}")
+        frame, shed = boundary.frame, tracks[0].xy[0]
+        where = "{:.6f}, {:.6f}".format(*frame.to_geodetic(*shed)) if frame else boundary.place(*shed)
+        notes.append(f"{len(tracks)} track(s) lead from the shed, at {where}")
     return notes

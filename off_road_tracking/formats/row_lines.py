@@ -25,10 +25,13 @@ def cells(rows: Sequence[Array], frame: LocalFrame | None) -> list[str]:
 
 
 def read(column: Sequence[str], frame: LocalFrame | None) -> tuple[Array, ...]:
+    """`column` is empty only where the table has none: one that has lost its cells is refused."""
     text = " ".join(filter(None, column))
     try:
         rows = [np.array(row.replace(",", ".").split(), float).reshape(-1, 2) for row in _ROW.findall(text)]
         if _ROW.sub("", text).strip(" '\xa0") or len(rows) > MAX_ROWS or any(len(row) < 2 for row in rows):
+            raise ValueError
+        if column and not rows:
             raise ValueError
         build = Points.geodetic if frame else Points.local
         return tuple(build(row[:, 0], row[:, 1], None, frame).xy for row in rows)

@@ -19,6 +19,7 @@ from off_road_tracking.field.planning.route import Route, RouteLeg
 from off_road_tracking.field.planning.row_route import RowRoute
 from off_road_tracking.field.planning.swaths import Swath
 from off_road_tracking.field.planning.tracks import line_along
+from off_road_tracking.field.planning.turns import Way
 from off_road_tracking.formats.points import Points
 from off_road_tracking.job.plan import Stretch
 from off_road_tracking.maths import Array
@@ -109,11 +110,18 @@ class Detours:
             raise PathError("the vehicle finds no way to the gaps inside the boundary")
         if end is not None:
             self._rejoin(end)
-        elif self._boundary.tracks:
-            return missed, access.go_home(self._route, self._machine, self._boundary)
-        elif isinstance(self._route, RowRoute):
+            return missed, []
+        notes = []
+        if self._boundary.tracks:
+            try:
+                return missed, access.go_home(self._route, self._machine, self._boundary)
+            except PathError as error:
+                if not gaps:
+                    raise
+                notes = [f"it ends in the field, since {error}"]
+        if isinstance(self._route, RowRoute):
             self._route.leave_row()
-        return missed, []
+        return missed, notes
 
     def _into_the_field(self, onto: Line | None) -> Iterator[None]:
         """A vehicle that is about to leave the field by a track may have to turn at the shed."""
@@ -130,11 +138,11 @@ class Detours:
                 yield
 
     def _openings(self) -> Iterator[None]:
-        for line in self._first_lines():
-            self._route.legs[:] = [RouteLeg(line, False)]
+        for way in self._first_ways():
+            self._route.legs[:] = [RouteLeg(line, False) for line in way]
             yield
 
-    def _first_lines(self) -> Iterator[Line]:
+    def _first_ways(self) -> Iterator[Way]:
         route, start, field = self._route, self._start, self._field
         if isinstance(route, RowRoute):
             on = route.lane_at(start, _ON_THE_LINE)
@@ -142,23 +150,21 @@ class Detours:
             if on and in_the_block:
                 if not route.block.is_clear(*on):
                     raise InputError("the row ahead is blocked; drive out of it by hand")
-                yield route.block.line(on[0])[on[1] : on[1] + 2]
+                yield [route.block.line(on[0])[on[1] : on[1] + 2]]
                 return
             if in_the_block:
                 raise InputError("the vehicle is among the rows, but not on one; drive out of them by hand")
         straight = turns.trace(start, [Piece(0.0, _RUN_OFF)], field.step)
         if self._machine.fits(straight):
-            yield straight
+            yield [straight]
         driven, s = self._driven
-        curve = _section(driven, s)
-        for radii in _FOLLOWED if curve.direction > 0 and curve.end - s > field.step else ():
-            line = line_along(
-                curve, max(s, curve.start), min(s + radii * field.radius, curve.end), field.step
-            )
-            if index_on(line, start, *_ON_THE_LINE) is not None and field.fits(line):
-                yield line
+        for radii in _FOLLOWED:
+            way = _way_along(driven, s, s + radii * field.radius, field.step)
+            is_on_it = way and index_on(way[0], start, *_ON_THE_LINE) is not None
+            if is_on_it and way[-1].direction > 0 and field.fits_joined(way):
+                yield way
         if self._machine.fits(straight[:2]):  # before an obstacle, it may have to reverse at once
-            yield straight[:2]
+            yield [straight[:2]]
 
     def _rejoin(self, s: float) -> None:
         route, in_row = self._route, self._in_its_row(s)
@@ -204,7 +210,9 @@ class Detours:
     def _add_as_planned(self, swath: Swath) -> bool:
         """In a bend by the edge, only the plan's own line leads in and out."""
         route, machine, line = self._route, self._machine, swath.line
-        counts = [math.ceil((radii * machine.radius + abs(machine.lead)) / machine.step) for radii in _RUN_UPS]
+        counts = [
+            math.ceil((radii * machine.radius + abs(machine.lead)) / machine.step) for radii in _RUN_UPS
+        ]
         ends = (swath.last + count for count in sorted(counts))
         last = next((end for end in ends if route.ways.can_leave(line.pose(end))), None)
         for first in (swath.first - count for count in counts) if last else ():
@@ -224,6 +232,13 @@ class Detours:
 
 def _section(path: Path, s: float) -> Curve:
     return next((each for each in path.sections if each.end > s), path.sections[-1])
+
+
+def _way_along(path: Path, first: float, last: float, step: float) -> Way:
+    """Through any changes of direction."""
+    spans = [(curve, max(first, curve.start), min(last, curve.end)) for curve in path.sections]
+    lines = [(line_along(curve, a, b, step), curve.direction) for curve, a, b in spans if b - a > step]
+    return [Line(line.places, line.heading + math.pi * (way < 0), way) for line, way in lines]
 
 
 def _nose_first(curve: Curve, s: Array) -> Line:

@@ -186,7 +186,8 @@ class Keeper:
             self._point()
         self._seen = config
         opened.progress.count_area()
-        if not job.under_way and opened.path_number and opened.progress.is_back():
+        is_back = not job.under_way and opened.path_number and opened.progress.is_back()
+        if is_back and not opened.shown(config)["finished"]:
             self.take_detour(Copy())
 
     def _adopt_files(self, opened: OpenJob, config: Config, drawing: Drawing) -> None:

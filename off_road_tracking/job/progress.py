@@ -33,6 +33,7 @@ class Progress:
         self._planned: tuple[Plan | None, float, float] = (None, 0.0, 0.0)  # with a width, and its area
         if job.counted[0] > len(rows):  # some were counted, and then lost
             job.counted = (0, 0.0)
+        job.left_plan = (min(job.left_plan[0], len(rows)), job.left_plan[1])
         self.extend(rows)
 
     def extend(self, rows: Rows) -> None:
@@ -68,12 +69,12 @@ class Progress:
         return max(start - lead - _REWORKED, 0.0)
 
     def is_back(self) -> bool:
-        """Whether a detour has been driven to its end, where the plan goes on."""
+        """Whether a detour that leads back to the plan has been driven to its end."""
         job = self.job
         if job.detour.source in ("", SHED) or not (self.ground and self.detour_length):
             return False
         driven = job.left_at(self.ground.rows, job.detour)
-        return bool(driven and self.detour_length - driven < _AT_THE_END and self.resume_at(0.0) is not None)
+        return bool(driven and self.detour_length - driven < _AT_THE_END)
 
     def unworked(self) -> tuple[list[Stretch], list[Stretch]]:
         """Of the plan's work: the gaps behind the tool, and what is still ahead of it."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import shapely
 from support import shed_rig as farm
 from support.job_rig import FRAME, Robot, field_file, row_file
 
@@ -79,6 +80,14 @@ def test_there_is_no_way_from_across_a_row_or_past_an_obstacle_in_it(files):
     post = obstacles.marked(Place(4 + 5j, 0.0), "ahead", 6, 0.3)
     with pytest.raises(InputError, match="row ahead is blocked"):
         detours(files, Place(4 + 5j, 0.0), post)[0].to_the_shed()
+
+
+def test_a_blocked_track_stops_the_trip_but_not_the_gaps(files):
+    ways, (first, *_) = detours(files, Place(5 + 10j, np.pi), shapely.Point(-14.5, -3).buffer(0.3))
+    with pytest.raises(InputError, match="runs through a keep-out"):
+        ways.to_the_shed()
+    detour = ways.over([(first + 2, first + 4)], None)
+    assert "ends in the field" in detour.notes[0] and detour.points.xy[-1, 0] > 14
 
 
 def test_a_job_with_no_track_has_no_shed(tmp_path):

@@ -16,7 +16,7 @@ from off_road_tracking.field.planning import turns
 from off_road_tracking.field.planning.block import index_on, straight_to
 from off_road_tracking.field.planning.lines import Line, Machine
 from off_road_tracking.field.planning.route import Route, RouteLeg
-from off_road_tracking.field.planning.tracks import drivable
+from off_road_tracking.field.planning.tracks import drivable, track_line
 from off_road_tracking.path.arcs import Piece, Place
 
 NO_ROOM = (
@@ -36,18 +36,15 @@ _WORTH_A_REVERSE = 40.0  # radii of driving
 
 def is_away(machine: Machine, boundary: Boundary, pose: Place) -> bool:
     """Whether a vehicle there comes to its work by a track."""
-    if not boundary.tracks:
-        return False
-    if not covers(boundary.work_area, np.array(pose.position)):
+    if boundary.tracks and not covers(boundary.work_area, np.array(pose.position)):
         return True
-    on_track = _stood_on(_lines(machine, boundary), pose)
+    on_track = _stood_on([track_line(track, machine) for track in boundary.tracks], pose)
     return any((len(line) - at) * line.step > machine.radius for line, at in on_track)
 
 
 def is_homeward(machine: Machine, boundary: Boundary, pose: Place) -> bool:
     """Whether a vehicle there is on a track, and faces the shed."""
-    lines = _lines(machine, boundary) if boundary.tracks else []
-    return bool(_stood_on([line.turned_round() for line in lines], pose))
+    return bool(_stood_on([track_line(track, machine).turned_round() for track in boundary.tracks], pose))
 
 
 def leave_shed(
@@ -110,8 +107,8 @@ def go_home(route: Route, machine: Machine, boundary: Boundary) -> list[str]:
     if not any(_add_best(route, machine, ways) for ways in choices):
         where = boundary.place(*coordinates(lines[0].places[-1]))
         raise PathError(
-            f"the vehicle finds no way to the shed by the track that ends at {where}; "
-            "teach the track on into the headland, or widen it with --track-width"
+            f"the vehicle finds no way onto the track that ends at {where}; drive it clear of any edge "
+            "by hand, teach the track on into the headland, or widen it with --track-width"
         )
     return [] if _turn_round(route, machine, lines[0]) else [NO_ROOM]
 
