@@ -90,6 +90,15 @@ def test_a_blocked_track_stops_the_trip_but_not_the_gaps(files):
     assert "ends in the field" in detour.notes[0] and detour.points.xy[-1, 0] > 14
 
 
+def test_nose_first_at_a_shed_with_no_yard_it_must_be_turned_by_hand(files, tmp_path):
+    assert farm.compose(tmp_path, yard=None) == 0
+    ways, (first, *_) = detours(
+        {**files, "field.boundary": tmp_path / "farm.geojson"}, Place(-25 - 6j, np.pi)
+    )
+    with pytest.raises(InputError, match="no room to turn onto the track"):
+        ways.back_to(first + 5)
+
+
 def test_a_job_with_no_track_has_no_shed(tmp_path):
     robot = Robot(tmp_path)
     robot.make("Top", row_file(tmp_path), field_file(tmp_path))
