@@ -105,7 +105,10 @@ def _machine(config: Config, area: shapely.Geometry) -> Machine:
 
 
 def _areas(area: shapely.Geometry, frame: LocalFrame | None, name: str) -> list[Shape]:
-    parts = [[Points.local(xy[:, 0], xy[:, 1], None, frame, name) for xy in rings_of(each)] for each in polygons_of(area)]
+    parts = [
+        [Points.local(xy[:, 0], xy[:, 1], None, frame, name) for xy in rings_of(each)]
+        for each in polygons_of(area)
+    ]
     return [Shape("area", outline, tuple(holes)) for outline, *holes in parts]
 
 
