@@ -3,7 +3,8 @@
 import cmath
 import math
 from collections.abc import Iterable, Iterator
-from itertools import groupby, product
+from itertools import compress, groupby, product
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,8 @@ Way = list[Line]
 _SHORTEST_LEG = 1.5  # m between changes of direction
 _DETOUR = 9.0  # radii more than the straight distance: enough for a loop
 _BACKING = (0.5, 1.0, 2.0, 4.0)  # radii
-_EASINGS = ((3.0, 0.7), (7.0, 1.3), (20.0, 2.5))  # the radius and the length of a gentle arc, in radii
+# The radius and the length of a gentle arc, in radii, the shortest first.
+_EASINGS = sorted(product((3.0, 5.0, 8.0, 13.0, 20.0), (0.7, 1.3, 2.0, 3.0)), key=lambda arc: arc[::-1])
 
 
 def forward(machine: Machine, start: Place, end: Place, detour: float = _DETOUR) -> Way | None:
@@ -33,10 +35,11 @@ def reversing(machine: Machine, start: Place, end: Place) -> Way | None:
     return _first_that_fits(machine, start, ways, longest)
 
 
-def shortest_lengths(start: Place, places: Places, heading: Array, radius: float) -> Array:
-    """Of the shortest forward way to each of many poses, in the open (Dubins, 1957)."""
+def shortest_lengths(start: tuple[Any, Any], places: Places, heading: Array, radius: float) -> Array:
+    """Of the shortest forward way to each of many poses, in the open: from one, or from as many."""
+    origin, facing = start
     first, last = np.array([[1], [1], [-1], [-1]]), np.array([[1], [-1], [1], [-1]])
-    between = places - start.position + 1j * radius * (last * np.exp(1j * heading) - first * np.exp(1j * start.heading))
+    between = places - origin + 1j * radius * (last * np.exp(1j * heading) - first * np.exp(1j * facing))
     apart, bearing, across = np.abs(between), np.angle(between), (first - last) * radius
 
     def arc(side: Array, turn: Array) -> Array:
@@ -44,11 +47,11 @@ def shortest_lengths(start: Place, places: Places, heading: Array, radius: float
 
     straight = np.sqrt(np.maximum(apart**2 - across**2, 0.0))
     course = bearing + np.arctan2(across, straight)
-    lengths = arc(first, course - start.heading) + straight + arc(last, heading - course)
+    lengths = arc(first, course - facing) + straight + arc(last, heading - course)
     lengths[apart < np.abs(across)] = np.inf
     side, apart, bearing = first[::3], apart[::3], bearing[::3]
     swing = np.arccos(np.minimum(apart / 4 / radius, 1.0)) + math.pi / 2
-    loops = arc(side, bearing + side * swing - start.heading) + arc(side, heading - bearing + side * swing)
+    loops = arc(side, bearing + side * swing - facing) + arc(side, heading - bearing + side * swing)
     loops = np.where(apart < 4 * radius, loops + 2 * swing * radius, np.inf)
     return np.asarray(np.minimum(lengths.min(axis=0), loops.min(axis=0)))
 
@@ -80,10 +83,12 @@ def eased(machine: Machine, pose: Place, leaving: bool) -> tuple[Place, Way]:
     if machine.can_circle(np.array([pose.position]), np.array([pose.heading])).any():
         return pose, []
     if not (can_turn(pose, 1) or can_turn(pose, -1)):
-        for (wider, size), side in product(_EASINGS, (1, -1)):
-            piece = Piece(side / (wider * radius), sign * size * radius)
-            if machine.fits(gentle := line(pose, piece)) and can_turn(_after(pose, piece), side):
-                return _after(pose, piece), [gentle]
+        pieces = [Piece(side / (wider * radius), sign * size * radius) for (wider, size), side in product(_EASINGS, (1, -1))]
+        ends = [_after(pose, piece) for piece in pieces]
+        inside = machine.fits_at(*map(np.array, zip(*ends, strict=True)))
+        for piece, end in compress(zip(pieces, ends, strict=True), inside):
+            if machine.fits(gentle := line(pose, piece)) and can_turn(end, 1 if piece.curvature > 0 else -1):
+                return end, [gentle]
     return pose, []
 
 
@@ -119,6 +124,8 @@ def _first_that_fits(
         legs = [list(leg) for _, leg in groupby(moving, lambda piece: piece.length > 0)]
         if len(legs) > 1 and any(leg[0].length < 0 and arcs.length(leg) < _SHORTEST_LEG for leg in legs):
             continue
+        if not machine.may_fit(_glimpses(start, pieces)):
+            continue
         way, pose = [], start
         for leg in legs:
             way.append(trace(pose, leg, machine.step))
@@ -128,6 +135,16 @@ def _first_that_fits(
         else:
             return way
     return None
+
+
+def _glimpses(pose: Place, pieces: list[Piece]) -> Places:
+    """A few places along each piece."""
+    places = []
+    for curvature, size in pieces:
+        for _ in range(4):
+            pose = _after(pose, Piece(curvature, size / 4))
+            places.append(pose.position)
+    return np.array(places)
 
 
 def _straight_at_cusps(pieces: list[Piece], length: float) -> list[Piece]:
