@@ -155,10 +155,9 @@ def test_a_job_outlasts_a_power_cut_and_another_field(tmp_path, monkeypatch, cap
             user.sees("#path-name", r"\d+ % · \d min left · <i>Top & é")
             shows(user, COVERED, "> 1000")
 
-            # A stop at speed lifts the tool while the vehicle rolls on.
-            drive_until(
-                user, lambda: probe.status.s > cut.s + 8 and probe.status.work and probe.truth.speed > 2
-            )
+            # A stop at speed lifts the tool while the vehicle rolls on. No other pass covers the outer lap.
+            late = float(probe.diagnostics("path")[1]["length"]) - FIRST.length / 2
+            drive_until(user, lambda: probe.status.s > late and probe.status.work and probe.truth.speed > 2)
             user.press("#stop")
             user.at_rest("idle")
             drive_until(user, lambda: probe.status.state == "finished")
