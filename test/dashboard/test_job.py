@@ -200,7 +200,7 @@ def test_a_job_outlasts_a_power_cut_and_another_field(tmp_path, monkeypatch, cap
             user.step("field")
             user.page.select_option("#jobs", TOP)
             user.press("#use-job")
-            assert job("show") == before
+            assert job("show") == {**before, "detour": None}
             user.step("record")
             with zipfile.ZipFile(user.downloaded("#get-record", tmp_path)) as record:
                 ground, truth = exported_ground(record.read("worked.geojson")), shapely.union_all(worked)
