@@ -10,6 +10,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.dashboard.advice import SILENT, advice
 from off_road_tracking.dashboard.graph import Readings
 from off_road_tracking.job import wording
+from off_road_tracking.job.folder import SHED
 from off_road_tracking.messages import DRIVING_STATES, Status
 from off_road_tracking.wire.status import OK
 
@@ -19,6 +20,7 @@ _AT_CUSP = 0.5  # m
 _NEAR_THE_END = 3.0  # m
 _MOVING = 0.15  # m/s
 _BY_THE_PAGE = "the stop button was pressed"
+_AT_THE_SHED = "at the shed; to go on, press Back to the work under Job"
 _OF_THE_JOB = (
     "name",
     "run",
@@ -27,7 +29,8 @@ _OF_THE_JOB = (
     "finished",
     "gaps",
     "obstacles",
-    "filling_gaps",
+    "detour",
+    "has_shed",
     "area_done",
 )
 _NOTICES = ("path_skipped", "boundary_pending", "will_resume")  # warnings that the banner gives too
@@ -45,10 +48,11 @@ def view(config: Config, readings: Readings, stopped: bool = False) -> dict[str,
     if status.state == "finished" and length - (status.s or 0.0) > _NEAR_THE_END:
         status = replace(status, state="idle")  # it finished another path, or has been driven back
     job = readings.job
+    if job and job["detour"] == SHED and not job["finished"] and _is_at_the_end(status):
+        status = replace(status, reason=_AT_THE_SHED, reason_code="")
     if status.state == "finished" and not (status.ready or status.reason):
-        status = replace(
-            status, reason=_what_is_left(job), reason_code="" if job and job["gaps"] else "path_finished"
-        )
+        left = _what_is_left(job)
+        status = replace(status, reason=left, reason_code="" if left else "path_finished")
     shown = {
         "state": status.state,
         "title": _title(status) if readings.status else "No controller",
@@ -127,6 +131,11 @@ def _title(status: Status) -> str:
     )
 
 
+def _is_at_the_end(status: Status) -> bool:
+    """After a restart there, it is idle."""
+    return status.reason_code == "path_finished" or (status.state == "finished" and not status.reason)
+
+
 def _what_is_left(job: Mapping[str, Any] | None) -> str:
     if not (job and job["gaps"]):
         return ""
@@ -145,7 +154,7 @@ def _source(file: str, job: Mapping[str, Any] | None, kind: str) -> str:
     """A job's own copy goes by the name of the user's file."""
     if not (job and os.path.dirname(file) == job["folder"]):
         return os.path.basename(file)
-    return "over the gaps" if kind == "path" and job["filling_gaps"] else str(job[kind])
+    return wording.DETOURS.get(job["detour"] if kind == "path" else "", str(job[kind]))
 
 
 def _fix(status: Status, readings: Readings) -> dict[str, object]:
