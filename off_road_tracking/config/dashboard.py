@@ -41,6 +41,8 @@ class DashboardSettings:
     along_marks: bool = setting(
         False, "For `field/plan`: the rows run along the line from A to B.", live=True
     )
+    headland_first: bool = setting(False, "For `field/plan`: the laps come before the rows.", live=True)
+    no_reverse: bool = setting(False, "For `field/plan`: the vehicle never reverses.", live=True)
 
     def __post_init__(self) -> None:
         try:

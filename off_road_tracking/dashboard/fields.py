@@ -1,6 +1,7 @@
 """Choosing a field's boundary, and planning the field."""
 
 import math
+from collections.abc import Mapping
 
 from off_road_tracking.dashboard.commands import Commands
 from off_road_tracking.dashboard.folder import Folder
@@ -10,6 +11,15 @@ from off_road_tracking.errors import InputError
 from off_road_tracking.field.fence import stated_boundary
 from off_road_tracking.file_names import dated
 from off_road_tracking.job import wording
+
+# By their names on the page.
+PLAN_SETTINGS = {
+    "width": "tool.width",
+    "overlap": "dashboard.row_overlap",
+    "along_marks": "dashboard.along_marks",
+    "headland_first": "dashboard.headland_first",
+    "no_reverse": "dashboard.no_reverse",
+}
 
 _READING = 60.0  # s, for the largest boundary
 
@@ -30,10 +40,10 @@ class Fields:
         self._set_on_path({"tool.width": width, "dashboard.row_overlap": overlap})
         return "The tool is set"
 
-    def plan(self, width: object = None, overlap: object = None, along_marks: object = None) -> str:
+    def plan(self, order: Mapping[str, object]) -> str:
         """From where the vehicle stands. What is not given is as the settings have it."""
         self._paths.need_rest()
-        given = {"tool.width": width, "dashboard.row_overlap": overlap, "dashboard.along_marks": along_marks}
+        given = {name: order.get(key) for key, name in PLAN_SETTINGS.items()}
         stated = {name: value for name, value in given.items() if value is not None}
         config = self._graph.config.updated(stated)
         if not config.field.boundary:
@@ -49,6 +59,8 @@ class Fields:
                 f"--plot={scratch}/plan.png",
             ]
             words += ["--start", *(f"{value:.9f}" for value in start)]
+            words += ["--headland-first"] * config.dashboard.headland_first
+            words += ["--no-reverse"] * config.dashboard.no_reverse
             if config.dashboard.along_marks:
                 words.append(f"--along={self._paths.write_marks(scratch)}")
             planning = config.updated({**self._paths.in_the_map(), "path.track": "", "path.columns": ""})
@@ -57,8 +69,9 @@ class Fields:
         self._paths.choose(out.name)
         sizes = f"{wording.area(plan['covered_area'])} of {wording.area(plan['field_area'])}"
         overlapped = f"{100 * plan['overlap'] / plan['covered_area']:.0f} % overlap"
+        idle = f"{100 * plan['idle_share']:.0f} % idle, {plan['reverses']} reverses"
         return ". ".join(
-            [f"{sizes}, {overlapped}, about {wording.duration(plan['duration'])}", *plan["notes"][:2]]
+            [f"{sizes}, {overlapped}, {idle}, about {wording.duration(plan['duration'])}", *plan["notes"][:2]]
         )
 
     def _set_on_path(self, settings: dict[str, object]) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 from off_road_tracking.config import Config
 from off_road_tracking.dashboard.advice import SILENT, advice
+from off_road_tracking.dashboard.fields import PLAN_SETTINGS
 from off_road_tracking.dashboard.graph import Readings
 from off_road_tracking.job import wording
 from off_road_tracking.job.folder import SHED
@@ -84,9 +85,7 @@ def view(config: Config, readings: Readings, stopped: bool = False) -> dict[str,
         "path": _path(config, readings),
         "field": {
             "boundary": _source(config.field.boundary, job, "boundary"),
-            "width": config.tool.width,
-            "overlap": config.dashboard.row_overlap,
-            "along_marks": config.dashboard.along_marks,
+            **{key: config[name] for key, name in PLAN_SETTINGS.items()},
         },
         "tool": {"position": config.tool.position, "work": status.work, "error": status.tool_error},
         "wait": status.wait,

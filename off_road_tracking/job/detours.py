@@ -14,7 +14,8 @@ from off_road_tracking.field.boundary import Boundary, polygons_of
 from off_road_tracking.field.footprint import covers
 from off_road_tracking.field.planning import access, turns
 from off_road_tracking.field.planning.block import Block, index_on
-from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.lines import Line
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.field.planning.route import Route, RouteLeg
 from off_road_tracking.field.planning.row_route import RowRoute
 from off_road_tracking.field.planning.swaths import Swath

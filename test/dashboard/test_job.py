@@ -69,7 +69,8 @@ def plan(user):
     probe = user.probe
     user.by_hand("ahead", lambda: probe.status.heading is not None)
     user.step("plan")
-    user.press("#plan", "overlap")
+    user.page.select_option("#reversing", "never")
+    user.press("#plan", r"overlap, \d+ % idle, 0 reverses")
 
 
 def drive_until(user, condition):

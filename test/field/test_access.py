@@ -1,5 +1,6 @@
 """Drive-only ground and tracks: in a boundary's file, and in the plans that start at the shed."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -11,15 +12,19 @@ from support.shed_rig import BLOCK, MARK, SHED, TRACK, YARD, compose, drawn, pla
 
 from off_road_tracking import Config, InputError, Path
 from off_road_tracking.cli.main import main
+from off_road_tracking.cli.path import field as field_command
 from off_road_tracking.field.boundary_files import read_boundary, write_boundary
 from off_road_tracking.field.path_check import excursions
 from off_road_tracking.field.planning import access
-from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.lines import Line
+from off_road_tracking.field.planning.machine import Machine
+from off_road_tracking.field.planning.planner import plan_field
 from off_road_tracking.field.planning.route import Route
 from off_road_tracking.field.rows import parallel_rows
 from off_road_tracking.formats import native, table
 from off_road_tracking.formats.points import Points
 from off_road_tracking.job import obstacles
+from off_road_tracking.path.arcs import Place
 
 CONFIG = Config().updated(farm.MACHINE)
 LINE = shapely.LineString
@@ -132,3 +137,31 @@ def test_the_vineyard_is_planned_from_the_shed_with_no_reverse(cases, tmp_path):
     assert not excursions(
         path, read_boundary(out).in_frame(path.frame), Config.load(folder / "straddler.yaml")
     )
+
+
+def test_an_open_field_is_planned_from_the_shed_and_back_and_the_yard_is_not_worked(
+    tmp_path, capsys, monkeypatch
+):
+    assert compose(tmp_path) == 0
+    monkeypatch.setattr(field_command, "_QUIET", 0.0)
+    capsys.readouterr()
+    plan = ("field", tmp_path / "farm.geojson", tmp_path / "job.csv", "--width=2.5", "--no-reverse", "--json")
+    assert farm.path_command(*plan) == 0
+    said = capsys.readouterr()
+    figures, path = json.loads(said.out), Path.load(tmp_path / "job.csv").for_vehicle(CONFIG, FRAME)
+    assert figures["field_area"] == pytest.approx(BLOCK.area, rel=1e-3) and "planning: 0 %" in said.err
+    assert figures["reverses"] == 0 and figures["length"] == pytest.approx(path.length, rel=0.02)
+    xy = path.points.xy
+    assert xy[0] == pytest.approx(SHED, abs=0.1) and YARD.contains(shapely.Point(xy[-1]))
+    assert shapely.contains_xy(BLOCK, *xy[path.points.work > 0].T).all()
+    assert not excursions(path, composed(tmp_path), CONFIG)
+
+
+def test_a_plan_comes_in_from_drive_only_ground_with_no_track(tmp_path):
+    yard = shapely.box(-24, 0, -8, 12)
+    boundary = read_boundary(drawn(tmp_path / "a.geojson", BLOCK, (yard, {MARK: "drive_only"}))).in_frame(
+        FRAME
+    )
+    path = plan_field(boundary, 2.5, CONFIG, start=Place(-20 + 6j, 0.0)).path
+    assert path.poses()[0] == pytest.approx([-20, 6, 0], abs=0.02) and not excursions(path, boundary, CONFIG)
+    assert shapely.contains_xy(BLOCK, *path.points.xy[path.points.work > 0].T).all()

@@ -11,7 +11,7 @@ from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.boundary_files import read_boundary
 from off_road_tracking.field.path_check import excursions
 from off_road_tracking.field.planning import planner, turns
-from off_road_tracking.field.planning.lines import Machine
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.field.planning.planner import plan_field
 from off_road_tracking.field.planning.swaths import skipping_order
 from off_road_tracking.formats.points import Points

@@ -13,7 +13,7 @@ from off_road_tracking.field.boundary import Boundary, polygons_of, rings_of
 from off_road_tracking.field.boundary_files import read_shapes, write_boundary
 from off_road_tracking.field.boundary_shapes import boundary_of, may_be_the_field
 from off_road_tracking.field.planning import tracks
-from off_road_tracking.field.planning.lines import Machine
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.formats.points import Points
 from off_road_tracking.formats.reading import about_file, read_points
 from off_road_tracking.formats.shapes import Shape

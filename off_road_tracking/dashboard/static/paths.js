@@ -19,7 +19,8 @@ $("paths").onchange = () => {
 };
 $("choose").onclick = choose;
 offerUpload("upload", "upload-files", "paths", choose);
-$("plan").onclick = () => order("field/plan", { along_marks: !!$("row-lie").value });
+const PLAN_CHOICES = { along_marks: "row-lie", headland_first: "headland", no_reverse: "reversing" }; // the second option is true
+$("plan").onclick = () => order("field/plan", Object.fromEntries(Object.entries(PLAN_CHOICES).map(([key, id]) => [key, !!$(id).value])));
 $("teach").onclick = () => order(frame?.teaching ? "path/stop_recording" : "path/start_recording", { file: $("teach-name").value.trim() });
 $("repeat").onclick = () => order("choose", { file: frame?.taught });
 $("make-rows").onclick = () => {
@@ -39,7 +40,9 @@ on("frame", (latest) => {
     $("row-side").value = latest.rows.width < 0 ? "right" : "left";
     $("row-count").value = latest.rows.count;
   }
-  if (latest.field.along_marks !== frame?.field.along_marks) $("row-lie").value = latest.field.along_marks ? "marks" : "";
+  for (const [key, id] of Object.entries(PLAN_CHOICES)) {
+    if (latest.field[key] !== frame?.field[key]) $(id).selectedIndex = Number(latest.field[key]);
+  }
   frame = latest;
   show("path-chosen", frame.path?.name ?? "");
   $("no-heading").hidden = frame.heading !== null;

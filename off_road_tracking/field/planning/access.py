@@ -14,7 +14,8 @@ from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.footprint import coordinates, covers
 from off_road_tracking.field.planning import turns
 from off_road_tracking.field.planning.block import index_on, straight_to
-from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.lines import Line
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.field.planning.route import Route, RouteLeg
 from off_road_tracking.field.planning.tracks import drivable, track_line
 from off_road_tracking.path.arcs import Piece, Place

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from off_road_tracking.config import Config
 from off_road_tracking.field.footprint import coordinates, covers
 from off_road_tracking.field.planning import turns
-from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.lines import Line
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.formats.points import distances
 from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.models.tool import steers_both_axles

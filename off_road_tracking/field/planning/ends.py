@@ -8,7 +8,8 @@ import numpy as np
 
 from off_road_tracking.field.footprint import runs
 from off_road_tracking.field.planning import turns
-from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.lines import Line
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.field.planning.swaths import Swath
 from off_road_tracking.path.arcs import Piece, Place
 

@@ -10,7 +10,8 @@ import shapely
 from off_road_tracking.field.boundary import polygons_of
 from off_road_tracking.field.planning import ends, swaths
 from off_road_tracking.field.planning.laps import opened
-from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.lines import Line
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.field.planning.swaths import Swath
 from off_road_tracking.path.arcs import Place
 
@@ -66,7 +67,7 @@ def passes_over(
         else:
             chosen.append(number)
             excess -= gaps.take(strips[number])
-    # Later passes may have done most of an earlier one's work, and the last may have done more than was needed.
+    # Later passes may have done most of an earlier one's work, or more than was needed.
     gaps = _Gaps(patches)
     for number in chosen[::-1]:
         others = np.array([strips[other] for other in chosen if other != number], dtype=object)

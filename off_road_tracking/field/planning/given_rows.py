@@ -12,7 +12,8 @@ from off_road_tracking.errors import PathError
 from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.planning import access, swaths
 from off_road_tracking.field.planning.block import Block, Lane
-from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.lines import Line
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.field.planning.route import RouteLeg
 from off_road_tracking.field.planning.row_route import RowRoute
 from off_road_tracking.field.planning.tracks import line_along

@@ -9,7 +9,8 @@ import shapely
 from off_road_tracking.field.boundary import rings_of
 from off_road_tracking.field.footprint import coordinates, runs
 from off_road_tracking.field.planning import laps, posts
-from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.lines import Line
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.field.planning.route import Route
 from off_road_tracking.field.planning.swaths import Swath
 from off_road_tracking.maths import Array, Places

@@ -9,7 +9,8 @@ import shapely
 
 from off_road_tracking.field.boundary import polygons_of, rings_of
 from off_road_tracking.field.footprint import coordinates, covers, runs
-from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.lines import Line
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.field.planning.turns import trace
 from off_road_tracking.maths import Places
 from off_road_tracking.path import arcs

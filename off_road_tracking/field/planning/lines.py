@@ -1,33 +1,20 @@
-"""The planner's lines, and the machine that must fit along them."""
+"""The planner's lines: close poses that can be cut, joined and given continuous curvature."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import gaussian_filter1d
 
-from off_road_tracking.config import Config
-from off_road_tracking.field.footprint import Footprint, Room, coordinates, covers
+from off_road_tracking.field.footprint import coordinates
 from off_road_tracking.formats.points import distances, positions
-from off_road_tracking.maths import Array, Places, clip
-from off_road_tracking.models.catalogue import vehicle_model
-from off_road_tracking.models.tool import axle_curvature, axle_offset, holds_tool
+from off_road_tracking.maths import Array, Places
 from off_road_tracking.path.arcs import Place
-from off_road_tracking.path.path import turn_radius
 
-_TRACKING = 0.3  # m beyond field.margin that the plan leaves for tracking errors
-_SLACK = 0.1  # m more, at which the outer lap is laid, so that the vehicle can steer onto it and off it
-_MOST_STEERING = 0.87  # of the end stop, at any point of a line
 _SMOOTHING = 1.5  # steps, enough to hide a polygon's vertices
-_STEPS_PER_RADIUS = 14  # chords then stay within 3 mm of a tractor's arc
-_LONGEST_TRANSITION = 1.2  # radii; slower steering than that allows is left to the speed plan
-_SETTLING = 0.5  # s on the line before the tool goes down
-_GENTLE = 0.08  # m by which a bend may move the axle or the nose where a pass starts or ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,110 +114,3 @@ class Line:
     def curvature(self) -> Array:
         """In the frame of the nose, as in `Match`."""
         return self.direction * np.gradient(self.heading) / np.abs(np.gradient(self.places))
-
-
-class Machine:
-    """The vehicle and its tool, in one field.
-
-    Lines are laid out of arcs and straights, and driven `averaged` over `transition`; they are judged so.
-    """
-
-    def __init__(
-        self,
-        config: Config,
-        area: shapely.Geometry,
-        width: float,
-        all_axles: bool = True,
-        may_reverse: bool = True,
-    ) -> None:
-        self.area, self.width, self.may_reverse = area, width, may_reverse
-        ahead, tool_offset = config.tool.position
-        footprint = Footprint.of(config.updated({"tool.width": max(width, config.tool.width)}))
-        held = holds_tool(config)
-        if held:  # the body moves sideways as the tool goes down: allow for it anywhere on the way
-            footprint = Footprint(
-                footprint.boxes + np.array([0, 0, min(-tool_offset, 0), max(-tool_offset, 0)])
-            )
-        self.footprint = footprint
-        self.lead = ahead  # of the tool over the axle
-        self.tool_offset = 0.0 if held else tool_offset  # from the line
-        self._config = config.updated({"tool.position": (ahead, 0.0)})
-        model, radius = vehicle_model(config.vehicle), turn_radius(config, all_axles=all_axles)
-        self._crabs = model.controls > 1
-        self.radius = radius + abs(tool_offset) * held
-        self.working_radius = 1.03 * math.hypot(self.radius, ahead * held)
-        self._tightest = self.radius * turn_radius(config, _MOST_STEERING, all_axles) / radius
-        self.step = clip(self.radius / _STEPS_PER_RADIUS, 0.1, 0.5)
-
-        speed = min(config.speed.cruise, math.sqrt(config.speed.max_lateral_accel * radius))
-        swing = 2 * _MOST_STEERING * model.max_control()  # from one side to the other
-        self.transition = clip(
-            speed * swing / config.actuator.max_rate, 2 * self.step, _LONGEST_TRANSITION * radius
-        )
-        averaging = self.transition**2 / 24 / self.radius  # by which that draws an arc in
-        self.cutting_in = self.working_radius - self.radius + averaging  # of the axle, in the tightest work
-        # Between a pass and a turn, long enough for either end of the pass.
-        self.run_out = self.transition / 2 + max(-ahead, max(ahead, 0.0) + _SETTLING * speed)
-        overhang = float(np.abs(footprint.boxes[:, :2]).max())
-        self.gentle = _GENTLE / max(ahead**2 / 2, overhang * self.transition / 8)  # a curvature
-
-        margin = config.field.margin + _TRACKING
-        self.clearance = margin + _SLACK
-        self._room, self._bare_room = Room(area, footprint, margin), Room(area, footprint, margin - _SLACK)
-        self._centres = area.buffer(-footprint.swept_radius(self.radius) - margin)
-        self._axles = area.buffer(averaging - margin - model.outline()[3])
-        shapely.prepare([self._centres, self._axles])
-
-    def can_work(self, line: Line) -> NDArray[np.bool_]:
-        """At each pose, with the tool down."""
-        return self._can(line, None)
-
-    def can_drive(self, line: Line) -> NDArray[np.bool_]:
-        """At each pose, with the tool up."""
-        return self._can(line, ())
-
-    def fits(self, line: Line) -> bool:
-        """Throughout, with the tool up."""
-        return self._room.fits_all(*self._body(line.averaged(self.transition), ()))
-
-    def may_fit(self, places: Places) -> bool:
-        """A quick test, of the axle alone, that most ways fail."""
-        return bool(covers(self._axles, places).all())
-
-    def fits_at(self, places: Places, heading: Array) -> NDArray[np.bool_]:
-        return self._room.fits(places, heading)
-
-    def fits_joined(self, lines: Sequence[Line]) -> bool:
-        """Of lines that each fit: at their joints the average differs, and may use up a little room."""
-        return all(
-            self._bare_room.fits_all(*self._body(Line.joined(list(same)).averaged(self.transition), ()))
-            for _, same in groupby(lines, lambda line: line.direction)
-        )
-
-    def can_circle(self, places: Places, heading: Array) -> NDArray[np.bool_]:
-        """To the left and to the right, from each pose."""
-        return covers(self._centres, places + np.array([[1j], [-1j]]) * self.radius * np.exp(1j * heading))
-
-    def strip(self, line: Line) -> shapely.Geometry:
-        """The ground that the tool works."""
-        line = line[np.array([0, -1])] if line.is_straight else line.averaged(self.transition)
-        places = line.places + 1j * self.tool_offset * np.exp(1j * line.heading)
-        centre = shapely.linestrings(coordinates(places))
-        return centre.simplify(0.01).buffer(self.width / 2 + 0.01, cap_style="flat", quad_segs=4)
-
-    def _can(self, line: Line, work: tuple[()] | None) -> NDArray[np.bool_]:
-        if line.is_straight:
-            return self._room.fits(line.places, line.heading)
-        line = line.averaged(self.transition)
-        bend = axle_curvature(self._config, _distances(line), line.curvature, line.direction, work)
-        return (np.abs(bend) * self._tightest < 1) & self._room.fits(*self._body(line, work))
-
-    def _body(self, line: Line, work: tuple[()] | None) -> tuple[Places, Array]:
-        if not (self._crabs or (work is None and self.lead)):
-            return line.places, line.heading
-        lateral, skew = axle_offset(self._config, _distances(line), line.curvature, line.direction, work)
-        return line.places + 1j * lateral * np.exp(1j * line.heading), line.heading + skew
-
-
-def _distances(line: Line) -> Array:
-    return np.linspace(0.0, line.length, len(line))

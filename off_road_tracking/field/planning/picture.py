@@ -12,7 +12,7 @@ from off_road_tracking.field.planning.plan import Plan
 
 def draw_plan(axes: Axes, plan: Plan) -> None:
     for area, colour, label in (
-        (plan.boundary.area, "#f3c9a5", "left"),
+        (plan.boundary.work_area, "#f3c9a5", "left"),
         (plan.covered, "#dcefd5", "covered"),
     ):
         axes.add_patch(PathPatch(_outline(area), facecolor=colour, linewidth=0, label=label))

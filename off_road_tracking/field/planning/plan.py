@@ -44,7 +44,7 @@ class Plan:
 
     def figures(self) -> dict[str, float]:
         areas = {
-            "field_area": self.boundary.area.area,
+            "field_area": self.boundary.work_area.area,
             "covered_area": self.covered.area,
             "overlap": self.overlap,
         }
@@ -58,7 +58,7 @@ class Plan:
 
     def summary(self) -> list[tuple[str, str]]:
         """The figures for a person, each with its caption."""
-        field, covered = self.boundary.area.area, self.covered.area
+        field, covered = self.boundary.work_area.area, self.covered.area
         hours, minutes = divmod(math.ceil(self.duration / 60), 60)
         hectares = f"{covered / 1e4:.2f} of {field / 1e4:.2f} ha"
         counts = f"{self.rows} rows, {self.laps} headland laps, {self.reverses} reverses"

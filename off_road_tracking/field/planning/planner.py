@@ -14,12 +14,14 @@ from off_road_tracking.errors import PathError
 from off_road_tracking.field.boundary import Boundary, polygons_of
 from off_road_tracking.field.planning import ends, gaps, laps, posts, swaths, unworked
 from off_road_tracking.field.planning.headland import MAX_LAPS, Headland, laps_needed
-from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.lines import Line
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.field.planning.plan import Plan, duration, over_worked_ground
 from off_road_tracking.field.planning.roads import ACROSS
 from off_road_tracking.field.planning.route import Route, in_parts
 from off_road_tracking.field.planning.swaths import Cell, Swath
 from off_road_tracking.field.planning.tour import tour
+from off_road_tracking.field.planning.trips import Trips
 from off_road_tracking.formats.points import MAX_LENGTH, Points
 from off_road_tracking.path.arcs import Place
 from off_road_tracking.path.path import Path, stated_frame, turn_radius
@@ -63,9 +65,9 @@ def plan_field(
     if lap_count is not None and not 0 <= lap_count <= MAX_LAPS:
         raise PathError(f"the count of headland laps must be from 0 to {MAX_LAPS}, not {lap_count}")
     boundary = boundary.in_frame(stated_frame(config) or boundary.frame or (guide.frame if guide else None))
-    if boundary.area.area / width > _LONGEST_JOB:
+    if boundary.work_area.area / width > _LONGEST_JOB:
         raise PathError(
-            f"{boundary.area.area / 1e4:,.0f} ha at a width of {width:g} m is beyond the limit of "
+            f"{boundary.work_area.area / 1e4:,.0f} ha at a width of {width:g} m is beyond the limit of "
             f"{_LONGEST_JOB / 1000:,.0f} km for one job; divide the field"
         )
     progress(0.0)
@@ -112,7 +114,7 @@ class _Field(NamedTuple):
 
 
 def _field(boundary: Boundary, width: float, config: Config, may_reverse: bool, progress: Progress) -> _Field:
-    largest, *others = polygons_of(boundary.area)
+    largest, *others = polygons_of(boundary.work_area)
     area = largest.simplify(0.02)
     if others:
         note = f"the boundary has {len(others) + 1} separate parts; only the largest is planned"
@@ -133,11 +135,8 @@ class _Planner:
         self._headland = Headland(field.machine, outer, lap_count)
         self._route = Route(field.machine, self._area, self._headland.beyond_turns)
         self._covered, self._counted = shapely.Polygon(), 0
-        if start and not self._route.start_at(start):
-            where = self._boundary.place(start.position.real, start.position.imag)
-            raise PathError(
-                f"the vehicle cannot drive off from {where}: it is outside, or too near the boundary"
-            )
+        self._trips = Trips(field.config, field.boundary, field.machine, start)
+        self._trips.begin(self._route)
 
     def passes(self, guide: Points | None, angle: float | None) -> tuple[list[Cell], list[Cell]]:
         """The rows, and the passes over what they and the laps leave."""
@@ -175,7 +174,8 @@ class _Planner:
         machine, route, boundary = self._machine, self._route, self._boundary
         if not route.strips:
             raise unworked.too_narrow(machine, boundary, self._area)
-        covered, legs = self._worked(), route.legs
+        covered = self._worked()
+        legs, notes = self._trips.added_to(route.legs, self._headland.beyond_turns)
         causes = unworked.patches_left(machine, boundary, self._area, covered)
         worked, idle = (sum(leg.line.length for leg in legs if leg.working == each) for each in (True, False))
         return Plan(
@@ -194,7 +194,7 @@ class _Planner:
             rows,
             self._headland.count,
             sum(leg.line.direction < 0 for leg in legs),
-            (*boundary.notes, *causes),
+            (*boundary.notes, *notes, *causes),
         )
 
     def _rows(

@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 
 from off_road_tracking.field.boundary import polygons_of
-from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.lines import Line
+from off_road_tracking.field.planning.machine import Machine
 
 _LARGEST = 1.3  # turning radii, of the circle round it
 _SWERVE = 0.6  # of the working curvature

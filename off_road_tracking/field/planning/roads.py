@@ -13,7 +13,8 @@ from off_road_tracking.field.boundary import polygons_of
 from off_road_tracking.field.footprint import coordinates, covers, runs
 from off_road_tracking.field.planning import turns
 from off_road_tracking.field.planning.laps import ring_lines, rounded
-from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.lines import Line
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.field.planning.turns import Way
 from off_road_tracking.maths import Array
 from off_road_tracking.path import arcs

@@ -10,7 +10,8 @@ from scipy.ndimage import maximum_filter1d
 
 from off_road_tracking.field.footprint import runs
 from off_road_tracking.field.planning import ends, turns
-from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.lines import Line
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.field.planning.swaths import Swath
 from off_road_tracking.field.planning.turns import Way
 from off_road_tracking.field.planning.ways import Costed, Ways
@@ -88,11 +89,16 @@ class Route:
         if usable is None or (run_up and (usable.first, usable.last) != (swath.first, swath.last)):
             return False
         tries = 1 if run_up else None
-        exits = (self._leavable(each) for each in islice(ends.shortened(machine, usable), tries))
-        if (leavable := next(filter(None, exits), None)) is None:
+        exits = ((each.last, self._leavable(each)) for each in islice(ends.shortened(machine, usable), tries))
+        last, leavable = next((each for each in exits if each[1]), (0, None))
+        if leavable is None:
             return False
-        turned = islice(ends.shortened(machine, leavable.turned_round()), tries)
-        entries = (entry for each in turned for entry in ends.run_ins(machine, each.turned_round(), run_up))
+        sooner = (
+            each.turned_round() for each in islice(ends.shortened(machine, leavable.turned_round()), tries)
+        )
+        entries = (
+            entry for each in sooner if each.first < last for entry in ends.run_ins(machine, each, run_up)
+        )
         return any(map(self.add_pass, entries))
 
     def add_transit(self, line: Line) -> bool:

@@ -13,7 +13,8 @@ from scipy.spatial import KDTree
 
 from off_road_tracking.field.boundary import rings_of
 from off_road_tracking.field.footprint import coordinates, covers, runs
-from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.lines import Line
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.maths import Places
 from off_road_tracking.path.curve import Curve
 

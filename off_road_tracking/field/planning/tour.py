@@ -12,7 +12,7 @@ from itertools import pairwise, product
 import numpy as np
 from numpy.typing import NDArray
 
-from off_road_tracking.field.planning.lines import Machine
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.field.planning.swaths import Cell, Swath, skipping_order
 from off_road_tracking.field.planning.ways import Ways
 from off_road_tracking.maths import Array, Places

@@ -11,7 +11,8 @@ from off_road_tracking.errors import PathError
 from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.boundary_access import called
 from off_road_tracking.field.footprint import coordinates, covers, runs
-from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.lines import Line
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.formats.points import Points, distances
 from off_road_tracking.maths import Places
 from off_road_tracking.path.curve import Curve

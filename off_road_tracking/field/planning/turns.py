@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from off_road_tracking.field.planning.lines import Line, Machine
+from off_road_tracking.field.planning.lines import Line
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.maths import Array, Places
 from off_road_tracking.path import arcs
 from off_road_tracking.path.arcs import Piece, Place

@@ -7,7 +7,7 @@ import shapely
 from off_road_tracking.errors import PathError
 from off_road_tracking.field.boundary import Boundary, polygons_of
 from off_road_tracking.field.planning.laps import opened
-from off_road_tracking.field.planning.lines import Machine
+from off_road_tracking.field.planning.machine import Machine
 
 _LEAST_COVERAGE = 0.8
 _LISTED = 3  # patches named in the notes

@@ -10,7 +10,7 @@ import shapely
 
 from off_road_tracking.field.footprint import covers
 from off_road_tracking.field.planning import turns
-from off_road_tracking.field.planning.lines import Machine
+from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.field.planning.roads import ACROSS, Roads
 from off_road_tracking.field.planning.turns import Way
 from off_road_tracking.maths import Array, Places
