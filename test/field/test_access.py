@@ -142,7 +142,7 @@ def test_the_vineyard_is_planned_from_the_shed_with_no_reverse(cases, tmp_path):
 def test_an_open_field_is_planned_from_the_shed_and_back_and_the_yard_is_not_worked(
     tmp_path, capsys, monkeypatch
 ):
-    assert compose(tmp_path) == 0
+    assert compose(tmp_path, "--track-width=6") == 0
     monkeypatch.setattr(field_command, "_QUIET", 0.0)
     capsys.readouterr()
     plan = ("field", tmp_path / "farm.geojson", tmp_path / "job.csv", "--width=2.5", "--no-reverse", "--json")

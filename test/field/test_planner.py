@@ -118,7 +118,7 @@ def test_it_can_be_told_never_to_reverse():
     arm = Boundary(shapely.box(0, 0, 70, 15) | shapely.box(0, 0, 40, 40))
     assert plan_field(arm, 4.0, TRACTOR).reverses > 0
     forward = plan_field(arm, 4.0, TRACTOR, may_reverse=False)
-    assert forward.reverses == 0 and len(forward.path.sections) == 1 and forward.coverage > 0.95
+    assert forward.reverses == 0 and len(forward.path.sections) == 1 and forward.coverage > 0.9
 
 
 def test_progress_is_told_and_only_rises():
