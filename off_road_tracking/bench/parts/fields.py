@@ -30,7 +30,7 @@ MACHINES: dict[str, tuple[str, dict[str, object]]] = {
     "Two axles, 3 m tool": ("four_wheel_steer", {"tool.width": 3.0}),
 }
 _FIRST_SEED = 1000  # the planner was developed on lower ones
-_FIELDS = 100
+_FIRST_CASE, _FIELDS = 3000, 100
 _SMALL, _OPEN = 0.2, 3.0  # ha
 _LEAST_COVERAGE, _MOST_IDLE, _MOST_IDLE_IN_THE_OPEN, _MOST_CHANGE = 0.95, 0.45, 0.15, 0.15
 _WIDER = 1.02
@@ -71,7 +71,7 @@ def driven(seed: int, hectares: float = _DRIVEN_HECTARES) -> tuple[Plan, Fenced]
 
 def measure(scope: Scope) -> Findings:
     findings = Findings()
-    _add_plans(findings, range(_FIRST_SEED, _FIRST_SEED + min(_FIELDS, max(scope.cases, len(MACHINES)))))
+    _add_plans(findings, range(_FIRST_CASE, _FIRST_CASE + min(_FIELDS, max(scope.cases, len(MACHINES)))))
     _add_times(findings)
     _add_drives(findings)
     return findings

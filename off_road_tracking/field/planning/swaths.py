@@ -18,7 +18,6 @@ from off_road_tracking.field.planning.machine import Machine
 from off_road_tracking.maths import Places
 from off_road_tracking.path.curve import Curve
 
-_BRIDGED = 1.0  # radii, besides the run-outs; over a shorter stretch that needs no work, the tool stays down
 _ACROSS_TOOL = (-0.45, 0.0, 0.45)  # in widths: where it is asked whether the ground needs work
 
 
@@ -110,12 +109,15 @@ def over(machine: Machine, line: Line, region: shapely.Geometry) -> NDArray[np.b
     return found
 
 
-def swaths_on(machine: Machine, line: Line, region: shapely.Geometry) -> list[Swath]:
-    """The stretches of `line` along which the tool passes over `region`, which is prepared."""
+def swaths_on(machine: Machine, line: Line, region: shapely.Geometry, bridged: float = 1.0) -> list[Swath]:
+    """The stretches of `line` along which the tool passes over `region`, which is prepared.
+
+    The tool stays down between two that are less than `bridged` radii apart, besides their run-outs.
+    """
     needed = over(machine, line, region)
-    bridged = _BRIDGED * machine.radius + 2 * machine.run_out
+    nearest = bridged * machine.radius + 2 * machine.run_out
     for first, past in runs(~needed):
-        short = first > 0 and past < len(line) and (past - first) * machine.step < bridged
+        short = first > 0 and past < len(line) and (past - first) * machine.step < nearest
         needed[first:past] = short and machine.can_work(line[first - 1 : past + 1]).all()
     run_up = math.ceil((machine.run_out + machine.radius) / machine.step)
     swaths = []
