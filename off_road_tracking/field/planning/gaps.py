@@ -86,7 +86,7 @@ def passes_over(
 def _candidates(machine: Machine, patches: list[shapely.Geometry], rings: list[Line]) -> list[Swath]:
     gaps = shapely.multipolygons(patches)
     shapely.prepare([gaps, *patches])
-    found = []
+    found: list[Swath] = []
     for ring in rings:
         # From a place with nothing to do, so that no pass is cut in two.
         start = int(swaths.over(machine, ring, gaps).argmin())
