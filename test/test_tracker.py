@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from support.plain_vehicle import Loop
 
@@ -35,6 +35,9 @@ def under_way(preset):
 
 @pytest.mark.parametrize("preset", ["car_like", "four_wheel_steer"])
 @given(st.lists(events, min_size=5, max_size=30))
+@example(
+    [(Odometry, 2.0**50, (None, 0.0, None))] * 2
+)  # a stamp so large that adding a step to it does nothing
 def test_any_values_and_stamps_give_finite_commands_within_limits(preset, sequence):
     loop = pickle.loads(under_way(preset))
     tracker, vehicle = loop.tracker, loop.tracker.config.vehicle

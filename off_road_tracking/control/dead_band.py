@@ -45,7 +45,7 @@ class DeadBand:
 
     def measure(self, t: float, angle: float, servo: Servo) -> None:
         ideal = self._ideal
-        if ideal is None or t < ideal.t + _STEP:
+        if ideal is None or t - ideal.t < _STEP:
             return
         dt, rate_before = t - ideal.t, ideal.rate
         ideal.advance(t, servo)
