@@ -2,7 +2,6 @@
 
 import json
 import resource
-import signal
 
 import pytest
 from support.graph_harness import running_graph
@@ -36,7 +35,8 @@ def test_it_pauses_when_the_work_cannot_be_saved_and_loses_none_of_it(tmp_path):
         probe.engage()
         while not shown()["area_done"]:
             probe.drive_on(1)
-        assert (tmp_path / "robots/a/simulated/jobs/field/job.json").exists()
+        folder = tmp_path / "robots/a/simulated/jobs/field"
+        assert (folder / "job.json").exists()
         node = probe.processes.running["a/job"].pid
         limits = resource.prlimit(node, resource.RLIMIT_FSIZE)
         resource.prlimit(node, resource.RLIMIT_FSIZE, (0, limits[1]))  # the kernel then refuses its writes
@@ -45,6 +45,10 @@ def test_it_pauses_when_the_work_cannot_be_saved_and_loses_none_of_it(tmp_path):
         probe.wait_for_diagnostics("a/job", "not being saved")
         resource.prlimit(node, resource.RLIMIT_FSIZE, limits)
         probe.wait_for(lambda: probe.diagnostics("a/job")[0] == "field", "the saving to go on")
-        probe.send_signal("a/job", signal.SIGKILL)
-        worked = Record.of(Job.load(tmp_path / "robots/a/simulated/jobs/field"), config).figures["area_done"]
-        assert worked == pytest.approx(2 * (probe.truth.x - 4), abs=1)
+
+        def is_all_on_disk():
+            worked = Record.of(Job.load(folder), config).figures["area_done"]
+            return worked == pytest.approx(2 * (probe.truth.x - 4), abs=1)
+
+        # The last row comes when the tool lifts, a moment after the vehicle is at rest.
+        probe.wait_for(is_all_on_disk, "all of the work to be on disk")
