@@ -12,6 +12,7 @@ from off_road_tracking.maths import Array, Places
 from off_road_tracking.models.catalogue import vehicle_model
 
 _TOOL_DEPTH = 0.05  # m each way from its working point, so that it has an area
+_TOGETHER = 12  # poses whose common hull is tried first, which is quicker than each alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,13 @@ class Room:
 
     def _holds(self, corners: Places) -> NDArray[np.bool_]:
         """A post, or a corner of the field, may reach in between a box's corners."""
-        return shapely.contains_properly(self._inside, shapely.polygons(coordinates(corners)))
+        count, boxes = len(corners) // _TOGETHER, corners.shape[1]
+        groups = corners[: count * _TOGETHER].swapaxes(0, 1).reshape(boxes, count, 4 * _TOGETHER)
+        hulls = shapely.convex_hull(shapely.linestrings(coordinates(groups)))
+        held = np.zeros((len(corners), boxes), dtype=bool)
+        held[: count * _TOGETHER] = shapely.contains_properly(self._inside, hulls).T.repeat(_TOGETHER, 0)
+        held[~held] = shapely.contains_properly(self._inside, shapely.polygons(coordinates(corners[~held])))
+        return held
 
 
 def covers(area: shapely.Geometry, places: Places) -> NDArray[np.bool_]:

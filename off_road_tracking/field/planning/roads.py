@@ -27,6 +27,7 @@ _RAMP_TRIES, _RAMPS = 40, 4
 _LINK_RANGE = 6.0  # radii by which a link may be longer than the shortest between its two roads
 _NEIGHBOURS = 4  # roads to which each is linked
 _MOST_SEARCHES = 300
+_NEARBY = 20.0  # radii, besides twice the distance, to which a search is first confined
 
 
 class Roads:
@@ -55,9 +56,12 @@ class Roads:
             return None
         first, last = list(onto), list(off)
         ramp_costs = np.add.outer(*([_cost(way) for way in ramps.values()] for ramps in (onto, off)))
+        nearby = ACROSS * (2 * abs(end.position - start.position) + _NEARBY * self._machine.radius)
         for _ in range(_MOST_SEARCHES):
-            costs, previous = dijkstra(self._graph, indices=first, return_predecessors=True)
-            costs = costs[:, last] + ramp_costs
+            for limit in (nearby, np.inf):
+                costs, previous = dijkstra(self._graph, indices=first, return_predecessors=True, limit=limit)
+                if (costs := costs[:, last] + ramp_costs).min() <= limit:
+                    break
             i, j = np.unravel_index(costs.argmin(), costs.shape)
             if not np.isfinite(costs[i, j]):
                 break
