@@ -121,6 +121,13 @@ def test_it_can_be_told_never_to_reverse():
     assert forward.reverses == 0 and len(forward.path.sections) == 1 and forward.coverage > 0.9
 
 
+def test_a_wasteful_plan_says_so():
+    strip = Boundary(shapely.box(0, 0, 50, 24))
+    along, across = (plan_field(strip, 4.0, TRACTOR, angle=angle, lap_count=1) for angle in (0, math.pi / 2))
+    assert across.idle_share > 0.45 and f"wasteful: {across.idle_share:.0%} of" in across.notes[-1]
+    assert not any("wasteful" in note for note in along.notes)
+
+
 def test_progress_is_told_and_only_rises():
     shares = []
     plan_field(OBLONG, 4.0, TRACTOR, progress=shares.append)

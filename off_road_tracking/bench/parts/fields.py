@@ -1,6 +1,7 @@
 """Plans of random fields: what they cover, how long they take to make, and how they drive."""
 
 import time
+from contextlib import suppress
 from statistics import median
 from typing import NamedTuple
 
@@ -78,16 +79,15 @@ def measure(scope: Scope) -> Findings:
 
 
 def _case(seed: int) -> Checked | None:
-    """None if the planner refuses the field."""
+    """None if the planner refuses the field; a change of NaN if it refuses only the wider tool."""
     _, config, boundary, laps = field_cases.field_case(seed)
-    wider = config.updated({"tool.width": _WIDER * config.tool.width})
-    try:
-        plan, other = (
-            plan_field(boundary, each.tool.width, each, lap_count=laps) for each in (config, wider)
-        )
-    except PathError:
-        return None
-    return checked(config, plan)._replace(change=abs(other.length / plan.length - 1))
+    wider, result = config.updated({"tool.width": _WIDER * config.tool.width}), None
+    with suppress(PathError):
+        plan = plan_field(boundary, config.tool.width, config, lap_count=laps)
+        result = checked(config, plan)._replace(change=np.nan)
+        other = plan_field(boundary, wider.tool.width, wider, lap_count=laps)
+        result = result._replace(change=abs(other.length / plan.length - 1))
+    return result
 
 
 def _kind(case: field_cases.FieldCase) -> int:
@@ -112,16 +112,17 @@ def _add_plans(findings: Findings, seeds: range) -> None:
             continue
         coverage, idle, over_worked, outside, lock, rate, change = map(np.array, zip(*plans, strict=True))
         most_idle = _MOST_IDLE if kind else _MOST_IDLE_IN_THE_OPEN
-        missed = (coverage < _LEAST_COVERAGE) | (idle > most_idle) | (change > _MOST_CHANGE)
+        missed = (coverage < _LEAST_COVERAGE) | (idle > most_idle) | ~(change <= _MOST_CHANGE)
+        change = change[np.isfinite(change)]
         cells = [
-            (len(plans) == len(own), str(len(own) - len(plans))),
+            (len(change) == len(own), str(len(own) - len(change))),
             (not missed.any(), str(missed.sum())),
             (not outside.any(), str(np.count_nonzero(outside))),
             (max(*lock, *rate) <= 1, f"{lock.max():.2f} / {rate.max():.2f}"),
             (coverage.min() >= _LEAST_COVERAGE, _shares(coverage, coverage.min())),
             (idle.max() <= most_idle, _shares(idle, idle.max())),
             (True, _shares(over_worked, over_worked.max())),
-            (change.max() <= _MOST_CHANGE, _shares(change, change.max())),
+            (all(change <= _MOST_CHANGE), _shares(change, change.max()) if len(change) else ""),
         ]
         rows.append([label, str(len(own)), *(findings.checked(met, text, label) for met, text in cells)])
     heads = ["Fields", "Refused", "Miss a target", "Outside", "Most lock / rate", "Covered (%)", "Idle (%)"]

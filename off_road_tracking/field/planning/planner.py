@@ -178,6 +178,9 @@ class _Planner:
         legs, notes = self._trips.added_to(route.legs, self._headland.beyond_turns)
         causes = unworked.patches_left(machine, boundary, self._area, covered)
         worked, idle = (sum(leg.line.length for leg in legs if leg.working == each) for each in (True, False))
+        overlap = max(worked * machine.width - covered.area, 0.0)
+        in_field = sum(leg.line.length for leg in route.legs)
+        causes += unworked.waste(machine, 1 - worked / in_field, overlap / covered.area)
         return Plan(
             tuple(
                 Path(route.points(part, boundary.frame, boundary.name), turn_radius(self._config))
@@ -186,7 +189,7 @@ class _Planner:
             boundary,
             self._reachable,
             covered,
-            max(worked * machine.width - covered.area, 0.0),
+            overlap,
             worked + idle,
             idle,
             over_worked_ground(legs, route.strips),

@@ -1,4 +1,4 @@
-"""Why a field, or a part of it, cannot be worked."""
+"""Why a field, or a part of it, cannot be worked, or only wastefully."""
 
 import math
 
@@ -10,6 +10,7 @@ from off_road_tracking.field.planning.laps import opened
 from off_road_tracking.field.planning.machine import Machine
 
 _LEAST_COVERAGE = 0.8
+_MOST_IDLE, _MOST_OVERLAP = 0.45, 0.3  # shares of a plan's length and of its ground that pass without a word
 _LISTED = 3  # patches named in the notes
 
 
@@ -33,6 +34,16 @@ def patches_left(
             f"this vehicle can work only {covered.area / field.area:.0%} of the field: {causes[0]}"
         )
     return causes
+
+
+def waste(machine: Machine, idle_share: float, overlap_share: float) -> list[str]:
+    if idle_share <= _MOST_IDLE and overlap_share <= _MOST_OVERLAP:
+        return []
+    return [
+        f"the plan is wasteful: {idle_share:.0%} of the driving in the field is idle, and the overlap is "
+        f"{overlap_share:.0%}. The vehicle needs {_turning_room(machine):.1f} m to turn round in; "
+        "try rows in another direction, or leave cramped parts out of the boundary"
+    ]
 
 
 def _cause(machine: Machine, boundary: Boundary, patch: shapely.Geometry, covered: shapely.Geometry) -> str:
