@@ -64,7 +64,10 @@ class Fields:
             if config.dashboard.along_marks:
                 words.append(f"--along={self._paths.write_marks(scratch)}")
             planning = config.updated({**self._paths.in_the_map(), "path.track": "", "path.columns": ""})
-            plan = self._commands.run(planning, "path", "field", config.field.boundary, out, *words)
+            try:
+                plan = self._commands.run(planning, "path", "field", config.field.boundary, out, *words)
+            except InputError as refusal:  # the operator does not know the job's copy by its name
+                raise InputError(str(refusal).removeprefix(f"{config.field.boundary}: ")) from None
         self._set_on_path(stated)
         self._paths.choose(out.name)
         sizes = f"{wording.area(plan['covered_area'])} of {wording.area(plan['field_area'])}"

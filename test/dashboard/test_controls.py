@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 import pytest
+from support.job_rig import field_file
 from support.page_rig import serving, until
 from support.page_user import PageUser
 
@@ -159,6 +160,15 @@ def test_all_can_be_read_on_small_screens_and_the_stop_stays_in_reach(browser, t
                 stop, banner = (page.locator(part).bounding_box() for part in ("#stop", "#banner"))
                 assert min(stop["width"], stop["height"]) >= 70
                 assert status.reason or banner["width"] * banner["height"] < 0.1 * width * height
+
+
+def test_a_plan_is_refused_by_its_cause_alone_and_its_choices_can_be_read(browser, tmp_path):
+    settings = {"field.boundary": field_file(tmp_path, (10, 0, 40, 30)), "tool.width": 3.0}
+    with opened(browser, tmp_path, settings, Readings(replace(HERE, speed=0.0), FIELD, job=JOB)) as (_, user):
+        user.step("plan")
+        choices = user.page.locator("#row-lie, #headland, #reversing").all()
+        assert min(choice.bounding_box()["width"] for choice in choices) > 140
+        user.press("#plan", "^the vehicle cannot drive off from")
 
 
 def test_a_stop_and_a_lost_link_say_what_is_so_now(browser, tmp_path):

@@ -124,7 +124,7 @@ def test_it_can_be_told_never_to_reverse():
 def test_a_wasteful_plan_says_so():
     strip = Boundary(shapely.box(0, 0, 50, 24))
     along, across = (plan_field(strip, 4.0, TRACTOR, angle=angle, lap_count=1) for angle in (0, math.pi / 2))
-    assert across.idle_share > 0.45 and f"wasteful: {across.idle_share:.0%} of" in across.notes[-1]
+    assert across.idle_share > 0.45 and f"wasteful: {across.idle_share:.0%} of" in " ".join(across.notes)
     assert not any("wasteful" in note for note in along.notes)
 
 

@@ -2,7 +2,7 @@
 
 import { number, show, showOrHide } from "./dom.js";
 import { on } from "./link.js";
-import { layers, underlays } from "./map.js";
+import { layers, overlays, underlays } from "./map.js";
 
 const COLOURS = { boundary: "#c40000", covered: "#a9dc9b", gap: "#ff7a00", down: "#0a6b2d", up: "#777" };
 
@@ -40,7 +40,9 @@ function whereItIs({ job, path, s, leader_distance: leader }) {
   return [job.figures.progress, job.figures["time left"] && `${job.figures["time left"]} left`, job.name].filter(Boolean).join(" · ");
 }
 
-underlays.push(drawCovered, drawGaps, (view) => view.line(layers.boundary?.rows ?? [], COLOURS.boundary, 3), drawTool);
+underlays.push(drawCovered, drawGaps, drawTool);
+// An obstacle that was driven round lies on the trail.
+overlays.push((view) => view.line(layers.boundary?.rows ?? [], COLOURS.boundary, 3));
 
 on("frame", (frame) => {
   const { work, error } = frame.tool, cm = Math.round(100 * Math.abs(error));

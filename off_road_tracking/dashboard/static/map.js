@@ -9,8 +9,8 @@ const canvas = $("map"), pen = canvas.getContext("2d");
 
 /** By name: `{ version, rows }`, each row starting with x and y. */
 export const layers = {};
-/** Each is called with the view and the frame, before the path is drawn. */
-export const underlays = [];
+/** Each is called with the view and the frame, before the path is drawn or after. */
+export const underlays = [], overlays = [];
 
 let frame, span = 30, whole = false, due = false;
 
@@ -144,6 +144,7 @@ function draw() {
   view.line(path, COLOURS.path, 3 * thin, shift, (row) => !(row[2] < 0) && row[3] !== 0);
   view.line(path, COLOURS.transit, 2 * thin, shift, (row) => row[2] > 0 && row[3] === 0, view.scale < 1 ? [] : [7, 5]);
   view.line(path, COLOURS.reverse, 3 * thin, shift, (row) => row[2] < 0);
+  for (const overlay of overlays) overlay(view, frame, pen);
   if (frame.driving) view.line(frame.predicted, COLOURS.predicted, 6);
   for (const [letter, place] of Object.entries(frame.marks)) view.label(...place, letter, COLOURS.path);
   if (frame.leader) view.label(...frame.leader, "L", COLOURS.reverse);

@@ -26,6 +26,6 @@ on("frame", (latest) => {
   }
   $("obstacles").hidden = !(frame.job && frame.field.boundary);
   $("undo-obstacle").disabled = !frame.job?.obstacles;
-  show("round-obstacle", frame.teaching ? `Finish, ${Math.round(frame.teaching)} m` : "Drive round it");
+  show("round-obstacle", frame.teaching ? `Finish, ${Math.round(frame.teaching)}\u00a0m` : "Drive round it");
   $("round-obstacle").setAttribute("aria-pressed", !!frame.teaching);
 });

@@ -180,7 +180,7 @@ class _Planner:
         worked, idle = (sum(leg.line.length for leg in legs if leg.working == each) for each in (True, False))
         overlap = max(worked * machine.width - covered.area, 0.0)
         in_field = sum(leg.line.length for leg in route.legs)
-        causes += unworked.waste(machine, 1 - worked / in_field, overlap / covered.area)
+        waste = unworked.waste(machine, 1 - worked / in_field, overlap / covered.area)
         return Plan(
             tuple(
                 Path(route.points(part, boundary.frame, boundary.name), turn_radius(self._config))
@@ -197,7 +197,7 @@ class _Planner:
             rows,
             self._headland.count,
             sum(leg.line.direction < 0 for leg in legs),
-            (*boundary.notes, *notes, *causes),
+            (*waste, *boundary.notes, *notes, *causes),
         )
 
     def _rows(

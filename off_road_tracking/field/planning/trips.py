@@ -51,5 +51,6 @@ class Trips:
         if (start := self._start) and not route.start_at(start):
             where = self._boundary.place(start.position.real, start.position.imag)
             raise PathError(
-                f"the vehicle cannot drive off from {where}: it is outside, or too near the boundary"
+                f"the vehicle cannot drive off from {where}: "
+                "it is outside, or too near the boundary or an obstacle"
             )
