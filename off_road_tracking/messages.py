@@ -88,6 +88,12 @@ class Odometry:
     speed: float | None
     steer_front: float | None
     steer_rear: float | None = None
+    hitch: float | None = None  # a towed implement's heading less the vehicle's
+
+    @property
+    def is_of_hitch_alone(self) -> bool:
+        """That sensor may have a sender of its own, which says nothing of the vehicle's feedback."""
+        return self.hitch is not None and self.speed is self.steer_front is self.steer_rear is None
 
 
 @dataclass(frozen=True, slots=True)
@@ -145,6 +151,7 @@ class Slip:
     crab_front: float = 0.0  # the same of a lasting side force
     crab_rear: float = 0.0
     noise: float = 1.0  # of the estimate, over that on smooth ground with clean fixes
+    draft: float = 0.0  # a towed implement's pull, over the vehicle's weight
 
 
 @quickly_built
@@ -194,6 +201,18 @@ class Innovation:
 
 @quickly_built
 @dataclass(frozen=True, slots=True)
+class Implement:
+    """A towed one. Its axle crabs by `crab` + `compliance` × the side force on it, over its weight."""
+
+    angle: float  # its heading less the vehicle's, in `map`
+    sigma: float  # of that angle
+    crab: float
+    compliance: float
+    zero: float | None = None  # of the hitch sensor, while that is used
+
+
+@quickly_built
+@dataclass(frozen=True, slots=True)
 class Pose:
     """The controlled point in `map` at `t`, and how far it can be trusted."""
 
@@ -229,6 +248,7 @@ class Pose:
     steering_crossed: bool = False  # the vehicle seems to turn against its steering
     doubt: Reason = NO_REASON  # a part that has failed, or may have: why the vehicle must go slowly
     suspicion: Reason = NO_REASON  # a slighter one, which counts only if the vehicle leaves its line
+    implement: Implement | None = None
 
 
 @quickly_built
@@ -260,6 +280,16 @@ class LeaderGap:
 
 @quickly_built
 @dataclass(frozen=True, slots=True)
+class OnPass:
+    """Where the vehicle is among the passes."""
+
+    number: int  # 0 is the reference line, and they count up to its left
+    turn: int = 0  # 1 or −1 while a turn to the left or the right is asked for; `number` is where it leads
+    headland: float | None = None  # the travel to the last place for a turn, once that is near
+
+
+@quickly_built
+@dataclass(frozen=True, slots=True)
 class Match:
     """The pose seen from the path.
 
@@ -280,7 +310,7 @@ class Match:
     leader: LeaderGap | None = None
     problem: Reason = NO_REASON  # why the vehicle must not drive on this match, such as a silent leader
     line_heading: float = 0.0  # of this frame in `map`, known before the heading is
-    tool_error: float | None = None  # of `tool.position`, from the path itself; None without a tool
+    tool_error: float | None = None  # of the working point, from the path itself; None without a tool
     # The travel after which the tool goes down, up, down, …; negative if past. None if the path does not say.
     work: tuple[float, ...] | None = None
     next_wait: float | None = None  # the travel to where the path has the vehicle stand
@@ -288,6 +318,8 @@ class Match:
     leaves_field: Reason = NO_REASON  # where the path ahead crosses the boundary; known only before a run
     at_end: bool = False  # there is nothing left to drive from here; known only before a run
     skipped: float = 0.0  # m between where the last run stopped and where this one began, or would
+    axle_shift: float = 0.0  # the lateral error that puts a towed implement on the line
+    on_pass: OnPass | None = None  # with `guidance.width`, where the path above is that pass
 
 
 @quickly_built
@@ -336,7 +368,7 @@ class Status:
     direction: float | None = None  # of the present section: 1, or −1 in reverse
     fix_sigma: float | None = None  # of the last fix that arrived
     reckoning: float | None = None  # seconds since the last usable fix; 0 while fixes are usable
-    tool_error: float | None = None  # of `tool.position` from the line being held, up or down
+    tool_error: float | None = None  # of the working point from the line being held, up or down
     work: bool = False  # the tool's switch
     wait: float | None = None  # seconds left of a wait in the path
     calibration: Calibration | None = None
@@ -344,6 +376,11 @@ class Status:
     reason_code: str = ""  # one of `reasons.CODES`; empty when `reason` is
     stop_reason_code: str = ""
     warning_codes: tuple[str, ...] = ()  # one for each of `warnings`
+    hitch_angle: float | None = None  # a towed implement's heading less the vehicle's
+    hitch_zero: float | None = None  # as learnt; None while no sensor is used
+    pass_number: float | None = None  # 0 is the reference line, and they count up to its left
+    turn: float | None = None  # 1 or −1 while a turn to the left or the right is asked for
+    headland_distance: float | None = None  # to the last place for a turn, once that is near
 
 
 @dataclass(frozen=True, slots=True)
@@ -360,6 +397,7 @@ class Truth:
     front_error: float
     beta_front: float
     beta_rear: float
+    hitch_angle: float = 0.0  # of a towed implement, in `map`
 
 
 Measurement: TypeAlias = Fix | GroundVelocity | Heading | Imu | Odometry

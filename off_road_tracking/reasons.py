@@ -76,6 +76,13 @@ Code: TypeAlias = Literal[
     "law_fallback",
     "law_failed",
     "observer_failed",
+    # Passes, and a towed implement
+    "line_unusable",
+    "pass_unbounded",
+    "headland_ahead",
+    "jack_knife",
+    "hitch_silent",
+    "hitch_disagrees",
     # The boundary
     "boundary_unreadable",
     "boundary_changed",

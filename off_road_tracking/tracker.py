@@ -86,6 +86,10 @@ class Tracker:
     ) -> None:
         self.feed(Odometry(t, speed, steer_front, steer_rear))
 
+    def feed_hitch(self, t: float, angle: float) -> None:
+        """A towed implement's heading less the vehicle's."""
+        self.feed(Odometry(t, None, None, None, angle))
+
     def feed_leader(self, t: float, latitude: float, longitude: float, speed: float | None = None) -> None:
         """The leader's controlled point in degrees, as it was at `t`."""
         self.feed(LeaderFix(t, latitude, longitude, speed))

@@ -11,7 +11,7 @@ from off_road_tracking.builtin import with_builtins
 from off_road_tracking.config.class_names import with_parameters_joined
 from off_road_tracking.config.dashboard import DashboardSettings
 from off_road_tracking.config.default_method import EkfSettings, MpcSettings
-from off_road_tracking.config.field import FieldSettings, JobSettings, ToolSettings
+from off_road_tracking.config.field import FieldSettings, GuidanceSettings, JobSettings, ToolSettings
 from off_road_tracking.config.files import dropped_settings, locate, read_settings
 from off_road_tracking.config.hardware import ActuatorSettings, GnssSettings, ImuSettings
 from off_road_tracking.config.leader import LeaderSettings
@@ -54,6 +54,7 @@ class Config:
     localization: LocalizationSettings = LocalizationSettings()
     additions: AdditionSettings = AdditionSettings()
     job: JobSettings = JobSettings()
+    guidance: GuidanceSettings = GuidanceSettings()
 
     def __post_init__(self) -> None:
         for name, group in vars(self).items():
@@ -110,6 +111,11 @@ class Config:
             raise SettingError(
                 "localization.filter: heading estimates no sideslip, so observer.kind cannot be ekf; "
                 "choose another, such as lyapunov"
+            )
+        if self.tool.is_towed and self.tool.drawbar <= abs(self.tool.hitch):
+            raise SettingError(
+                f"tool.drawbar: {self.tool.drawbar:g} m must be longer than the {abs(self.tool.hitch):g} m "
+                "from the rear axle to tool.hitch"
             )
         latitude, longitude, _ = self.map.origin
         if abs(latitude) > 90 or abs(longitude) > 180:

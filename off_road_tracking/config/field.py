@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 
 from off_road_tracking.config.setting import Pair, setting
+from off_road_tracking.errors import SettingError
 
 # For a recorded drive, whose files were on the robot and whose progress is not to be touched.
 AWAY_FROM_THE_FIELD = {"field.boundary": "", "path.progress_file": "off"}
+
+_NARROWEST_PASS = 0.2  # m
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ class JobSettings:
 class ToolSettings:
     position: Pair = setting(
         (0.0, 0.0),
-        "The working point, ahead and to the left of the controlled point. `mpc` holds it on the line.",
+        "A mounted tool's working point, ahead and left of the controlled point. `mpc` holds it on the line.",
         "m",
         (-15.0, 15.0),
     )
@@ -52,3 +55,53 @@ class ToolSettings:
     )
     on_lag: float = setting(0.0, "`tool/work` goes on this much early.", "s", (0.0, 10.0), live=True)
     off_lag: float = setting(0.0, "`tool/work` goes off this much early.", "s", (0.0, 10.0), live=True)
+    hitch: float = setting(
+        0.0, "Of a towed implement, ahead of the controlled point; behind is negative.", "m", (-5.0, 2.0)
+    )
+    drawbar: float = setting(
+        0.0,
+        "From the hitch back to a towed implement's axle, which `mpc` holds on the line. 0: a mounted tool.",
+        "m",
+        (0.0, 15.0),
+    )
+    overhang: float = setting(
+        0.0, "From a towed implement's axle to its tail; 0 takes a wheel's radius.", "m", (0.0, 15.0)
+    )
+    max_hitch_angle: float = setting(
+        1.2, "The vehicle stops before the drawbar swings farther than this.", "rad", (0.3, 1.57)
+    )
+    hitch_zero: float = setting(
+        0.0, "What the hitch sensor reads in line: where its estimate starts.", "rad", (-0.5, 0.5)
+    )
+
+    @property
+    def is_towed(self) -> bool:
+        return self.drawbar > 0
+
+    @property
+    def point(self) -> Pair:
+        """The working point, on a straight."""
+        return (self.hitch - self.drawbar, 0.0) if self.is_towed else self.position
+
+
+@dataclass(frozen=True)
+class GuidanceSettings:
+    width: float = setting(
+        0.0,
+        "Above 0, the path is a reference line, and its parallels at this spacing are passes.",
+        "m",
+        (0.0, 60.0),
+        live=True,
+    )
+    shift: float = setting(
+        0.0,
+        "Moves every pass to the left of the line; `guidance/line_here` sets it.",
+        "m",
+        (-60.0, 60.0),
+        live=True,
+    )
+    skip: int = setting(0, "How many passes a turn leaves out.", "", (0, 20), live=True)
+
+    def __post_init__(self) -> None:
+        if 0 < self.width < _NARROWEST_PASS:
+            raise SettingError(f"guidance.width: {self.width:g} m is under {_NARROWEST_PASS:g} m; 0 is off")

@@ -56,6 +56,12 @@ def _together(values: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "actuator.max_rate", _in_unit(rate, "rad/s", "quick", _DEGREES)
     if (up := values["gnss.antenna"][2]) < 0:
         yield "gnss.antenna", f"{up:g} m is below the ground; the sign is positive up, so write {-up:g}"
+    if values["tool.drawbar"] and any(values["tool.position"]):
+        yield "tool.position", "it is not used with tool.drawbar; the implement's axle is held on the line"
+    if values["tool.hitch"] and not values["tool.drawbar"]:
+        yield "tool.hitch", "it is not used without tool.drawbar"
+    if (ahead := values["tool.hitch"]) > 0.5:
+        yield "tool.hitch", f"{ahead:g} m is ahead of the rear axle; if it is behind, write {-ahead:g}"
     latitude, longitude, _ = values["map.origin"]
     if latitude and abs(latitude) < 1.58 and abs(longitude) < 3.15:
         yield "map.origin", f"{latitude:g}, {longitude:g} is at sea; if that is in radians, write degrees"

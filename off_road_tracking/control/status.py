@@ -36,6 +36,11 @@ def estimates(situation: Situation | None) -> dict[str, Any]:
     fields["reckoning"] = max(pose.t - pose.fix_time, 1e-3) if pose.fix_problem else 0.0
     if pose.heading_known:
         fields["heading"] = pose.heading
+    if pose.implement and pose.heading_known:
+        fields |= {"hitch_angle": pose.implement.angle, "hitch_zero": pose.implement.zero}
+    if match and (on_pass := match.on_pass):
+        fields |= {"pass_number": on_pass.number, "turn": on_pass.turn or None}
+        fields["headland_distance"] = on_pass.headland
     if match:
         fields |= {"s": match.s, "lateral_error": match.lateral_error, "direction": match.direction}
         fields["wait"] = match.wait or None

@@ -7,6 +7,7 @@ from functools import lru_cache
 from off_road_tracking.config import Config
 from off_road_tracking.control.caution import UsualError, straying
 from off_road_tracking.control.drive_watch import DriveWatch
+from off_road_tracking.control.jack_knife import jack_knife
 from off_road_tracking.maths import latest
 from off_road_tracking.messages import Command, Match, Odometry, Pose, Situation
 from off_road_tracking.models.servo import ModelledAxle, Servo
@@ -34,7 +35,7 @@ class Supervisor:
         self._crept = 0.0
 
     def feed_odometry(self, odometry: Odometry) -> None:
-        if not math.isfinite(odometry.t):
+        if odometry.is_of_hitch_alone or not math.isfinite(odometry.t):
             return
         self._feedback_time = latest(self._feedback_time, odometry.t)
         t, feedback = odometry.t, self.feedback
@@ -96,6 +97,7 @@ class Supervisor:
         if match is None:
             return Reason("no_path", "no path, and no leader to follow")
         reason = match.problem or self._line_objection(config, pose, match, line, driving)
+        reason = reason or jack_knife(config, pose, match, driving)
         if reason or not driving:
             return reason
         return self._axle_objection(config, pose) or self._drive.objection(config, t, pose.speed)

@@ -8,7 +8,7 @@ import numpy as np
 from off_road_tracking.config import Config
 from off_road_tracking.maths import clip
 from off_road_tracking.messages import Match
-from off_road_tracking.models.tool import blend_length, holds_tool, tool_share
+from off_road_tracking.models.tool import blend_length, holds_implement, holds_tool, tool_share
 from off_road_tracking.reasons import Reason
 
 
@@ -42,9 +42,9 @@ def is_down(match: Match) -> bool:
 
 def line_error(config: Config, match: Match, line: float) -> float:
     """At the tool while that is down; otherwise at the axle, from where that should be."""
-    if match.tool_error is not None and is_down(match):
+    if match.tool_error is not None and (is_down(match) or holds_implement(config, match.direction)):
         return match.tool_error - line
-    tool_offset = config.tool.position[1] * holds_tool(config)
+    tool_offset = config.tool.point[1] * holds_tool(config)
     share = (
         tool_share(np.zeros(1), match.work, blend_length(config, tool_offset)).item() if tool_offset else 0.0
     )
@@ -52,15 +52,13 @@ def line_error(config: Config, match: Match, line: float) -> float:
 
 
 def allowed_shift(config: Config, match: Match, line: float) -> float:
-    """How much of the axle's distance from the line is owed to an offset tool."""
-    tool_offset = config.tool.position[1] * holds_tool(config)
-    if not tool_offset:
-        return 0.0
-    return clip(match.lateral_error - line, min(-tool_offset, 0.0), max(-tool_offset, 0.0))
+    """How much of the axle's distance from the line is owed to an offset tool, or to a towed one."""
+    shift = match.axle_shift - config.tool.point[1] * holds_tool(config)
+    return clip(match.lateral_error - line, min(shift, 0.0), max(shift, 0.0)) if shift else 0.0
 
 
 def warnings(config: Config) -> tuple[Reason, ...]:
-    if any(config.tool.position) and not holds_tool(config):
+    if any(config.tool.point) and not holds_tool(config):
         text = f"the {config.steering.law} law holds the axle on the line, not the tool; only mpc can"
         return (Reason("tool_not_held", text),)
     return ()

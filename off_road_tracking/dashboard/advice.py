@@ -221,6 +221,24 @@ ADVICE = {
         "An observer of your own raised an error, stalled or returned nonsense",
         "Mend the observer, or choose another in observer.kind. The log has any traceback.",
     ),
+    # Passes, and a towed implement
+    "line_unusable": Entry(
+        "The path gives no pass here",
+        "Drive nearer to the line, or choose one that is driven forward throughout.",
+    ),
+    "pass_unbounded": Entry("The stack sets the speed, and a pass has no end", "Give the job a boundary."),
+    "headland_ahead": Entry("Warning: the pass is about to reach the headland", "Turn, or ask for a turn."),
+    "jack_knife": Entry(
+        "The implement would swing beyond tool.max_hitch_angle",
+        "Drive forward by hand until the implement is in line, and engage again.",
+    ),
+    "hitch_silent": Entry(
+        "Warning: the hitch angle has ceased, and is predicted", "Check the hitch sensor and its cable."
+    ),
+    "hitch_disagrees": Entry(
+        "Warning: the hitch angle does not fit the motion, and is predicted",
+        "Check the hitch sensor's linkage and its sign, and tool.drawbar.",
+    ),
     # The boundary
     "boundary_unreadable": Entry(
         "`field.boundary` cannot be read", "Correct the boundary's file, or choose another one."

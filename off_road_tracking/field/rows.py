@@ -122,7 +122,7 @@ def _driven(rows: list[np.ndarray], order: Sequence[int], source: Points, config
 
 def _joined(rows: list[np.ndarray], source: Points, config: Config) -> Path:
     """With a tool, each row runs on straight for as far as that is from the axle."""
-    ahead = config.tool.position[0] * bool(config.tool.width)
+    ahead = config.tool.point[0] * bool(config.tool.width)
     parts: list[Array] = []
     for number, row in enumerate(rows):
         enter, leave = (

@@ -125,7 +125,7 @@ def _line(
     """The axle's places and course on the line that is held, and the body's heading less that course."""
     sign, preview = match.direction, match.preview
     behind = math.ceil(-preview.distance[0] / STEP)
-    distance = STEP * np.arange(-behind, (1.5 * travel + 3 * abs(config.tool.position[0])) / STEP + 4)
+    distance = STEP * np.arange(-behind, (1.5 * travel + 3 * abs(config.tool.point[0])) / STEP + 4)
     curvature = np.interp(distance, preview.distance, preview.curvature)
     lateral, skew = (part[behind:] for part in axle_offset(config, distance, curvature, sign, match.work))
     distance, curvature = distance[behind:], curvature[behind:]

@@ -206,7 +206,7 @@ class Orders:
         return detours, progress.resume_at(self._lead())
 
     def _lead(self) -> float:
-        return self._graph.config.tool.position[0]
+        return self._graph.config.tool.point[0]
 
     def _lay(self, kind: str, detour: "Detour", resume_at: float | None, way: str) -> str:
         copy = self._opened().job.copy_path(detour.points, kind, 1, detour.points.frame)

@@ -25,7 +25,7 @@ from off_road_tracking.maths import Array, limit
 from off_road_tracking.messages import Imu, Innovation
 from off_road_tracking.models import body
 from off_road_tracking.models.body import HEADING, LATERAL_SPEED, SPEED, SPEED_SCALE, YAW_RATE, X, Y
-from off_road_tracking.models.catalogue import vehicle_model
+from off_road_tracking.models.catalogue import dynamic_model
 from off_road_tracking.models.states import Kind
 from off_road_tracking.models.vehicle import Steer
 
@@ -241,7 +241,7 @@ class DelayedFilter:
         self.horizon = self.horizon._replace(attitude=None)
 
     def _begin(self) -> None:
-        self.model = vehicle_model(self.config.vehicle)
+        self.model = dynamic_model(self.config)
         table = state_table(self.model, self.config)
         self.kalman, self.noise = KalmanFilter(table), NoiseLevels()
         self.innovations: dict[str, Innovation] = {}

@@ -63,6 +63,7 @@ LEARNT: dict[Kind, Rule] = {
     Kind.STIFFNESS: lambda now: now.rolling and now.loaded,
     Kind.BALANCE: lambda now: now.rolling and now.loaded,
     Kind.TYRE: lambda now: now.rolling and now.loaded,
+    Kind.DRAFT: lambda now: now.rolling and now.turning,
     Kind.OFFSET: lambda now: now.rolling,
     Kind.REAR_OFFSET: lambda now: now.rolling,
     # A new offset looks like play. Without a gyro, though, play itself shows only as a surprise.

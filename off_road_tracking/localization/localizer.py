@@ -11,6 +11,7 @@ from off_road_tracking.localization.delayed_filter import DelayedFilter
 from off_road_tracking.localization.faults.monitor import Failure
 from off_road_tracking.localization.faults.parts import MISMOUNTED
 from off_road_tracking.localization.heading_chain import HeadingChain
+from off_road_tracking.localization.hitch_filter import HitchFilter
 from off_road_tracking.localization.inputs import SILENCE, Controls
 from off_road_tracking.localization.notices import ORIENTATION_STRAYS, Notices
 from off_road_tracking.localization.pose_predictor import PosePredictor
@@ -76,10 +77,7 @@ class Localizer:
             if isinstance(message, Imu):
                 self._feed_imu(message)
             elif isinstance(message, Odometry):
-                self._fusion.controls.measure(message.t, message.steer_front, message.steer_rear)
-                self._receiver.faults.examiner.add_odometry(message)
-                if message.speed is not None:
-                    self._fusion.wheels.add(message.t, message.speed)
+                self._feed_odometry(message)
             elif isinstance(message, Command):
                 self._fusion.controls.order(message, self.config)
                 in_charge = self._fusion.controls.in_charge(message.t, self.config)
@@ -92,15 +90,17 @@ class Localizer:
                 self._catch_up(message.t)
 
     def estimate(self, t: float) -> Pose | None:
-        """The pose carried forward to `t`; None before the first fix. It changes nothing."""
+        """The pose carried forward to `t`; None before the first fix. Only a towed implement moves on."""
         pose = self._predictor.pose(t, self._now, ahead_of_clock=t - self._now < _OLDEST)
-        return self._papers.instead_of(pose) if pose and self._papers else pose
+        pose = self._papers.instead_of(pose) if pose and self._papers else pose
+        return self._hitch.with_implement(self.config, pose) if pose and self.config.tool.is_towed else pose
 
     def _restart(self) -> None:
         self._fusion, self._gate, self._notices = DelayedFilter(self.config, Controls()), FixGate(), Notices()
         self._receiver = ReceiverUpdates(self._fusion, self._gate, self._notices)
         self._predictor = PosePredictor(self._fusion, self._receiver, self._gate, self._notices)
         self._papers = HeadingChain(self._fusion) if self.config.localization.filter == "heading" else None
+        self._hitch = HitchFilter()
         self._waiting: deque[Fix | Heading | GroundVelocity] = deque(maxlen=100)
         self._now = self._imu_rate_time = -math.inf
         self._fix_age, self._stray_fixes = self.config.gnss.latency, 0
@@ -119,6 +119,15 @@ class Localizer:
             text = f"{type(message).__name__} is ignored: its stamps are on another clock"
             self._notices.warn(self._fusion.horizon.t, Reason("other_clock", text), topic=text)
         return near
+
+    def _feed_odometry(self, odometry: Odometry) -> None:
+        if odometry.hitch is not None:
+            self._hitch.add(odometry.t, odometry.hitch)
+        if not odometry.is_of_hitch_alone:
+            self._fusion.controls.measure(odometry.t, odometry.steer_front, odometry.steer_rear)
+            self._receiver.faults.examiner.add_odometry(odometry)
+        if odometry.speed is not None:
+            self._fusion.wheels.add(odometry.t, odometry.speed)
 
     def _feed_imu(self, imu: Imu) -> None:
         if self._gate.latest is None:

@@ -14,7 +14,6 @@ is a spring with a damper d, and reverse needs no special case.
 
 import math
 from collections.abc import Sequence
-from itertools import islice
 from types import ModuleType
 from typing import Any, ClassVar
 
@@ -63,10 +62,6 @@ _STATES = (
     State("play_front", Kind.PLAY, 0.006, 0.00012, (-0.003, 0.15), cap=0.02),
     State("play_rear", Kind.PLAY, 0.007, 0.00005, (-0.003, 0.15), cap=0.02),
 )
-_INDICES = iter(range(len(body.STATES), len(_STATES)))
-_SLIP_FRONT, _SLIP_REAR, _PATCH_LEADING, _PATCH_TRAILING, _PATCH_SLOPE, _BUMP, _CRAB = islice(_INDICES, 7)
-_STIFFNESS, _BALANCE, _GRIP, _RELAXATION, _INVERSE_INERTIA = islice(_INDICES, 5)
-_OFFSET_FRONT, _OFFSET_REAR, _GAIN, _SENSOR_SIDE, _PLAY_FRONT, _PLAY_REAR = _INDICES
 
 _PATCH_WAVENUMBER, _PATCH_DAMPING = 0.75, 1.0  # 1/m: under the leading axle it is a damped oscillator
 _PADE = 0.35  # of the delay between the axles; ½ is right to second order, but jumps backwards at an edge
@@ -81,14 +76,14 @@ _NO_SLIP = {"stiffness": ln(60.0), "grip": ln(10.0), "relaxation": ln(0.01)}
 
 class Bicycle(VehicleModel):
     DERIVED: ClassVar[ModuleType] = derived
-    STATES = _STATES
+    STATES: ClassVar[tuple[State, ...]] = _STATES
     NOISES = (
         *body.NOISES,
         WhiteNoise("force_front", Kind.BUMP, 0.002, 0.01, floor=0.0025),  # of the axle's load
         WhiteNoise("angle_front", Kind.BUMP, 0.0, density_per_rate=0.007),
         WhiteNoise("force_rear", Kind.BUMP, 0.002, 0.01, floor=0.0025),
     )
-    GEOMETRY = ("length", "rear_arm", "yaw_gain")
+    GEOMETRY: ClassVar[tuple[str, ...]] = ("length", "rear_arm", "yaw_gain")
     # `contact` is the side of its play that a linkage last touched, and `slack` how far it has moved since.
     SENSED = ("front", "contact_front", "slack_front", "rear", "contact_rear", "slack_rear")
     CONTROLS = ("front", "rear")
@@ -165,52 +160,56 @@ class Bicycle(VehicleModel):
         }
 
     def steer(self, last: Steer | None, front: float, rear: float, state: list[float]) -> Steer:
+        at = self.at
         at_front, at_rear = (last or Steer(front, rear)).backlash
         if self.controls > 1:
-            at_rear = at_rear.moved(rear, state[_PLAY_REAR])
-        return Steer(front, rear, (at_front.moved(front * state[_GAIN], state[_PLAY_FRONT]), at_rear))
+            at_rear = at_rear.moved(rear, state[at.play_rear])
+        return Steer(front, rear, (at_front.moved(front * state[at.gain], state[at.play_front]), at_rear))
 
     def sensed(self, start: Steer, end: Steer, state: list[float]) -> tuple[float, ...]:
+        at = self.at
         (old_front, old_rear), (front, rear) = start.backlash, end.backlash
         return (
             (start.front + end.front) / 2,
             front.contact,
-            state[_PLAY_FRONT] * ((old_front.side + front.side) / 2 - front.contact),
+            state[at.play_front] * ((old_front.side + front.side) / 2 - front.contact),
             (start.rear + end.rear) / 2,
             rear.contact,
-            state[_PLAY_REAR] * ((old_rear.side + rear.side) / 2 - rear.contact),
+            state[at.play_rear] * ((old_rear.side + rear.side) / 2 - rear.contact),
         )
 
     def rolling_motion(self, steer: Steer, state: list[float]) -> tuple[float, float]:
+        at = self.at
         at_front, at_rear = steer.backlash
-        front = axle_angle(steer.front, state[_GAIN], state[_SENSOR_SIDE], math) + state[_OFFSET_FRONT]
-        rear = steer.rear + state[_OFFSET_REAR] - state[_PLAY_REAR] * at_rear.side
-        return self.kinematics((limit(front - state[_PLAY_FRONT] * at_front.side, 1.4), limit(rear, 1.4)))
+        front = axle_angle(steer.front, state[at.gain], state[at.sensor_side], math) + state[at.offset_front]
+        rear = steer.rear + state[at.offset_rear] - state[at.play_rear] * at_rear.side
+        return self.kinematics((limit(front - state[at.play_front] * at_front.side, 1.4), limit(rear, 1.4)))
 
     def slip(self, state: list[float], sideslip: Sequence[float], noise: float) -> Slip:
-        front, rear = state[_PATCH_LEADING], state[_PATCH_TRAILING]
+        at = self.at
+        front, rear = state[at.patch_leading], state[at.patch_trailing]
         if state[body.SPEED] < 0:
             front, rear = rear, front
         return Slip(
             sideslip[0],
             sideslip[1],
             sideslip[2],
-            stiffness_front=math.exp(state[_STIFFNESS] + state[_BALANCE] + front) * self.front_load,
-            stiffness_rear=math.exp(state[_STIFFNESS] + rear) * self.rear_load,
-            steer_offset=state[_OFFSET_FRONT],
-            steer_offset_rear=state[_OFFSET_REAR],
-            grip=math.exp(state[_GRIP]),
-            steer_gain=state[_GAIN],
-            relaxation=math.exp(state[_RELAXATION]) * self.length,
-            tyre_slip_front=state[_SLIP_FRONT],
-            tyre_slip_rear=state[_SLIP_REAR],
+            stiffness_front=math.exp(state[at.stiffness] + state[at.balance] + front) * self.front_load,
+            stiffness_rear=math.exp(state[at.stiffness] + rear) * self.rear_load,
+            steer_offset=state[at.offset_front],
+            steer_offset_rear=state[at.offset_rear],
+            grip=math.exp(state[at.grip]),
+            steer_gain=state[at.gain],
+            relaxation=math.exp(state[at.relaxation]) * self.length,
+            tyre_slip_front=state[at.slip_front],
+            tyre_slip_rear=state[at.slip_rear],
             patch_front=front,
             patch_rear=rear,
-            patch_slope=state[_PATCH_SLOPE],
-            agility=math.exp(state[_INVERSE_INERTIA]),
-            bump_front=state[_BUMP],
-            crab_front=state[_CRAB],
-            crab_rear=state[_CRAB],
+            patch_slope=state[at.patch_slope],
+            agility=math.exp(state[at.inverse_inertia]),
+            bump_front=state[at.bump],
+            crab_front=state[at.crab],
+            crab_rear=state[at.crab],
             noise=noise,
         )
 
@@ -249,18 +248,26 @@ class Bicycle(VehicleModel):
         }
 
     def sigmas(self, sigma_of: SigmaOf) -> tuple[float, float, float, float]:
-        return sigma_of(_STIFFNESS, _BALANCE), sigma_of(_STIFFNESS), sigma_of(_GRIP), sigma_of(_OFFSET_FRONT)
+        at = self.at
+        return (
+            sigma_of(at.stiffness, at.balance),
+            sigma_of(at.stiffness),
+            sigma_of(at.grip),
+            sigma_of(at.offset_front),
+        )
 
     def linkage(self, state: list[float], sigma_of: SigmaOf) -> tuple[float, float, float, float]:
+        at = self.at
+
         def play(index: int, stated: float) -> float:
             threshold = max(_SIGNIFICANT * sigma_of(index), _SLIGHTEST_PLAY)
             return max(stated + soft_dead_zone(state[index] - stated, threshold), 0.0)
 
         return (
-            state[_GAIN],
-            state[_SENSOR_SIDE] * self.length,
-            play(_PLAY_FRONT, self.settings.steer_play),
-            play(_PLAY_REAR, self.settings.steer_play_rear),
+            state[at.gain],
+            state[at.sensor_side] * self.length,
+            play(at.play_front, self.settings.steer_play),
+            play(at.play_rear, self.settings.steer_play_rear),
         )
 
     def tyres(self, slip: Slip) -> Tyres | None:

@@ -18,6 +18,7 @@ class Kind(Enum):
     STIFFNESS = auto()
     BALANCE = auto()
     TYRE = auto()
+    DRAFT = auto()  # of a towed implement
     OFFSET = auto()  # of the steering
     REAR_OFFSET = auto()
     PLAY = auto()

@@ -19,11 +19,17 @@ from off_road_tracking.models.catalogue import vehicle_model
 _SHORTEST_BLEND = 2.0  # m
 _BLEND_STEERING = 0.2  # of the tightest curvature, for the sideways move of an offset tool
 _MEMORY = 5.0  # lengths of the tool's lead, beyond which the filter's weight is under 1 %
+_PROJECTIONS = 3  # Newton steps
 _TIGHTEST = 0.9  # the tool's lead over the bend's radius; at 1 no axle can put the tool on the bend
 
 
 def holds_tool(config: Config) -> bool:
-    return any(config.tool.position) and config.steering.law == "mpc"
+    return any(config.tool.point) and config.steering.law == "mpc"
+
+
+def holds_implement(config: Config, direction: int = 1) -> bool:
+    """A towed one is held only going forward, and then whether it is up or down."""
+    return config.tool.is_towed and direction > 0 and holds_tool(config)
 
 
 def steers_both_axles(config: Config) -> bool:
@@ -33,7 +39,9 @@ def steers_both_axles(config: Config) -> bool:
 
 def reach_along(config: Config) -> float:
     """How far along the line, either way, its shape has a say in `axle_offset`."""
-    return _MEMORY * abs(config.tool.position[0]) * holds_tool(config)
+    tool = config.tool
+    reach = tool.drawbar + _MEMORY * abs(tool.hitch) if tool.is_towed else _MEMORY * abs(tool.position[0])
+    return reach * holds_tool(config)
 
 
 def blend_length(config: Config, aside: float) -> float:
@@ -60,13 +68,20 @@ def axle_offset(
     work: Sequence[float] | None,
     crab: Array | float = 0.0,
     roll: float = 0.0,
+    implement_crab: Array | float = 0.0,
 ) -> tuple[Array, Array]:
-    """The axle's lateral error and the heading error to hold, at evenly spaced distances along a line."""
+    """The axle's lateral error and the heading error to hold, at evenly spaced distances along a line.
+
+    `crab` is the rear axle's sideslip, and `implement_crab` that of a towed implement's axle.
+    """
     step, model = float(distance[1] - distance[0]), vehicle_model(config.vehicle)
     lateral = skew = np.zeros(len(distance))
     if steers_both_axles(config):
         skew = _departure(curvature, direction * model.length, step) / model.length
-    if not holds_tool(config):
+    if holds_implement(config, direction):
+        lateral, own_skew = _ahead_of_implement(config, curvature, step, crab, implement_crab)
+        return lateral, skew + own_skew
+    if config.tool.is_towed or not holds_tool(config):
         return lateral, skew
     ahead, aside = config.tool.position
     share = tool_share(distance, work)
@@ -84,10 +99,49 @@ def axle_curvature(
     """Of the line on which `axle_offset` puts the axle: κ/(1 − κ·e) + e″."""
     if not holds_tool(config):
         return curvature
-    lateral, _ = axle_offset(config, distance, curvature, direction, work)
+    lateral, skew = axle_offset(config, distance, curvature, direction, work)
     step = float(distance[1] - distance[0])
+    if holds_implement(config, direction):  # so far off the line, the angles are not small
+        turning = (curvature + np.gradient(skew, step)) * np.cos(skew)
+        return np.asarray(turning / np.maximum(1 - curvature * lateral, 0.2))
     swerve = np.gradient(np.gradient(lateral, step), step)
     return np.asarray(curvature / np.maximum(1 - curvature * lateral, 0.2) + swerve)
+
+
+def towing_heading(config: Config, heading: Array, step: float) -> Array:
+    """The course of a rear axle whose implement has this heading, at even steps of the implement's way.
+
+    The hitch moves at atan(d·κ) to the implement, and the axle's course is that of the hitch, lagged by h.
+    """
+    tool = config.tool
+    return _lagged(heading + np.arctan(tool.drawbar * np.gradient(heading, step)), tool.hitch, step)
+
+
+def _ahead_of_implement(
+    config: Config, curvature: Array, step: float, crab: Array | float, implement_crab: Array | float
+) -> tuple[Array, Array]:
+    """Exact on any line: the vehicle is placed ahead of the implement, and then projected onto the line."""
+    tool, before = config.tool, math.ceil(reach_along(config) / step)
+    curvature, crab, implement_crab = (
+        np.pad(np.broadcast_to(each, curvature.shape), (before, 0), "edge")
+        for each in (curvature, crab, implement_crab)
+    )
+    along, turned = step * np.arange(len(curvature)), step * (curvature.cumsum() - curvature / 2)
+    forward = np.exp(1j * turned)
+    line = step * (forward.cumsum() - forward / 2)
+    course = towing_heading(config, turned - implement_crab, step) + implement_crab
+    axle = line + tool.drawbar * forward * np.exp(-1j * implement_crab)
+    axle -= tool.hitch * np.exp(1j * (course - crab))
+    foot = along + tool.drawbar - tool.hitch
+    for _ in range(_PROJECTIONS):
+        inside = np.minimum(foot, along[-1])
+        heading, bend = np.interp(inside, along, turned), np.interp(inside, along, curvature)
+        seen = (axle - np.interp(inside, along, line)) * np.exp(-1j * heading)
+        foot = inside + seen.real / np.maximum(1 - bend * seen.imag, 0.5)
+    on_it = int(foot.searchsorted(along[-1])) or 1
+    foot = np.maximum.accumulate(foot[:on_it])
+    lateral, skew = (np.interp(along[before:], foot, each[:on_it]) for each in (seen.imag, course - heading))
+    return lateral, skew
 
 
 def _departure(curvature: Array, lead: float, step: float) -> Array:

@@ -7,7 +7,7 @@ A kind of vehicle is one subclass: a table of states, their equations, and its g
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
@@ -62,6 +62,7 @@ class VehicleModel(ABC):
     def __init__(self, settings: VehicleSettings) -> None:
         self.settings, derived = settings, self.DERIVED
         self.index = {state.name: index for index, state in enumerate(self.STATES)}
+        self.at = SimpleNamespace(**self.index)
         self.moving: int = derived.MOVING  # so many states change by the model; the rest only drift
         # The states that the controls move, lateral speed and yaw rate first; and the rows and columns
         # of their rates' Jacobian, by themselves and then by the controls, that are not always zero.

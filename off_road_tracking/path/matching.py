@@ -6,9 +6,10 @@ from functools import lru_cache
 import numpy as np
 
 from off_road_tracking.config import Config
-from off_road_tracking.maths import Array, clip, rotate, wrap
+from off_road_tracking.maths import Array, clip, interpolated, wrap
 from off_road_tracking.messages import LeaderGap, Match, Pose, Preview
-from off_road_tracking.models.tool import reach_along
+from off_road_tracking.models.tool import axle_offset, holds_implement, reach_along
+from off_road_tracking.models.trailer import tool_pose
 from off_road_tracking.path.curve import Curve, Foot
 
 _PREVIEW_STEP = 0.1  # m
@@ -39,13 +40,14 @@ def match_on(
             pose.y + wheelbase * math.sin(pose.heading),
             foot.s + sign * wheelbase * math.cos(heading_error),
         )
+    preview = _preview(config, curve, foot.s, abs(pose.speed))
     return Match(
         s=clip(foot.s, curve.start, curve.end),
         lateral_error=sign * foot.lateral,
         heading_error=heading_error,
         front_error=sign * front.lateral,
         curvature=sign * foot.curvature,
-        preview=_preview(config, curve, foot.s, abs(pose.speed)),
+        preview=preview,
         remaining=(curve.end if end is None else end) - foot.s,
         leader=leader,
         direction=sign,
@@ -54,12 +56,13 @@ def match_on(
         line_heading=nose,
         tool_error=_tool_error(config, curve, pose, foot),
         work=None if curve.work is None else _work_around(axle_work(config, curve, curve.work), foot.s),
+        axle_shift=_axle_shift(config, preview, sign),
     )
 
 
 def axle_work(config: Config, curve: Curve, edges: Array) -> Array:
     """Where the axle is when the tool gets to each of the switch's edges."""
-    return edges - curve.direction * config.tool.position[0]
+    return edges - curve.direction * config.tool.point[0]
 
 
 def _work_around(edges: Array, s: float) -> tuple[float, ...]:
@@ -68,12 +71,20 @@ def _work_around(edges: Array, s: float) -> tuple[float, ...]:
 
 
 def _tool_error(config: Config, curve: Curve, pose: Pose, foot: Foot) -> float | None:
-    if not (any(config.tool.position) and pose.heading_known):
+    if not (any(config.tool.point) and pose.heading_known):
         return None
-    ahead, tool_offset = config.tool.position
-    east, north = rotate(ahead, tool_offset * math.cos(pose.roll), pose.heading)
-    near = foot.s + curve.direction * ahead
-    return curve.direction * curve.project(pose.x + east, pose.y + north, near).lateral
+    hitch_angle = pose.implement.angle if pose.implement else None
+    place, _ = tool_pose(config, pose.x, pose.y, pose.heading, hitch_angle, pose.roll)
+    near = foot.s + curve.direction * config.tool.point[0]
+    return curve.direction * curve.project(place.real, place.imag, near).lateral
+
+
+def _axle_shift(config: Config, preview: Preview, direction: int) -> float:
+    if not holds_implement(config, direction):
+        return 0.0
+    near = slice(int(preview.distance.searchsorted(reach_along(config))))
+    lateral, _ = axle_offset(config, preview.distance[near], preview.curvature[near], direction, None)
+    return interpolated(0.0, preview.distance[near], lateral)
 
 
 def _preview(config: Config, curve: Curve, s: float, speed: float) -> Preview:

@@ -16,6 +16,7 @@ from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.maths import Array
 from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.models.tool import steers_both_axles
+from off_road_tracking.models.trailer import implement_radius
 from off_road_tracking.path.cleaning import Stretch, split
 from off_road_tracking.path.corners import find_corners, round_corners
 from off_road_tracking.path.curve import Curve
@@ -28,10 +29,10 @@ _NO_ORIGIN = "it has no origin, so x and y count from the first fix; to place it
 
 
 def turn_radius(config: Config, steering_used: float = _STEERING_USED, all_axles: bool = False) -> float:
-    """The radius of the corners and turns that are planned for this vehicle."""
-    return 1 / vehicle_model(config.vehicle).max_curvature(
-        steering_used, all_axles and steers_both_axles(config)
-    )
+    """The radius of the corners and turns that are planned for this vehicle, or for what it tows."""
+    model = vehicle_model(config.vehicle)
+    radius = 1 / model.max_curvature(steering_used, all_axles and steers_both_axles(config))
+    return implement_radius(config.tool, radius) if config.tool.is_towed else radius
 
 
 def stated_frame(config: Config) -> LocalFrame | None:

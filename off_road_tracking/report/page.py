@@ -76,7 +76,7 @@ def render(title: str, traces: Sequence[Trace], notes: Sequence[str]) -> str:
     if first.event_count > len(first.events):
         notes.append(f"{first.event_count - len(first.events)} later events are not listed")
     config = first.config
-    if any(config.tool.position):
+    if any(config.tool.point):
         notes.append("The lateral error and its figures are the tool's while it is down, and else the axle's")
     method = f"{config.observer.kind} observer, {config.steering.law} law"
     about = [f"Path: {first.path.name}"] if first.path and first.path.name else []

@@ -10,9 +10,11 @@ import numpy as np
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import (
     Calibration,
+    Implement,
     Innovation,
     LeaderGap,
     Match,
+    OnPass,
     Pose,
     Preview,
     Situation,
@@ -34,6 +36,8 @@ _KINDS: dict[str, Any] = {
         Spreads,
         Calibration,
         Innovation,
+        Implement,
+        OnPass,
         LocalFrame,
     )
 }

@@ -10,6 +10,7 @@ _STATES = get_args(State)
 
 def encode_joints(values: Odometry | Command, frame_id: str = "") -> Fields:
     joints = {"front_steer": values.steer_front, "rear_steer": values.steer_rear, "drive": values.speed}
+    joints["hitch"] = values.hitch if isinstance(values, Odometry) else None
     known = {name: value for name, value in joints.items() if value is not None}
     return {
         "header": header(values.t, frame_id),
@@ -24,7 +25,7 @@ def decode_odometry(message: Message) -> Odometry:
     positions = dict(zip(message.name, message.position.tolist(), strict=False))
     velocities = dict(zip(message.name, message.velocity.tolist(), strict=False))
     return Odometry(
-        time_of(message), velocities.get("drive"), positions.get("front_steer"), positions.get("rear_steer")
+        time_of(message), velocities.get("drive"), *map(positions.get, ("front_steer", "rear_steer", "hitch"))
     )
 
 

@@ -58,7 +58,7 @@ IMU = Topic("imu/data", _IMU, "From any driver, in the frame that `imu.mounting`
 VEHICLE_STATE = Topic(
     "vehicle/state",
     _JOINTS,
-    "Measured: `front_steer` and `rear_steer` as positions, `drive` as m/s. Optional.",
+    "Measured: `front_steer`, `rear_steer` and `hitch` as positions, `drive` as m/s. Optional.",
 )
 LEADER_FIX = Topic("leader/fix", _FIX, "The vehicle ahead.")
 LEADER_VELOCITY = Topic("leader/velocity", _TWIST, "Its velocity, east-north-up. Optional.")

@@ -23,7 +23,7 @@ from off_road_tracking.control.laws.mpc_grid import grid_for
 from off_road_tracking.control.laws.mpc_integral import SteadyError
 from off_road_tracking.control.laws.mpc_plan import CRAWL, Prediction, Predictor
 from off_road_tracking.maths import Array, clip, limit
-from off_road_tracking.models.catalogue import vehicle_model
+from off_road_tracking.models.catalogue import dynamic_model
 from off_road_tracking.models.linkage import Linkage
 from off_road_tracking.models.vehicle import Tyres
 
@@ -73,7 +73,7 @@ class MpcLaw:
 
     def _replan(self, cycle: Cycle) -> Steering:
         config, pose = cycle.config, cycle.pose
-        model, soon = vehicle_model(config.vehicle), cycle.speeds[:20].tolist()
+        model, soon = dynamic_model(config), cycle.speeds[:20].tolist()
         axles, speed = model.controls, max(sum(map(abs, soon)) / len(soon), CRAWL)
         # The lateral acceleration for a unit of steering.
         authority = speed**2 * model.curvature_per_control()

@@ -4,8 +4,10 @@ import numpy as np
 
 from off_road_tracking.control.laws.base import SPEED_STEP, Cycle
 from off_road_tracking.maths import GRAVITY, Array
+from off_road_tracking.messages import Implement
 from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.models.tool import axle_offset, holds_tool
+from off_road_tracking.models.trailer import CRAB_LENGTH
 from off_road_tracking.models.vehicle import Tyres
 
 _STEP = 0.01  # m, for the slope of the offset
@@ -21,11 +23,14 @@ class AxleLine:
         if holds_tool(cycle.config):
             bend = match.preview.curvature
             bend = bend / np.maximum(1 - bend * cycle.offset.here()[0], 0.2)
-            crab = _crab(cycle, bend, turned, tyres._replace(grip=grip)) if tyres else cycle.slip.beta_rear
+            load = _side_load(cycle, bend, turned)
+            crab = _crab(cycle, load, tyres._replace(grip=grip)) if tyres else cycle.slip.beta_rear
+            towed = _implement_crab(cycle, load, cycle.pose.implement) if cycle.pose.implement else 0.0
             shift, _ = axle_offset(
-                cycle.config, self._distance, bend, match.direction, match.work, crab, cycle.pose.roll
+                cycle.config, self._distance, bend, match.direction, match.work, crab, cycle.pose.roll, towed
             )
-            self._shift = shift, np.gradient(shift, self._distance)
+            slope = np.gradient(shift, self._distance) / np.maximum(1 - bend * shift, 0.2)
+            self._shift = shift, np.arctan(slope)
 
     @property
     def here(self) -> float:
@@ -43,14 +48,23 @@ class AxleLine:
         return list(both.T.tolist())
 
 
-def _crab(cycle: Cycle, bend: Array, turned: Array, tyres: Tyres) -> Array:
-    """The rear axle's sideslip along the preview, in a steady state."""
+def _side_load(cycle: Cycle, bend: Array, turned: Array) -> Array:
+    """What pushes an axle to the left along the preview, over its weight."""
     pose, match, distance = cycle.pose, cycle.match, cycle.match.preview.distance
     speeds = np.abs(cycle.speeds)
     speed = np.interp(distance, SPEED_STEP * (np.cumsum(speeds) - speeds), speeds)
     heading = pose.heading - match.heading_error + turned - np.interp(0.0, distance, turned)
     lateral_gravity = pose.gravity_y * np.cos(heading) - pose.gravity_x * np.sin(heading)
-    slip = vehicle_model(cycle.config.vehicle).steady_sideslip(
-        tyres, (lateral_gravity - speed**2 * bend) / GRAVITY
-    )
-    return np.asarray(match.direction * slip + (cycle.slip.steer_offset_rear or 0.0))
+    return np.asarray((lateral_gravity - speed**2 * bend) / GRAVITY)
+
+
+def _crab(cycle: Cycle, load: Array, tyres: Tyres) -> Array:
+    """The rear axle's sideslip, in a steady state."""
+    slip = vehicle_model(cycle.config.vehicle).steady_sideslip(tyres, load)
+    return np.asarray(cycle.match.direction * slip + (cycle.slip.steer_offset_rear or 0.0))
+
+
+def _implement_crab(cycle: Cycle, load: Array, implement: Implement) -> Array:
+    """What the side load does not explain fades ahead of the implement."""
+    ahead = np.maximum(cycle.match.preview.distance - cycle.config.tool.point[0], 0.0)
+    return np.asarray(implement.compliance * load + implement.crab * np.exp(-ahead / CRAB_LENGTH))

@@ -23,6 +23,7 @@ from off_road_tracking.sim.scenarios.scenario import (
     Run,
     Scenario,
     Sensors,
+    Trailer,
 )
 from off_road_tracking.sim.world.course import Course, Piece
 from off_road_tracking.sim.world.flaws import Flaws
@@ -36,6 +37,7 @@ _MAX_BASES = 8
 _PARTS = {
     "ground": Ground,
     "build": Build,
+    "trailer": Trailer,
     "sensors": Sensors,
     "flaws": Flaws,
     "run": Run,

@@ -24,7 +24,7 @@ _PHYSICAL = (
     *("vehicle.wheelbase", "vehicle.cg", "vehicle.mass", "vehicle.yaw", "vehicle.max", "vehicle.track"),
     *("vehicle.wheel_radius", "vehicle.steer_offset", "vehicle.speed_scale"),
     *("actuator.delay", "actuator.settling_time", "actuator.max_rate", "actuator.speed_time_constant"),
-    *("gnss.antenna", "gnss.latency"),
+    *("gnss.antenna", "gnss.latency", "tool.drawbar"),
 )
 
 
@@ -44,6 +44,17 @@ class Build:
     servo_damping: float = setting(0.8, "Damping ratio of the steering servos.", "", (0.3, 3.0))
     steer_offset_deg: float = setting(0.0, "True front angle less the encoder's.", "°", (-10.0, 10.0))
     rear_offset_deg: float = setting(0.0, "True rear angle less the encoder's.", "°", (-10.0, 10.0))
+
+
+@dataclass(frozen=True)
+class Trailer:
+    """What is true of a towed implement. There is one where `tool.drawbar` is among the facts."""
+
+    mass: float = setting(0.6, "Over the vehicle's.", "", (0.02, 3.0))
+    tongue: float = setting(0.15, "The share of its weight that rests on the hitch.", "", (0.0, 0.5))
+    gyration: float = setting(0.3, "Its radius of gyration in yaw, over the drawbar.", "", (0.1, 1.0))
+    stiffness: float = setting(0.6, "Its tyres' cornering stiffness, over the vehicle's.", "", (0.1, 3.0))
+    draft: float = setting(0.2, "The soil's pull against its motion, over its weight.", "", (0.0, 1.0))
 
 
 @dataclass(frozen=True)
@@ -70,6 +81,9 @@ class Sensors:
     speed_scale: float = setting(1.02, "Measured over true wheel speed.", "", (0.5, 2.0))
     speed_noise: float = setting(0.01, "Of wheel speed, while the wheels turn.", "m/s", (0.0, 2.0))
     encoder_noise_deg: float = setting(0.05, "Of the steering encoders.", "°", (0.0, 5.0))
+    hitch: bool = setting(True, "The hitch angle, where there is a towed implement.")
+    hitch_noise_deg: float = setting(0.2, "Of the hitch angle.", "°", (0.0, 5.0))
+    hitch_zero_deg: float = setting(1.5, "The hitch angle that is read in line.", "°", (-20.0, 20.0))
 
 
 @dataclass(frozen=True)
@@ -122,6 +136,7 @@ class Scenario:
     frame: LocalFrame = FIELD  # of the course and the ground
     path: "Path | None" = None  # given to the stack in place of a recording of the course
     flaws: Flaws = Flaws()
+    trailer: Trailer = Trailer()
 
     @property
     def config(self) -> Config:

@@ -8,6 +8,7 @@ from off_road_tracking.description.wheels import Wheels
 from off_road_tracking.maths import GRAVITY, limit
 from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.world.ground import Terrain
+from off_road_tracking.sim.world.trailer import TrailerBody
 
 STEP = 0.01
 
@@ -55,6 +56,15 @@ class HasDriveline(Protocol):
     wheel_speed: float
 
 
+@runtime_checkable
+class Tows(Protocol):
+    """A plant that can pull the scenario's trailer."""
+
+    @property
+    def hitch_angle(self) -> float:
+        """About the vehicle's own vertical."""
+
+
 PlantFactory: TypeAlias = Callable[[Scenario, Terrain], Plant]
 
 
@@ -81,6 +91,12 @@ class TyrePlant:
         self._wheel_speed = 0.0
         self._felt_x = self._felt_y = 0.0  # the tyres' force, as far as the suspension has passed it on
         self._pitch_rate = self._slewing = 0.0
+        self._trailer = trailer = TrailerBody(scenario, terrain) if scenario.facts.tool.is_towed else None
+        to_front = trailer.hitch / vehicle.wheelbase if trailer else 0.0
+        # The mass that the trailer rests on each wheel, front and rear.
+        self._carried = [
+            share / 2 * (trailer.tongue if trailer else 0.0) for share in (to_front, 1 - to_front)
+        ]
 
         ground = scenario.ground
         stiffest = max(surface.stiffness for surface in ground.surfaces) * (1 + 2 * ground.variation)
@@ -90,6 +106,10 @@ class TyrePlant:
         )
         self._substeps = math.ceil(fastest * STEP / 0.7)
         self.body = self._placed(*scenario.start(), 0.0, 0.0, 0.0)
+
+    @property
+    def hitch_angle(self) -> float:
+        return self._trailer.angle if self._trailer else 0.0
 
     def step(self, speed: float, steer_front: float, steer_rear: float) -> None:
         x, y, _, roll, pitch, heading, u, v_rear, r = self.body
@@ -106,9 +126,19 @@ class TyrePlant:
         u0, v0, r0 = u, v_rear, r
         v = v_rear + self._rear_arm * r
         dt, lateral_accel = STEP / self._substeps, gravity[1] + self.side_force[0]
+        if trailer := self._trailer:
+            trailer.lay(x, y, heading)
         for _ in range(self._substeps):
-            wanted = spin_up + slide / _TRACTION_LAG - v * r - gravity[0]
+            wanted = spin_up + slide / _TRACTION_LAG - v * r - gravity[0] - (trailer.pull if trailer else 0.0)
             force_x, force_y, moment = self._forces(tyres, u, v, r, wanted, dt)
+            if trailer:
+                free = (
+                    force_x + gravity[0],
+                    force_y + lateral_accel,
+                    (moment + self.side_force[1]) / self._gyration,
+                )
+                pull, side, twist = trailer.step((u, v, r), free, dt)
+                force_x, force_y, moment = force_x + pull, force_y + side, moment + twist
             u, v = u + dt * (force_x + gravity[0] + v * r), v + dt * (force_y + lateral_accel - u * r)
             r += dt * (moment + self.side_force[1]) / self._gyration
             self._felt_x += (force_x - self._felt_x) * dt / _SUSPENSION_LAG
@@ -127,6 +157,8 @@ class TyrePlant:
     def place(self, x: float, y: float, heading: float) -> None:
         """At rest there."""
         self._slips = [0.0] * 4
+        if self._trailer:
+            self._trailer.straighten()
         self.body = self._placed(x, y, heading, 0.0, 0.0, 0.0)
 
     def slew(self, angle: float) -> None:
@@ -148,9 +180,10 @@ class TyrePlant:
         to_left = -2 * self._felt_y * self._height / self._track / weight
         to_left, grip = limit(to_left, 1.0), self._terrain.grip
         tyres: list[tuple[float, ...]] = []
+        front, rear = (weight * mass for mass in self._carried)
         for arm, share, across, shift, own_friction, own_stiffness in (
-            (self._front_arm, self._front_share / 2, tan_front, to_front, *self._front_tyres),
-            (-self._rear_arm, (1 - self._front_share) / 2, tan_rear, -to_front, 1.0, 1.0),
+            (self._front_arm, self._front_share / 2, tan_front, to_front + front, *self._front_tyres),
+            (-self._rear_arm, (1 - self._front_share) / 2, tan_rear, rear - to_front, 1.0, 1.0),
         ):
             half_axle = share * weight + limit(shift, share * weight)
             ahead = arm + self._rear_arm

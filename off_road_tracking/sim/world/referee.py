@@ -1,5 +1,6 @@
 """Measures the true vehicle against the true course."""
 
+import cmath
 import math
 from bisect import bisect
 
@@ -17,8 +18,9 @@ class Referee:
     def __init__(self, scenario: Scenario) -> None:
         self.hold(scenario.config)
         self._wheelbase = scenario.facts.vehicle.wheelbase
-        told = scenario.config.tool.position
-        self._tool = told if any(told) else scenario.facts.tool.position
+        told, true = scenario.config.tool, scenario.facts.tool
+        self._towed = true if true.is_towed else None
+        self._tool = told.point if any(told.point) and not self._towed else true.point
         self._sections = scenario.path.sections if scenario.path and any(self._tool) else ()
         self._distance = scenario.run.along
         self._leg = 0
@@ -40,7 +42,9 @@ class Referee:
         self._rear, self._front = Projector(leg, s), Projector(leg, s + leg.direction * self._wheelbase)
         self._at_tool = Projector(leg, s + leg.direction * self._tool[0])
 
-    def judge(self, t: float, body: Body, steer_front: float, steer_rear: float) -> Truth:
+    def judge(
+        self, t: float, body: Body, steer_front: float, steer_rear: float, hitch_angle: float = 0.0
+    ) -> Truth:
         legs = self.course.legs
         leg = legs[self._leg]
         near_end = self._distance - self._before > leg.length - self._wheelbase
@@ -54,7 +58,12 @@ class Referee:
         reach = self._wheelbase * math.cos(body.pitch)
         _, front = self._front.project(x + reach * math.cos(body.heading), y + reach * math.sin(body.heading))
         lateral -= self.lateral_offset
-        if any(self._tool):
+        if self._towed:
+            drawbar = self._towed.drawbar * _seen_from_above(body, hitch_angle)
+            axle = complex(x, y) + self._towed.hitch * _seen_from_above(body, 0.0) - drawbar
+            lateral = self._at_tool.project(axle.real, axle.imag)[1] - self.lateral_offset
+            hitch_angle = math.remainder(cmath.phase(drawbar) - body.heading, math.tau)
+        elif any(self._tool):
             lateral = self._with_tool(x, y, body, lateral)
         beta_front = beta_rear = 0.0
         if abs(body.speed) > _SLOWEST:
@@ -72,6 +81,7 @@ class Referee:
             front - self.lateral_offset,
             beta_front,
             beta_rear,
+            hitch_angle,
         )
 
     def _with_tool(self, x: float, y: float, body: Body, axle_error: float) -> float:
@@ -83,3 +93,10 @@ class Referee:
         if curve is None or curve.work is None or bisect(curve.work, curve.start + s) % 2:
             return lateral - self.lateral_offset
         return axle_error - clip(axle_error, min(-tool_offset, 0.0), max(-tool_offset, 0.0))
+
+
+def _seen_from_above(body: Body, angle: float) -> complex:
+    """A metre in the body's plane, at this angle to its nose."""
+    cos, sin = math.cos(angle), math.sin(angle)
+    forward = cos * math.cos(body.pitch) + sin * math.sin(body.pitch) * math.sin(body.roll)
+    return complex(forward, sin * math.cos(body.roll)) * cmath.rect(1.0, body.heading)

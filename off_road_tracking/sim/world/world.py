@@ -21,6 +21,7 @@ from off_road_tracking.sim.world.plant import (
     HasDriveline,
     PlantFactory,
     TakesSideForce,
+    Tows,
     TyrePlant,
 )
 from off_road_tracking.sim.world.receiver import Epoch, Receiver
@@ -84,6 +85,9 @@ class World:
             self.plant, TyrePlant
         ):
             raise InputError("a vehicle can be slewed only in the builtin engine")
+        self._towing = self.plant if scenario.facts.tool.is_towed and isinstance(self.plant, Tows) else None
+        if scenario.facts.tool.is_towed and not self._towing:
+            raise InputError("tool.drawbar: a towed implement needs the builtin engine or mujoco")
         self._traction = 0.0
         self._steps = 0
         self._in_flight: list[Arrival] = []
@@ -114,8 +118,9 @@ class World:
 
     def truth(self) -> Truth:
         """Ask at least every metre or so: it follows the vehicle's progress."""
-        actuators = self.actuators
-        truth = self.referee.judge(self.t, self.plant.body, actuators.front.angle, actuators.rear.angle)
+        angles = self.actuators.front.angle, self.actuators.rear.angle
+        hitch_angle = self._towing.hitch_angle if self._towing else 0.0
+        truth = self.referee.judge(self.t, self.plant.body, *angles, hitch_angle)
         self.failures.reach(self.t, truth.distance, truth.heading)
         return truth
 
@@ -130,7 +135,8 @@ class World:
         self._imu.follow(body)
         if (sensors.gyro or sensors.attitude or sensors.six_axis) and self._due(sensors.imu_rate):
             self._send(t, self._imu.read(t))
-        if (sensors.wheel_speed or sensors.encoders) and self._due(sensors.odometry_rate):
+        has_odometry = sensors.wheel_speed or sensors.encoders or (sensors.hitch and self._towing)
+        if has_odometry and self._due(sensors.odometry_rate):
             self._send(t, self._odometry())
         if self._due(sensors.fix_rate):
             self._send(self.receiver.arrival(t), self.receiver.measure(t, body, before))
@@ -169,7 +175,7 @@ class World:
 
     def _odometry(self) -> Odometry:
         sensors, gauss, actuators = self.scenario.sensors, self._gauss, self.actuators
-        speed = front = rear = None
+        speed = front = rear = hitch = None
         if sensors.wheel_speed:
             rolling = self._driveline.wheel_speed if self._driveline else actuators.speed
             speed = rolling and gauss(rolling * sensors.speed_scale, sensors.speed_noise)
@@ -177,4 +183,8 @@ class World:
             noise = math.radians(sensors.encoder_noise_deg)
             front = gauss(actuators.front.encoder, noise)
             rear = gauss(actuators.rear.encoder, noise) if self.scenario.facts.vehicle.steers_rear else 0.0
-        return Odometry(self.t, speed, front, rear)
+        if sensors.hitch and self._towing:
+            hitch = self._towing.hitch_angle + math.radians(
+                gauss(sensors.hitch_zero_deg, sensors.hitch_noise_deg)
+            )
+        return Odometry(self.t, speed, front, rear, hitch)
