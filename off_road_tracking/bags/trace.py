@@ -32,6 +32,7 @@ ESTIMATES = (
     "gyro_bias",
     "speed_scale",
     "leader_distance",
+    "hitch_angle",
 )
 SOURCES = ("fix_across", "fix_along", "heading", "velocity", "gyro", "wheels")
 COLUMNS = (

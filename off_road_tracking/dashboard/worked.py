@@ -1,6 +1,5 @@
 """The job's worked ground and its gaps, for the map. It only reads the job's folder."""
 
-import cmath
 import math
 from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -16,6 +15,7 @@ from off_road_tracking.job.ground import Ground, passes, places_of
 from off_road_tracking.job.track import WORK, read_track
 from off_road_tracking.maths import Array
 from off_road_tracking.messages import Status
+from off_road_tracking.models.trailer import tool_pose
 from off_road_tracking.wire.drawing import drawn_rings
 
 _TOLERANCE = 0.04  # m by which the drawing may miss the track
@@ -45,9 +45,7 @@ class Worked:
         rows, tail = self._recent.tolist(), self._tail
         if not (tail and len(tail.places) and status and status.work and status.heading is not None):
             return rows
-        tool = complex(status.x or 0.0, status.y or 0.0) + complex(*config.tool.position) * cmath.rect(
-            1, status.heading
-        )
+        tool, _ = tool_pose(config, status.x or 0.0, status.y or 0.0, status.heading, status.hitch_angle)
         last = tail.places.item(-1)
         if tail.rows["kind"][-1] == WORK and abs(tool - last) < _LONGEST_TIP:
             rows += [[place.real, place.imag, config.tool.width] for place in (last, tool)]

@@ -32,7 +32,9 @@ class Clearance:
         nearest, _ = self._tree.query((place.real, place.imag), distance_upper_bound=travel + self._reach)
         return nearest == np.inf and self.is_inside(place)
 
-    def gaps(self, position: Places, heading: Array, most: float, sweep: float = 0.0) -> Array:
+    def gaps(
+        self, position: Places, heading: Array, most: float, sweep: float = 0.0, angle: Array | None = None
+    ) -> Array:
         """From the footprint at each pose to the outline, up to `most`, on whichever side it is.
 
         The poses are `sweep` apart, negative in reverse. A thin box is drawn out back to the pose before,
@@ -44,7 +46,10 @@ class Clearance:
         pose = pairs["i"]
         seen = (self._samples[pairs["j"]] - position[pose]) * np.exp(-1j * heading)[pose]
         squares = np.full(len(seen), most**2)
-        for back, front, right, left in self._footprint.boxes.tolist():
+        footprint = self._footprint
+        for box, (back, front, right, left) in enumerate(footprint.boxes.tolist()):
+            if angle is not None and box == len(footprint.boxes) - footprint.hinged:
+                seen = footprint.hinge + (seen - footprint.hinge) * np.exp(-1j * angle)[pose]
             drawn = (pose > 0) * sweep if front - back < abs(sweep) else 0.0
             middle, half = (back + front - drawn) / 2, (front - back + np.abs(drawn)) / 2
             along = np.maximum(np.abs(seen.real - middle) - half, 0.0)
@@ -54,12 +59,14 @@ class Clearance:
         np.minimum.at(gaps, pose, squares)
         return np.sqrt(np.maximum(gaps - (0.75 * _SPACING) ** 2, 0.0))  # the outline may pass between samples
 
-    def signed(self, position: Places, heading: Array, most: float) -> Array:
+    def signed(self, position: Places, heading: Array, most: float, angle: Array | None = None) -> Array:
         """As `gaps`; but where a corner of the footprint is outside, minus how far the farthest is."""
-        corners = self._footprint.placed(position, heading).reshape(len(position), -1)
+        corners = self._footprint.placed(position, heading, angle).reshape(len(position), -1)
         outside, depth = ~covers(self._area, corners), np.zeros(corners.shape)
         depth[outside] = self._tree.query(coordinates(corners[outside]))[0]
-        return np.where(outside.any(axis=1), -depth.max(axis=1), self.gaps(position, heading, most))
+        return np.where(
+            outside.any(axis=1), -depth.max(axis=1), self.gaps(position, heading, most, 0.0, angle)
+        )
 
 
 def _sampled(ring: Array) -> Array:

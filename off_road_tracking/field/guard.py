@@ -25,6 +25,7 @@ from off_road_tracking.field.stopping import (
     arc_track,
     crab_angle,
     drifting_track,
+    hitch_angles,
     steered_track,
 )
 from off_road_tracking.maths import Array, wrap
@@ -78,8 +79,11 @@ class Guard:
             return NO_REASON
         floor = self._first_floor(config, pose)
         ahead = max(ahead, min(3 * _SWING, match.remaining)) if floor is not None else ahead
-        track = _track(_Moment(config, pose, match, offset, braking), ahead)
-        if self._free(track, match.direction, config.field.margin if floor is None else floor) == math.inf:
+        moment = _Moment(config, pose, match, offset, braking)
+        if (
+            self._free(_track(moment, ahead), moment, config.field.margin if floor is None else floor)
+            == math.inf
+        ):
             return NO_REASON
         if floor is not None and floor < 0:
             return Reason(
@@ -120,7 +124,7 @@ class Guard:
         place, margin = complex(pose.x, pose.y), config.field.margin
         self._come_in(config, pose)
         needed = margin if self._floor is None else self._floor
-        free = self._free(_track(moment, ahead), match.direction, needed + drift)
+        free = self._free(_track(moment, ahead), moment, needed + drift)
         # Past a cusp, or the end of a leader's trail, the line is only a guess: that slows, and no more.
         known = match.remaining - STEP if config.actuator.sets_speed else math.inf
         if self._returned > LONGEST_RETURN:
@@ -143,7 +147,7 @@ class Guard:
             drifting = drifting_track(
                 config, pose, match, moment.offset, derivatives, min(ahead, max(match.remaining, STEP))
             )
-            free = min(free, adrift := self._free(drifting, match.direction, needed))
+            free = min(free, adrift := self._free(drifting, moment, needed))
             self._adrift = adrift < braking.least + _CYCLE * abs(pose.speed)
             if self._adrift and not self._reason:
                 text = f"it is leaving its line, and would cross the field's boundary in {adrift:.1f} m"
@@ -152,17 +156,17 @@ class Guard:
         travel = match.direction * min(ahead, max(match.remaining, STEP) if not match.leader else ahead)
         held = arc_track(place, pose.heading, crab_angle(pose), match.curvature, travel)
         caution = needed + _CAUTION * STEP * np.arange(len(held.places))
-        free = min(free, self._free(held, match.direction, caution))
+        free = min(free, self._free(held, moment, caution))
         return min(max(braking.speed_for(free), _CRAWL), math.inf if self._floor is None else _RETURN_SPEED)
 
-    def _free(self, track: Track, direction: int, needed: Array | float) -> float:
+    def _free(self, track: Track, moment: _Moment, needed: Array | float) -> float:
         """How far along `track` the clearance stays above `needed`."""
-        needed = np.resize(needed, len(track.places))
+        needed, angle = np.resize(needed, len(track.places)), hitch_angles(moment.config, moment.pose, track)
         most = max(float(needed.max()), 0.0) + _CORNER_SPEED * STEP
         if needed.min() <= 0:
-            gaps = self._clearance.signed(*track, most)
+            gaps = self._clearance.signed(*track, most, angle)
         else:
-            gaps = self._clearance.gaps(*track, most, direction * STEP)
+            gaps = self._clearance.gaps(*track, most, moment.match.direction * STEP, angle)
         short = gaps <= needed
         if not short.any():
             return math.inf
@@ -170,8 +174,10 @@ class Guard:
         return STEP * last + min((gaps - needed).item(last) / _CORNER_SPEED, STEP) if last >= 0 else 0.0
 
     def _present(self, config: Config, pose: Pose) -> float:
-        place = np.array([complex(pose.x, pose.y)])
-        return self._clearance.signed(place, np.array([pose.heading]), config.field.margin + 1.0).item()
+        here = Track(np.array([complex(pose.x, pose.y)]), np.array([pose.heading]))
+        return self._clearance.signed(
+            *here, config.field.margin + 1.0, hitch_angles(config, pose, here)
+        ).item()
 
     def _first_floor(self, config: Config, pose: Pose) -> float | None:
         gap = self._present(config, pose)

@@ -9,6 +9,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.footprint import Footprint, Room, runs
 from off_road_tracking.models.tool import axle_offset
+from off_road_tracking.models.trailer import trailed
 from off_road_tracking.path import Path
 from off_road_tracking.path.matching import axle_work
 
@@ -27,6 +28,7 @@ def excursions(path: Path, boundary: Boundary, config: Config) -> list[Excursion
     room = Room(boundary.area, Footprint.of(config), config.field.margin)
     nudge = complex(config.path.nudge_east, config.path.nudge_north)
     found: list[Excursion] = []
+    angles = None  # of a towed implement, which starts in line
     for curve in path.sections:
         s = np.linspace(curve.start, curve.end, math.ceil(curve.length / _STEP) + 2)
         x, y, course, bend = (
@@ -36,7 +38,9 @@ def excursions(path: Path, boundary: Boundary, config: Config) -> list[Excursion
         work = None if curve.work is None else axle_work(config, curve, curve.work).tolist()
         lateral, skew = axle_offset(config, s, curve.direction * bend, curve.direction, work)
         places = x + 1j * y + nudge + 1j * (lateral + config.steering.lateral_offset) * np.exp(1j * nose)
-        for first, past in runs(~room.fits(places, nose + skew)):
+        if config.tool.is_towed:
+            angles = trailed(config.tool, places, nose + skew, 0.0 if angles is None else angles.item(-1))
+        for first, past in runs(~room.fits(places, nose + skew, angles)):
             if found and s[first] - found[-1].end < 2 * _STEP:
                 found[-1] = found[-1]._replace(end=s.item(past - 1))
             else:

@@ -13,6 +13,7 @@ from off_road_tracking.messages import Match, Pose
 from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.models.servo import Servo
 from off_road_tracking.models.tool import axle_offset
+from off_road_tracking.models.trailer import trailed
 
 STEP = 0.25  # m between the poses of a track
 
@@ -59,6 +60,15 @@ def arc_track(place: complex, heading: float, crab: float, curvature: float, tra
     turn = curvature * run
     chords = run * np.sinc(turn / math.tau) * np.exp(1j * (heading + crab + turn / 2))
     return Track(place + chords, heading + turn)
+
+
+def hitch_angles(config: Config, pose: Pose, track: Track) -> Array | None:
+    """Of a towed implement along the track, on the present slope."""
+    if (implement := pose.implement) is None:
+        return None
+    downhill = complex(pose.gravity_x, pose.gravity_y) * cmath.rect(1.0, -pose.heading - implement.angle)
+    crab = implement.crab + implement.compliance * downhill.imag / GRAVITY
+    return trailed(config.tool, *track, implement.angle, crab)
 
 
 def crab_angle(pose: Pose) -> float:

@@ -9,6 +9,7 @@ from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.job.track import START, TRANSIT, WORK, Row, Rows
 from off_road_tracking.maths import wrap
 from off_road_tracking.messages import DRIVING_STATES, Status
+from off_road_tracking.models.trailer import tool_pose
 from off_road_tracking.path.arcs import Place
 
 _LONGEST_CHORD = 2.0  # m, which is about what a power cut loses
@@ -92,7 +93,7 @@ class Recording:
         latitude, longitude = frame.to_geodetic(sample.place.real, sample.place.imag)
         heading = sample.heading - frame.convergence(longitude)
         error, s = (math.nan if value is None else value for value in (status.line_error, status.s))
-        along = s + (status.direction or 1) * config.tool.position[0]
+        along = s + (status.direction or 1) * config.tool.point[0]
         path = 0 if status.s is None else sample.path
         return Row(
             sample.time, latitude, longitude, heading, config.tool.width, error, worst, s, along, path, kind
@@ -103,7 +104,7 @@ def last_pose(rows: Rows, frame: LocalFrame, config: Config, antenna: complex) -
     """Of a vehicle whose antenna is where the track ends, or straight on by what a power cut loses."""
     latitude, longitude, heading = (float(rows[name][-1]) for name in ("latitude", "longitude", "heading"))
     nose = cmath.rect(1.0, heading + frame.convergence(longitude))
-    axle = complex(*frame.to_local(latitude, longitude)) - complex(*config.tool.position) * nose
+    axle = complex(*frame.to_local(latitude, longitude)) - complex(*config.tool.point) * nose
     moved = (antenna - axle) / nose - complex(*config.gnss.antenna[:2])
     doubt = _UNMOVED + _LEAN * config.gnss.antenna[2]
     if not (abs(moved.imag) < doubt and -doubt < moved.real < _LONGEST_CHORD + doubt):
@@ -114,8 +115,8 @@ def last_pose(rows: Rows, frame: LocalFrame, config: Config, antenna: complex) -
 def _sample(config: Config, status: Status, time: float, path: int) -> _Sample | None:
     if status.x is None or status.y is None or status.heading is None:
         return None
-    place = complex(status.x, status.y) + complex(*config.tool.position) * cmath.rect(1, status.heading)
-    return _Sample(status, place, status.heading, time, path) if cmath.isfinite(place) else None
+    place, heading = tool_pose(config, status.x, status.y, status.heading, status.hitch_angle)
+    return _Sample(status, place, heading, time, path) if cmath.isfinite(place) else None
 
 
 def _is_due(kept: _Sample, sample: _Sample, width: float) -> bool:

@@ -21,7 +21,7 @@ class Row(NamedTuple):
     time: float  # s since 1970; NaN where it is not known
     latitude: float  # of the tool's working point
     longitude: float
-    heading: float  # of the vehicle, from true east
+    heading: float  # of the tool, from true east
     width: float
     error: float  # from the line, here
     worst: float  # the largest error since the row before, without its sign

@@ -24,15 +24,17 @@ HEADING, CRAB, COMPLIANCE, ZERO, GAIN = range(5)
 _COMPLIANCE = 0.08
 _CRAB = 0.006  # rad
 _PARKED = 0.15  # rad; how the implement stands at a start
-_ZERO, _STATED_ZERO = 0.03, 0.004  # rad
+_ZERO, _STATED_ZERO = 0.04, 0.004  # rad
 _GAIN = 0.02  # of the sensor
 _SENSOR = 0.006  # rad, with the play of a hitch pin
-_WANDER = np.array([0.002, _CRAB * math.sqrt(2 / CRAB_LENGTH), 0.003, 0.0, 0.002])  # per √m
+_WANDER = np.array([0.002, _CRAB * math.sqrt(2 / CRAB_LENGTH), 0.002, 0.0, 0.0])  # per √m
 
 _DISAGREEMENT = 0.1  # rad between the angle with the sensor and without it, besides that one's uncertainty
 _PROOF = 0.15  # rad through which a failed sensor must follow the implement
 _MOST_COMPLIANCE = 0.8
 _SLIGHT_ANGLE = 0.08  # rad; under this, noise would be learnt as a gain
+_SETTLING, _FIRST_SLOPE = 3.0, 0.2  # m
+_ROLLING = 0.1  # m/s
 _LONGEST_STEP = 1.0  # s
 
 _SILENT = Reason("hitch_silent", "the hitch angle is no longer reported, so it is predicted")
@@ -45,8 +47,7 @@ class _Estimate:
     def __init__(self, tool: ToolSettings, heading: float) -> None:
         self.state = np.array([heading, 0.0, USUAL_COMPLIANCE, tool.hitch_zero, 0.0])
         zero = _STATED_ZERO if tool.hitch_zero else _ZERO
-        self._prior = np.square([_PARKED, _CRAB, _COMPLIANCE, zero, _GAIN])
-        self.covariance = np.diag(self._prior)
+        self.covariance = np.diag(np.square([_PARKED, _CRAB, _COMPLIANCE, zero, _GAIN]))
 
     @property
     def sigma(self) -> float:
@@ -65,7 +66,7 @@ class _Estimate:
         transition = np.diag([growth, kept, 1.0, 1.0, 1.0])
         transition[HEADING, CRAB], transition[HEADING, COMPLIANCE] = -lever, -lever * load
         wander = rolled * _WANDER**2
-        wander[COMPLIANCE:] *= self.covariance.diagonal()[COMPLIANCE:] < self._prior[COMPLIANCE:]
+        wander[COMPLIANCE] *= self.covariance[COMPLIANCE, COMPLIANCE] < _COMPLIANCE**2
         self.covariance = transition @ self.covariance @ transition.T + np.diag(wander)
 
     def correct(self, measured: float, vehicle_heading: float) -> None:
@@ -86,6 +87,7 @@ class HitchFilter:
         self._samples: deque[tuple[float, float]] = deque(maxlen=50)
         self._heard = -math.inf
         self._last: Pose | None = None
+        self._driven, self._gravity = 0.0, 0j
         self._estimates: tuple[_Estimate, _Estimate] | None = None  # with the sensor, and without
         self._agreed: tuple[float, float] | None = None  # the range of angles, since the sensor last failed
 
@@ -113,29 +115,44 @@ class HitchFilter:
         return replace(pose, implement=implement, warnings=(*pose.warnings, *warnings))
 
     def _start(self, tool: ToolSettings, pose: Pose) -> None:
-        angle = self._samples[-1][1] - tool.hitch_zero if self._samples and not self._agreed else 0.0
-        self._estimates = (_Estimate(tool, pose.heading + angle), _Estimate(tool, pose.heading + angle))
-        self._last = pose
+        self._estimates = (_Estimate(tool, pose.heading), _Estimate(tool, pose.heading))
+        self._last, self._driven, self._gravity = pose, 0.0, complex(pose.gravity_x, pose.gravity_y)
 
     def _advance(self, tool: ToolSettings, last: Pose, pose: Pose) -> None:
         assert self._estimates
         dt, self._last = pose.t - last.t, pose
         # From the velocity, since the position steps with each fix.
         move = dt * (_hitch_velocity(tool, last) + _hitch_velocity(tool, pose)) / 2
+        self._driven += abs(pose.speed) * dt * (abs(pose.speed) > _ROLLING)
+        # The implement meets the slope later, and bumps of its own.
+        share = abs(move) / min(tool.drawbar + abs(tool.hitch), self._driven + _FIRST_SLOPE)
+        self._gravity += min(share, 1.0) * (complex(pose.gravity_x, pose.gravity_y) - self._gravity)
         (fused, blind), before = self._estimates, self._estimates[0].state.item(HEADING)
         for estimate in self._estimates:
-            estimate.predict(tool, move, dt, complex(pose.gravity_x, pose.gravity_y))
-        if not self._samples:
-            return
-        t, angle = np.mean(self._samples, axis=0).tolist()
-        self._samples.clear()
-        swing = (fused.state.item(HEADING) - before) / dt - pose.yaw_rate
-        measured = pose.heading + _on_the_map(pose, angle + swing * clip(pose.t - t, -SILENCE, SILENCE))
-        if self._is_trusted(measured, pose):
+            estimate.predict(tool, move, dt, self._gravity)
+        measured = self._measured(pose, (fused.state.item(HEADING) - before) / dt - pose.yaw_rate)
+        trusted = measured is not None and self._is_trusted(measured, pose)
+        if self._driven < _SETTLING:  # the vehicle's heading is still being found, so nothing is learnt
+            correction = wrap(pose.heading - last.heading) - dt * (last.yaw_rate + pose.yaw_rate) / 2
+            for estimate in self._estimates:
+                estimate.state[HEADING] += correction
+            if trusted and measured is not None:
+                fused, blind = (_Estimate(tool, measured - tool.hitch_zero) for _ in range(2))
+                self._estimates = (fused, blind)
+        if trusted and measured is not None:
             fused.correct(measured, pose.heading)
         if abs(wrap(fused.state[HEADING] - blind.state[HEADING])) > _DISAGREEMENT + 2 * blind.sigma:
             fused.state, fused.covariance = blind.state.copy(), blind.covariance.copy()
             self._agreed = (math.inf, -math.inf)
+
+    def _measured(self, pose: Pose, swing: float) -> float | None:
+        """The vehicle's heading plus the mean of the new readings, carried to now at the rate `swing`."""
+        fresh = [sample for sample in self._samples if abs(pose.t - sample[0]) < SILENCE]
+        self._samples.clear()
+        if not fresh:
+            return None
+        t, angle = np.mean(fresh, axis=0).tolist()
+        return pose.heading + _on_the_map(pose, angle + swing * (pose.t - t))
 
     def _is_trusted(self, measured: float, pose: Pose) -> bool:
         """A frozen sensor agrees on any straight, so one that has failed must be seen to move."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from off_road_tracking.bags.trace import SOURCES, Trace
 from off_road_tracking.maths import Array
+from off_road_tracking.models.trailer import tool_pose
 
 _DEGREES = 180 / math.pi
 _MOST_PATH_POINTS = 20_000
@@ -127,7 +128,8 @@ def _worked(trace: Trace, table: dict[str, Array]) -> dict[str, object] | None:
     down, tool = table["work"] > 0, trace.config.tool
     if not down.any():
         return None
-    places = table["x"] + 1j * table["y"] + complex(*tool.position) * np.exp(1j * table["heading"])
+    poses = (table[name].tolist() for name in ("x", "y", "heading", "hitch_angle"))
+    places = np.array([tool_pose(trace.config, *pose)[0] for pose in zip(*poses, strict=True)])
     places[~down] = complex(math.nan, math.nan)
     return {"x": places.real, "y": places.imag, "width": tool.width}
 

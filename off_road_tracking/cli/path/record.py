@@ -45,7 +45,7 @@ def record(args: argparse.Namespace, config: Config) -> tuple[str, Config]:
         )
     else:
         poses = _located(config, _from_log(config, source))
-    teacher = Teacher(args.out, config.tool.point[0])
+    teacher = Teacher(args.out, config)
     if live:
         print(f"Recording to {args.out}; Ctrl-C ends it.", file=sys.stderr, flush=True)
     usual = signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -1,5 +1,6 @@
 """The vehicle and its tool as the planner sees them: how tightly they turn, and where they fit."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from itertools import groupby
@@ -7,13 +8,17 @@ from itertools import groupby
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
 
 from off_road_tracking.config import Config
+from off_road_tracking.errors import PathError
 from off_road_tracking.field.footprint import Footprint, Room, coordinates, covers
 from off_road_tracking.field.planning.lines import Line
 from off_road_tracking.maths import Array, Places, clip
+from off_road_tracking.models import trailer
 from off_road_tracking.models.catalogue import vehicle_model
-from off_road_tracking.models.tool import axle_curvature, axle_offset, holds_tool
+from off_road_tracking.models.tool import axle_curvature, axle_offset, holds_tool, towing_heading
+from off_road_tracking.path.arcs import Place
 from off_road_tracking.path.path import turn_radius
 
 _TRACKING = 0.3  # m beyond field.margin that the plan leaves for tracking errors
@@ -22,6 +27,8 @@ _MOST_STEERING = 0.87  # of the end stop, at any point of a line
 _STEPS_PER_RADIUS = 14  # chords then stay within 3 mm of a tractor's arc
 _LONGEST_TRANSITION = 1.2  # radii; slower steering than that allows is left to the speed plan
 _SETTLING = 0.5  # s on the line before the tool goes down
+_MOST_SWING = 0.9  # of tool.max_hitch_angle
+_FELT = 1.0  # m each way, over which a towing vehicle's curvature is averaged
 _GENTLE = 0.08  # m by which a bend may move the axle or the nose where a pass starts or ends
 
 
@@ -29,6 +36,7 @@ class Machine:
     """The vehicle and its tool, in one field.
 
     Lines are laid out of arcs and straights, and driven `averaged` over `transition`; they are judged so.
+    With a towed implement they are its axle's, and the vehicle is placed ahead of each pose.
     """
 
     def __init__(
@@ -39,11 +47,17 @@ class Machine:
         all_axles: bool = True,
         may_reverse: bool = True,
     ) -> None:
-        self.area, self.width, self.may_reverse = area, width, may_reverse
-        ahead, tool_offset = config.tool.position
-        footprint = Footprint.of(config.updated({"tool.width": max(width, config.tool.width)}))
-        held = holds_tool(config)
-        if held:  # the body moves sideways as the tool goes down: allow for it anywhere on the way
+        self._tows, held = config.tool.is_towed, holds_tool(config)
+        if self._tows and not held:
+            raise PathError("steering.law: only mpc can drive a plan with a towed implement")
+        self.area, self.width, self.may_reverse = area, width, may_reverse and not self._tows
+        ahead, tool_offset = (0.0, 0.0) if self._tows else config.tool.position
+        self.vehicle_lead = -config.tool.point[0] * self._tows  # of its rear axle over a line's pose
+        widest = config.updated({"tool.width": max(width, config.tool.width)})
+        footprint = Footprint.from_implement(widest) if self._tows else Footprint.of(widest)
+        if (
+            held and tool_offset
+        ):  # the body moves sideways as the tool goes down: allow for it anywhere on the way
             footprint = Footprint(
                 footprint.boxes + np.array([0, 0, min(-tool_offset, 0), max(-tool_offset, 0)])
             )
@@ -55,7 +69,8 @@ class Machine:
         self._crabs = model.controls > 1
         self.radius = radius + abs(tool_offset) * held
         self.working_radius = 1.03 * math.hypot(self.radius, ahead * held)
-        self._tightest = self.radius * turn_radius(config, _MOST_STEERING, all_axles) / radius
+        alone = turn_radius(config.updated({"tool.drawbar": 0.0}), _MOST_STEERING, all_axles)
+        self._tightest = self.radius * alone / radius
         self.step = clip(self.radius / _STEPS_PER_RADIUS, 0.1, 0.5)
 
         speed = min(config.speed.cruise, math.sqrt(config.speed.max_lateral_accel * radius))
@@ -63,6 +78,8 @@ class Machine:
         self.transition = clip(
             speed * swing / config.actuator.max_rate, 2 * self.step, _LONGEST_TRANSITION * radius
         )
+        if self._tows:  # the vehicle steers by the rate of the implement's curvature too
+            self.transition = trailer.RAMP * radius
         averaging = self.transition**2 / 24 / self.radius  # by which that draws an arc in
         self.cutting_in = self.working_radius - self.radius + averaging  # of the axle, in the tightest work
         # Between a pass and a turn, long enough for either end of the pass.
@@ -76,6 +93,10 @@ class Machine:
         self._centres = area.buffer(-footprint.swept_radius(self.radius) - margin)
         self._axles = area.buffer(averaging - margin - model.outline()[3])
         shapely.prepare([self._centres, self._axles])
+
+    def line_pose(self, vehicle: Place) -> Place:
+        """Of a vehicle that stands there, with what it tows in line."""
+        return vehicle._replace(position=vehicle.position - cmath.rect(self.vehicle_lead, vehicle.heading))
 
     def can_work(self, line: Line) -> NDArray[np.bool_]:
         """At each pose, with the tool down."""
@@ -118,14 +139,40 @@ class Machine:
         if line.is_straight:
             return self._room.fits(line.places, line.heading)
         line = line.averaged(self.transition)
+        if self._tows:
+            return self._can_tow(line)
         bend = axle_curvature(self._config, _distances(line), line.curvature, line.direction, work)
         return (np.abs(bend) * self._tightest < 1) & self._room.fits(*self._body(line, work))
 
-    def _body(self, line: Line, work: tuple[()] | None) -> tuple[Places, Array]:
-        if not (self._crabs or (work is None and self.lead)):
-            return line.places, line.heading
+    def _can_tow(self, line: Line) -> NDArray[np.bool_]:
+        tool, angle = self._config.tool, self._swing(line)
+        nose = line.heading + angle
+        axle = line.places + tool.drawbar * np.exp(1j * line.heading) - tool.hitch * np.exp(1j * nose)
+        turned, driven = (
+            uniform_filter1d(each, 1 + 2 * round(_FELT / self.step), mode="nearest")
+            for each in (np.gradient(nose), np.abs(np.gradient(axle)))
+        )
+        steerable = np.abs(turned) * self._tightest < driven
+        return (
+            steerable
+            & (np.abs(angle) < _MOST_SWING * tool.max_hitch_angle)
+            & self._room.fits(line.places, line.heading, angle)
+        )
+
+    def _swing(self, line: Line) -> Array:
+        """The vehicle's heading less the implement's."""
+        along = np.append(0.0, np.abs(np.diff(line.places)).cumsum())
+        even, step = np.linspace(0.0, along[-1], len(line), retstep=True)
+        heading = np.interp(even, along, line.heading)
+        return np.interp(along, even, towing_heading(self._config, heading, float(step)) - heading)
+
+    def _body(self, line: Line, work: tuple[()] | None) -> tuple[Places, Array, Array | None]:
+        if self._tows and not line.is_straight:
+            return line.places, line.heading, self._swing(line)
+        if self._tows or not (self._crabs or (work is None and self.lead)):
+            return line.places, line.heading, None
         lateral, skew = axle_offset(self._config, _distances(line), line.curvature, line.direction, work)
-        return line.places + 1j * lateral * np.exp(1j * line.heading), line.heading + skew
+        return line.places + 1j * lateral * np.exp(1j * line.heading), line.heading + skew, None
 
 
 def _distances(line: Line) -> Array:

@@ -67,7 +67,7 @@ class Route:
         """Straight on at first, so that a vehicle with one antenna finds its heading. False if it cannot."""
         machine = self._machine
         for length in (_RUN_OFF + machine.transition / 2, _RUN_OFF):
-            line = turns.trace(pose, [Piece(0.0, length)], machine.step)
+            line = turns.trace(machine.line_pose(pose), [Piece(0.0, length)], machine.step)
             if machine.fits(line) and self.ways.can_leave(line.pose(-1)):
                 self.legs.append(RouteLeg(line, False))
                 break
@@ -142,6 +142,9 @@ class Route:
 
     def points(self, legs: list[RouteLeg], frame: LocalFrame | None, name: str) -> Points:
         """With continuous curvature. Each point's switch and direction are those of the move from it."""
+        if lead := self._machine.vehicle_lead:  # the path goes on to where the vehicle then stands
+            last = turns.trace(legs[-1].line.pose(-1), [Piece(0.0, lead)], self._machine.step)
+            legs = [*legs, RouteLeg(last, False)]
         sections = [self._section(list(same)) for _, same in groupby(legs, lambda leg: leg.line.direction)]
         table = np.vstack([*(section[:-1] for section in sections), sections[-1][-1:]])
         points = Points.local(table[:, 0], table[:, 1], table[:, 2] * math.inf, frame, name)

@@ -63,7 +63,9 @@ class Ways:
         machine = self._machine
         eased_end, onto = self._eased(end, False)
         if start is None:  # with room to get into place, and to find the heading
-            return Costed(0.0, onto) if turns.can_turn_round(machine, eased_end, False) else None
+            behind = machine.line_pose(eased_end)
+            fits = behind == eased_end or machine.fits_at(*map(np.array, zip(behind, strict=True))).all()
+            return Costed(0.0, onto) if fits and turns.can_turn_round(machine, eased_end, False) else None
         eased_start, off = self._eased(start, True)
         if (off or onto) and (way := turns.forward(machine, start, end, detour=2.0)) is not None:
             return Costed(self._cost(way), way)

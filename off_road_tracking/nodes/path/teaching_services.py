@@ -45,5 +45,5 @@ class Teaching:
         if self.teacher:
             raise PathError(f"already recording to {self.teacher.file}")
         name = self._node.config.path.record_to or time.strftime("path_%Y-%m-%d_%H-%M-%S.csv")
-        self.teacher, self.failure = Teacher(absolute_path(name), self._node.config.tool.point[0]), ""
+        self.teacher, self.failure = Teacher(absolute_path(name), self._node.config), ""
         return f"recording to {self.teacher.file}"

@@ -8,10 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
+from off_road_tracking.config import Config
 from off_road_tracking.errors import PathError
 from off_road_tracking.formats import native
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import Pose
+from off_road_tracking.models.trailer import tool_pose
 from off_road_tracking.path.teaching.rows import Row, RowFile
 
 _SPACING = 0.1  # m between points
@@ -35,13 +37,13 @@ class _Sample(NamedTuple):
 class Teacher:
     """Creates `file` at once, and refuses one that exists. A failing disk raises `PathError`."""
 
-    def __init__(self, file: str | os.PathLike[str], tool_lead: float = 0.0) -> None:
+    def __init__(self, file: str | os.PathLike[str], config: Config | None = None) -> None:
         if not str(file).lower().endswith(".csv"):
             raise PathError(f"{file}: a recording is a .csv file; `path convert` makes the other formats")
-        self.file = file
+        self.file, self._config = file, config or Config()
         self.points = 0
         self.length = 0.0
-        self._rows = RowFile(file, tool_lead)
+        self._rows = RowFile(file, 0.0 if self._config.tool.is_towed else self._config.tool.position[0])
         self._frame: LocalFrame | None = None
         self._good: _Sample | None = None  # the last pose on an RTK fix
         self._written: _Sample | None = None
@@ -56,10 +58,13 @@ class Teacher:
 
     def feed(self, pose: Pose, frame: LocalFrame) -> None:
         self._frame = self._frame or frame
-        x, y = pose.x, pose.y
+        x, y, heading = pose.x, pose.y, pose.heading
+        if pose.implement:  # it is the implement that will be held on this line
+            axle, heading = tool_pose(self._config, x, y, heading, pose.implement.angle)
+            x, y = axle.real, axle.imag
         if frame != self._frame:
             x, y = self._frame.to_local(*frame.to_geodetic(x, y))
-        sample = _Sample(pose.t, complex(x, y), pose.heading, pose.speed)
+        sample = _Sample(pose.t, complex(x, y), heading, pose.speed)
         cause = pose.fix_problem or ("" if pose.heading_known else "the heading was not known")
         if not cause and not self._within_reach(sample):
             cause, self._bridgeable = "the position leapt away", False

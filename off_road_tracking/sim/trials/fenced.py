@@ -13,6 +13,7 @@ from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.boundary_files import write_boundary
 from off_road_tracking.field.footprint import Footprint, coordinates
 from off_road_tracking.maths import Array, Places
+from off_road_tracking.models.trailer import tool_pose
 from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.trials.result import Result
 from off_road_tracking.sim.trials.trial import Trial
@@ -37,21 +38,24 @@ def run_fenced(
         rows: list[tuple[float, ...]] = []
         while not (rows and trial.over):
             trial.step()
-            rows.append((trial.truth.x, trial.truth.y, trial.truth.heading, trial.tracker.status.work))
+            truth = trial.truth
+            rows.append((truth.x, truth.y, truth.heading, truth.hitch_angle, trial.tracker.status.work))
             if meddle:
                 meddle(trial)
         result = trial.result()
-    x, y, heading, work = np.array(rows).T
+    x, y, heading, angle, work = np.array(rows).T
     config, area = scenario.config, boundary.in_frame(scenario.frame).area
     errors = result.trace.lateral_error[(work > 0) & (result.trace.distance >= result.joined_at)]
-    places = x + 1j * y
-    clearance, worked = least_clearance(config, area, places, heading), _worked(config, places, heading, work)
+    clearance = least_clearance(config, area, x + 1j * y, heading, angle)
+    worked = _worked(config, np.array([tool_pose(config, *row[:4])[0] for row in rows]), work)
     return Fenced(result, clearance, worked, np.abs(errors))
 
 
-def least_clearance(config: Config, area: shapely.Geometry, places: Places, heading: Array) -> float:
+def least_clearance(
+    config: Config, area: shapely.Geometry, places: Places, heading: Array, angle: Array | None = None
+) -> float:
     shapely.prepare(area)
-    boxes = shapely.polygons(coordinates(Footprint.of(config).placed(places, heading))).ravel()
+    boxes = shapely.polygons(coordinates(Footprint.of(config).placed(places, heading, angle))).ravel()
     if not shapely.contains_properly(area, boxes).all():
         return 0.0
     middle = area.buffer(-_NEAR)
@@ -60,8 +64,7 @@ def least_clearance(config: Config, area: shapely.Geometry, places: Places, head
     return float(shapely.distance(area.boundary, near if len(near) else boxes).min())
 
 
-def _worked(config: Config, places: Places, heading: Array, work: Array) -> shapely.Geometry:
-    tool = places + complex(*config.tool.position) * np.exp(1j * heading)
+def _worked(config: Config, tool: Places, work: Array) -> shapely.Geometry:
     passes = np.split(np.arange(len(work)), np.flatnonzero(np.diff(work)) + 1)
     lines = [
         shapely.linestrings(coordinates(tool[each])) for each in passes if work[each[0]] and len(each) > 1
