@@ -378,6 +378,7 @@ class Status:
     warning_codes: tuple[str, ...] = ()  # one for each of `warnings`
     hitch_angle: float | None = None  # a towed implement's heading less the vehicle's
     hitch_zero: float | None = None  # as learnt; None while no sensor is used
+    work_switch: bool = False  # the driver's, which counts on passes
     pass_number: float | None = None  # 0 is the reference line, and they count up to its left
     turn: float | None = None  # 1 or −1 while a turn to the left or the right is asked for
     headland_distance: float | None = None  # to the last place for a turn, once that is near
@@ -398,6 +399,10 @@ class Truth:
     beta_front: float
     beta_rear: float
     hitch_angle: float = 0.0  # of a towed implement, in `map`
+
+
+def pass_name(number: float) -> str:
+    return f"pass {abs(number):.0f}" + (" left" if number > 0 else " right" if number < 0 else "")
 
 
 Measurement: TypeAlias = Fix | GroundVelocity | Heading | Imu | Odometry

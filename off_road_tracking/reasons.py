@@ -79,6 +79,7 @@ Code: TypeAlias = Literal[
     # Passes, and a towed implement
     "line_unusable",
     "pass_unbounded",
+    "across_pass",
     "headland_ahead",
     "jack_knife",
     "hitch_silent",

@@ -123,6 +123,19 @@ class Tracker:
     def disengage(self) -> None:
         self._controller.disengage()
 
+    def set_work(self, down: bool) -> None:
+        """The driver's work switch. On passes, `status.work` follows it."""
+        self._controller.work_switch = bool(down)
+
+    def request_turn(self, side: str) -> None:
+        """`left` or `right`, past `guidance.skip` passes; `none` takes it back. It may raise `InputError`."""
+        if side not in ("left", "right", "none"):
+            raise InputError(f"request_turn: {side!r} is not left, right or none")
+        passes = self.route.guided()
+        passes.cancel_turn() if side == "none" else passes.request_turn(
+            self.config, 1 if side == "left" else -1
+        )
+
     def set_estop(self, active: bool) -> None:
         self._controller.set_estop(bool(active))
 

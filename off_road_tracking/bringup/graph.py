@@ -26,7 +26,7 @@ _UNWIRED = (
 )
 _SIMULATED = (
     *("gnss.port", "gnss.assumed_sigma", *_UNWIRED),
-    *("actuator.driver", "map.origin", "path.progress_file"),
+    *("actuator.driver", "actuator.port", "map.origin", "path.progress_file"),
 )
 
 
@@ -74,20 +74,24 @@ def describe(
     record: str = "",
     arguments: Mapping[str, Sequence[str]] | None = None,
     remappings: Mapping[str, str] | None = None,
+    seat: bool = False,
 ) -> list[NodeSpec]:
     """The nodes `names`, all with the same settings.
 
     `leader` is the namespace of a robot to follow, `record` the folder of a bag to write, and
     `arguments` a node's own command line. A `simulator` among the names feeds `gnss` its NMEA.
+    With `seat` it has an AgOpenGPS board, and leaves the throttle to a person.
     """
     namespace = checked_namespace(namespace)
     arguments = dict(arguments or {})
     if "simulator" in names:
-        link = os.path.join(tempfile.gettempdir(), f"off_road_tracking_gnss_{secrets.token_hex(4)}")
-        config = config.updated({"gnss.port": link})
+        config = config.updated({"gnss.port": _new_link("gnss")})
     if simulated := is_simulation(names):
         config = config.updated({"actuator.driver": "topic"})
         config = config.updated({name: SETTINGS[name].default for name in _UNWIRED})
+    if simulated and seat:
+        board = {"actuator.driver": "agopengps", "actuator.port": _new_link("board"), "actuator.twist": False}
+        config = config.updated(board)
     if record:
         bag = absolute_path(record)
         if os.path.lexists(bag):
@@ -109,6 +113,10 @@ def describe(
         remappings[topics.LEADER_FIX.name] = topics.VEHICLE_FIX.under(ahead)
         remappings[topics.LEADER_VELOCITY.name] = topics.VEHICLE_VELOCITY.under(ahead)
     return [NodeSpec(name, namespace, parameters, remappings, arguments.get(name, ())) for name in names]
+
+
+def _new_link(device: str) -> str:
+    return os.path.join(tempfile.gettempdir(), f"off_road_tracking_{device}_{secrets.token_hex(4)}")
 
 
 def is_simulation(names: Iterable[str]) -> bool:

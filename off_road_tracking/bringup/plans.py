@@ -33,6 +33,7 @@ def robot(
     namespace: str = "",
     leader: str = "",
     record: str = "",
+    seat: bool = False,
 ) -> list[NodeSpec]:
     """One robot. With a `rate`, the simulator gives the clock, at up to that many times real time."""
     stated_boundary(config)  # so that a bad file is one message, before any node starts
@@ -46,7 +47,7 @@ def robot(
     words = [f"--{name}={value}" for name, value in options.items() if value]
     words += ["--follow"] if leader else []
     told = scenario_for(config, scenario, config.path.file).config
-    return showing(_simulated(told, words, namespace, leader, record, sim_time=rate is not None), config)
+    return showing(_simulated(told, words, namespace, leader, record, rate is not None, seat), config)
 
 
 def pair(
@@ -101,7 +102,13 @@ def replay(bag: str, source: str = "", path: str = "", namespace: str = "replay"
 
 
 def _simulated(
-    config: Config, words: Sequence[str], namespace: str, leader: str, record: str, sim_time: bool = False
+    config: Config,
+    words: Sequence[str],
+    namespace: str,
+    leader: str,
+    record: str,
+    sim_time: bool = False,
+    seat: bool = False,
 ) -> list[NodeSpec]:
     return describe(
         config,
@@ -111,4 +118,5 @@ def _simulated(
         leader=leader,
         record=record,
         arguments={"simulator": words},
+        seat=seat,
     )

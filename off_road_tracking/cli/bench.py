@@ -31,11 +31,13 @@ from off_road_tracking.bench.parts import (
     methods,
     page,
     papers,
+    passes,
     paths,
     random_cases,
     resources,
     stopping,
     tool,
+    towed,
 )
 from off_road_tracking.bench.scope import Scope
 from off_road_tracking.cli.shared.options import add_common_options, show, stated_settings
@@ -60,6 +62,8 @@ PARTS: dict[str, tuple[Callable[[Scope], Findings], str]] = {
     "following": (following.measure, "following a leader over poorer links, and in a column"),
     "paths": (paths.measure, "the smoothing's error, and the cost of long paths"),
     "tool": (tool.measure, "a tool's error on a slope, with `tool.position` and without"),
+    "towed": (towed.measure, "a towed implement's error through bends, and in planned fields"),
+    "passes": (passes.measure, "joining and holding passes, with a driver who turns by hand"),
     "fields": (fields.measure, "plans of random fields: coverage, time to plan, and some driven"),
     "boundary": (boundary.measure, "vehicles steered at a boundary, and the check's cost"),
     "faults": (

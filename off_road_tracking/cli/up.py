@@ -30,6 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--stay", action="store_true", help="with --sim: start where the vehicle last stood, even with no job"
     )
+    parser.add_argument(
+        "--seat", action="store_true", help="with --sim: an AgOpenGPS board steers, and you have the throttle"
+    )
     parser.add_argument("--namespace", default="", help="the robot's namespace")
     parser.add_argument(
         "--leader", default="", metavar="NAMESPACE", help="follow the robot in this namespace"
@@ -47,8 +50,8 @@ def _graph_config(args: argparse.Namespace) -> Config:
 
 def run(args: argparse.Namespace) -> int:
     sim = args.scenario is not None
-    if not sim and (args.rate is not None or args.stay):
-        raise InputError("--rate and --stay need --sim")
+    if not sim and (args.rate is not None or args.stay or args.seat):
+        raise InputError("--rate, --stay and --seat need --sim")
     if args.rate is not None and not _RATES[0] <= args.rate <= _RATES[1]:
         raise InputError(f"--rate: {args.rate:g} is outside {_RATES[0]:g} to {_RATES[1]:g}")
     specs = plans.robot(
@@ -59,6 +62,7 @@ def run(args: argparse.Namespace) -> int:
         namespace=args.namespace,
         leader=args.leader,
         record=args.record,
+        seat=args.seat,
     )
     specs = showing(specs, load_config(args)) if sim else specs
     specs, news = operated(composed(specs) if args.compose else specs, stays=args.stay)

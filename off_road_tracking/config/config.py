@@ -82,6 +82,10 @@ class Config:
         """What is allowed, but probably not meant."""
         return [*self.notes, *implausible(self.as_dict(), SETTINGS)]
 
+    @property
+    def worked_width(self) -> float:
+        return self.tool.width or self.guidance.width
+
     def updated(self, changes: Mapping[str, object]) -> "Config":
         """A copy with `changes`, all of which are valid or none of which apply."""
         groups: dict[str, dict[str, Value]] = {}

@@ -102,6 +102,15 @@ class GuidanceSettings:
     )
     skip: int = setting(0, "How many passes a turn leaves out.", "", (0, 20), live=True)
 
+    @property
+    def spacing(self) -> Pair:
+        """What says where the passes lie."""
+        return (self.width, self.shift) if self.width else (0.0, 0.0)
+
+    def check_change(self, proposed: "GuidanceSettings", driving: bool) -> None:
+        if driving and proposed.spacing != self.spacing:
+            raise SettingError("guidance.width and guidance.shift cannot change while driving; pause first")
+
     def __post_init__(self) -> None:
         if 0 < self.width < _NARROWEST_PASS:
             raise SettingError(f"guidance.width: {self.width:g} m is under {_NARROWEST_PASS:g} m; 0 is off")

@@ -9,7 +9,7 @@ from off_road_tracking.control.fence import Fence, Verdict
 from off_road_tracking.control.offset import OffsetProfile
 from off_road_tracking.control.resuming import Resumption, is_rtk_outage
 from off_road_tracking.control.speed import SpeedPlan
-from off_road_tracking.control.status import estimates, reason_fields, skip_warning
+from off_road_tracking.control.status import estimates, headland_warnings, reason_fields, skip_warning
 from off_road_tracking.control.steering import SteeringControl
 from off_road_tracking.control.supervisor import Supervisor, is_finite
 from off_road_tracking.control.throttle import ARRIVED, Throttle
@@ -47,6 +47,7 @@ class Controller:
         self._fence, self._verdict = fence or Fence(), Verdict()
         self._watched: Situation | None = None
         self._switch, self._slow_servo = tool.ToolSwitch(), caution.SlowServo()
+        self.work_switch = False  # the driver's, which counts on passes
         self.state: State = "idle"
         self._reason = NO_REASON
         self._fix_problem = NO_REASON  # when the supervisor last stopped the vehicle
@@ -81,6 +82,8 @@ class Controller:
         warnings += tool.warnings(self.config) + self._fence.warnings()
         if self._situation and (match := self._situation.match) and match.skipped:
             warnings += (skip_warning(match.skipped, self.driving),)
+        if self._situation and self.driving:
+            warnings += headland_warnings(self._situation.match)
         if self._slow_servo.warning:
             warnings += (self._slow_servo.warning,)
         if 0 <= self._t - fallback_time < 2.0:
@@ -97,7 +100,8 @@ class Controller:
             ready=not objection,
             line_error=self._line_error(),
             tool_error=self._tool_error(),
-            work=self._switch.on and self.driving,
+            work=self._is_working(),
+            work_switch=self.work_switch,
             actuator_delay=servo.delay,
             actuator_settling_time=servo.settling_time,
             **reason_fields(self._present_reason(objection), stop_reason, warnings),
@@ -267,6 +271,15 @@ class Controller:
             return self._reason if unchanged else objection
         # A fault that has passed still explains the stop. Whoever released the estop needs no telling.
         return NO_REASON if self._reason.code == "estop" else self._reason
+
+    def _is_working(self) -> bool:
+        """On passes the driver says so, but a stack that sets the speed lifts it in turns and stops."""
+        match = self._situation and self._situation.match
+        if not (match and match.on_pass):
+            return self._switch.on and self.driving
+        if self._in_charge and self.config.actuator.sets_speed:
+            return self.work_switch and self.driving and (match.work is None or self._switch.on)
+        return self.work_switch
 
     def _line(self) -> float:
         return self._offset.here()[0] if self._in_charge else self.config.steering.lateral_offset

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from off_road_tracking.messages import Situation
+from off_road_tracking.messages import Match, Situation
 from off_road_tracking.reasons import Reason
 
 
@@ -22,6 +22,12 @@ def reason_fields(reason: Reason, stop_reason: Reason, warnings: Sequence[Reason
 def skip_warning(metres: float, driving: bool) -> Reason:
     text = "{:,.0f} m of the path were skipped" if driving else "engaging here skips {:,.0f} m of the path"
     return Reason("path_skipped", text.format(metres))
+
+
+def headland_warnings(match: Match | None) -> tuple[Reason, ...]:
+    """The text has no distance, so that it is logged once."""
+    near = match and match.on_pass and match.on_pass.headland is not None
+    return (Reason("headland_ahead", "the headland is near"),) if near else ()
 
 
 def estimates(situation: Situation | None) -> dict[str, Any]:

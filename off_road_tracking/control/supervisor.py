@@ -10,16 +10,20 @@ from off_road_tracking.control.drive_watch import DriveWatch
 from off_road_tracking.control.jack_knife import jack_knife
 from off_road_tracking.maths import latest
 from off_road_tracking.messages import Command, Match, Odometry, Pose, Situation
+from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.models.servo import ModelledAxle, Servo
 from off_road_tracking.reasons import ESTOP, NO_REASON, Reason
 
 _WRONG_WAY = math.radians(110)
 _ALIGNING_DISTANCE = 6.0
 _HELD = 0.1  # m and rad, within which the vehicle has come onto its line
+_TURNING_IN = 1.5  # s before the steering has turned a vehicle that heads away from its pass
 _QUICKEST = 3.0  # times the stated servo
 _STALL, _ROLLING = 0.12, 0.2  # rad more that a motor may fall short, below so many m/s
 _STEERING = ("steer_front", "steer_rear")
 _FEEDBACK = ("speed", *_STEERING)
+_FASTEST_ACROSS = 2.0  # m/s, from which the swerve onto a pass would be violent
+_ACROSS = Reason("across_pass", "it is crossing the pass too fast to join it")
 _NO_HEADING = Reason("no_heading", f"no heading after creeping {_ALIGNING_DISTANCE:.0f} m: is the drive on?")
 
 
@@ -32,7 +36,7 @@ class Supervisor:
         self._axles: tuple[AxleWatch, ...] = ()
         self._drive, self._usual = DriveWatch(), UsualError()
         self._joined = self._held = False
-        self._crept = 0.0
+        self._crept, self._nearest = 0.0, math.inf
 
     def feed_odometry(self, odometry: Odometry) -> None:
         if odometry.is_of_hitch_alone or not math.isfinite(odometry.t):
@@ -57,7 +61,7 @@ class Supervisor:
 
     def engaged(self, command: Command) -> None:
         self._joined, self._crept, self._drive = False, 0.0, DriveWatch()
-        self._held = False
+        self._held, self._nearest = False, math.inf
         self._axles = (AxleWatch(command.t, command.steer_front), AxleWatch(command.t, command.steer_rear))
 
     def sent(self, config: Config, command: Command, dt: float) -> None:
@@ -119,6 +123,8 @@ class Supervisor:
     def _line_objection(self, config: Config, pose: Pose, match: Match, line: float, driving: bool) -> Reason:
         error = abs(match.lateral_error - line)
         slack = 0.0 if pose.heading_known else math.hypot(*config.gnss.antenna[:2])
+        if match.on_pass and not (driving and self._joined):
+            slack += self._joining_room(config, pose, match, error, driving)
         if error > config.safety.max_lateral_error + slack:
             return Reason(
                 "lateral_error",
@@ -136,12 +142,23 @@ class Supervisor:
             return Reason(
                 "wrong_way", f"pointing the wrong way: the heading is {math.degrees(angle):.0f}° off the path"
             )
+        if match.on_pass and not driving and abs(pose.speed) * math.sin(angle) > _FASTEST_ACROSS:
+            return _ACROSS
         self._joined |= error < 0.3 and angle < min(0.3, config.safety.max_heading_error)
         self._held |= driving and error < _HELD and angle < _HELD
         if not (driving and self._held):
             return NO_REASON
         self._usual.add(pose, error)
         return straying(config, pose, match, match.lateral_error - line, self._usual.largest)
+
+    def _joining_room(self, config: Config, pose: Pose, match: Match, error: float, driving: bool) -> float:
+        """A pass is joined from half a width away, at any angle. What has been gained may not be lost."""
+        if not (driving and pose.heading_known):
+            return config.guidance.width / 2
+        radius, angle = 1 / vehicle_model(config.vehicle).max_curvature(), abs(match.heading_error)
+        swing = radius * (1 - math.cos(angle)) + _TURNING_IN * abs(pose.speed) * math.sin(angle)
+        self._nearest = min(self._nearest, error + swing)
+        return self._nearest
 
     def _axle_objection(self, config: Config, pose: Pose) -> Reason:
         # A board that only steers does not do so at rest.

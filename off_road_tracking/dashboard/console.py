@@ -20,6 +20,7 @@ from off_road_tracking.dashboard.graph import Graph, answered
 from off_road_tracking.dashboard.jobs import Jobs
 from off_road_tracking.dashboard.layers import DrivenTrack, Layers
 from off_road_tracking.dashboard.pacing import Pacer
+from off_road_tracking.dashboard.passes import Passes
 from off_road_tracking.dashboard.paths import Paths
 from off_road_tracking.dashboard.view import plain, view
 from off_road_tracking.dashboard.worked import Worked
@@ -68,6 +69,8 @@ class Console:
             "engage": lambda order: driving.engage(order["page"], order["seen"]),
             "faster": lambda _: driving.change_speed(1),
             "slower": lambda _: driving.change_speed(-1),
+            "skip": lambda order: driving.set_skip(order.get("count")),
+            **dict.fromkeys(topics.PASS_SERVICES, lambda order: driving.on_pass(order["name"])),
             **{
                 service: lambda order: driving.nudge(order["name"])
                 for service in (topics.NUDGE_LEFT, topics.NUDGE_RIGHT, topics.RESET_NUDGE)
@@ -86,6 +89,10 @@ class Console:
             topics.STOP_TEACHING: ("saving the path", lambda _: paths.stop_teaching()),
             topics.MARK_A: ("marking A", lambda _: paths.mark("A")),
             topics.MARK_B: ("marking B", lambda _: paths.mark("B")),
+            "passes": (
+                "laying out the passes",
+                partial(files.tried, Passes(graph, self.folder, self._commands, paths).choose),
+            ),
             topics.MAKE_ROWS: ("making the rows", self._make_rows),
             "boundary": (
                 "reading the boundary",

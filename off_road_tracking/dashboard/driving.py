@@ -79,11 +79,19 @@ class Driving:
         config, status = self._graph.config, self._graph.readings.status
         if ahead not in (-1, 0, 1) or left not in (-1, 0, 1):
             raise InputError("that is no way to drive")
-        if status is None or status.state in DRIVING_STATES:
+        if status is None or (status.state in DRIVING_STATES and config.actuator.sets_speed):
             raise InputError("pause first")
         if seen > self._halted[0]:
             speed = min(config.actuator.max_speed, _HAND_SPEED)
             self._graph.drive_by_hand(int(ahead) * speed, int(left) * config.vehicle.max_steer_front)  # type: ignore[call-overload]
+        return ""
+
+    def on_pass(self, service: str) -> str:
+        return answered(self._graph.trigger(service), "controller" if service.startswith("tool/") else "path")
+
+    def set_skip(self, count: object) -> str:
+        valid = self._graph.config.updated({"guidance.skip": count})
+        answered(self._graph.set_on("path", {"guidance.skip": valid.guidance.skip}), "path")
         return ""
 
     def nudge(self, service: str) -> str:

@@ -37,7 +37,13 @@ class Fields:
         return ". ".join([f"The boundary is {name}", *boundary.notes]) if boundary else "There is no boundary"
 
     def set_tool(self, width: object, overlap: object) -> str:
-        self._set_on_path({"tool.width": width, "dashboard.row_overlap": overlap})
+        """Passes keep to its working width."""
+        settings = {"tool.width": width, "dashboard.row_overlap": overlap}
+        if (config := self._graph.config.updated(settings)).guidance.width and config.tool.width:
+            if config.tool.width <= config.dashboard.row_overlap:
+                raise InputError("the overlap must be less than the width")
+            settings["guidance.width"] = round(config.tool.width - config.dashboard.row_overlap, 4)
+        self._set_on_path(settings)
         return "The tool is set"
 
     def plan(self, order: Mapping[str, object]) -> str:

@@ -15,7 +15,8 @@ from off_road_tracking.messages import DRIVING_STATES
 from off_road_tracking.wire import topics
 
 _READING = ("path.track", "path.columns", "path.crs", "path.laps")
-_SELECTION = ("path.file", *_READING, "path.nudge_east", "path.nudge_north")
+_NUDGES = ("path.nudge_east", "path.nudge_north", "guidance.shift")
+_SELECTION = ("path.file", *_READING, *_NUDGES, "guidance.width")
 _LOADING = 120.0  # s; the longest path takes half a minute
 _SHORTEST_LINE = 5.0  # m; a centimetre at each mark then turns the rows by a sixth of a degree
 
@@ -31,20 +32,18 @@ class Paths:
         """`how` may give `track`, `columns`, `crs` and `laps`."""
         return self.use(self._folder.existing(name), how or {})
 
-    def use(self, file: Path, how: Mapping[str, object]) -> str:
-        """A nudge belongs to the path on which it was made, so it goes."""
+    def use(self, file: Path, how: Mapping[str, object], spacing: float = 0.0) -> str:
+        """With a `spacing` it gives passes. A nudge belongs to the path on which it was made, so it goes."""
         # The boundary shares `path.crs`, so that stays unless another is given.
         usual = {"path.crs": self._graph.config.path.crs, "path.laps": 1}
         settings = {name: how.get(name.removeprefix("path.")) or usual.get(name, "") for name in _READING}
-        settings["path.file"] = str(file)
+        settings |= {"path.file": str(file), "guidance.width": spacing}
         before = self._graph.config
         after = before.updated(settings)
         if after == before:
             answered(self._graph.trigger(topics.RELOAD_PATH), "path", _LOADING)
         else:
-            self.select(
-                {name: after[name] for name in settings} | {"path.nudge_east": 0.0, "path.nudge_north": 0.0}
-            )
+            self.select({name: after[name] for name in settings} | dict.fromkeys(_NUDGES, 0.0))
         return f"The path is {file.name}"
 
     def selection(self) -> dict[str, Value]:

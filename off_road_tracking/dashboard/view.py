@@ -12,7 +12,7 @@ from off_road_tracking.dashboard.fields import PLAN_SETTINGS
 from off_road_tracking.dashboard.graph import Readings
 from off_road_tracking.job import wording
 from off_road_tracking.job.folder import SHED
-from off_road_tracking.messages import DRIVING_STATES, Status
+from off_road_tracking.messages import DRIVING_STATES, Status, pass_name
 from off_road_tracking.wire.status import OK
 
 _NOTICE_TIME = 5.0  # s before a change of direction at which the driver is told
@@ -32,6 +32,7 @@ _OF_THE_JOB = (
     "obstacles",
     "detour",
     "has_shed",
+    "passes",
     "area_done",
 )
 _NOTICES = ("path_skipped", "boundary_pending", "will_resume")  # warnings that the banner gives too
@@ -73,7 +74,8 @@ def view(config: Config, readings: Readings, stopped: bool = False) -> dict[str,
         ),
         "alarm": readings.alarm,
         "fault": (readings.status or SILENT).state == "stopped",
-        "prompt": "" if config.actuator.sets_speed else reversal_prompt(status),
+        "prompt": _headland_prompt(status) or ("" if config.actuator.sets_speed else reversal_prompt(status)),
+        "passes": _passes(config, status),
         **{name: getattr(status, name) for name in _SHOWN},
         "fix": _fix(status, readings),
         "corrections": readings.value("gnss", "age of corrections (s)"),
@@ -87,7 +89,14 @@ def view(config: Config, readings: Readings, stopped: bool = False) -> dict[str,
             "boundary": _source(config.field.boundary, job, "boundary"),
             **{key: config[name] for key, name in PLAN_SETTINGS.items()},
         },
-        "tool": {"position": config.tool.position, "work": status.work, "error": status.tool_error},
+        "tool": {
+            "position": config.tool.point,
+            "hitch": config.tool.hitch if config.tool.is_towed else None,
+            "angle": status.hitch_angle,
+            "work": status.work,
+            "switch": status.work_switch,
+            "error": status.tool_error,
+        },
         "wait": status.wait,
         "wheelbase": vehicle.wheelbase,
         "predicted": [] if readings.predicted is None else readings.predicted[:, :2].tolist(),
@@ -120,6 +129,18 @@ def plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {name: plain(each) for name, each in value.items()}
     return [plain(each) for each in value] if isinstance(value, list | tuple) else value
+
+
+def _headland_prompt(status: Status) -> str:
+    left = status.headland_distance
+    return "" if left is None else f"Headland in {left:.0f} m" if left else "Headland: turn now"
+
+
+def _passes(config: Config, status: Status) -> dict[str, object] | None:
+    if not config.guidance.width:
+        return None
+    name = "" if status.pass_number is None else pass_name(status.pass_number)
+    return {"name": name, "turn": status.turn, "skip": config.guidance.skip}
 
 
 def _title(status: Status) -> str:
@@ -175,7 +196,8 @@ def _signs(status: Status, readings: Readings) -> dict[str, float | None]:
     pose, wheels = readings.pose, readings.odometry
     measured = {name: getattr(wheels, name, None) for name in ("steer_front", "steer_rear", "speed")}
     estimated = {name: getattr(pose, name, None) for name in ("yaw_rate", "roll", "pitch")}
-    return {**measured, **estimated, "heading": status.heading, "x": status.x, "y": status.y}
+    hitch = {"hitch_angle": getattr(wheels, "hitch", None), "hitch_zero": status.hitch_zero}
+    return {**measured, **estimated, **hitch, "heading": status.heading, "x": status.x, "y": status.y}
 
 
 def _warnings(status: Status, readings: Readings) -> list[str]:

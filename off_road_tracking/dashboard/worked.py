@@ -48,7 +48,7 @@ class Worked:
         tool, _ = tool_pose(config, status.x or 0.0, status.y or 0.0, status.heading, status.hitch_angle)
         last = tail.places.item(-1)
         if tail.rows["kind"][-1] == WORK and abs(tool - last) < _LONGEST_TIP:
-            rows += [[place.real, place.imag, config.tool.width] for place in (last, tool)]
+            rows += [[place.real, place.imag, config.worked_width] for place in (last, tool)]
         return rows
 
     def close(self) -> None:

@@ -48,6 +48,10 @@ class Actuator:
         self.angles_known = False
         self._estop = False
 
+    @property
+    def work_switch(self) -> bool:
+        return self._driver.work_switch
+
     def set_estop(self, pressed: bool) -> None:
         self._estop = pressed
         if pressed:

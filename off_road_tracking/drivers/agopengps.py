@@ -22,7 +22,7 @@ _STEER_DATA = b"\x80\x81\x7f\xfe\x08"  # PGN 254
 _FROM_BOARD = re.compile(rb"\x80\x81.\xfd\x08.{9}", re.DOTALL)
 _FRAME_LENGTH = 14
 _NO_LINE_DISTANCE = 255
-_STEER_SWITCH_OFF = 0b10
+_WORK_SWITCH_OPEN, _STEER_SWITCH_OFF = 0b01, 0b10
 _PERIOD = 0.035  # s
 # The board engages when its 40 Hz loop sees that the last two frames differ in status.
 _PAUSE_AFTER_ENGAGING = 0.08  # s
@@ -52,7 +52,7 @@ class AgOpenGpsDriver:
         self._pause = 0.0
         self._engaged_at: float | None = None
         self._confirmed = False  # the board has reported that it steers, since then
-        self._switch_on = False
+        self._switch_on = self.work_switch = False
 
     def exchange(self, command: Command, steer: bool) -> Odometry | None:
         t = command.t
@@ -97,6 +97,7 @@ class AgOpenGpsDriver:
             start = found + _FRAME_LENGTH
             angle, switches = struct.unpack_from("<h4xB", frame, len(_STEER_DATA))
             self._heard, self._switch_on = t, not switches & _STEER_SWITCH_OFF
+            self.work_switch = not switches & _WORK_SWITCH_OPEN
             self._confirmed |= self._switch_on and self._engaged_at is not None
             odometry = Odometry(min(self._sent, t), None, -math.radians(angle / 100))
         self._unfinished = stream[max(start, len(stream) - _FRAME_LENGTH + 1) :]

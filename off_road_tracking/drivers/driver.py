@@ -12,6 +12,7 @@ _MAX_UNSENT = 256  # bytes: a few commands
 
 class Driver(Protocol):
     problem: str  # why the device must not be driven now
+    work_switch: bool  # closed, on a device that has one
 
     def exchange(self, command: Command, steer: bool) -> Odometry | None:
         """Sends `command`, its angles only if `steer`, and returns any new feedback. It never blocks."""
@@ -23,7 +24,7 @@ class Driver(Protocol):
 class TopicDriver:
     """The node publishes every command, which is all that this driver needs."""
 
-    problem = ""
+    problem, work_switch = "", False
 
     def exchange(self, command: Command, steer: bool) -> Odometry | None:
         return None

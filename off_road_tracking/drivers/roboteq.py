@@ -45,6 +45,8 @@ class _Axle:
 
 
 class RoboteqDriver:
+    work_switch = False
+
     def __init__(self, config: Config) -> None:
         self._axles = _calibrated_axles(config)
         self._drive, self._drive_scale = config.actuator.drive_channel, config.actuator.drive_scale

@@ -122,7 +122,7 @@ def _driven(rows: list[np.ndarray], order: Sequence[int], source: Points, config
 
 def _joined(rows: list[np.ndarray], source: Points, config: Config) -> Path:
     """With a tool, each row runs on straight for as far as that is from the axle."""
-    ahead = config.tool.point[0] * bool(config.tool.width)
+    ahead = config.tool.point[0] * bool(config.tool.width or config.tool.is_towed)
     parts: list[Array] = []
     for number, row in enumerate(rows):
         enter, leave = (
@@ -130,7 +130,8 @@ def _joined(rows: list[np.ndarray], source: Points, config: Config) -> Path:
             Place(row[-1], cmath.phase(row[-1] - row[-2])),
         )
         before = [enter.position - cmath.rect(ahead, enter.heading)] * (ahead > 0)
-        after = [leave.position - cmath.rect(ahead, leave.heading)] * (ahead < 0)
+        runs_on = ahead < 0 and (number == len(rows) - 1 or not config.tool.is_towed)
+        after = [leave.position - cmath.rect(ahead, leave.heading)] * runs_on
         if parts:
             last, end = (complex(*parts[-1][i, :2]) for i in (-2, -1))
             left = Place(end, cmath.phase(end - last))
@@ -154,6 +155,8 @@ def _turn(leave: Place, enter: Place, config: Config) -> list[Array]:
         leave = Place(leave.position + cmath.rect(offset.real, leave.heading), leave.heading)
     else:
         enter = Place(enter.position + cmath.rect(offset.real, enter.heading), enter.heading)
+    if config.tool.is_towed:
+        return [_directed(_towed_turn(leave, enter, config), 1)]
     width, side, radius = abs(offset.imag), 1 if offset.imag > 0 else -1, turn_radius(config)
     if width >= 2 * turn_radius(config, _MOST_STEERING):
         pieces = arcs.shortest(leave, enter, min(radius, 0.499 * width))
@@ -170,6 +173,16 @@ def _turn(leave: Place, enter: Place, config: Config) -> list[Array]:
             arcs.trace(Place(second + to_cusp, nose), [arcs.arc(side, radius, nose, enter.heading)]), 1
         ),
     ]
+
+
+def _towed_turn(leave: Place, enter: Place, config: Config) -> Array:
+    """Forward, with a loop where the rows are close."""
+    from off_road_tracking.field.planning import turns
+    from off_road_tracking.field.planning.machine import Machine
+
+    if (line := turns.as_driven(Machine.in_the_open(config), leave, enter)) is None:
+        raise PathError("there is no forward turn between two of the rows")
+    return np.column_stack([line.places.real, line.places.imag])
 
 
 def _directed(xy: Array, direction: int) -> Array:

@@ -1,10 +1,11 @@
-"""The path stage in a field: it also checks the path against the boundary, and keeps the progress."""
+"""The path stage in a field: it checks the path against the boundary, keeps the progress, or gives passes."""
 
 import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from off_road_tracking.config import Config
+from off_road_tracking.errors import PathError
 from off_road_tracking.field.fence import BoundaryFile
 from off_road_tracking.messages import Match, Pose
 from off_road_tracking.path import Path
@@ -13,11 +14,13 @@ from off_road_tracking.path.stage import PathStage
 from off_road_tracking.reasons import NO_REASON, Reason
 
 if TYPE_CHECKING:
+    from off_road_tracking.field.guidance.passes import Passes
     from off_road_tracking.field.path_check import Excursion
 
 _UNDER_WAY = 0.5  # m; an excursion that starts within this is one that the vehicle is on
 _BRAKING = 10.0  # s after a run, in which a vehicle that moves may still be steered
 _AT_REST = 0.1  # m/s
+_RESPACED = Reason("path_changed", "the passes were changed while driving")
 
 
 class FieldStage(PathStage):
@@ -27,28 +30,60 @@ class FieldStage(PathStage):
         self._last_driven = -math.inf
         self._checked: tuple[object, ...] = ()
         self._excursions: list[Excursion] = []
+        self._spacing = config.guidance.spacing  # as it was when the run began
         super().__init__(config, path)
 
     def set_path(self, path: Path | None) -> None:
         super().set_path(path)
         self._checked = ()
+        self.passes: Passes | None = None
+        self._no_passes = NO_REASON
         if self.store and (progress := self.store.open(self.path)):
             self.resume(progress)
 
     def update(self, pose: Pose, driving: bool) -> Match | None:
-        match = super().update(pose, driving)
         self._last_driven = pose.t if driving else self._last_driven
         # Reading and checking take too long for a cycle under way.
-        under_way = driving or (0 <= pose.t - self._last_driven < _BRAKING and abs(pose.speed) > _AT_REST)
+        braking = self.config.actuator.sets_speed and abs(pose.speed) > _AT_REST
+        under_way = driving or (braking and 0 <= pose.t - self._last_driven < _BRAKING)
         if not under_way:
             self.boundary_file.refresh(self.config, self.frame)
+            self._spacing = self.config.guidance.spacing
+        match = self._match_pass(pose, driving) if self._spacing[0] and self.path else None
+        if match is None:
+            self.passes, match = None, super().update(pose, driving)
         if match is None or self.path is None:
             return match
+        if self._spacing != self.config.guidance.spacing:
+            return replace(match, problem=_RESPACED)
+        if self._spacing[0]:
+            return match if self.passes else replace(match, problem=self._no_passes)
         if self.store and pose.heading_known:
             self.store.note(match, under_way)
         if under_way or self.boundary_file.boundary is None:
             return match
         return replace(match, leaves_field=self._leaves_field(self.path, match.s))
+
+    def guided(self) -> "Passes":
+        if self.passes is None:
+            raise PathError(
+                self._no_passes or "there are no passes: they need a line, guidance.width and a fix"
+            )
+        return self.passes
+
+    def _match_pass(self, pose: Pose, driving: bool) -> Match | None:
+        from off_road_tracking.field.guidance.passes import Passes  # it needs shapely
+
+        assert self.path
+        if self.passes is None and not self._no_passes:
+            try:
+                self.passes = Passes(self.config, self.path)
+            except PathError as error:
+                self._no_passes = Reason("line_unusable", str(error))
+        if self.passes is None:
+            return None
+        pose = self.nudge.unshifted(self.config, pose, driving)
+        return self.passes.update(self.config, pose, driving, self.boundary_file.boundary, self.nudge.shift)
 
     def _leaves_field(self, path: Path, s: float) -> Reason:
         from off_road_tracking.field.guard import LONGEST_RETURN

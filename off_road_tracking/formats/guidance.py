@@ -9,7 +9,7 @@ import numpy as np
 from off_road_tracking.formats.points import Points
 from off_road_tracking.maths import Array
 
-EDGE_NOTE = "AgOpenGPS stores the edge of a swath; `path rows --width` lays the rows half a width from it"
+EDGE_NOTE = "AgOpenGPS stores the edge of a swath; rows and passes are laid half a width from it"
 
 _UNBOUNDED_LENGTH = 100.0  # m, of a line that has a heading but neither a second point nor a field
 

@@ -15,6 +15,7 @@ _NAMES = {
     "work": "work",
     "wait": "wait",
     "rows": "rowlines",
+    "edge": "swathedge",
     "crs": "zone utmzone epsg crs",
     "name": "pathname",
     "version": "pathversion",

@@ -69,5 +69,9 @@ def write(points: Points) -> str:
         cells = ["row_lines", *row_lines.cells(points.rows, frame)]
         if len(cells) > len(lines):
             raise PathError("the path has too few points to carry its rows")
-        lines = [f"{line[:-1]},{cell}\n" for line, cell in zip_longest(lines, cells, fillvalue="")]
-    return "".join(lines)
+        lines = _with_column(lines, cells)
+    return "".join(_with_column(lines, ["swath_edge", "1"]) if points.is_edge else lines)
+
+
+def _with_column(lines: list[str], cells: list[str]) -> list[str]:
+    return [f"{line[:-1]},{cell}\n" for line, cell in zip_longest(lines, cells, fillvalue="")]

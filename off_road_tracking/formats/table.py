@@ -12,6 +12,7 @@ from off_road_tracking.errors import PathError
 from off_road_tracking.formats import native, row_lines
 from off_road_tracking.formats.cut_off import cut_off_line
 from off_road_tracking.formats.documents import number, split_lines
+from off_road_tracking.formats.guidance import swath_edge
 from off_road_tracking.formats.headers import meaning
 from off_road_tracking.formats.hemispheres import side_columns, signed
 from off_road_tracking.formats.points import Points, origin
@@ -58,6 +59,7 @@ def read(text: str, columns: str = "", crs: str = "") -> Points:
     build = Points.local if layout.position[0] == "x" else Points.geodetic
     points = build(first, second, table.speeds(), table.frame(), name).noted(*notes)
     points = replace(points, rows=table.row_lines(points.frame))
+    points = swath_edge(points) if table.flag("edge", "swath_edge") else points
     return placed(table.with_actions(points), crs or table.system(points))
 
 
@@ -101,6 +103,10 @@ class _Table:
     def stated(self, role: str) -> str:
         """A value that holds for the whole file, and stands in any one row."""
         return next(filter(None, self._cells.get(role, ())), "").strip()
+
+    def flag(self, role: str, name: str) -> bool:
+        word = self.stated(role).lower()
+        return word == "true" or (word not in ("", "false") and number(word.replace(",", "."), name) != 0)
 
     def system(self, points: Points) -> str:
         """What a column says of a grid's coordinates. Beside small ones, a zone is something else."""

@@ -52,10 +52,11 @@ class Detours:
     def __init__(
         self, config: Config, boundary: Boundary, plan: Path, start: Place, driven: Path, s: float
     ) -> None:
-        self._boundary, self._plan, self._start, self._driven = boundary, plan, start, (driven, s)
+        self._boundary, self._plan = boundary, plan
         here = shapely.Point(start.position.real, start.position.imag)
         area = min(polygons_of(boundary.area), key=here.distance).simplify(0.02)
         self._field = self._machine = Machine(config, area, config.tool.width, all_axles=True)
+        self._start, self._driven = self._field.line_pose(start), (driven, s - self._field.vehicle_lead)
         self._route: Route
         if plan.points.rows:
             rows = [Line.through(xy @ (1, 1j), self._field.step) for xy in plan.points.rows]
@@ -178,7 +179,8 @@ class Detours:
             )
 
     def _run_ups(self, s: float) -> list[Line]:
-        """Lines along the plan that end at `s`."""
+        """Lines along the plan that end with the rear axle at `s`."""
+        s -= self._field.vehicle_lead
         curve, step = _section(self._plan, s), self._field.step
         counts = (max(math.ceil(radii * self._field.radius / step), 2) for radii in _RUN_UPS)
         return [_nose_first(curve, s - curve.direction * step * np.arange(count)[::-1]) for count in counts]

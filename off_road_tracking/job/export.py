@@ -14,6 +14,7 @@ from off_road_tracking.field.boundary_files import area_geometry
 from off_road_tracking.formats.writing import refuse_existing, replacing, write_whole
 from off_road_tracking.job.record import Record, iso_time
 from off_road_tracking.job.report import report_page
+from off_road_tracking.job.skips import skip_length
 from off_road_tracking.job.track import START, WORK
 from off_road_tracking.maths import Array
 
@@ -73,7 +74,14 @@ def _gaps_and_stops(record: Record) -> str:
         )
         for stop in record.stops
     )
-    return _collection([*gaps, *stops])
+    skips = (
+        (
+            {"kind": "gap", "length": round(skip_length(each), 2), "area": round(each.area, 2)},
+            area_geometry(each, record.ground.frame),
+        )
+        for each in record.progress.skips.shapes
+    )
+    return _collection([*gaps, *skips, *stops])
 
 
 def _table(record: Record) -> str:

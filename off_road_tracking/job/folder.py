@@ -28,8 +28,16 @@ if TYPE_CHECKING:  # these need shapely, which the `path` node does without
 
 VERSION = 1
 MANIFEST = "job.json"
+OF_PASSES = ("guidance.width", "guidance.shift")
 # The settings that a job keeps as they are.
-KEPT = ("tool.width", "speed.cruise", "path.nudge_east", "path.nudge_north", "dashboard.row_overlap")
+KEPT = (
+    "tool.width",
+    "speed.cruise",
+    "path.nudge_east",
+    "path.nudge_north",
+    "dashboard.row_overlap",
+    *OF_PASSES,
+)
 
 # The kinds of detour, which a copy has as its `source`.
 GAPS, SHED, BACK = "gaps", "shed", "back"
@@ -93,6 +101,10 @@ class Job:
     def name(self) -> str:
         return self.folder.name
 
+    @property
+    def has_passes(self) -> bool:
+        return bool(self.settings.get("guidance.width"))
+
     def track_file(self, run: int = 0) -> Path:
         return self.folder / f"track_{run or self.run}.bin"
 
@@ -103,6 +115,7 @@ class Job:
         """Those that put it in force."""
         path = self.detour if self.detour.file else self.path
         return {
+            **dict.fromkeys(OF_PASSES, 0.0),  # a job of an earlier release states none
             **self.settings,
             **dict.fromkeys(("path.track", "path.columns", "path.crs", "field.name"), ""),
             "path.file": self.place(path),

@@ -47,6 +47,10 @@ class Ground:
     def shape(self) -> shapely.Geometry:
         return shapely.union_all(self._strips(self.steps()))
 
+    def shape_near(self, places: Places, distance: float) -> shapely.Geometry:
+        """All of it within `distance` of any of `places`, and some more."""
+        return shapely.union_all(self._strips(self._near(self.steps(), places, distance)))
+
     def area_added(self, first: int, past: int) -> float:
         """By the rows from `first` to before `past`, to the ground of all earlier ones."""
         steps, area = self.steps(), 0.0
@@ -63,13 +67,13 @@ class Ground:
         inside, _ = shapely.STRtree(patches).query(shapely.points(coordinates(places)), "intersects")
         return np.isin(np.arange(len(places)), inside)
 
-    def _near(self, steps: NDArray[np.intp], places: Places) -> NDArray[np.intp]:
+    def _near(self, steps: NDArray[np.intp], places: Places, more: float = 0.0) -> NDArray[np.intp]:
         """Those of `steps` that may touch a tool at any of `places`."""
         from scipy.spatial import KDTree  # the page, which only draws, is spared its 25 MB
 
         if not (len(steps) and len(places)):
             return steps[:0]
-        reach = float(self.rows["width"].max() + 2 * self.lengths(steps).max())
+        reach = more + float(self.rows["width"].max() + 2 * self.lengths(steps).max())
         xy, around = coordinates(self.places[steps]), coordinates(places)
         boxed = ((xy > around.min(axis=0) - reach) & (xy < around.max(axis=0) + reach)).all(axis=1)
         distance, _ = KDTree(around).query(xy[boxed], distance_upper_bound=reach)

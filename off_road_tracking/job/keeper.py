@@ -16,7 +16,7 @@ from off_road_tracking.field.fence import time_written
 from off_road_tracking.file_names import checked, dated
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.job import carrying_over
-from off_road_tracking.job.folder import KEPT, Copy, Job
+from off_road_tracking.job.folder import KEPT, OF_PASSES, Copy, Job
 from off_road_tracking.job.open_job import OpenJob
 from off_road_tracking.job.opening import in_force, opening
 from off_road_tracking.job.recording import Recording, Stop
@@ -25,6 +25,7 @@ from off_road_tracking.job.track import WORK, Rows, as_rows, sealed
 from off_road_tracking.messages import Status
 from off_road_tracking.wire.drawing import Drawing
 
+_SKIPS_AT_ONCE = 500  # steps, so that a long backlog holds up no order
 _MOST_UNFILED = 100_000  # batches of rows that wait for a job to be made
 
 
@@ -71,7 +72,8 @@ class Keeper:
         config, frame, opened = self.graph.config, self.graph.frame, self.open
         if frame is None or _is_aside(config):
             return
-        path = opened.path_number if opened and self.graph.drawing is self._drawing else 0
+        on_path = self.graph.drawing is self._drawing and status.pass_number is None
+        path = opened.path_number if opened and on_path else 0
         rows, stop = self.recording.feed(config, frame, status, time, path)
         with self._filing:
             keep = self.open.add if self.open and not self._unfiled else self._unfiled.append
@@ -162,7 +164,9 @@ class Keeper:
         config, drawing = self.graph.config, self.graph.drawing
         if _is_aside(config) or drawing is None:
             return
-        chosen = any(config[name] != self._seen[name] for name in ("field.boundary", "tool.width"))
+        chosen = any(
+            config[name] != self._seen[name] for name in ("field.boundary", "tool.width", *OF_PASSES)
+        )
         chosen |= bool(config.path.file) and drawing.file == config.path.file != self._path_file
         if self.open is None and (chosen or self._has_work):
             self._make_job(config, drawing)
@@ -186,6 +190,7 @@ class Keeper:
             self._point()
         self._seen = config
         opened.progress.count_area()
+        opened.progress.find_skips(_SKIPS_AT_ONCE)
         is_back = not job.under_way and opened.path_number and opened.progress.is_back()
         if is_back and not opened.shown(config)["finished"]:
             self.take_detour(Copy())

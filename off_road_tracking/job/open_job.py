@@ -91,9 +91,9 @@ class OpenJob:
             job.carried_over, job.left_plan = 0.0, (0, 0.0)
         job.path, job.detour = path, Copy()
         self.path_number = path.number
-        self.progress.plan = Plan(drawing.table, drawing.frame) if file and drawing.frame else None
-        if self.progress.plan:
-            job.keep_plan(self.progress.plan)
+        self.progress.line = Plan(drawing.table, drawing.frame) if file and drawing.frame else None
+        if self.progress.line:
+            job.keep_plan(self.progress.line)
 
     def shown(self, config: Config) -> dict[str, Any]:
         """The progress, and what the page needs to draw the job."""
@@ -103,12 +103,14 @@ class OpenJob:
             progress.boundary,
             progress.ground and len(progress.ground.rows),
             progress.plan,
+            progress.skips.shapes,
             config,
         )
         if state != self._shown[0]:
             gaps, ahead = progress.unworked()
             longest = sorted(gaps, key=lambda gap: gap[0] - gap[1])[:_MOST_GAPS_DRAWN]
             lines = [progress.in_degrees(gap).round(8) for gap in longest]
+            lines += progress.skips_in_degrees()[:_MOST_GAPS_DRAWN]
             stride = 1 + sum(map(len, lines)) // _MOST_GAP_POINTS
             more = {
                 "folder": os.fspath(job.folder),

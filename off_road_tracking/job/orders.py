@@ -67,7 +67,8 @@ class Orders:
     def _new(self, arguments: Arguments) -> str:
         self._need_rest()
         fresh = {
-            name: Config()[name] for name in (*_OF_A_NEW_JOB[:-1], "path.nudge_east", "path.nudge_north")
+            name: Config()[name]
+            for name in (*_OF_A_NEW_JOB[:-1], "path.nudge_east", "path.nudge_north", "guidance.shift")
         }
         given = {name: arguments[name] for name in _OF_A_NEW_JOB if name in arguments}
         config, frame = self._graph.config.updated({**fresh, **given}), self._graph.frame
@@ -150,6 +151,8 @@ class Orders:
     def _fill_gaps(self, _: Arguments) -> str:
         self._need_rest()
         progress = self._opened().progress
+        if progress.job.has_passes:
+            raise InputError("on passes the gaps are worked by driving over them with the tool down")
         if not (gaps := progress.unworked()[0]):
             raise InputError(f"{progress.job.name} has no gaps")
         if not (progress.boundary and self._graph.config.tool.width):
@@ -194,6 +197,8 @@ class Orders:
         job, (frame, vehicle) = progress.job, self._vehicle(progress.ground)
         if not job.path.file:
             raise InputError(f"{job.name} has no path yet")
+        if job.has_passes:
+            raise InputError("on passes there is no plan to leave and come back to; drive there by hand")
         assert progress.boundary and self._graph.status
         plan, *detour = (
             Path.load(job.place(copy)).for_vehicle(config.updated({"path.laps": copy.laps}), frame)
@@ -271,6 +276,7 @@ class Orders:
             pass
         with suppress(InputError):
             opened.save()
+        opened.progress.find_skips()
         return json.dumps(opened.progress.figures(self._graph.config, opened.progress.unworked()))
 
     def _opened(self) -> OpenJob:
@@ -285,4 +291,6 @@ class Orders:
                 self._keeper.problem or "the path node has not been heard; is the whole stack running?"
             )
         if status and (status.state in DRIVING_STATES or self._keeper.recording.under_way):
+            if status.work and status.state not in DRIVING_STATES:
+                raise InputError("the job cannot change while work is recorded; lift the tool first")
             raise InputError("the job cannot change while driving; pause first")

@@ -11,6 +11,7 @@ from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.job.folder import SHED, Job
 from off_road_tracking.job.ground import Ground, places_of
 from off_road_tracking.job.plan import Plan, Stretch
+from off_road_tracking.job.skips import Skips, skip_length
 from off_road_tracking.job.track import Rows
 from off_road_tracking.maths import Array, Places
 
@@ -27,7 +28,8 @@ class Progress:
     """Of one run of a job, from its boundary, its plan and the rows so far."""
 
     def __init__(self, job: Job, rows: Rows) -> None:
-        self.job, self.boundary, self.plan = job, job.read_boundary(), job.read_plan()
+        self.job, self.boundary, self.line = job, job.read_boundary(), job.read_plan()
+        self.skips = Skips()
         self.ground: Ground | None = None
         self.detour_length = 0.0  # once the `path` node has drawn it
         self._planned: tuple[Plan | None, float, float] = (None, 0.0, 0.0)  # with a width, and its area
@@ -35,6 +37,15 @@ class Progress:
             job.counted = (0, 0.0)
         job.left_plan = (min(job.left_plan[0], len(rows)), job.left_plan[1])
         self.extend(rows)
+
+    @property
+    def plan(self) -> Plan | None:
+        """The path is no plan where it only gives passes."""
+        return None if self.job.has_passes else self.line
+
+    def find_skips(self, most: int | None = None) -> None:
+        if self.job.has_passes and self.ground:
+            self.skips.update(self.ground, float(str(self.job.settings["guidance.width"])), most)
 
     def extend(self, rows: Rows) -> None:
         if len(rows):
@@ -105,6 +116,7 @@ class Progress:
         elif plan:
             share = 1.0 if self._is_at_the_end() else self.s / plan.length
         finished = self._is_at_the_end() or bool(plan and plan.work and not ahead)
+        skips = self.skips.shapes if job.has_passes else []
         figures = {
             "tool_width": width,
             "field_area": field,
@@ -113,8 +125,8 @@ class Progress:
             "distance_done": self.s if plan else None,
             "distance_left": (0.0 if finished else plan.length - self.s) if plan else None,
             "time_left": (0.0 if finished else plan.time_from(config, self.s)) if plan else None,
-            "gap_length": _length(gaps),
-            "gap_area": _length(gaps) * width,
+            "gap_length": _length(gaps) + sum(map(skip_length, skips)),
+            "gap_area": _length(gaps) * width + sum(each.area for each in skips),
         }
         return {
             "name": job.name,
@@ -124,7 +136,8 @@ class Progress:
             **{name: None if value is None else round(float(value), 3) for name, value in figures.items()},
             "share_done": None if share is None else round(min(share, 1.0), 4),
             "finished": finished,
-            "gaps": len(gaps),
+            "gaps": len(gaps) + len(skips),
+            "passes": job.has_passes,
             "has_shed": bool(self.boundary and self.boundary.tracks),
             "detour": job.detour.source or None,
             "stops": len(job.stops.get(job.run, ())),
@@ -135,6 +148,13 @@ class Progress:
         """Rows of latitude and longitude along the plan, as it is nudged."""
         assert self.plan
         return np.column_stack(self._geodetic(self.plan.line(stretch) @ (1, 1j)))
+
+    def skips_in_degrees(self) -> list[Array]:
+        """Each one's outline, the largest first."""
+        if not (self.ground and self.job.has_passes):
+            return []
+        outlines = (np.array(each.simplify(0.03).exterior.coords) for each in self.skips.shapes)
+        return [np.column_stack(self.ground.frame.to_geodetic(*xy.T)).round(8) for xy in outlines]
 
     def _geodetic(self, places: Places) -> tuple[Array, Array]:
         assert self.plan

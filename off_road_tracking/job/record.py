@@ -36,6 +36,7 @@ class Record:
         progress = Progress(job, read_track(job.track_file())[0])
         frames = (each.frame for each in (progress.boundary, progress.plan) if each and each.frame)
         ground = progress.ground or Ground(next(frames, LocalFrame(0.0, 0.0)))
+        progress.find_skips()
         worked, unworked = ground.shape(), progress.unworked()
         job.counted = (len(ground.rows), worked.area)
         figures = progress.figures(config.updated(job.settings), unworked)

@@ -16,6 +16,8 @@ _LONGEST_CHORD = 2.0  # m, which is about what a power cut loses
 _SAGITTA = 0.02  # m by which a chord may miss the track of the tool's end
 _LEAP = 20.0  # m; the tool did not go this far between two statuses
 _AT_REST = 0.05  # m/s
+_LONGEST_ALIGNMENT = 6.0  # m
+_CRAWLED = 0.1  # m
 _UNMOVED = 0.2  # m
 _LEAN = 0.2  # of the antenna's height, on a slope; with no heading that is not taken out
 _ENDINGS = {"stopped": "stop", "paused": "pause", "idle": "disengage"}
@@ -47,6 +49,7 @@ class Recording:
         self._kept: _Sample | None = None  # at the last row
         self._latest: _Sample | None = None
         self._worst = 0.0
+        self._unaligned: _Sample | None = None  # where the tool went down while the heading was not known
 
     def feed(
         self, config: Config, frame: LocalFrame, status: Status, time: float, path: int
@@ -62,13 +65,30 @@ class Recording:
             reason = status.stop_reason or (status.reason if status.state == "paused" else "")
             stop = Stop(time, *frame.to_geodetic(status.x, status.y), _ENDINGS[status.state], reason)
         sample = _sample(config, status, time, path if steered or was_driving else 0)
-        return [self._row(config, frame, *each) for each in self._corners(config, sample, was_down)], stop
+        samples = [*self._before_alignment(config, status, time, sample), sample]
+        corners = [corner for each in samples for corner in self._corners(config, each, was_down)]
+        return [self._row(config, frame, *each) for each in corners], stop
 
     def _follow_switch(self, config: Config, status: Status) -> None:
         if status.work != self._switch:
             self._switch, self._switched = status.work, status.t
         if not 0 <= status.t - self._switched < (config.tool.on_lag if status.work else config.tool.off_lag):
             self._down = status.work
+
+    def _before_alignment(
+        self, config: Config, status: Status, time: float, sample: _Sample | None
+    ) -> list[_Sample]:
+        """One antenna shows the heading only after a metre, and a driver works that metre too."""
+        first, self._unaligned = self._unaligned, None
+        if sample is None and self._down and status.x is not None and status.y is not None:
+            self._unaligned = first or _Sample(status, complex(status.x, status.y), 0.0, time, 0)
+        if not (first and sample and status.heading is not None):
+            return []
+        nose = cmath.rect(1.0, status.heading)
+        moved = (complex(status.x or 0.0, status.y or 0.0) - first.place) / nose + config.gnss.antenna[0]
+        if not 0 < moved.real < _LONGEST_ALIGNMENT:
+            return []
+        return [sample._replace(place=sample.place - moved.real * nose, time=first.time, path=0)]
 
     def _corners(self, config: Config, sample: _Sample | None, was_down: bool) -> list[tuple[_Sample, int]]:
         """The samples that become rows now, each with the kind of the way to it."""
@@ -82,7 +102,7 @@ class Recording:
         self._worst = max(self._worst * bool(self._kept), abs(sample.status.line_error or 0.0))
         if self._kept is None:
             corners += [(sample, START)] * self.under_way
-        elif was_down != self._down or not self.under_way or _is_due(self._kept, sample, config.tool.width):
+        elif was_down != self._down or not self.under_way or _is_due(self._kept, sample, config.worked_width):
             corners.append((sample, kind))
         if corners:
             self._kept = sample if self.under_way else None
@@ -96,7 +116,7 @@ class Recording:
         along = s + (status.direction or 1) * config.tool.point[0]
         path = 0 if status.s is None else sample.path
         return Row(
-            sample.time, latitude, longitude, heading, config.tool.width, error, worst, s, along, path, kind
+            sample.time, latitude, longitude, heading, config.worked_width, error, worst, s, along, path, kind
         )
 
 
@@ -122,4 +142,7 @@ def _sample(config: Config, status: Status, time: float, path: int) -> _Sample |
 def _is_due(kept: _Sample, sample: _Sample, width: float) -> bool:
     chord, turned = abs(sample.place - kept.place), abs(wrap(sample.heading - kept.heading))
     reversed_ = sample.status.direction != kept.status.direction
-    return reversed_ or chord > _LONGEST_CHORD or (chord + turned * width / 2) * turned / 8 > _SAGITTA
+    rests = chord > _CRAWLED and abs(sample.status.speed or 0.0) < _AT_REST  # a power cut then loses nothing
+    return (
+        reversed_ or rests or chord > _LONGEST_CHORD or (chord + turned * width / 2) * turned / 8 > _SAGITTA
+    )

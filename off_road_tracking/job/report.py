@@ -14,6 +14,7 @@ from off_road_tracking.field.footprint import coordinates, runs
 from off_road_tracking.job import wording
 from off_road_tracking.job.ground import places_of
 from off_road_tracking.job.record import Record, iso_time
+from off_road_tracking.job.skips import skip_length
 from off_road_tracking.job.track import TRANSIT
 from off_road_tracking.maths import Array
 
@@ -33,6 +34,7 @@ def report_page(record: Record) -> str:
         "A simulated vehicle" * figures["simulated"],
     ]
     gaps = [(f"{start:,.0f} m", f"{end - start:,.1f} m") for start, end in record.gaps]
+    gaps += [("between passes", f"{skip_length(each):,.1f} m") for each in record.progress.skips.shapes]
     stops = [
         (str(number), _minute(iso_time(stop.time)), _KINDS.get(stop.kind, stop.kind), stop.reason)
         for number, stop in enumerate(record.stops, 1)
@@ -42,7 +44,7 @@ def report_page(record: Record) -> str:
         about=escape(" · ".join(filter(None, about))),
         tiles="".join(f"<div><b>{escape(text)}</b>{name}</div>" for name, text in _tiles(record).items()),
         map=_map(record),
-        gaps=_table(("Along the path", "Length"), gaps),
+        gaps=_table(("Where" if figures["passes"] else "Along the path", "Length"), gaps),
         stops=_table(("", "UTC", "", "Reason"), stops),
     )
 
@@ -71,6 +73,7 @@ def _map(record: Record) -> str:
     boundary = boundary and boundary.in_frame(ground.frame)
     outline = boundary.rings if boundary else []
     gaps = [placed(record.progress.in_degrees(gap)) for gap in record.gaps]
+    skips = record.progress.skips_in_degrees()
     stops = placed(np.array([(stop.latitude, stop.longitude) for stop in record.stops]))
     everything = np.vstack([coordinates(ground.places), *outline, *rings_of(record.worked), stops])
     if not len(everything := everything[np.isfinite(everything).all(axis=1)]):
@@ -97,6 +100,7 @@ def _map(record: Record) -> str:
         drawn("worked", rings_of(record.worked)),
         drawn("transit", (coordinates(ground.places[max(first - 1, 0) : past]) for first, past in transits)),
         drawn("gap", gaps, f' stroke-width="{max(record.figures["tool_width"] * scale, 6):.1f}"'),
+        *[drawn("gap", map(placed, skips), ' stroke-width="3"')] * bool(skips),
         drawn("boundary", outline),
         *(
             f'<circle cx="{x:.1f}" cy="{y:.1f}" r="9"/>'

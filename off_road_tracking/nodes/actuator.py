@@ -14,6 +14,7 @@ from off_road_tracking.wire.chain import encode_fault
 from off_road_tracking.wire.fields import BODY_FRAME, Message, header, time_of, vector
 
 _REPEAT_PERIOD = 0.07  # of an unchanged command; the controller's own come faster
+_SWITCH_PERIOD = 0.5  # s
 _FAREWELL = 0.1  # s for DDS to deliver the last stop
 
 
@@ -31,6 +32,8 @@ class ActuatorNode(StackNode):
         self._work = self._work_wanted = False
         self._send_work = self.sender(topics.TOOL_WORK)
         self._send_work({"data": False})
+        self._switch = (False, -math.inf)  # the device's work switch, and when that was last told
+        self._send_switch = None if self.config.actuator.sets_speed else self.sender(topics.TOOL_SWITCH)
         self.listen(topics.WANTED_WORK, self._take_work)
         self._send_twist = self.sender(topics.BASE_COMMAND) if self.config.actuator.twist else None
         if self.config.actuator.driver != "topic" or self._send_twist:
@@ -90,10 +93,18 @@ class ActuatorNode(StackNode):
             self._publish(command)
         if odometry:
             self._send_state(joints.encode_joints(odometry))
+        self._tell_switch(t)
         if bool(actuator.alarm) != self._alarm:
             self._alarm = bool(actuator.alarm)
             self._send_alarm({"data": self._alarm})
             self.report()
+
+    def _tell_switch(self, t: float) -> None:
+        """It is repeated while closed, for a controller that starts later. An unwired one says nothing."""
+        closed, (was, told) = self._actuator.work_switch and bool(self.config.guidance.width), self._switch
+        if self._send_switch and (closed != was or (closed and not 0 <= t - told < _SWITCH_PERIOD)):
+            self._switch = (closed, t)
+            self._send_switch({"data": closed})
 
     def _publish(self, command: Command) -> None:
         self._send_command(joints.encode_command(command))

@@ -26,7 +26,9 @@ def encode_points(path: Path) -> Fields:
     """One row a point, before smoothing. The rows' label holds what is said of them all, as JSON."""
     points = path.points
     origin = dataclasses.astuple(points.frame) if points.frame else None
-    about = json.dumps({"name": points.name, "origin": origin})
+    about = json.dumps(
+        {"name": points.name, "origin": origin, **({"is_edge": True} if points.is_edge else {})}
+    )
     stated = {"work": points.work, "wait": points.wait}
     actions = {name: column for name, column in stated.items() if column is not None}
     names = ["x", "y", "speed", *actions]
@@ -45,7 +47,9 @@ def decode_route(message: Message, frame: LocalFrame | None = None) -> Path:
     data = np.array(message.data).reshape(-1, len(names))
     columns = dict(zip(names, data.T, strict=True))
     frame = LocalFrame(*about["origin"]) if about["origin"] else frame
-    points = Points(data[:, :2].copy(), data[:, 2].copy(), frame, about["name"])
+    points = Points(
+        data[:, :2].copy(), data[:, 2].copy(), frame, about["name"], is_edge=about.get("is_edge", False)
+    )
     return Path(points.with_actions(columns.get("work"), columns.get("wait")))
 
 

@@ -67,7 +67,7 @@ def decode_status(message: Message) -> Status:
     pairs = decode_values(message.status[0])
     words: dict[str, Any] = {name: pairs.pop(name) for name in ("state", "reason")}
     words["ready"], words["stop_reason"] = pairs.pop("ready", "") == "True", pairs.pop("stop_reason", "")
-    words["work"] = pairs.pop("work", "") == "True"
+    words |= {name: pairs.pop(name, "") == "True" for name in ("work", "work_switch")}
     words["warnings"] = tuple(pairs.pop("warnings", "").splitlines())
     for name in ("reason", "stop_reason"):
         words[f"{name}_code"] = pairs.pop(f"{name}_code", "unknown" if words[name] else "")

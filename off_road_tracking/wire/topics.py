@@ -65,7 +65,9 @@ LEADER_VELOCITY = Topic("leader/velocity", _TWIST, "Its velocity, east-north-up.
 PATH_SET = Topic("path/set", _PATH, "A new path in `map`, from any planner.")
 ESTOP = Topic("estop", "std_msgs/msg/Bool", "True stops at once, and blocks `engage` until false.")
 TOOL_SWITCH = Topic(
-    "tool/switch", "std_msgs/msg/Bool", "True while the driver has the tool down, for teaching. Optional."
+    "tool/switch",
+    "std_msgs/msg/Bool",
+    "True while the driver has the tool down, for teaching and on passes. Optional.",
 )
 BASE_ODOMETRY = Topic(
     "base/odom", _ODOMETRY, "Wheel odometry of a ros2_control base, in place of `vehicle/state`."
@@ -89,7 +91,7 @@ ALARM = Topic(
 TOOL_WORK = Topic(
     "tool/work",
     "std_msgs/msg/Bool",
-    "True where the path has the tool down; false on any stop.",
+    "True where the path, or on passes the driver, has the tool down; false on any stop.",
     latched=True,
 )
 CONTROLLER_COMMAND = Topic(
@@ -133,6 +135,7 @@ DRAWING = Topic(
     "_chain/drawing", PATH_POINTS.type, "The path or the trail, for the page's map.", latched=True
 )
 BOUNDARY_DRAWING = Topic("_chain/boundary", DRAWING.type, "The boundary, for the page's map.", latched=True)
+PASSES_DRAWING = Topic("_chain/passes", DRAWING.type, "The passes nearby, for the page's map.", latched=True)
 OPERATOR = Topic("_chain/operator", ESTOP.type, "The operator's page is open and in view.")
 PAUSE_FOR = Topic("_chain/pause_for", _STRING, "Asks for a pause, and gives its reason.", sporadic=True)
 JOB = Topic("_chain/job", _STRING, "The job in force and its progress, as JSON.", latched=True)
@@ -195,7 +198,15 @@ NUDGE_RIGHT = "path/nudge_right"
 RESET_NUDGE = "path/reset_nudge"
 START_TEACHING = "path/start_recording"
 STOP_TEACHING = "path/stop_recording"
+TURN_LEFT = "guidance/turn_left"
+TURN_RIGHT = "guidance/turn_right"
+CANCEL_TURN = "guidance/cancel_turn"
+LINE_HERE = "guidance/line_here"
+TOOL_DOWN = "tool/down"
+TOOL_UP = "tool/up"
+PASS_SERVICES = (TURN_LEFT, TURN_RIGHT, CANCEL_TURN, LINE_HERE, TOOL_DOWN, TOOL_UP)
 STACK_SERVICES = (
+    *PASS_SERVICES,
     ENGAGE,
     PAUSE,
     DISENGAGE,

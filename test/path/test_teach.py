@@ -104,7 +104,7 @@ def test_a_path_taught_on_a_slope_is_repeated_within_three_centimetres(tmp_path)
 
 @pytest.mark.parametrize(("lead", "first_heard"), [(0.0, 0), (-2.0, 0), (1.5, 50)])
 def test_the_switch_is_recorded_where_the_tool_was(lead, first_heard, tmp_path):
-    teacher = Teacher(tmp_path / "p.csv", lead)
+    teacher = Teacher(tmp_path / "p.csv", Config().updated({"tool.position": (lead, 0.0)}))
     for count, pose in enumerate(drive([1.0] * 200)):
         if count >= first_heard:
             teacher.set_work(50 <= count < 120)

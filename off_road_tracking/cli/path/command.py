@@ -73,6 +73,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--track-width", type=float, metavar="M", help="of its corridor (default: what vehicle and tool need)"
     )
 
+    line = actions.add_parser("line", help="make a reference line for passes")
+    source = line.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "--at", nargs=3, type=float, metavar=("LAT", "LON", "BEARING"), help="a straight one, in degrees"
+    )
+    source.add_argument("--boundary", metavar="FILE", help="the first lap inside this boundary")
+
     record = actions.add_parser("record", help="teach a path by driving it")
     record.add_argument("out", type=pathlib.Path, metavar="OUT", help="a new .csv file")
     record.add_argument(
@@ -96,9 +103,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--timeout", type=float, default=10.0, metavar="S", help="to find it (default: 10)"
     )
 
-    for writer in (convert, field, calibration):
+    for writer in (convert, field, calibration, line):
         writer.add_argument("out", type=pathlib.Path, metavar="OUT", help=", ".join(SUFFIXES))
-    for writer in (info, convert, field, plan, outline, calibration):
+    for writer in (info, convert, field, plan, outline, calibration, line):
         writer.add_argument(
             "--force", action="store_true", help="replace the file to be written, if it exists"
         )
@@ -108,6 +115,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         field: _rows,
         plan: _field,
         outline: _boundary,
+        line: _line,
         record: _record,
         calibration: _calibration,
     }
@@ -170,6 +178,12 @@ def _boundary(args: argparse.Namespace, config: Config) -> None:
     from off_road_tracking.cli.path.boundary import convert_boundary
 
     convert_boundary(args, config)
+
+
+def _line(args: argparse.Namespace, config: Config) -> None:
+    from off_road_tracking.cli.path.line import reference_line
+
+    _write(args, config, reference_line(args, config))
 
 
 def _calibration(args: argparse.Namespace, config: Config) -> None:

@@ -12,6 +12,7 @@ from off_road_tracking.maths import GRAVITY, Array
 _LEAD = 2.2  # T, times the bandwidth
 _SWING_RATE, _SWING_ACCELERATION = 0.9, 0.5
 _RATE_SHARE = 0.5  # of the servo's, that an approach counts on: hydraulics slow down with the engine
+_GENTLE_TURN, _GENTLE_SLOPE = 0.5, 0.6  # m/s² and rad, in joining a pass
 _NUDGE = 1e-4  # m, for the slope of sat
 _CHORD = (np.arange(8) + 0.5) / 8  # shares of the wheelbase, at which the path's bend is taken
 _CHORD_WEIGHTS = (1 - _CHORD) / len(_CHORD)
@@ -58,12 +59,15 @@ def _tracking_cost(
     cycle, model, states = predictor.cycle, predictor.model, prediction.states
     lead, length = _LEAD * cycle.config.mpc.damping / bandwidth, model.length
     turning = 0.7 * min(speed**2 * model.max_curvature(), predictor.grip * GRAVITY)
+    steepest = 0.8 * speed
+    if cycle.match.on_pass:  # it is joined from afar many times a day, and with a person aboard
+        turning, steepest = min(turning, _GENTLE_TURN), _GENTLE_SLOPE * speed
     jerk = _RATE_SHARE * speed**2 * cycle.servo.max_rate * model.curvature_per_control()
 
     def saturated(offset: float) -> float:
         """No faster towards the line than the end stops, grip and servo can straighten out from."""
         size = abs(offset) + 0.05
-        fastest = min(math.sqrt(turning * size), (jerk * size * size) ** (1 / 3), 0.8 * speed)
+        fastest = min(math.sqrt(turning * size), (jerk * size * size) ** (1 / 3), steepest)
         return offset / math.hypot(1.0, offset / (lead * fastest))
 
     lines, holds = predictor.line.at(prediction.travel), predictor.grid.holds

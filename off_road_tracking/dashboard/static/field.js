@@ -18,6 +18,7 @@ function drawCovered(view, frame) {
 }
 
 function drawGaps(view, frame, pen) {
+  if (frame.passes) return view.line(layers.gaps?.rows ?? [], COLOURS.gap, 4); // these are outlines
   const width = frame.field.width * view.scale;
   pen.lineCap = width < 8 ? "square" : "butt"; // from afar, a short gap would vanish
   view.line(layers.gaps?.rows ?? [], COLOURS.gap, Math.max(width, 8));
@@ -27,13 +28,15 @@ function drawGaps(view, frame, pen) {
 function drawTool(view, { x, y, heading, tool, field: { width } }) {
   const [ahead, offset] = tool.position;
   if (heading === null || !(width || ahead || offset)) return;
-  const cos = Math.cos(heading), sin = Math.sin(heading), half = Math.max(width / 2, 6 / view.scale);
-  const at = (forward, left) => [x + forward * cos - left * sin, y + forward * sin + left * cos];
-  const bar = [at(ahead, offset - half), at(ahead, offset + half), [NaN], at(0, 0), at(ahead, offset)];
+  const hitch = tool.hitch ?? 0, half = Math.max(width / 2, 6 / view.scale), own = heading + (tool.angle ?? 0);
+  const pin = [x + hitch * Math.cos(heading), y + hitch * Math.sin(heading)], cos = Math.cos(own), sin = Math.sin(own);
+  const at = (left) => [pin[0] + (ahead - hitch) * cos - left * sin, pin[1] + (ahead - hitch) * sin + left * cos];
+  const bar = [at(offset - half), at(offset + half), [NaN], [x, y], pin, at(offset)];
   view.line(bar, tool.work ? COLOURS.down : COLOURS.up, 5);
 }
 
-function whereItIs({ job, path, s, leader_distance: leader }) {
+function whereItIs({ job, path, passes, s, leader_distance: leader }) {
+  if (passes?.name) return [`${passes.turn ? "Onto p" : "P"}${passes.name.slice(1)}`, job?.figures.done, job?.name].filter(Boolean).join(" · ");
   if (!path) return leader === null ? job?.name ?? "" : `Leader ${number(leader, 1, " m")} ahead`;
   const along = `${number(Math.max(s, 0), 0)} of ${number(path.length, 0, " m")} · ${path.name}`;
   if (!job?.path || job.detour) return along;

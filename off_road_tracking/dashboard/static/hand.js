@@ -31,7 +31,8 @@ for (const halt of ["stop", "pause"]) $(halt).addEventListener("pointerdown", le
 $("stop").addEventListener("click", letGo);
 for (const each of switches) each.onclick = () => (wanted = !wanted);
 
-on("frame", ({ by_hand: possible, driving }) => {
+on("frame", ({ by_hand: possible, driving: engaged, cruise }) => {
+  const driving = engaged && cruise !== null; // where the stack only steers, the hand is the throttle
   wanted &&= possible && !driving;
   $("hand").hidden = !wanted;
   $("adjust").hidden = wanted;

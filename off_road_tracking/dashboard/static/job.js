@@ -86,8 +86,8 @@ on("frame", (latest) => {
   $("new-job").disabled = chosen("boundaries") === null;
   $("use-boundary").hidden = !job || chosen("boundaries") === null;
   $("step-record").hidden = !job;
-  $("fill-gaps").hidden = !job?.gaps || frame.driving;
-  $("to-shed").hidden = !job?.has_shed || !job.path || job.detour === "shed" || frame.driving;
-  $("back-to-work").hidden = !job?.has_shed || !job.path || job.finished || job.detour === "back" || frame.driving;
+  $("fill-gaps").hidden = !job?.gaps || job.passes || frame.driving;
+  $("to-shed").hidden = !job?.has_shed || !job.path || job.passes || job.detour === "shed" || frame.driving;
+  $("back-to-work").hidden = !job?.has_shed || !job.path || job.passes || job.finished || job.detour === "back" || frame.driving;
   $("back-to-plan").hidden = job?.detour !== "gaps" || frame.driving;
 });

@@ -136,7 +136,7 @@ function draw() {
   pen.setTransform(density, 0, 0, density, 0, 0);
   pen.clearRect(0, 0, width, height);
   Object.assign(pen, { font: "bold 15px system-ui, sans-serif", textBaseline: "middle" });
-  const view = new View(width, height), step = drawGrid(view), path = layers.path?.rows ?? [];
+  const view = new View(width, height), step = drawGrid(view), path = (!frame.passes && layers.path?.rows) || [];
   const thin = Math.min(Math.max(view.scale / 6, 0.15), 1); // or a field's rows would run together
   for (const underlay of underlays) underlay(view, frame, pen);
   view.line([...(layers.driven?.rows ?? []), [frame.x ?? NaN, frame.y]], COLOURS.driven, (layers.covered?.rows.length ? 4 : 9) * thin);

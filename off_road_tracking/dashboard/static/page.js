@@ -10,6 +10,7 @@ import { openNextStep } from "./job.js";
 import { on, order } from "./link.js";
 import { showWhole } from "./map.js";
 import "./obstacles.js";
+import "./passes.js";
 import "./paths.js";
 import "./setup.js";
 
@@ -52,5 +53,6 @@ on("answer", ({ answer, done, text }) => {
     showWhole(true);
     putHandAway();
   }
-  if (done && answer === "engage") showWhole(false);
+  if (done && answer === "passes") open("drive");
+  if (done && ["engage", "passes"].includes(answer)) showWhole(false);
 });

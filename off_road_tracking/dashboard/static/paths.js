@@ -8,10 +8,13 @@ const OPTIONS = { track: "track", columns: "columns", crs: "path-crs" }; // how 
 
 let frame = null;
 
-function choose() {
+/** The chosen file, and how to read it. */
+export function pathFile() {
   const options = Object.entries(OPTIONS).map(([name, id]) => [name, $(id).value.trim()]);
-  order("choose", { ...using("paths"), ...Object.fromEntries(options), laps: typed("laps") });
+  return { ...using("paths"), ...Object.fromEntries(options) };
 }
+
+const choose = () => order("choose", { ...pathFile(), laps: typed("laps") });
 
 $("paths").onchange = () => {
   for (const id of Object.values(OPTIONS)) $(id).value = ""; // they were about another file
@@ -29,8 +32,8 @@ $("make-rows").onclick = () => {
 };
 
 on("answer", ({ answer, done, text, needs_options }) => {
-  if (answer === "choose" && needs_options) $("path-options").hidden = false;
-  if (done && ["field/plan", "choose", "rows/make", "job/new", "job/use"].includes(answer)) {
+  if (["choose", "passes"].includes(answer) && needs_options) $("path-options").hidden = false;
+  if (done && ["field/plan", "choose", "rows/make", "passes", "job/new", "job/use"].includes(answer)) {
     showOrHide("plan-notes", answer === "field/plan" ? text : "");
   }
 });

@@ -13,6 +13,8 @@ const SIGNS = {
   heading: ["Drive east (0°), then north (90°)", 0, "°", DEGREES, "", ""],
   roll: ["Park with the left side higher", 1, "°", DEGREES, "left high", "right high"],
   pitch: ["Park nose down", 1, "°", DEGREES, "nose down", "nose up"],
+  hitch_angle: ["Turn left: the implement lags to the right", 1, "°", DEGREES, "left", "right"],
+  hitch_zero: ["Drive both ways, then copy this to tool.hitch_zero", 4, " rad", 1, "", ""],
   x: ["Park over one mark from both sides: x", 2, " m", 1, "", ""],
   y: ["and y must each agree within 3 cm", 2, " m", 1, "", ""],
 };
@@ -35,6 +37,7 @@ on("frame", (frame) => {
   for (const [name, [, digits, unit, scale, positive, negative]] of Object.entries(SIGNS)) {
     const value = frame.signs[name], text = number(value, digits, unit, scale);
     const words = /[1-9]/.test(text) ? (value > 0 ? positive : negative) : "";
+    $(`sign-${name}`).parentNode.hidden = name.startsWith("hitch") && frame.tool.hitch === null;
     show(`sign-${name}`, value === null ? "not measured" : `${words} ${text}`.trim());
   }
   showAll("warnings", "li", frame.warnings.length ? frame.warnings : ["None"]);

@@ -27,6 +27,7 @@ _MOST_STEERING = 0.87  # of the end stop, at any point of a line
 _STEPS_PER_RADIUS = 14  # chords then stay within 3 mm of a tractor's arc
 _LONGEST_TRANSITION = 1.2  # radii; slower steering than that allows is left to the speed plan
 _SETTLING = 0.5  # s on the line before the tool goes down
+_EVERYWHERE = 1e7  # m
 _MOST_SWING = 0.9  # of tool.max_hitch_angle
 _FELT = 1.0  # m each way, over which a towing vehicle's curvature is averaged
 _GENTLE = 0.08  # m by which a bend may move the axle or the nose where a pass starts or ends
@@ -93,6 +94,12 @@ class Machine:
         self._centres = area.buffer(-footprint.swept_radius(self.radius) - margin)
         self._axles = area.buffer(averaging - margin - model.outline()[3])
         shapely.prepare([self._centres, self._axles])
+
+    @classmethod
+    def in_the_open(cls, config: Config) -> "Machine":
+        return cls(
+            config, shapely.box(-_EVERYWHERE, -_EVERYWHERE, _EVERYWHERE, _EVERYWHERE), config.tool.width
+        )
 
     def line_pose(self, vehicle: Place) -> Place:
         """Of a vehicle that stands there, with what it tows in line."""

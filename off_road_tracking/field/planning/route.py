@@ -67,7 +67,7 @@ class Route:
         """Straight on at first, so that a vehicle with one antenna finds its heading. False if it cannot."""
         machine = self._machine
         for length in (_RUN_OFF + machine.transition / 2, _RUN_OFF):
-            line = turns.trace(machine.line_pose(pose), [Piece(0.0, length)], machine.step)
+            line = turns.trace(pose, [Piece(0.0, length)], machine.step)
             if machine.fits(line) and self.ways.can_leave(line.pose(-1)):
                 self.legs.append(RouteLeg(line, False))
                 break

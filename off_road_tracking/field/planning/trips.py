@@ -17,6 +17,7 @@ class Trips:
     """`field` is the machine on the ground to work. The trips may use drive-only ground too."""
 
     def __init__(self, config: Config, boundary: Boundary, field: Machine, start: Place | None) -> None:
+        start = start and field.line_pose(start)
         self._boundary, self._start, self._machine = boundary, start, field
         self._comes_in = False
         if boundary.to_work is not None:

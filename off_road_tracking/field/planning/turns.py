@@ -28,6 +28,19 @@ def forward(machine: Machine, start: Place, end: Place, detour: float = _DETOUR)
     return _first_that_fits(machine, start, _forward_ways(start, end, machine.radius), longest)
 
 
+def as_driven(machine: Machine, leave: Place, enter: Place) -> Line | None:
+    """A forward turn of continuous curvature, which leaves and enters on a tangent."""
+    tangent = Piece(0.0, machine.transition / 2)
+    off, onto = (
+        trace(leave, [tangent], machine.step),
+        trace(_after(enter, Piece(0.0, -tangent.length)), [tangent], machine.step),
+    )
+    way = forward(machine, off.pose(-1), onto.pose(0))
+    if way is None or not machine.fits_joined([off, *way, onto]):
+        return None
+    return Line.joined([off, *way, onto]).averaged(machine.transition)
+
+
 def reversing(machine: Machine, start: Place, end: Place) -> Way | None:
     if not machine.may_reverse:
         return None

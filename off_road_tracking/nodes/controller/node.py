@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import replace
+from functools import partial
 
 from off_road_tracking.config import Config
 from off_road_tracking.config.files import format_settings
@@ -57,12 +58,17 @@ class ControllerNode(StackNode):
         self.serve(topics.ENGAGE, self._engage)
         self.serve(topics.PAUSE, self._pause)
         self.serve(topics.DISENGAGE, self._disengage)
+        self._switch_closed = False
+        self.listen_for_orders(topics.TOOL_SWITCH, self._take_switch)
+        self.serve(topics.TOOL_DOWN, partial(self._set_work, True))
+        self.serve(topics.TOOL_UP, partial(self._set_work, False))
         self.every(0.02, self._keep_stepping, self._rest)
         self.every_real(0.25, self.load.sample)
         self.reconfigured()
 
     def prepare_for(self, config: Config) -> None:
         check_new_boundary(self.config, config, self._controller.driving)
+        self.config.guidance.check_change(config.guidance, self._controller.driving)
 
     def recalibrated(self) -> None:
         for reason in (Reason("calibration_changed", "the calibration was changed while driving"), NO_REASON):
@@ -86,7 +92,12 @@ class ControllerNode(StackNode):
         self._display.show(self._controller)
         # Only while driving: a `path` node that has just restarted may be on the wrong lap.
         match = situation.match
-        if match and self._controller.driving and abs(match.s - self._progress) > _PROGRESS_STEP:
+        if (
+            match
+            and not match.on_pass
+            and self._controller.driving
+            and abs(match.s - self._progress) > _PROGRESS_STEP
+        ):
             self._progress = match.s
             self._send_progress(encode_progress(match))
 
@@ -101,6 +112,17 @@ class ControllerNode(StackNode):
     def _take_estop(self, message: Message) -> None:
         self._controller.set_estop(message.data)
         self._step()
+
+    def _take_switch(self, message: Message) -> None:
+        """Only a change counts, so that a switch that repeats itself does not undo the button."""
+        if message.data != self._switch_closed:
+            self._switch_closed = self._controller.work_switch = message.data
+
+    def _set_work(self, down: bool) -> str:
+        if down and not self.config.guidance.width:
+            raise InputError("the path says where the tool is down; the switch counts only on passes")
+        self._controller.work_switch = down
+        return ""
 
     def _engage(self) -> str:
         self._note_faults()

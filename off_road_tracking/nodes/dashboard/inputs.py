@@ -4,12 +4,14 @@ import json
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from rclpy.serialization import deserialize_message
 
 from off_road_tracking.dashboard.graph import Readings, Report
 from off_road_tracking.geodesy import LocalFrame, on_earth
+from off_road_tracking.messages import Odometry
 from off_road_tracking.ros import qos
 from off_road_tracking.ros.message_builder import message_class
 from off_road_tracking.ros.node.base import StackNode
@@ -50,6 +52,7 @@ class Inputs:
         self._node = node
         self._frame: LocalFrame | None = None
         self._alarm = False
+        self._odometry: Odometry | None = None
         self._jobs: dict[str, Any] = {}
         self._reports: dict[str, tuple[float, Report]] = {}
         self._status = Latest(node, topics.STATUS, decode_status)
@@ -67,7 +70,7 @@ class Inputs:
         if watched and not self._watched:
             self._watched = {
                 "pose": Latest(self._node, topics.ODOM, estimates.decode_odom),
-                "odometry": Latest(self._node, topics.VEHICLE_STATE, joints.decode_odometry),
+                "odometry": Latest(self._node, topics.VEHICLE_STATE, self._merged_odometry),
                 "predicted": Latest(self._node, topics.PREDICTED_TRACK, estimates.decode_path),
                 "leader": Latest(self._node, topics.LEADER_FIX, self._on_map),
             }
@@ -83,6 +86,16 @@ class Inputs:
             },
             **{name: latest.get() for name, latest in self._watched.items() if watched},
         )
+
+    def _merged_odometry(self, message: Message) -> Odometry:
+        """The hitch angle may have a sender of its own."""
+        new, last = joints.decode_odometry(message), self._odometry
+        if last and new.is_of_hitch_alone:
+            new = replace(last, hitch=new.hitch)
+        elif last and new.hitch is None and self._status.get() and self._status.get().hitch_zero is not None:
+            new = replace(new, hitch=last.hitch)
+        self._odometry = new
+        return new
 
     def _on_map(self, fix: Message) -> tuple[float, float] | None:
         usable = self._frame and on_earth(fix.latitude, fix.longitude)

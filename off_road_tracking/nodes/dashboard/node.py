@@ -46,6 +46,9 @@ class DashboardNode(StackNode):
             topics.BOUNDARY_DRAWING,
             lambda message: console.layers.put("boundary", decode_drawing(message).table),
         )
+        self.listen(
+            topics.PASSES_DRAWING, lambda message: console.layers.put("passes", decode_drawing(message).table)
+        )
         for service in topics.DASHBOARD_SERVICES:
             serve_later(self, service, partial(self._give, service))
         self.every_real(_PERIOD, self._refresh)

@@ -14,6 +14,7 @@ from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.job.folder import left_at, owner_of
 from off_road_tracking.messages import Match, Situation
 from off_road_tracking.nodes.path.nudge_services import Nudging
+from off_road_tracking.nodes.path.pass_services import PassServices
 from off_road_tracking.nodes.path.teaching_services import Teaching
 from off_road_tracking.path import Path
 from off_road_tracking.path.progress import stated_store, usual_file
@@ -49,6 +50,7 @@ class PathNode(StackNode):
         self._earlier_progress: tuple[int, float, float] | None = None  # from before this node started
         self._has_driven = False
         self._teaching, self._nudging = Teaching(self), Nudging(self)
+        self._passes = PassServices(self, self._stage)
         self._send_situation = self.situation_sender(topics.MATCHED)
         self._send_frenet = self.sender(topics.FRENET)
         self._path_senders = {topic: self.sender(topic) for topic in (topics.PATH, topics.PATH_POINTS)}
@@ -70,6 +72,7 @@ class PathNode(StackNode):
 
     def prepare_for(self, config: Config) -> None:
         check_new_boundary(self.config, config, self._driving)
+        self.config.guidance.check_change(config.guidance, self._driving)
         if _source(config) != self._source:
             self._refuse_under_way()
             self._load(config)
@@ -131,6 +134,7 @@ class PathNode(StackNode):
         if match and self._send_frenet.wanted:
             self._send_frenet(estimates.encode_frenet(situation.pose.t, match))
         self._show_boundary()
+        self._passes.show()
         self._teaching.feed(situation.pose, frame)
         if match and self._stage.path and situation.pose.heading_known:
             self._nudging.nose = situation.pose.heading - match.heading_error

@@ -16,13 +16,13 @@ _FASTEST = 3.0  # m/s
 class Hand:
     def __init__(self, node: StackNode) -> None:
         self._wanted, self._heard = Command(0.0, 0.0, 0.0, 0.0), -math.inf
-        self._estop = False
+        self._estop, self._sets_speed = False, node.config.actuator.sets_speed
         node.listen(topics.BY_HAND, self._take_order)
         node.listen_for_orders(topics.ESTOP, self._take_estop, urgent=lambda stop: stop.data)
 
     def command(self, stacks: Command) -> Command | None:
-        """None unless a hand is on the controls, and the stack has let go of them."""
-        if stacks.driving or self._estop or time.monotonic() - self._heard > _HOLD:
+        """None unless a hand is on the controls, and the stack has let go of the throttle."""
+        if (stacks.driving and self._sets_speed) or self._estop or time.monotonic() - self._heard > _HOLD:
             return None
         return self._wanted
 

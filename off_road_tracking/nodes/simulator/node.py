@@ -9,6 +9,7 @@ from off_road_tracking.bringup.simulated_world import scenario_for
 from off_road_tracking.errors import InputError
 from off_road_tracking.messages import Command, Imu, LeaderFix, Odometry
 from off_road_tracking.nodes.shared.lockstep import Lockstep
+from off_road_tracking.nodes.simulator.board import Board
 from off_road_tracking.nodes.simulator.hand import Hand
 from off_road_tracking.nodes.simulator.parking import Parking, Spot, starting_spot
 from off_road_tracking.path import Path
@@ -83,6 +84,9 @@ class SimulatorNode(StackNode):
         if any(event.part == "clock" for event in scenario.events):
             raise InputError("the simulator node cannot step the computer's clock: rehearse that with `sim`")
         self._terminal = Terminal(self.config.gnss.port)
+        self._board = (
+            None if self.config.actuator.sets_speed else Board(self.config.actuator.port, self._world)
+        )
         self._command = (0.0, Command(0.0, 0.0, 0.0, 0.0))  # and when it came, on the world's clock
         self._steps = 0
         self._period = STEP / args.rate if self.sim_time else STEP
@@ -106,6 +110,8 @@ class SimulatorNode(StackNode):
     def close(self) -> None:
         super().close()
         self._terminal.close()
+        if self._board:
+            self._board.close()
 
     def _on_present_path(self) -> Scenario:
         if not self.config.path.file:
@@ -145,15 +151,13 @@ class SimulatorNode(StackNode):
         by_hand = self._hand.command(self._command[1])
         self._pace(max(self._period, STEP) if by_hand else self._period)  # a person keeps to real time
         self._carry()
-        heard, command = self._command
-        speed = command.speed if world.t - heard < WATCHDOG else 0.0
-        world.command(
-            dataclasses.replace(by_hand or command, t=world.t, speed=by_hand.speed if by_hand else speed)
-        )
+        self._obey(by_hand)
         self._steps += 1
         arrivals = [reading for _, reading in world.advance(self._steps * STEP)]
         if self._send_clock and (arrivals or self._steps % 2 == 0):
             self._send_clock({"clock": encode_time(world.t)})
+            if self._board and self._lockstep:  # the board minds the timing of its frames
+                self._lockstep.catch_up("actuator")
         for reading in arrivals:
             if not isinstance(reading, bytes):
                 self._publish(dataclasses.replace(reading, t=reading.t + self._epoch))
@@ -166,6 +170,16 @@ class SimulatorNode(StackNode):
         nmea = b"".join(reading for reading in arrivals if isinstance(reading, bytes))
         if nmea and world.t > self._unseen_until:
             self._deliver(nmea)
+
+    def _obey(self, by_hand: Command | None) -> None:
+        if self._board:
+            self._board.step(by_hand)
+            return
+        (heard, command), t = self._command, self._world.t
+        speed = command.speed if t - heard < WATCHDOG else 0.0
+        self._world.command(
+            dataclasses.replace(by_hand or command, t=t, speed=by_hand.speed if by_hand else speed)
+        )
 
     def _pace(self, period: float) -> None:
         now = time.monotonic()

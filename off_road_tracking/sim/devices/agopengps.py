@@ -21,7 +21,8 @@ class AutosteerBoard:
         self._usb = usb
         self._greeting = b"\r\nChecking for BNO08X on 4A\r\n" if usb else b""
         self.throttle = 0.0  # m/s, set by the person in the seat
-        self.switch_closed = True
+        self.wheel: float | None = None  # rad, where their hands hold it
+        self.switch_closed, self.work_switch_closed = True, False
         self.engaged = False
         self.other_pgns: list[int] = []
         self._actuators = actuators
@@ -53,6 +54,8 @@ class AutosteerBoard:
             self._loop()
         steering = self.motor_on and self._kmh >= 0.2
         angle = -math.radians(self._set_point) if steering else self._actuators.front.encoder
+        if self.wheel is not None and not self.motor_on:
+            angle = self.wheel
         self._actuators.command(Command(t, self.throttle, angle, 0.0))
 
     def _steer_data(self, frame: bytes) -> bytes:
@@ -62,7 +65,7 @@ class AutosteerBoard:
         self._watchdog = 0 if self._status & 1 and self.engaged else _WATCHDOG_TICKS + 2
         no_heading, no_roll = 9999, 8888
         words = (int(self._angle * 100), no_heading, no_roll)
-        switches = 0b101 | (not self.engaged) << 1
+        switches = 0b100 | (not self.engaged) << 1 | (not self.work_switch_closed)
         body = b"\x7f\xfd\x08" if self._usb else b"\x7e\xfd\x08"
         body += b"".join(word.to_bytes(2, "little", signed=True) for word in words)
         body += bytes([switches, 40 * self.motor_on])

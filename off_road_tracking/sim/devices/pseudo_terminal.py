@@ -1,4 +1,4 @@
-"""A pseudo-terminal that stands in for a receiver's serial port."""
+"""A pseudo-terminal that stands in for a device's serial port."""
 
 import os
 import tty
@@ -26,6 +26,11 @@ class Terminal:
         """What nobody reads is lost, as on a wire."""
         with suppress(BlockingIOError):
             os.write(self._ours, data)
+
+    def read(self) -> bytes:
+        with suppress(BlockingIOError):
+            return os.read(self._ours, 4096)
+        return b""
 
     def close(self) -> None:
         with suppress(FileNotFoundError):

@@ -7,10 +7,10 @@ import mujoco
 import numpy as np
 from transforms3d.euler import euler2quat, quat2euler
 
-from off_road_tracking.config import Config
 from off_road_tracking.description.urdf import robot_description
 from off_road_tracking.description.wheels import Wheels
 from off_road_tracking.maths import GRAVITY, Array, wrap
+from off_road_tracking.sim.engines import mujoco_trailer
 from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.world.ground import Terrain
 from off_road_tracking.sim.world.plant import STEP, Body
@@ -36,17 +36,25 @@ class MujocoPlant:
     def __init__(self, scenario: Scenario, terrain: Terrain) -> None:
         self.wheels = Wheels(scenario.facts.vehicle)
         self._terrain = terrain
-        self._model = model = _compile(scenario.facts, self.wheels)
+        self._model = model = _compile(scenario, self.wheels)
         self._data = mujoco.MjData(model)
         self._motors = {model.actuator(index).name: index for index in range(model.nu)}
-        self._bodies = [model.body(f"{wheel.name}_wheel").id for wheel in self.wheels.all]
-        self._pairs = [model.pair(wheel.name).id for wheel in self.wheels.all]
-        self._spins = [model.joint(wheel.spin_joint).dofadr[0] for wheel in self.wheels.all]
+        self._trailer = scenario.trailer if scenario.facts.tool.is_towed else None
+        towed = mujoco_trailer.WHEELS if self._trailer else ()
+        names = [*(wheel.name for wheel in self.wheels.all), *towed]
+        self._bodies = [model.body(f"{name}_wheel").id for name in names]
+        self._pairs = [model.pair(name).id for name in names]
+        self._spins = [
+            model.joint(name).dofadr[0] for name in (*(w.spin_joint for w in self.wheels.all), *towed)
+        ]
 
         # A contact's force is its reference acceleration over R, which MuJoCo derives from the inertia.
         softness = (1 - _IMPEDANCE) / _IMPEDANCE * model.body_invweight0[self._bodies, 0]
-        loads = np.array([wheel.load for wheel in self.wheels.all]) * scenario.facts.vehicle.mass * GRAVITY
-        self._at_rest = softness * loads
+        shares = [wheel.load for wheel in self.wheels.all]
+        if self._trailer:
+            shares = mujoco_trailer.wheel_loads(scenario, self.wheels)
+        self._at_rest = softness * np.array(shares) * scenario.facts.vehicle.mass * GRAVITY
+        self._stiffness = np.array([scenario.trailer.stiffness if name in towed else 1.0 for name in names])
         sag = _TYRE_SAG * self.wheels.radius
         model.pair_margin[self._pairs] = sag
         model.pair_solref[self._pairs, 0] = -_IMPEDANCE * self._at_rest / sag
@@ -54,6 +62,10 @@ class MujocoPlant:
             -_IMPEDANCE * self._at_rest * 2 * _TYRE_DAMPING / math.sqrt(GRAVITY * sag)
         )
         self._place(*scenario.start())
+
+    @property
+    def hitch_angle(self) -> float:
+        return self._data.joint(mujoco_trailer.HITCH).qpos.item() if self._trailer else 0.0
 
     def step(self, speed: float, steer_front: float, steer_rear: float) -> None:
         self.step_joints(self.wheels.targets(speed, steer_front, steer_rear))
@@ -64,6 +76,8 @@ class MujocoPlant:
         for joint, target in targets.items():
             data.ctrl[self._motors[joint]] = target
         self._lay_ground()
+        if self._trailer:
+            mujoco_trailer.pull(self._model, data, self._trailer)
         mujoco.mj_step(self._model, data, _SUBSTEPS)
         mujoco.mj_kinematics(self._model, data)
         roll, pitch, heading = quat2euler(data.qpos[3:7])
@@ -107,15 +121,16 @@ class MujocoPlant:
         data.mocap_pos[:], data.mocap_quat[:] = tiles, tilts
         friction, stiffness = np.transpose(grips)
         rolling = np.maximum(np.abs(data.qvel[self._spins]) * self.wheels.radius, _SLOWEST)
-        damping = stiffness * self._at_rest / rolling
+        damping = self._stiffness * stiffness * self._at_rest / rolling
         # What the time step cannot carry goes into the solver's ratio of friction to normal impedance.
         model.opt.impratio = ratio = damping.max() / _SLIP_DAMPING
         model.pair_solreffriction[self._pairs, 1] = -_IMPEDANCE * damping / ratio
         model.pair_friction[self._pairs, :2] = friction[:, None]
 
 
-def _compile(config: Config, wheels: Wheels) -> mujoco.MjModel:
+def _compile(scenario: Scenario, wheels: Wheels) -> mujoco.MjModel:
     """The URDF, with what that format cannot say: a free joint, motors and ground."""
+    config = scenario.facts
     spec = mujoco.MjSpec.from_string(robot_description(config))
     spec.compiler.fusestatic = False
     spec.option.timestep = STEP / _SUBSTEPS
@@ -141,10 +156,12 @@ def _compile(config: Config, wheels: Wheels) -> mujoco.MjModel:
         while tyre.type != mujoco.mjtGeom.mjGEOM_SPHERE:
             tyre = spec.body(f"{wheel.name}_wheel").next_geom(tyre)
         tyre.name = f"{wheel.name}_tyre"
+    towed = mujoco_trailer.attach(spec, scenario, wheels) if config.tool.is_towed else ()
+    for name in (*(wheel.name for wheel in wheels.all), *towed):
         tile = spec.worldbody.add_body(mocap=True).add_geom(
-            name=f"{wheel.name}_tile", type=mujoco.mjtGeom.mjGEOM_PLANE, size=(1.0, 1.0, 1.0)
+            name=f"{name}_tile", type=mujoco.mjtGeom.mjGEOM_PLANE, size=(1.0, 1.0, 1.0)
         )
-        pair = spec.add_pair(name=wheel.name, geomname1=tile.name, geomname2=tyre.name, condim=3)
+        pair = spec.add_pair(name=name, geomname1=tile.name, geomname2=f"{name}_tyre", condim=3)
         pair.solimp[:2] = _IMPEDANCE
     for geom in spec.geoms:
         geom.contype = geom.conaffinity = 0  # only the pairs collide

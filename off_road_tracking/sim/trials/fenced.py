@@ -13,7 +13,6 @@ from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.boundary_files import write_boundary
 from off_road_tracking.field.footprint import Footprint, coordinates
 from off_road_tracking.maths import Array, Places
-from off_road_tracking.models.trailer import tool_pose
 from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.trials.result import Result
 from off_road_tracking.sim.trials.trial import Trial
@@ -47,7 +46,9 @@ def run_fenced(
     config, area = scenario.config, boundary.in_frame(scenario.frame).area
     errors = result.trace.lateral_error[(work > 0) & (result.trace.distance >= result.joined_at)]
     clearance = least_clearance(config, area, x + 1j * y, heading, angle)
-    worked = _worked(config, np.array([tool_pose(config, *row[:4])[0] for row in rows]), work)
+    hitch, point = config.tool.hitch, complex(*config.tool.point)
+    tool = x + 1j * y + np.exp(1j * heading) * (hitch + (point - hitch) * np.exp(1j * angle))
+    worked = _worked(config, tool, work)
     return Fenced(result, clearance, worked, np.abs(errors))
 
 

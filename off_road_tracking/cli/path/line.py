@@ -1,0 +1,48 @@
+"""`path line`: a reference line for passes, from a point and a bearing or from a boundary."""
+
+import argparse
+import math
+
+import numpy as np
+
+from off_road_tracking.config import Config
+from off_road_tracking.errors import PathError
+from off_road_tracking.field.boundary import polygons_of
+from off_road_tracking.field.boundary_files import read_as_stated
+from off_road_tracking.field.planning import laps
+from off_road_tracking.field.planning.machine import Machine
+from off_road_tracking.formats.points import Points, origin
+from off_road_tracking.formats.reading import about_file
+from off_road_tracking.path import Path
+from off_road_tracking.path.path import stated_frame
+
+_LENGTH = 100.0  # m, of a straight one; its passes have no end
+
+
+def reference_line(args: argparse.Namespace, config: Config) -> Path:
+    if args.boundary:
+        return _outer_lap(args.boundary, config)
+    latitude, longitude, bearing = args.at
+    if not abs(bearing) <= 360:
+        raise PathError(f"--at: {bearing:g} is not a bearing in degrees")
+    with about_file("--at"):
+        frame = origin(latitude, longitude)
+    east, north = (_LENGTH * way(math.radians(bearing)) for way in (math.sin, math.cos))
+    return Path(Points.local([0.0, east], [0.0, north], frame=frame).in_frame(stated_frame(config)))
+
+
+def _outer_lap(file: str, config: Config) -> Path:
+    """The planner's own, which keeps body and tool inside at the corners too."""
+    if not config.worked_width:
+        raise PathError("give the tool's width, as the setting tool.width")
+    boundary = read_as_stated(file, config).in_frame(stated_frame(config))
+    with about_file(file):
+        area = polygons_of(boundary.work_area)[0].simplify(0.02)
+        machine = Machine(config, area, config.worked_width)
+        region = laps.outer_lap(machine, area, lambda share: None)
+        if region.is_empty:
+            raise PathError("the field is too narrow for a lap with this vehicle and tool")
+    ring = laps.mended(machine, laps.ring_lines(region, machine.step)[0])
+    lead = math.ceil(machine.transition / machine.step)
+    places = ring.round_from(-lead, len(ring) + 2 * lead + 1).averaged(machine.transition).places[lead:-lead]
+    return Path(Points.local(np.real(places), np.imag(places), frame=boundary.frame), machine.radius)

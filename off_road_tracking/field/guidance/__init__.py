@@ -1,0 +1,1 @@
+"""Guidance by passes, which are the parallels of one line. See docs/passes.md."""

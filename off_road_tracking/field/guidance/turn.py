@@ -1,0 +1,68 @@
+"""A turn from one pass onto another, laid out when it is asked for."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from off_road_tracking.config import Config
+from off_road_tracking.errors import PathError
+from off_road_tracking.field.guidance.reference import Pass, sampled
+from off_road_tracking.field.planning import turns
+from off_road_tracking.field.planning.machine import Machine
+from off_road_tracking.models.tool import reach_along
+from off_road_tracking.path.arcs import Place
+from off_road_tracking.path.curve import Curve
+
+_PREVIEW = 100.0  # m of the new pass, beyond where the turn is over
+_ALWAYS = 1e6  # m
+
+
+class Turn(NamedTuple):
+    side: int
+    curve: Curve  # along the old pass, through the turn and along the new one
+    begins: float  # the `s` from which it can no longer be taken back
+    over: float  # and from which the new pass alone will do
+
+
+def laid_out(
+    config: Config,
+    machine: Machine,
+    side: int,
+    old: Pass,
+    new: Callable[[complex], Pass | None],
+    starts: Iterable[float],
+    nudge: complex,
+) -> Turn:
+    """At the first of `starts`, along the old pass, from which it fits."""
+    for start in starts:
+        leave = _place(old.curve, start, nudge)
+        if (onto := new(leave.position - nudge)) is None:
+            raise PathError("there is no pass on that side")
+        end = onto.curve.project((leave.position - nudge).real, (leave.position - nudge).imag, onto.near).s
+        if line := turns.as_driven(machine, leave, _place(onto.curve, end, nudge)):
+            break
+    else:
+        raise PathError("there is no room for that turn inside the boundary")
+    behind = reach_along(config) + 2 * config.vehicle.wheelbase + 2.0
+    before = sampled(old.curve, old.near - behind, start).places
+    after = sampled(onto.curve, end, end + behind + _PREVIEW).places
+    places = np.concatenate([before, line.places[1:-1] - nudge, after])
+    curve = Curve.through(places.real.astype(float), places.imag.astype(float), start=old.near - behind)
+    end = curve.s.item(-len(after))
+    # A mounted tool is up before the axle leaves the line, and until that is back on it.
+    work = np.array([-_ALWAYS, start + min(machine.lead, 0.0), end + max(machine.lead, 0.0), _ALWAYS])
+    return Turn(side, replace(curve, work=work), start, end + behind)
+
+
+def top_speed(config: Config, machine: Machine) -> float:
+    """At which the steering still keeps up with the turn."""
+    steerable = 1.25 * config.actuator.max_rate * machine.transition / config.vehicle.max_steer_front
+    return min(steerable, math.sqrt(config.speed.max_lateral_accel * machine.radius))
+
+
+def _place(curve: Curve, s: float, nudge: complex) -> Place:
+    x, y, heading, _ = curve.at(s)
+    return Place(complex(x, y) + nudge, heading)
