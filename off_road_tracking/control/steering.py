@@ -35,6 +35,7 @@ LAWS: dict[str, Callable[[], Law]] = {
 }
 _LATE = 0.05  # s
 _ROLLING = 0.3  # m/s; slower, the tyres resist the servo
+_SETTLING, _CALM = 0.5, 0.25  # s, for which the steering must move slower than so many rad/s
 _REVERSAL = 0.002  # rad; a reversal of twice this takes the linkage across its play
 
 
@@ -54,7 +55,7 @@ class SteeringControl:
         self._law: Law | None = None
         self._law_key: tuple[str, int] | None = None
         self._fallback_law = PredictiveLaw()
-        self._changed = -math.inf
+        self._changed = self._unsettled = -math.inf
         self._rates = (0.0, 0.0)
         self._last_cycle: Cycle | None = None
 
@@ -94,8 +95,13 @@ class SteeringControl:
             self.identifier.command(command.t, self._dead_bands[0].passed(command.steer_front))
         else:
             self.identifier.pause()
+        # A driver hands over a wheel that is turning, which would be learnt as a dead band.
+        handing_over = 0 <= command.t - self._unsettled < _SETTLING and max(self._rates) > _CALM
+        if handing_over or not (driving or self._config.actuator.sets_speed):
+            self._unsettled = command.t
+        settled = not 0 <= command.t - self._unsettled < _SETTLING
         for band, angle in zip(self._dead_bands, (command.steer_front, command.steer_rear), strict=True):
-            if driving and abs(command.speed) > _ROLLING:
+            if driving and settled and abs(command.speed) > _ROLLING:
                 band.command(command.t, angle)
             else:
                 band.pause()

@@ -23,7 +23,7 @@ _STALL, _ROLLING = 0.12, 0.2  # rad more that a motor may fall short, below so m
 _STEERING = ("steer_front", "steer_rear")
 _FEEDBACK = ("speed", *_STEERING)
 _FASTEST_ACROSS = 2.0  # m/s, from which the swerve onto a pass would be violent
-_ACROSS = Reason("across_pass", "it is crossing the pass too fast to join it")
+_ACROSS = Reason("across_pass", "it is crossing the pass, or turning away from it, too fast to join it")
 _NO_HEADING = Reason("no_heading", f"no heading after creeping {_ALIGNING_DISTANCE:.0f} m: is the drive on?")
 
 
@@ -142,8 +142,10 @@ class Supervisor:
             return Reason(
                 "wrong_way", f"pointing the wrong way: the heading is {math.degrees(angle):.0f}° off the path"
             )
-        if match.on_pass and not driving and abs(pose.speed) * math.sin(angle) > _FASTEST_ACROSS:
-            return _ACROSS
+        if match.on_pass:  # a driver engages in the middle of a turn
+            angle = _coming_angle(pose, match)
+            if not driving and abs(pose.speed) * math.sin(angle) > _FASTEST_ACROSS:
+                return _ACROSS
         self._joined |= error < 0.3 and angle < min(0.3, config.safety.max_heading_error)
         self._held |= driving and error < _HELD and angle < _HELD
         if not (driving and self._held):
@@ -155,7 +157,7 @@ class Supervisor:
         """A pass is joined from half a width away, at any angle. What has been gained may not be lost."""
         if not (driving and pose.heading_known):
             return config.guidance.width / 2
-        radius, angle = 1 / vehicle_model(config.vehicle).max_curvature(), abs(match.heading_error)
+        radius, angle = 1 / vehicle_model(config.vehicle).max_curvature(), _coming_angle(pose, match)
         swing = radius * (1 - math.cos(angle)) + _TURNING_IN * abs(pose.speed) * math.sin(angle)
         self._nearest = min(self._nearest, error + swing)
         return self._nearest
@@ -212,6 +214,13 @@ class AxleWatch:
 @lru_cache(maxsize=4)
 def _quickened(servo: Servo) -> Servo:
     return Servo(servo.delay / _QUICKEST, servo.settling_time / _QUICKEST, servo.max_rate * _QUICKEST)
+
+
+def _coming_angle(pose: Pose, match: Match) -> float:
+    """The size of the heading error, now or by the time that the steering has ended the present turn."""
+    turning = pose.yaw_rate - match.curvature * pose.speed
+    coming = abs(match.heading_error + _TURNING_IN * turning)
+    return min(max(abs(match.heading_error), coming), math.pi / 2)
 
 
 def is_finite(situation: Situation) -> bool:

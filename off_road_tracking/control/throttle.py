@@ -6,12 +6,16 @@ import numpy as np
 
 from off_road_tracking.config import Config
 from off_road_tracking.control.following import Following
+from off_road_tracking.control.laws.base import SPEED_STEP
 from off_road_tracking.control.speed import SpeedPlan
-from off_road_tracking.maths import Array, clip
+from off_road_tracking.maths import Array, clip, soft_dead_zone
 from off_road_tracking.messages import Match, Pose
 
 ARRIVED = 0.15  # m from the path's end
 _CLOSING_TIME = 1.0  # s, allowed for that last stretch
+_TREND_TIME, _SLIGHT_GAIN = 0.6, 0.2  # s; and m/s², under which a trend is noise
+_GAINING = 3.0  # s, over which a driver's acceleration is taken to fade
+_GAINED = -_GAINING * np.expm1(-SPEED_STEP * np.arange(41) / _GAINING)
 
 
 class Throttle:
@@ -21,10 +25,12 @@ class Throttle:
         self.command = speed
         self.wanted = 0.0  # unsigned, before the limits on acceleration
         self._lagged, self._closing = speed, 0.0
+        self._usual = abs(speed)  # of late
         self._following = Following()
 
     def drive(self, config: Config, dt: float, pose: Pose, match: Match, plan: SpeedPlan, cap: float) -> None:
         speed = max(pose.speed * match.direction, 0.0)
+        self._usual += (speed - self._usual) * min(dt / _TREND_TIME, 1.0)
         self.wanted = plan.target(0.0, speed, _room(match))
         if match.leader is None:
             # On soft soil the wheels may turn at a crawl and move nothing, which digs the vehicle in.
@@ -46,7 +52,9 @@ class Throttle:
     def forecast(self, config: Config, pose: Pose, match: Match, plan: SpeedPlan, cap: float) -> Array:
         speed = max(pose.speed * match.direction, 0.0)
         if not config.actuator.sets_speed:
-            return np.full(41, match.direction * speed)
+            # A plan for the present speed would steer too hard for a driver who is pulling away.
+            gaining = soft_dead_zone(max(speed - self._usual, 0.0) / _TREND_TIME, _SLIGHT_GAIN)
+            return match.direction * (speed + gaining * _GAINED)
         cap = min(cap, self.wanted) if match.leader else cap
         return match.direction * plan.forecast(speed, abs(self.command), _room(match), cap)
 

@@ -227,7 +227,9 @@ ADVICE = {
         "Drive nearer to the line, or choose one that is driven forward throughout.",
     ),
     "pass_unbounded": Entry("The stack sets the speed, and a pass has no end", "Give the job a boundary."),
-    "across_pass": Entry("It crosses the pass at over 2 m/s", "Turn along the pass, or slow down."),
+    "across_pass": Entry(
+        "It crosses the pass at over 2 m/s, or is about to", "Turn along the pass, or slow down."
+    ),
     "headland_ahead": Entry("Warning: the pass is about to reach the headland", "Turn, or ask for a turn."),
     "jack_knife": Entry(
         "The implement would swing beyond tool.max_hitch_angle",

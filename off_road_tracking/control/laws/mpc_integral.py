@@ -6,6 +6,7 @@ from off_road_tracking.maths import limit
 
 _WINDOW, _WINDOW_PHASE = 2.0, 8.0  # s, and more over the bandwidth
 _GAIN = 1.5  # over the window
+_SHRUNK = 0.9  # of its peak in the window; an error that rose first may still be above where it began
 _FARTHEST = 1.0  # m
 
 
@@ -37,7 +38,8 @@ class SteadyError:
             lasting = limit(error, abs(self.shift))
         elif errors[0][0] <= since:
             lasting = min((each for _, each in errors), key=abs)
-            lasting *= abs(lasting) < abs(error)
+            peak = max(abs(each) for _, each in errors)
+            lasting *= max(abs(lasting), _SHRUNK * peak) < abs(error)
         else:
             return
         self.shift = limit(self.shift - share * lasting, _FARTHEST)

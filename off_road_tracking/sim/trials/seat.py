@@ -16,9 +16,10 @@ from off_road_tracking.path.path import turn_radius
 from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.trials.trial import Trial
 
-_LOOK_AHEAD = 1.2  # wheelbases
+_LOOK_AHEAD = 1.0  # s, beyond a wheelbase
+_TURNING_SPEED, _ACCELERATION = 2.0, 1.0  # m/s and m/s²
 _PATIENCE = 300.0  # s for each run
-_JOINED = 0.05  # m
+_JOINED, _STAYING = 0.05, 20  # m, within which it stays for so many readings: a second's
 
 
 class Controls(NamedTuple):
@@ -47,9 +48,10 @@ class Worked(NamedTuple):
 
     @property
     def mean(self) -> float:
-        """From where it first came within 5 cm."""
+        """From where it has joined the pass."""
         errors = np.abs(self.errors)
-        return float(errors[int((errors < _JOINED).argmax()) :].mean())
+        staying = np.lib.stride_tricks.sliding_window_view(errors < _JOINED, _STAYING).all(axis=1)
+        return float(errors[int(staying.argmax()) :].mean())
 
 
 class SeatDriver:
@@ -63,12 +65,14 @@ class SeatDriver:
         self.worked: list[Worked] = []
         self.done = self.halted = False
         self._truth: Truth
-        self._is_steered = False
+        self._is_steered, self._throttle = False, (0.0, 0.0)
         self._script = self._drive(runs)
 
     def controls(self, truth: Truth, is_steered: bool) -> Controls:
         self._truth, self._is_steered = truth, is_steered
-        return next(self._script)
+        controls, (t, speed) = next(self._script), self._throttle
+        self._throttle = (truth.t, min(controls.speed, speed + _ACCELERATION * (truth.t - t)))
+        return controls._replace(speed=self._throttle[1])
 
     def _drive(self, runs: Sequence[Run]) -> Iterator[Controls]:
         for count, run in enumerate(runs):
@@ -113,14 +117,14 @@ class SeatDriver:
             for run in (wheelbase, self._run_in + 2 * wheelbase)
         ]
         way = arcs.trace(start, [*min(ways, key=arcs.length), Piece(0.0, 6 * wheelbase)]) @ (1, 1j)
-        step, at = abs(way[1] - way[0]), 0
+        step, at, speed = abs(way[1] - way[0]), 0, min(config.speed.cruise, _TURNING_SPEED)
         while (len(way) - at) * step > 4 * wheelbase:
             place = complex(self._truth.x, self._truth.y)
             at += int(np.abs(way[at : at + 30] - place).argmin())
-            sight = way[at + round(_LOOK_AHEAD * wheelbase / step)] - place
+            sight = way[at + round((wheelbase + _LOOK_AHEAD * speed) / step)] - place
             bend = 2 * math.sin(wrap(cmath.phase(sight) - self._truth.heading)) / abs(sight)
             steering = limit(math.atan(wheelbase * bend), config.vehicle.max_steer_front)
-            yield Controls(config.speed.cruise, steering, False, False)
+            yield Controls(speed, steering, False, False)
 
 
 def run_seated(
