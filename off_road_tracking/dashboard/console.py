@@ -35,7 +35,7 @@ Order = Mapping[str, Any]  # `name`, the `page` that gave it, the frame it had `
 _ORDER_PERIOD = 0.1  # s; every node works on each change of a setting, so no flood may reach them
 _LOADING = 60.0  # s
 _SAMPLE = "Sample field.geojson"
-_HALTS = {"stop": topics.DISENGAGE, "pause": topics.PAUSE}
+_HALTS = {"stop": topics.DISENGAGE, "release": topics.DISENGAGE, "pause": topics.PAUSE}
 
 
 class Console:
@@ -149,8 +149,8 @@ class Console:
         """Returns at once. The future holds what to tell the operator, or an `InputError`."""
         name = order["name"]
         if name in _HALTS:
-            halt = self._driving.halt(_HALTS[name])
-            if self._simulated:
+            halt = self._driving.halt(_HALTS[name], is_stop=name == "stop")
+            if self._simulated and name != "release":
                 self._graph.drive_by_hand(0.0, 0.0)
             return halt
         if name in self._driving_orders:

@@ -28,10 +28,10 @@ class Driving:
         self._operator = ""  # the page that engaged
         self._engaged = -math.inf
 
-    def halt(self, service: str) -> "Future[str]":
+    def halt(self, service: str, is_stop: bool) -> "Future[str]":
         """Pauses or disengages. It waits for nothing, so no other order can delay it."""
         self._halted = (time.monotonic(), service)
-        self.stopped |= service == topics.DISENGAGE
+        self.stopped |= is_stop
         return self._graph.trigger(service)
 
     def engage(self, page: str, seen: float) -> str:

@@ -28,7 +28,7 @@ async def outcome(console: Console, order: Order) -> dict[str, Any]:
     """Gives the order, and waits for what to tell the operator."""
     call = asyncio.wrap_future(console.give(order))
     try:
-        halts = order["name"] in ("stop", "pause")
+        halts = order["name"] in ("stop", "pause", "release")
         done, text = True, await asyncio.wait_for(asyncio.shield(call), _STOP_TIME if halts else None)
     except asyncio.TimeoutError:
         done, text = False, _UNCONFIRMED

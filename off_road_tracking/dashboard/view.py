@@ -64,6 +64,7 @@ def view(config: Config, readings: Readings, stopped: bool = False) -> dict[str,
         "reason_code": status.reason_code,
         "advice": advice(status),
         "stop_reason": status.stop_reason,
+        "stop_reason_code": status.stop_reason_code,
         "notice": next(
             (
                 text

@@ -61,7 +61,8 @@ class Recording:
         steered = status.state in DRIVING_STATES or (braking and status.state in ("paused", "stopped"))
         self.under_way = steered or self._down
         stop = None
-        if was_driving and status.state in _ENDINGS and status.x is not None and status.y is not None:
+        released = status.state == "idle" and status.pass_number is not None  # as at the end of every pass
+        if was_driving and not released and status.state in _ENDINGS and status.x is not None and status.y is not None:
             reason = status.stop_reason or (status.reason if status.state == "paused" else "")
             stop = Stop(time, *frame.to_geodetic(status.x, status.y), _ENDINGS[status.state], reason)
         sample = _sample(config, status, time, path if steered or was_driving else 0)

@@ -114,7 +114,10 @@ def towing_heading(config: Config, heading: Array, step: float) -> Array:
     The hitch moves at atan(d·κ) to the implement, and the axle's course is that of the hitch, lagged by h.
     """
     tool = config.tool
-    return _lagged(heading + np.arctan(tool.drawbar * np.gradient(heading, step)), tool.hitch, step)
+    swing = np.arctan(tool.drawbar * np.gradient(heading, step))
+    hitch = heading + swing
+    # The hitch goes 1 / cos(swing) as far as the implement.
+    return np.asarray(hitch + (_lagged(hitch, tool.hitch, step) - hitch) * np.cos(swing))
 
 
 def _ahead_of_implement(

@@ -24,7 +24,8 @@ from off_road_tracking.models.states import Kind, State
 from off_road_tracking.models.trailer import USUAL_COMPLIANCE
 
 _HITCH_ANGLE = State("hitch_angle", Kind.MOTION, 0.1, 0.003, (-1.5, 1.5))
-_DRAFT = State("draft", Kind.DRAFT, 0.08, 0.006, (-0.02, 0.6), cap=0.08, first=0.05)
+# It changes within metres: the implement is lifted, and its weight pulls uphill and pushes downhill.
+_DRAFT = State("draft", Kind.DRAFT, 0.1, 0.04, (-0.2, 0.6), cap=0.15, first=0.05)
 _FIRST_PARAMETER = [state.name for state in Bicycle.STATES].index("stiffness")
 _HALF_DRAFT = 0.3  # m/s, at which the soil pulls with half of it
 

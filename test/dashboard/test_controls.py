@@ -35,6 +35,7 @@ JOB = {
         "obstacles": 0,
         "detour": None,
         "has_shed": False,
+        "passes": False,
         "share_done": 0.5,
         "gaps": 0,
         "gap_length": 0,

@@ -17,7 +17,8 @@ MOST_MEAN, MOST_OVERSHOOT = 0.03, 0.10  # m
 ORDER = (0, 3, 1, 4, -1, 2, -2, 5)
 
 _LENGTH = 40.0  # m of work
-_WIDEST_MISS, _STEEPEST = 0.4, math.radians(15)  # of a width; at which a turn by hand ends
+_MISSES, _STEEPEST = (0.1, 0.45), math.radians(15)  # of a width; at which a turn by hand ends
+_CROSSING = 5.0  # m, within which it would not reach the pass unsteered
 # The settings, and the ground.
 _CASES: dict[str, tuple[dict[str, object], Ground]] = {
     "3 m at 8 km/h": ({"guidance.width": 3.0}, Ground()),
@@ -32,11 +33,13 @@ _CASES: dict[str, tuple[dict[str, object], Ground]] = {
 
 
 def drawn_runs(seed: int, width: float, count: int = len(ORDER)) -> list[Run]:
-    draw = random.Random(f"driver {seed}").uniform
-    return [
-        Run(number, width * draw(-_WIDEST_MISS, _WIDEST_MISS), draw(-_STEEPEST, _STEEPEST))
-        for number in ORDER[:count]
-    ]
+    """None is engaged while about to cross its pass, which no servo could then prevent."""
+    draw, runs = random.Random(f"driver {seed}"), []
+    for number in ORDER[:count]:
+        side, miss = draw.choice((1, -1)), width * draw.uniform(*_MISSES)
+        away = draw.uniform(-min(_STEEPEST, miss / _CROSSING), _STEEPEST)
+        runs.append(Run(number, side * miss, side * away))
+    return runs
 
 
 def seated(case: tuple[Scenario, int]) -> list[Worked]:

@@ -9,6 +9,11 @@ const LIGHTS = [2, 4, 7, 10, 15, 25, 40]; // cm at which each comes on
 const BANNER_SIZES = [1, 0.9, 0.8, 0.7];
 const TONES = { tracking: "good", aligning: "good", degraded: "wary", paused: "wary", stopped: "bad" };
 
+const BRIEF_ALARM = 2500; // ms
+
+// Someone in the seat takes the wheel at the end of every pass.
+const isSeated = (frame) => !!frame?.passes && frame.cruise === null;
+
 let last = null, wasLost = false, holding = null, fitted = "";
 
 function showBanner(tone, title, reason, advice) {
@@ -50,6 +55,9 @@ function sound(frame) {
   if (frame.alarm && !last?.alarm) alarm("Take the wheel");
   else if (last?.driving && frame.fault) alarm(frame.cruise === null ? "Take the wheel" : frame.title);
   else if (frame.driving && !last?.driving) alarm("");
+  if (isSeated(frame) && frame.stop_reason_code === "actuator_device" && last?.stop_reason_code !== "actuator_device") {
+    setTimeout(() => last.stop_reason_code === "actuator_device" && endAlarm("Take the wheel"), BRIEF_ALARM);
+  }
   const kind = (prompt) => prompt?.replace(/\d/g, "");
   if (frame.prompt && kind(frame.prompt) !== kind(last?.prompt)) chime();
   if (frame.state === "degraded" && last?.state !== "degraded") chime();
@@ -87,7 +95,7 @@ function onTouch(id, act) {
 
 for (const side of ["lights-left", "lights-right"]) $(side).append(...LIGHTS.map(() => element("i")));
 onTouch("stop", stop);
-onTouch("pause", () => order("pause"));
+onTouch("pause", () => order(isSeated(last) ? "release" : "pause"));
 addEventListener("keydown", (event) => event.key === "Escape" && !event.repeat && $("stop").click());
 
 const engage = $("engage");
@@ -126,6 +134,7 @@ on("frame", (frame) => {
   show("sideslip", number(frame.beta_rear, 1, "°", DEGREES));
   show("cruise", number(frame.cruise, 1, "\nkm/h", KMH));
   $("speed-row").hidden = frame.cruise === null;
+  show("pause", isSeated(frame) ? "Release" : "Pause");
   allowEngage(frame.ready && !frame.driving);
   sound(frame);
   [last, wasLost] = [frame, false];

@@ -57,7 +57,7 @@ function send(name, details) {
 export const orderQuietly = (name, details) => lost || send(name, details);
 
 export function order(name, details = {}) {
-  if ((lost && name !== "pause") || !send(name, details)) refuse(name, "there is no link to the robot");
+  if ((lost && !["pause", "release"].includes(name)) || !send(name, details)) refuse(name, "there is no link to the robot");
 }
 
 /** By both ways at once, even while the link seems lost. */

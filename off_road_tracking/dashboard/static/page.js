@@ -17,7 +17,7 @@ import "./setup.js";
 const READING = 60; // ms that an answer stays for each letter, beyond the first seconds
 // Orders after which the path is to be checked on the map.
 const NEW_PATH = ["choose", "rows/make", "field/plan", "calibration/start", "job/use", "job/again", "job/fill_gaps", "job/shed", "job/back", "job/add_obstacle"];
-const SHOWN_BY_THE_STATE = ["stop", "pause"];
+const SHOWN_BY_THE_STATE = ["stop", "pause", "release"];
 
 let fading;
 

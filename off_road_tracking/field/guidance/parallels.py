@@ -13,7 +13,7 @@ from off_road_tracking.path.curve import Curve
 
 _CLOSER = 0.001  # m nearer to the line than it should be, at which a point is past a fold
 _BLEND = 0.5  # radii on either side of a corner, over which its curvature builds up
-_SAME_CORNER = 3.0  # radii between the ends of two stretches that meet
+_SAME_CORNER = 3.0  # radii between the ends of two stretches that meet, besides the spacing of their poses
 _STEP = 0.25  # m, round a corner
 
 
@@ -64,23 +64,27 @@ def parallels(line: Parallel, tree: KDTree, offset: float, radius: float) -> lis
     order = np.roll(np.arange(len(kept)), -int(kept.argmin()) * line.closed)
     spans = [order[first:past] for first, past in runs(kept[order])]
     trimmed = [(span, _trimmed(shifted.part(span), radius)) for span in spans]
-    stretches = [(centres[span[[0, -1]]], poses) for span, poses in trimmed if len(poses.places) > 1]
-    following = _following([ends for ends, _ in stretches], line.closed, radius)
-    return [_bridged([stretches[i][1] for i in chain], closed) for chain, closed in _chains(following)]
+    stretches = [(centres[span[[0, -1]]], poses) for span, poses in trimmed if len(poses.places)]
+    following = _following(
+        [ends for ends, _ in stretches], line.closed, _SAME_CORNER * radius + abs(beyond) / radius
+    )
+    found = (_bridged([stretches[i][1] for i in chain], closed) for chain, closed in _chains(following))
+    return [each for each in found if each.poses.along()[-1] > math.pi * radius]
 
 
 def _trimmed(poses: Poses, radius: float) -> Poses:
     along = poses.along()
-    blend = min(_BLEND * radius, along[-1] / 3) if along[-1] > _BLEND * radius else math.inf
-    return poses.part((along >= blend) & (along <= along[-1] - blend))
+    kept = np.minimum(along, along[-1] - along) >= min(_BLEND * radius, along[-1] / 3)
+    kept[np.abs(along - along[-1] / 2).argmin()] = True
+    return poses.part(kept & (along[-1] > _BLEND * radius))
 
 
-def _following(ends: list[Places], closed: bool, radius: float) -> list[int | None]:
+def _following(ends: list[Places], closed: bool, within: float) -> list[int | None]:
     """For each stretch, the one that begins at the corner where it ends."""
     starts, following = np.array([start for start, _ in ends]), list[int | None]()
     for index, (_, end) in enumerate(ends):
         later = np.roll(np.arange(len(ends)), -index - 1)[: len(ends) if closed else len(ends) - index - 1]
-        near = later[np.abs(starts[later] - end) < _SAME_CORNER * radius]
+        near = later[np.abs(starts[later] - end) < within]
         following.append(near.item(0) if len(near) else None)
     return following
 
