@@ -62,7 +62,13 @@ class Recording:
         self.under_way = steered or self._down
         stop = None
         released = status.state == "idle" and status.pass_number is not None  # as at the end of every pass
-        if was_driving and not released and status.state in _ENDINGS and status.x is not None and status.y is not None:
+        if (
+            was_driving
+            and not released
+            and status.state in _ENDINGS
+            and status.x is not None
+            and status.y is not None
+        ):
             reason = status.stop_reason or (status.reason if status.state == "paused" else "")
             stop = Stop(time, *frame.to_geodetic(status.x, status.y), _ENDINGS[status.state], reason)
         sample = _sample(config, status, time, path if steered or was_driving else 0)
@@ -89,7 +95,8 @@ class Recording:
         moved = (complex(status.x or 0.0, status.y or 0.0) - first.place) / nose + config.gnss.antenna[0]
         if not 0 < moved.real < _LONGEST_ALIGNMENT:
             return []
-        return [sample._replace(place=sample.place - moved.real * nose, time=first.time, path=0)]
+        # That place is not known as well as the others, so the work starts a little before it.
+        return [sample._replace(place=sample.place - (moved.real + _UNMOVED) * nose, time=first.time, path=0)]
 
     def _corners(self, config: Config, sample: _Sample | None, was_down: bool) -> list[tuple[_Sample, int]]:
         """The samples that become rows now, each with the kind of the way to it."""

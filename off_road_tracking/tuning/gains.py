@@ -69,7 +69,7 @@ def twin_of(config: Config, identified: Identified, signals: Signals, path: Path
     damping = identified.estimates.get("damping")
     twin = Scenario(
         "twin",
-        facts=facts.updated(AWAY_FROM_THE_FIELD),
+        facts=facts.updated({**AWAY_FROM_THE_FIELD, "guidance.width": 0.0}),
         course=_s_bends(facts),
         ground=Ground(stiffness=clip(rear / weight, 1.0, 40.0)),
         build=Build(

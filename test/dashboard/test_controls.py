@@ -137,11 +137,12 @@ def test_the_alarm_asks_to_pass_the_silent_switch_and_the_page_says_while_it_is_
         user.page.wait_for_function("() => window.pitch === 1000")
 
 
-def test_all_can_be_read_on_small_screens_and_the_stop_stays_in_reach(browser, tmp_path):
+@pytest.mark.parametrize("settings", [{}, {"guidance.width": 3.0}], ids=["path", "passes"])
+def test_all_can_be_read_on_small_screens_and_the_stop_stays_in_reach(browser, tmp_path, settings):
     stopped = replace(HERE, state="stopped", reason=LONG, reason_code="steering_disagrees", ready=False)
     reports = dict.fromkeys(("gnss", "job"), Report(0, "", {"quality": "RTK fixed"}))
     readings = Readings(stopped, FIELD, job=JOB, reports=reports)
-    with opened(browser, tmp_path, readings=readings) as (rig, user):
+    with opened(browser, tmp_path, settings, readings=readings) as (rig, user):
         page = user.page
         user.open("drive")
         page.wait_for_selector("#mute", state="hidden")
@@ -248,3 +249,15 @@ def test_only_a_simulated_vehicle_is_driven_by_hand_and_only_while_it_is_held(br
         user.page.keyboard.press("Escape")
         until(lambda: "disengage" in rig.graph.asked and rig.graph.asked[-1] == (0, 0))
         assert rig.console.folder.names() == ["Sample field.geojson"]
+
+
+def test_the_headland_is_counted_down_and_the_boards_release_rings_only_briefly(browser, tmp_path):
+    settings = {"guidance.width": 3.0, "actuator.driver": "agopengps"}
+    near = replace(HERE, state="tracking", pass_number=-2, headland_distance=14.0)
+    with opened(browser, tmp_path, settings, Readings(near, FIELD)) as (rig, user):
+        user.sees("#prompt", "Headland in 14 m")
+        user.sees("#path-name", "Pass 2 right")
+        released = replace(HERE, state="stopped", stop_reason="switch", stop_reason_code="actuator_device")
+        rig.graph.readings = Readings(released, FIELD, alarm=True)
+        user.page.wait_for_function("() => document.getElementById('title').textContent === 'Stopped'")
+        user.page.wait_for_selector("#alarm", state="hidden")

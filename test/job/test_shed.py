@@ -104,3 +104,25 @@ def test_a_job_with_no_track_has_no_shed(tmp_path):
     robot.make("Top", row_file(tmp_path), field_file(tmp_path))
     with pytest.raises(InputError, match="no track to a shed"):
         robot.order("shed")
+
+
+def test_a_towed_sprayer_is_taken_to_the_shed_and_back_to_where_it_stopped(tmp_path, monkeypatch):
+    machine = {"tool.width": 1.2, "tool.hitch": -0.3, "tool.drawbar": 1.5, "speed.cruise": 2.0}
+    monkeypatch.setattr(farm, "MACHINE", machine)
+    field, yard = shapely.box(-14, -9, 28, 22), shapely.box(-42, -18, -22, 6)
+    assert (
+        farm.compose(tmp_path, field=(field,), yard=yard) == 0 and farm.plan_rows(tmp_path, "--rows=1,5") == 0
+    )
+    files = {"path.file": str(tmp_path / "vines.csv"), "field.boundary": str(tmp_path / "farm.geojson")}
+    robot = Robot(tmp_path, {**machine, **files}, x=farm.SHED[0] + 1.8, y=farm.SHED[1])
+    robot.tracker.engage()
+    robot.run(60, lambda status: status.work and status.x > 6)
+    robot.halt()
+    for order in ("shed", "back"):
+        robot.order(order)
+        robot.drive()
+        robot.run(1)
+    assert robot.order("show")["detour"] is None and robot.tracker.engage()
+    robot.run(60, lambda status: status.x > 18)
+    shown = robot.order("show")
+    assert (shown["gaps"], shown["area_done"]) == (0, pytest.approx(14 * 1.2, abs=0.5))

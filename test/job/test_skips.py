@@ -49,7 +49,7 @@ def test_narrow_bare_ground_between_worked_ground_is_a_gap(passes, areas):
 
 def test_the_metre_before_the_heading_is_known_is_recorded():
     assert Ground(FIELD).extend(by_hand((0, 0, 10), aligned_after=1.5)).shape().area == pytest.approx(
-        30, abs=0.1
+        30.6, abs=0.1
     )
 
 

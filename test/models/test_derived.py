@@ -15,14 +15,16 @@ from support.differences import assert_close, assert_transition_is_exact, differ
 from off_road_tracking import Config
 from off_road_tracking.bench.parts.equipment import PRESETS
 from off_road_tracking.models import body
-from off_road_tracking.models.catalogue import vehicle_model
+from off_road_tracking.models.catalogue import dynamic_model, vehicle_model
 
 SPEEDS = (0.0, 1e-4, 0.02, 0.25, 0.6, 2.0, 8.0, -0.05, -3.0)
 _SLIDING = 0.6  # rad of slip, far beyond the grip
 
 
-@pytest.fixture(params=PRESETS)
+@pytest.fixture(params=[*PRESETS, "towing"])
 def model(request):
+    if request.param == "towing":
+        return dynamic_model(Config.load("tractor", {"tool.hitch": -0.9, "tool.drawbar": 4.6}))
     return vehicle_model(Config.load(request.param).vehicle)
 
 

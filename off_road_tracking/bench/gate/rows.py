@@ -144,6 +144,7 @@ def _field() -> Rows:
     return {
         "tractor": scenario_on_path(config, plan.path).telling({"field.boundary": str(file)}),
         "tool_on_slope": load_scenario("tractor_slope").telling({"tool.position": (-2.2, 0.0)}),
+        **{name: load_scenario(name) for name in ("towed", "towed_slope")},
     }
 
 

@@ -61,8 +61,10 @@ class Trial:
         if not self._engaged:
             return self.t > _ENGAGE_UNTIL
         at_rest = abs(self.truth.speed) < _AT_REST
-        return (at_rest and (self.tracker.status.state not in DRIVING_STATES or self._caught_up)) or (
-            self._stalled
+        return (
+            self._past_the_line
+            or (at_rest and (self.tracker.status.state not in DRIVING_STATES or self._caught_up))
+            or (self._stalled)
         )
 
     def run(self, duration: float = math.inf) -> Result:
@@ -106,7 +108,7 @@ class Trial:
         status = self.tracker.status
         state, reason = status.state, status.stop_reason or status.reason
         code = status.stop_reason_code or status.reason_code
-        if state in DRIVING_STATES and self._caught_up:
+        if state in DRIVING_STATES and (self._caught_up or self._past_the_line):
             state = "finished"
         elif state in DRIVING_STATES and self._stalled:
             state, reason = "stopped", f"the simulation was ended after {_STALL_TIME:g} s without progress"
@@ -130,6 +132,14 @@ class Trial:
     @property
     def _caught_up(self) -> bool:
         return bool(self.world.leader and self.world.leader.finished)
+
+    @property
+    def _past_the_line(self) -> bool:
+        """A pass has no end of its own."""
+        return (
+            bool(self.tracker.config.guidance.width)
+            and self.truth.distance > self.scenario.course.length - 0.1
+        )
 
     @property
     def _stalled(self) -> bool:
