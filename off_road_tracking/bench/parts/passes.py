@@ -50,7 +50,7 @@ def seated(case: tuple[Scenario, int]) -> list[Worked]:
 
 def measure(scope: Scope) -> Findings:
     seeds, findings, rows = range(FRESH_SEED, FRESH_SEED + scope.seeds), Findings(), []
-    jobs = {}
+    jobs: dict[tuple[str, int], tuple[Scenario, int]] = {}
     for case, (settings, ground) in _CASES.items():
         facts = Config.load("tractor", {**settings, "actuator.driver": "agopengps", **scope.settings})
         # Such a board measures the steering, and no wheel speed.
