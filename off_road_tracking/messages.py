@@ -88,12 +88,21 @@ class Odometry:
     speed: float | None
     steer_front: float | None
     steer_rear: float | None = None
-    hitch: float | None = None  # a towed implement's heading less the vehicle's
+
+    @property
+    def is_of_hitch_alone(self) -> bool:
+        return False
+
+
+@quickly_built
+@dataclass(frozen=True, slots=True)
+class TowingOdometry(Odometry):
+    hitch: float = 0.0  # a towed implement's heading less the vehicle's
 
     @property
     def is_of_hitch_alone(self) -> bool:
         """That sensor may have a sender of its own, which says nothing of the vehicle's feedback."""
-        return self.hitch is not None and self.speed is self.steer_front is self.steer_rear is None
+        return self.speed is self.steer_front is self.steer_rear is None
 
 
 @dataclass(frozen=True, slots=True)

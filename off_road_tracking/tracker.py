@@ -23,6 +23,7 @@ from off_road_tracking.messages import (
     Odometry,
     Situation,
     Status,
+    TowingOdometry,
 )
 from off_road_tracking.observers.stage import ObserverStage
 from off_road_tracking.path import Path
@@ -86,9 +87,10 @@ class Tracker:
     ) -> None:
         self.feed(Odometry(t, speed, steer_front, steer_rear))
 
-    def feed_hitch(self, t: float, angle: float) -> None:
+    def feed_hitch(self, t: float, angle: float | None) -> None:
         """A towed implement's heading less the vehicle's."""
-        self.feed(Odometry(t, None, None, None, angle))
+        if angle is not None:  # as elsewhere, None is "not measured"
+            self.feed(TowingOdometry(t, None, None, None, angle))
 
     def feed_leader(self, t: float, latitude: float, longitude: float, speed: float | None = None) -> None:
         """The leader's controlled point in degrees, as it was at `t`."""

@@ -28,6 +28,7 @@ from off_road_tracking.messages import (
     Odometry,
     Pose,
     ReceiverImu,
+    TowingOdometry,
 )
 from off_road_tracking.models.body import YAW_RATE
 from off_road_tracking.reasons import Reason
@@ -121,7 +122,7 @@ class Localizer:
         return near
 
     def _feed_odometry(self, odometry: Odometry) -> None:
-        if odometry.hitch is not None:
+        if isinstance(odometry, TowingOdometry):
             self._hitch.add(odometry.t, odometry.hitch)
         if not odometry.is_of_hitch_alone:
             self._fusion.controls.measure(odometry.t, odometry.steer_front, odometry.steer_rear)

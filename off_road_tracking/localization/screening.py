@@ -12,6 +12,7 @@ from off_road_tracking.messages import (
     Inertial,
     Measurement,
     Odometry,
+    TowingOdometry,
 )
 from off_road_tracking.reasons import NO_REASON, Reason
 
@@ -26,6 +27,7 @@ _BOUNDS: dict[type, tuple[str, dict[str, float]]] = {
     Odometry: ("the vehicle's feedback", {"speed": 50.0, "steer_front": 1.6, "steer_rear": 1.6}),
     Command: ("the command", {"speed": 50.0, "steer_front": 1.6, "steer_rear": 1.6}),
 }
+_BOUNDS[TowingOdometry] = _BOUNDS[Odometry]  # a hitch angle that is impossible is only done without
 _CHECKED = {
     kind: (source, (("t", LATEST_TIME), *bounds.items())) for kind, (source, bounds) in _BOUNDS.items()
 }

@@ -2,7 +2,7 @@
 
 from typing import cast, get_args
 
-from off_road_tracking.messages import Command, Odometry, State
+from off_road_tracking.messages import Command, Odometry, State, TowingOdometry
 from off_road_tracking.wire.fields import Fields, Message, header, time_of
 
 _STATES = get_args(State)
@@ -10,7 +10,7 @@ _STATES = get_args(State)
 
 def encode_joints(values: Odometry | Command, frame_id: str = "") -> Fields:
     joints = {"front_steer": values.steer_front, "rear_steer": values.steer_rear, "drive": values.speed}
-    joints["hitch"] = values.hitch if isinstance(values, Odometry) else None
+    joints["hitch"] = values.hitch if isinstance(values, TowingOdometry) else None
     known = {name: value for name, value in joints.items() if value is not None}
     return {
         "header": header(values.t, frame_id),
@@ -24,9 +24,13 @@ def decode_odometry(message: Message) -> Odometry:
     """Joints are found by name, in any order; one that is left out is not measured."""
     positions = dict(zip(message.name, message.position.tolist(), strict=False))
     velocities = dict(zip(message.name, message.velocity.tolist(), strict=False))
-    return Odometry(
-        time_of(message), velocities.get("drive"), *map(positions.get, ("front_steer", "rear_steer", "hitch"))
+    usual = (
+        time_of(message),
+        velocities.get("drive"),
+        positions.get("front_steer"),
+        positions.get("rear_steer"),
     )
+    return TowingOdometry(*usual, positions["hitch"]) if "hitch" in positions else Odometry(*usual)
 
 
 def encode_command(command: Command) -> Fields:

@@ -14,7 +14,7 @@ from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.path_check import excursions
 from off_road_tracking.field.planning.planner import plan_field
 from off_road_tracking.formats.points import Points
-from off_road_tracking.messages import Odometry
+from off_road_tracking.messages import Odometry, TowingOdometry
 from off_road_tracking.models.tool import axle_offset
 from off_road_tracking.path.teaching.recorder import Teacher
 from off_road_tracking.sim.engines import plant_of
@@ -103,6 +103,8 @@ def test_the_sensors_zero_is_learnt_and_the_light_bar_is_the_implements():
 def test_a_hitch_sensor_that_fails_is_done_without(spoil, code):
     def disturb(reading):
         failed = isinstance(reading, Odometry) and reading.t > 14
+        if failed and spoil(reading.hitch) is None:
+            return Odometry(*dataclasses.astuple(reading)[:-1])
         return dataclasses.replace(reading, hitch=spoil(reading.hitch)) if failed else reading
 
     pieces = Piece(length=35), Piece(radius=20, turn_deg=70), Piece(length=25), Piece(radius=20, turn_deg=-60)
@@ -120,7 +122,7 @@ def test_the_angle_may_come_alone_and_its_silence_is_no_stale_feedback():
         trial.step()
     assert trial.tracker.status.hitch_zero == pytest.approx(0.03, abs=0.01)
     assert trial.run().finished
-    assert joints.encode_joints(Odometry(1.0, None, None, None, 0.2))["name"] == ["hitch"]
+    assert joints.encode_joints(TowingOdometry(1.0, None, None, None, 0.2))["name"] == ["hitch"]
 
 
 @pytest.mark.parametrize("sensor", [True, False])

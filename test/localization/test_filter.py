@@ -10,7 +10,7 @@ from off_road_tracking.localization.kalman import KalmanFilter, Observation
 from off_road_tracking.localization.learning import DRIFTS, LEARNT
 from off_road_tracking.localization.noises import NOISES, NoiseLevels
 from off_road_tracking.localization.states import state_table
-from off_road_tracking.models.catalogue import vehicle_model
+from off_road_tracking.models.catalogue import dynamic_model
 from off_road_tracking.models.states import Kind, State
 from off_road_tracking.sim.scenarios.library import load_scenario
 from off_road_tracking.sim.trials.batch import LENIENT, Job
@@ -34,8 +34,8 @@ def test_an_inhibited_state_keeps_its_value_and_the_stated_variances_stay_true()
 
 
 def test_every_rule_and_learnt_noise_acts_on_a_kind_of_state_that_exists():
-    config = Config.load("four_wheel_steer")
-    model = vehicle_model(config.vehicle)
+    config = Config.load("four_wheel_steer", {"tool.drawbar": 2.0})
+    model = dynamic_model(config)
     kinds = {row.kind for row in (*state_table(model, config), *model.NOISES)}
     assert (
         kinds == set(Kind) >= {*LEARNT, *DRIFTS, *(kind for each in NOISES.values() for kind in each.powers)}

@@ -4,14 +4,13 @@ import json
 import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from rclpy.serialization import deserialize_message
 
 from off_road_tracking.dashboard.graph import Readings, Report
 from off_road_tracking.geodesy import LocalFrame, on_earth
-from off_road_tracking.messages import Odometry
+from off_road_tracking.messages import Odometry, TowingOdometry
 from off_road_tracking.ros import qos
 from off_road_tracking.ros.message_builder import message_class
 from off_road_tracking.ros.node.base import StackNode
@@ -52,7 +51,7 @@ class Inputs:
         self._node = node
         self._frame: LocalFrame | None = None
         self._alarm = False
-        self._odometry: Odometry | None = None
+        self._wheels, self._hitch = Odometry(0.0, None, None), (-math.inf, 0.0)
         self._jobs: dict[str, Any] = {}
         self._reports: dict[str, tuple[float, Report]] = {}
         self._status = Latest(node, topics.STATUS, decode_status)
@@ -89,13 +88,15 @@ class Inputs:
 
     def _merged_odometry(self, message: Message) -> Odometry:
         """The hitch angle may have a sender of its own."""
-        new, last = joints.decode_odometry(message), self._odometry
-        if last and new.is_of_hitch_alone:
-            new = replace(last, hitch=new.hitch)
-        elif last and new.hitch is None and self._status.get() and self._status.get().hitch_zero is not None:
-            new = replace(new, hitch=last.hitch)
-        self._odometry = new
-        return new
+        odometry, now = joints.decode_odometry(message), time.monotonic()
+        if isinstance(odometry, TowingOdometry):
+            self._hitch = (now, odometry.hitch)
+        if not odometry.is_of_hitch_alone:
+            self._wheels = odometry
+        wheels, (heard, hitch) = self._wheels, self._hitch
+        if now - heard > _REPORT_SILENCE:
+            return wheels
+        return TowingOdometry(wheels.t, wheels.speed, wheels.steer_front, wheels.steer_rear, hitch)
 
     def _on_map(self, fix: Message) -> tuple[float, float] | None:
         usable = self._frame and on_earth(fix.latitude, fix.longitude)

@@ -7,7 +7,7 @@ from typing import Protocol, TypeAlias, runtime_checkable
 
 from off_road_tracking.errors import InputError
 from off_road_tracking.maths import GRAVITY
-from off_road_tracking.messages import Command, Imu, LeaderFix, Odometry, Truth
+from off_road_tracking.messages import Command, Imu, LeaderFix, Odometry, TowingOdometry, Truth
 from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.world.actuators import Actuators
 from off_road_tracking.sim.world.cab import Cab
@@ -175,7 +175,7 @@ class World:
 
     def _odometry(self) -> Odometry:
         sensors, gauss, actuators = self.scenario.sensors, self._gauss, self.actuators
-        speed = front = rear = hitch = None
+        speed = front = rear = None
         if sensors.wheel_speed:
             rolling = self._driveline.wheel_speed if self._driveline else actuators.speed
             speed = rolling and gauss(rolling * sensors.speed_scale, sensors.speed_noise)
@@ -187,4 +187,5 @@ class World:
             hitch = self._towing.hitch_angle + math.radians(
                 gauss(sensors.hitch_zero_deg, sensors.hitch_noise_deg)
             )
-        return Odometry(self.t, speed, front, rear, hitch)
+            return TowingOdometry(self.t, speed, front, rear, hitch)
+        return Odometry(self.t, speed, front, rear)
