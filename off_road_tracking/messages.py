@@ -295,6 +295,7 @@ class OnPass:
     number: int  # 0 is the reference line, and they count up to its left
     turn: int = 0  # 1 or −1 while a turn to the left or the right is asked for; `number` is where it leads
     headland: float | None = None  # the travel to the last place for a turn, once that is near
+    warning: Reason = NO_REASON
 
 
 @quickly_built

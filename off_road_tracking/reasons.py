@@ -81,6 +81,7 @@ Code: TypeAlias = Literal[
     "pass_unbounded",
     "across_pass",
     "headland_ahead",
+    "turn_too_fast",
     "jack_knife",
     "hitch_silent",
     "hitch_disagrees",

@@ -115,7 +115,7 @@ class Tracker:
 
     def engage(self) -> bool:
         """True, or False with the cause in `status.reason` and `status.reason_code`."""
-        self._perceive(self._now, self._controller.driving)
+        self._perceive(self._now, self._controller)
         return self._controller.engage(self._now)
 
     def pause(self) -> None:
@@ -155,9 +155,9 @@ class Tracker:
         t, applied = float(t), applied and with_builtins(applied)
         if abs(t) < LATEST_TIME:
             self._now = t
-            driving = (applied or self._controller).driving
-            self._receiver_clock.tick(t, self.config.gnss.latency, driving)
-            self._perceive(t, driving)
+            in_charge = applied or self._controller
+            self._receiver_clock.tick(t, self.config.gnss.latency, in_charge.driving)
+            self._perceive(t, in_charge)
         command = self._controller.step(t, applied)
         self._localizer.feed(applied or command)
         return command
@@ -166,11 +166,12 @@ class Tracker:
         if abs(t) < LATEST_TIME:
             self._now = latest(self._now, t)
 
-    def _perceive(self, t: float, driving: bool) -> None:
+    def _perceive(self, t: float, in_charge: Command | Controller) -> None:
         if pose := self._localizer.estimate(t):
             if warnings := self._decoder.warnings + self._receiver_clock.warnings:
                 pose = replace(pose, warnings=(*pose.warnings, *warnings))
-            match = self.route.update(pose, driving)
+            self.route.idle = in_charge.state == "idle"
+            match = self.route.update(pose, in_charge.driving)
             self.situation = self._observer.observed(pose, match)
             self._fence.frame = self.route.frame
             self._controller.feed_situation(self.situation)

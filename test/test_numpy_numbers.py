@@ -114,6 +114,7 @@ def use_tracker(call, config, path):
     call(tracker.reconfigure, config.updated({"speed.cruise": 1.0}))
     call.keep(call(tracker.step, t + 0.05, call(messages.Command, t, 1.0, 0.1, 0.0, "tracking")))
     call(tracker.feed_hitch, t, 0.1)
+    call(tracker.feed, call(messages.TowingOdometry, t, 1.0, 0.0, 0.0, 0.1))
     call(tracker.set_work, True)
     with pytest.raises(InputError, match="no passes"):
         call(tracker.request_turn, "left")

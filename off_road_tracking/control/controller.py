@@ -9,7 +9,7 @@ from off_road_tracking.control.fence import Fence, Verdict
 from off_road_tracking.control.offset import OffsetProfile
 from off_road_tracking.control.resuming import Resumption, is_rtk_outage
 from off_road_tracking.control.speed import SpeedPlan
-from off_road_tracking.control.status import estimates, headland_warnings, reason_fields, skip_warning
+from off_road_tracking.control.status import estimates, pass_warnings, reason_fields, skip_warning
 from off_road_tracking.control.steering import SteeringControl
 from off_road_tracking.control.supervisor import Supervisor, is_finite
 from off_road_tracking.control.throttle import ARRIVED, Throttle
@@ -83,7 +83,7 @@ class Controller:
         if self._situation and (match := self._situation.match) and match.skipped:
             warnings += (skip_warning(match.skipped, self.driving),)
         if self._situation and self.driving:
-            warnings += headland_warnings(self._situation.match)
+            warnings += pass_warnings(self._situation.match)
         if self._slow_servo.warning:
             warnings += (self._slow_servo.warning,)
         if 0 <= self._t - fallback_time < 2.0:

@@ -24,10 +24,13 @@ def skip_warning(metres: float, driving: bool) -> Reason:
     return Reason("path_skipped", text.format(metres))
 
 
-def headland_warnings(match: Match | None) -> tuple[Reason, ...]:
-    """The text has no distance, so that it is logged once."""
-    near = match and match.on_pass and match.on_pass.headland is not None
-    return (Reason("headland_ahead", "the headland is near"),) if near else ()
+def pass_warnings(match: Match | None) -> tuple[Reason, ...]:
+    """The headland's has no distance, so that it is logged once."""
+    if not (match and (on_pass := match.on_pass)):
+        return ()
+    if on_pass.headland is not None:
+        return (Reason("headland_ahead", "the headland is near"),)
+    return (on_pass.warning,) if on_pass.warning else ()
 
 
 def estimates(situation: Situation | None) -> dict[str, Any]:

@@ -231,6 +231,10 @@ ADVICE = {
         "It crosses the pass at over 2 m/s, or is about to", "Turn along the pass, or slow down."
     ),
     "headland_ahead": Entry("Warning: the pass is about to reach the headland", "Turn, or ask for a turn."),
+    "turn_too_fast": Entry(
+        "Too fast for the turn that was asked for: a warning, and then it lets go",
+        "Slow down. If it has let go, take the wheel.",
+    ),
     "jack_knife": Entry(
         "The implement would swing beyond tool.max_hitch_angle",
         "Drive forward by hand until the implement is in line, and engage again.",

@@ -75,7 +75,7 @@ def view(config: Config, readings: Readings, stopped: bool = False) -> dict[str,
         ),
         "alarm": readings.alarm,
         "fault": (readings.status or SILENT).state == "stopped",
-        "prompt": _headland_prompt(status) or ("" if config.actuator.sets_speed else reversal_prompt(status)),
+        "prompt": _turn_prompt(status) or ("" if config.actuator.sets_speed else reversal_prompt(status)),
         "passes": _passes(config, status),
         **{name: getattr(status, name) for name in _SHOWN},
         "fix": _fix(status, readings),
@@ -132,7 +132,9 @@ def plain(value: Any) -> Any:
     return [plain(each) for each in value] if isinstance(value, list | tuple) else value
 
 
-def _headland_prompt(status: Status) -> str:
+def _turn_prompt(status: Status) -> str:
+    if "turn_too_fast" in status.warning_codes:
+        return "Slow down for the turn"
     left = status.headland_distance
     return "" if left is None else f"Headland in {left:.0f} m" if left else "Headland: turn now"
 

@@ -27,6 +27,7 @@ class FieldStage(PathStage):
     def __init__(self, config: Config, path: Path | None = None, store: ProgressStore | None = None) -> None:
         self.boundary_file = BoundaryFile(config)
         self.store = store
+        self.idle = True  # its owner says whether the controller is
         self._last_driven = -math.inf
         self._checked: tuple[object, ...] = ()
         self._excursions: list[Excursion] = []
@@ -83,7 +84,9 @@ class FieldStage(PathStage):
         if self.passes is None:
             return None
         pose = self.nudge.unshifted(self.config, pose, driving)
-        return self.passes.update(self.config, pose, driving, self.boundary_file.boundary, self.nudge.shift)
+        return self.passes.update(
+            self.config, pose, driving, self.idle, self.boundary_file.boundary, self.nudge.shift
+        )
 
     def _leaves_field(self, path: Path, s: float) -> Reason:
         from off_road_tracking.field.guard import LONGEST_RETURN

@@ -13,7 +13,7 @@ import numpy as np
 from off_road_tracking.config import Config
 from off_road_tracking.config.field import ToolSettings
 from off_road_tracking.localization.inputs import SILENCE
-from off_road_tracking.maths import GRAVITY, clip, soft_dead_zone, wrap
+from off_road_tracking.maths import GRAVITY, clip, limit, soft_dead_zone, wrap
 from off_road_tracking.messages import Implement, Pose
 from off_road_tracking.models.trailer import CRAB_LENGTH, USUAL_COMPLIANCE, swung
 from off_road_tracking.reasons import Reason
@@ -35,6 +35,9 @@ _MOST_COMPLIANCE = 0.8
 _SLIGHT_ANGLE = 0.08  # rad; under this, noise would be learnt as a gain
 _SETTLING, _FIRST_SLOPE = 3.0, 0.2  # m
 _ROLLING = 0.1  # m/s
+_LOST = 0.06  # rad of standard deviation
+_FOLDED = math.pi / 2  # no drawbar swings farther
+_UNMOVED = 0.3  # m
 _LONGEST_STEP = 1.0  # s
 
 _SILENT = Reason("hitch_silent", "the hitch angle is no longer reported, so it is predicted")
@@ -44,8 +47,8 @@ _DISAGREES = Reason("hitch_disagrees", "the hitch angle does not fit the motion,
 class _Estimate:
     """A Kalman filter. The heading is in `map`, so a correction of the vehicle's own does not move it."""
 
-    def __init__(self, tool: ToolSettings, heading: float) -> None:
-        self.state = np.array([heading, 0.0, USUAL_COMPLIANCE, tool.hitch_zero, 0.0])
+    def __init__(self, tool: ToolSettings) -> None:
+        self.state = np.array([0.0, 0.0, USUAL_COMPLIANCE, tool.hitch_zero, 0.0])
         zero = _STATED_ZERO if tool.hitch_zero else _ZERO
         self.covariance = np.diag(np.square([_PARKED, _CRAB, _COMPLIANCE, zero, _GAIN]))
 
@@ -79,16 +82,31 @@ class _Estimate:
         self.state[COMPLIANCE] = clip(self.state[COMPLIANCE], 0.0, _MOST_COMPLIANCE)
         self.covariance -= np.outer(gain, shared)
 
+    def place(self, heading: float, sigma: float) -> None:
+        """It keeps what it has learnt of the implement and of the sensor."""
+        self.covariance[HEADING, :] = self.covariance[:, HEADING] = 0.0
+        self.state[HEADING], self.covariance[HEADING, HEADING] = heading, sigma**2
+
+    def follow(self, measured: float) -> None:
+        """Takes the sensor's word, and learns nothing from it."""
+        shared = -self.covariance[ZERO].copy()
+        shared[HEADING] = self.covariance[ZERO, ZERO] + _SENSOR**2
+        self.covariance[HEADING, :] = self.covariance[:, HEADING] = shared
+        self.state[HEADING] = measured - self.state[ZERO]
+
+    def take(self, other: "_Estimate") -> None:
+        self.state, self.covariance = other.state.copy(), other.covariance.copy()
+
 
 class HitchFilter:
-    """A second estimate never hears the sensor. It judges that, and stands in when it has failed."""
+    """A second estimate does without the sensor. It judges that, and stands in when it has failed."""
 
-    def __init__(self) -> None:
+    def __init__(self, tool: ToolSettings) -> None:
+        self._fused, self._blind = _Estimate(tool), _Estimate(tool)
         self._samples: deque[tuple[float, float]] = deque(maxlen=50)
         self._heard = -math.inf
         self._last: Pose | None = None
-        self._driven, self._gravity = 0.0, 0j
-        self._estimates: tuple[_Estimate, _Estimate] | None = None  # with the sensor, and without
+        self._angle, self._driven, self._gravity = 0.0, 0.0, 0j
         self._agreed: tuple[float, float] | None = None  # the range of angles, since the sensor last failed
 
     def add(self, t: float, angle: float) -> None:
@@ -97,29 +115,29 @@ class HitchFilter:
             self._heard = t
 
     def with_implement(self, config: Config, pose: Pose) -> Pose:
-        tool, last = config.tool, self._last
+        last, silent = self._last, abs(pose.t - self._heard) > SILENCE
         if not pose.heading_known:
-            self._last = self._estimates = None
-            angle = self._samples[-1][1] - tool.hitch_zero if self._samples else 0.0
-            return replace(pose, implement=Implement(angle, _PARKED, 0.0, USUAL_COMPLIANCE))
-        if self._estimates is None or last is None or abs(pose.t - last.t) > _LONGEST_STEP:
-            self._start(tool, pose)
+            self._last, self._driven = None, 0.0
+            if self._samples and not (silent or self._agreed):
+                self._angle = self._samples[-1][1] - self._fused.state.item(ZERO)
+        elif last is None or abs(pose.t - last.t) > _LONGEST_STEP:
+            self._resume(last, pose)
         elif pose.t > last.t:
-            self._advance(tool, last, pose)
-        assert self._estimates
-        fused, silent = self._estimates[0], abs(pose.t - self._heard) > SILENCE
-        heading, crab, compliance, zero, _ = fused.state.tolist()
+            self._advance(config.tool, last, pose)
+        _, crab, compliance, zero, _ = self._fused.state.tolist()
         warnings = [_SILENT] * math.isfinite(self._heard) if silent else [_DISAGREES] * bool(self._agreed)
         used = None if silent or self._agreed else zero
-        implement = Implement(wrap(heading - pose.heading), fused.sigma, crab, compliance, used)
+        implement = Implement(self._angle, self._fused.sigma, crab, compliance, used)
         return replace(pose, implement=implement, warnings=(*pose.warnings, *warnings))
 
-    def _start(self, tool: ToolSettings, pose: Pose) -> None:
-        self._estimates = (_Estimate(tool, pose.heading), _Estimate(tool, pose.heading))
-        self._last, self._driven, self._gravity = pose, 0.0, complex(pose.gravity_x, pose.gravity_y)
+    def _resume(self, last: Pose | None, pose: Pose) -> None:
+        """At the angle that it last had. That is as sure as it was only if the vehicle has stood still."""
+        stood = last is not None and math.hypot(pose.x - last.x, pose.y - last.y) < _UNMOVED
+        for estimate in (self._fused, self._blind):
+            estimate.place(pose.heading + self._angle, max(estimate.sigma, _PARKED * (not stood)))
+        self._last, self._gravity = pose, complex(pose.gravity_x, pose.gravity_y)
 
     def _advance(self, tool: ToolSettings, last: Pose, pose: Pose) -> None:
-        assert self._estimates
         dt, self._last = pose.t - last.t, pose
         # From the velocity, since the position steps with each fix.
         move = dt * (_hitch_velocity(tool, last) + _hitch_velocity(tool, pose)) / 2
@@ -127,22 +145,26 @@ class HitchFilter:
         # The implement meets the slope later, and bumps of its own.
         share = abs(move) / min(tool.drawbar + abs(tool.hitch), self._driven + _FIRST_SLOPE)
         self._gravity += min(share, 1.0) * (complex(pose.gravity_x, pose.gravity_y) - self._gravity)
-        (fused, blind), before = self._estimates, self._estimates[0].state.item(HEADING)
-        for estimate in self._estimates:
+        settling = self._driven < _SETTLING  # the vehicle's heading is still being found
+        correction = wrap(pose.heading - last.heading) - dt * (last.yaw_rate + pose.yaw_rate) / 2
+        before = self._fused.state.item(HEADING)
+        for estimate in (self._fused, self._blind):
             estimate.predict(tool, move, dt, self._gravity)
-        measured = self._measured(pose, (fused.state.item(HEADING) - before) / dt - pose.yaw_rate)
-        trusted = measured is not None and self._is_trusted(measured, pose)
-        if self._driven < _SETTLING:  # the vehicle's heading is still being found, so nothing is learnt
-            correction = wrap(pose.heading - last.heading) - dt * (last.yaw_rate + pose.yaw_rate) / 2
-            for estimate in self._estimates:
-                estimate.state[HEADING] += correction
-            if trusted and measured is not None:
-                fused, blind = (_Estimate(tool, measured - tool.hitch_zero) for _ in range(2))
-                self._estimates = (fused, blind)
-        if trusted and measured is not None:
-            fused.correct(measured, pose.heading)
-        if abs(wrap(fused.state[HEADING] - blind.state[HEADING])) > _DISAGREEMENT + 2 * blind.sigma:
-            fused.state, fused.covariance = blind.state.copy(), blind.covariance.copy()
+            angle = wrap(estimate.state.item(HEADING) + correction * settling - pose.heading)
+            estimate.state[HEADING] += correction * settling + limit(angle, _FOLDED) - angle
+        swing = (self._fused.state.item(HEADING) - before) / dt - pose.yaw_rate
+        measured = self._measured(pose, 0.0 if settling else swing)
+        if measured is not None and self._is_trusted(measured, pose):
+            self._use(measured, pose, settling)
+        self._angle = wrap(self._fused.state.item(HEADING) - pose.heading)
+
+    def _use(self, measured: float, pose: Pose, settling: bool) -> None:
+        fused, blind = self._fused, self._blind
+        fused.follow(measured) if settling else fused.correct(measured, pose.heading)
+        if settling or blind.sigma > _LOST:  # as it soon is in reverse, and could then judge nothing
+            blind.take(fused)
+        elif abs(wrap(fused.state[HEADING] - blind.state[HEADING])) > _DISAGREEMENT + 2 * blind.sigma:
+            fused.take(blind)
             self._agreed = (math.inf, -math.inf)
 
     def _measured(self, pose: Pose, swing: float) -> float | None:
@@ -156,9 +178,8 @@ class HitchFilter:
 
     def _is_trusted(self, measured: float, pose: Pose) -> bool:
         """A frozen sensor agrees on any straight, so one that has failed must be seen to move."""
-        assert self._estimates
         if self._agreed:
-            heading, _, _, zero, _ = self._estimates[1].state.tolist()
+            heading, _, _, zero, _ = self._blind.state.tolist()
             angle, (low, high) = wrap(measured - pose.heading), self._agreed
             agrees = abs(wrap(measured - zero - heading)) < _DISAGREEMENT / 2
             low, high = (min(low, angle), max(high, angle)) if agrees else (math.inf, -math.inf)

@@ -101,7 +101,7 @@ class Localizer:
         self._receiver = ReceiverUpdates(self._fusion, self._gate, self._notices)
         self._predictor = PosePredictor(self._fusion, self._receiver, self._gate, self._notices)
         self._papers = HeadingChain(self._fusion) if self.config.localization.filter == "heading" else None
-        self._hitch = HitchFilter()
+        self._hitch = HitchFilter(self.config.tool)
         self._waiting: deque[Fix | Heading | GroundVelocity] = deque(maxlen=100)
         self._now = self._imu_rate_time = -math.inf
         self._fix_age, self._stray_fixes = self.config.gnss.latency, 0

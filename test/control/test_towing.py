@@ -14,7 +14,7 @@ from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.path_check import excursions
 from off_road_tracking.field.planning.planner import plan_field
 from off_road_tracking.formats.points import Points
-from off_road_tracking.messages import Odometry, TowingOdometry
+from off_road_tracking.messages import Command, Odometry, TowingOdometry
 from off_road_tracking.models.tool import axle_offset
 from off_road_tracking.path.teaching.recorder import Teacher
 from off_road_tracking.sim.engines import plant_of
@@ -204,3 +204,37 @@ def test_settings_that_describe_no_implement_are_refused_or_remarked_on():
         plan_field(random_field(0, 1.0), 4.0, CONFIG.updated({"steering.law": "stanley"}))
     assert "not used" in CONFIG.updated({"tool.position": (-5.5, 0.0)}).warnings[0]
     assert Tracker(CONFIG).status.hitch_angle is None
+
+
+def by_hand(trial, seconds, speed, steering):
+    end = trial.t + seconds
+    trial._driven_by_hand = lambda: Command(trial.t, speed, steering(trial.truth), 0.0)
+    while trial.t < end:
+        trial.step()
+
+
+def seated(**sensors):
+    trial = Trial(
+        on_course(Piece(length=200)).with_sensors(**sensors).telling({"actuator.driver": "agopengps"})
+    )
+    trial.take_over(trial.world)
+    return trial
+
+
+def test_a_long_reverse_by_hand_keeps_a_sound_sensor():
+    trial = seated(hitch=True)
+    by_hand(trial, 15, 2.0, lambda truth: 0.0)
+    by_hand(trial, 60, -1.0, lambda truth: float(np.clip(-2.0 * truth.hitch_angle, -0.6, 0.6)))
+    status = trial.tracker.status
+    assert trial.truth.x < -20 and not status.warnings
+    assert status.hitch_angle == pytest.approx(trial.truth.hitch_angle, abs=0.02)
+
+
+def test_parked_at_an_angle_it_is_still_there_after_a_stall():
+    trial = seated(hitch=False)
+    by_hand(trial, 15, 1.5, lambda truth: 0.4)
+    by_hand(trial, 5, 0.0, lambda truth: 0.4)
+    trial._cycles += 30
+    by_hand(trial, 2, 0.0, lambda truth: 0.4)
+    assert trial.tracker.status.hitch_angle == pytest.approx(trial.truth.hitch_angle, abs=0.05)
+    assert trial.truth.hitch_angle < -0.7

@@ -9,6 +9,7 @@ import shapely
 
 from off_road_tracking import Config, InputError, Path
 from off_road_tracking.bench.parts import passes as bench
+from off_road_tracking.cli.main import main
 from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.field.boundary_files import write_boundary
 from off_road_tracking.messages import Command
@@ -268,3 +269,61 @@ def test_a_lap_inside_a_closed_line_goes_round_without_end():
 def test_a_line_that_changes_direction_says_that_it_has_no_passes():
     line = Path.from_xy([0, 10, 20, 10, 0], [0, 0, 0, 1, 2], direction=[1, 1, 1, -1, -1], frame=FIELD)
     assert Drive(SEAT, line=line).status.reason_code == "line_unusable"
+
+
+@pytest.mark.parametrize(("settings", "skip"), [({}, 0), (TOWING, 0), ({}, 3)])
+def test_a_turn_fits_until_the_countdown_ends(settings, skip, fenced):
+    drive = Drive({**SEAT, **fenced, **settings, "guidance.skip": skip}, (15, 0, 0)).engaged()
+    drive.until(lambda: drive.status.headland_distance == 1)
+    drive.tracker.request_turn("left")
+    drive.run_for(0.2)
+    drive.until(lambda: drive.status.turn is None)
+    assert drive.status.state == "tracking" and 0.1 < drive.clearance() < 4.0
+
+
+def test_backing_up_takes_a_turn_back_and_within_one_it_lets_go(fenced):
+    drive = Drive({**SEAT, **fenced}, (15, 0, 0)).engaged()
+    drive.until(lambda: drive.status.headland_distance)
+    drive.tracker.request_turn("left")
+    drive.speed = -1.0
+    drive.run_for(12)
+    assert (drive.status.state, drive.status.turn) == ("tracking", None) and abs(drive.truth.y) < 0.05
+    drive.speed = 2.0
+    drive.run_for(3)
+    drive.tracker.request_turn("left")
+    drive.until(lambda: drive.truth.heading > 0.5)
+    drive.speed = -1.0
+    drive.until(lambda: drive.status.state == "stopped", 3)
+    assert drive.status.stop_reason_code == "wrong_way"
+
+
+def test_a_driver_who_speeds_up_after_asking_is_warned_and_is_not_turned_at_that_speed(fenced):
+    drive = Drive({**SEAT, **fenced, "guidance.skip": 2}, (15, 0, 0)).engaged()
+    drive.until(lambda: drive.status.headland_distance)
+    drive.tracker.request_turn("left")
+    drive.speed = 5.0
+    drive.until(lambda: drive.status.state == "stopped", 10)
+    assert drive.status.stop_reason_code == "turn_too_fast" and abs(drive.truth.heading) < 0.05
+    assert any("turn_too_fast" in each.warning_codes for each in drive.statuses if each.state == "tracking")
+
+
+def test_a_disengage_lets_go_of_the_pass_and_of_the_turn(fenced):
+    drive = Drive(fenced).engaged()
+    drive.run_for(4)
+    drive.tracker.request_turn("left")
+    drive.tracker.disengage()
+    drive.run_for(0.1)
+    assert (drive.status.turn, drive.status.pass_number) == (None, 0)
+    with pytest.raises(InputError, match="engage first"):
+        drive.tracker.request_turn("left")
+
+
+@pytest.mark.parametrize("heading", [0, 180])
+def test_the_lap_made_from_the_boundary_fits_a_towed_implement_either_way(heading, fenced, tmp_path):
+    settings = {**fenced, **TOWING, "tool.width": 3.0}
+    stated = [f"--set={name}={value}" for name, value in settings.items()]
+    words = ["path", "line", str(tmp_path / "lap.csv"), "--boundary", fenced["field.boundary"]]
+    assert main([*words, "--config=tractor", *stated]) == 0
+    drive = Drive(settings, (50 - heading / 3, -17, heading), Path.load(tmp_path / "lap.csv")).engaged()
+    drive.until(lambda: drive.truth.y > 10 or drive.status.state == "stopped")
+    assert (drive.status.state, drive.status.pass_number) == ("tracking", 0) and 0.1 < drive.clearance() < 1.5

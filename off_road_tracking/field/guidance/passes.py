@@ -15,17 +15,15 @@ from off_road_tracking.field.guidance.headland import Headland
 from off_road_tracking.field.guidance.reference import Pass, Reference, reference_of, sampled
 from off_road_tracking.maths import Array
 from off_road_tracking.messages import Match, OnPass, Pose, pass_name
-from off_road_tracking.models.servo import Servo
 from off_road_tracking.path import Path
 from off_road_tracking.path.matching import match_on
 from off_road_tracking.path.path import turn_radius
 from off_road_tracking.path.search import RUN_UP
 from off_road_tracking.reasons import NO_REASON, Reason
 
-_AT_REST, _BACKING = 0.05, 0.2  # m/s
+_AT_REST = 0.05  # m/s
 _LONGEST_BRAKING = 10.0  # s
 _TAKEN_AWAY = 1.0  # m from where it came to rest in a turn, after which that is dropped
-_NOTICE = 0.7  # s before a turn begins, besides the servo's lag
 _TURN_STEP = 1.0  # m between the places that are tried for a turn
 _SHOWN, _SHOWN_LENGTH = 5, 300.0  # passes to each side, and m each way
 
@@ -50,7 +48,7 @@ class Passes:
         self._config, self._nudge = config, 0j
         self._headland: tuple[object, Headland] | None = None
         self._choice = self._before_turn = _Choice(0, 1)
-        self._held = False
+        self._held = self._driving = False
         self._pass: Pass | None = None
         self._turn: turning.Turn | None = None
         self._last: tuple[Pose, Match] | None = None
@@ -65,63 +63,56 @@ class Passes:
         return self._choice.number, self._turn and self._turn.curve, cell, self._config.guidance
 
     def update(
-        self, config: Config, pose: Pose, driving: bool, boundary: Boundary | None, nudge: complex
+        self, config: Config, pose: Pose, driving: bool, idle: bool, boundary: Boundary | None, nudge: complex
     ) -> Match:
-        place, self._nudge = complex(pose.x, pose.y), nudge
-        self._held = self._held and self._goes_on(config, pose, driving)
-        problem = NO_REASON
-        if self._held:
-            self._follow(config, pose)
-        else:
-            # The pass that was shown is the one that was engaged, though the next may be nearer by now.
-            was_shown = driving and self._last and self._last[0].heading_known and self._pass
-            self._config, self._turn = config, None
-            self._choice = self._choice if was_shown else self._nearest(pose)
-            self._pass = self._parallel(self._choice, place)
-            self._held = driving and pose.heading_known and self._pass is not None
-            self._driven = pose.t
-            problem = NO_REASON if self._pass else _NO_PASS
+        """While it is not `driving` but not `idle` either, a run has been paused or stopped."""
+        place, self._nudge, self._driving = complex(pose.x, pose.y), nudge, driving
+        self._held = self._held and (driving or not idle) and self._goes_on(config, pose, driving)
+        self._follow(config, pose) if self._held else self._choose(config, pose, driving)
         headland = self._headland_of(config, boundary, driving)
         present = self._pass or self._reference.parallel(0.0, 1, 1, place)
         assert present
         curve = self._turn.curve if self._turn else present.curve
         foot = curve.project(pose.x, pose.y, present.near)
-        if self._pass:
-            self._pass = present._replace(near=foot.s)
-        if foot.s < curve.start - RUN_UP or foot.s > curve.end + RUN_UP:
+        self._pass = self._pass and present._replace(near=foot.s)
+        problem = NO_REASON if self._pass else _NO_PASS
+        if not curve.start - RUN_UP < foot.s < curve.end + RUN_UP:
             problem = _PAST_THE_END
         if config.actuator.sets_speed and boundary is None:
             problem = _UNBOUNDED
         elif config.actuator.sets_speed and not (driving or pose.heading_known):
             problem = problem if headland.has_room_all_round(place + nudge) else _BLIND
-        ahead = None
-        if self._held and driving and not self._turn and self._choice.gear > 0:
-            ahead = headland.distance(curve, foot.s, abs(pose.speed), nudge)
+        on_pass = OnPass(self._choice.number)
+        if self._turn and headland.machine:
+            warning, objection = turning.objections(config, headland.machine, self._turn, foot.s, pose.speed)
+            on_pass, problem = OnPass(on_pass.number, self._turn.side, None, warning), problem or objection
+        elif self._held and driving and self._choice.gear > 0:
+            first = foot.s + turning.notice(config, pose.speed)
+            ahead = headland.distance(curve, first, abs(pose.speed), _across(config), nudge)
+            on_pass = OnPass(on_pass.number, 0, ahead)
         match = match_on(config, curve, pose, foot, end=math.inf if self._turn or present.lap else None)
-        on_pass = OnPass(self._choice.number, self._turn.side if self._turn else 0, ahead)
         match = replace(match, on_pass=on_pass, problem=problem, at_end=not driving and match.remaining < 0)
         self._last = (pose, match)
         return match
 
     def request_turn(self, config: Config, side: int) -> str:
         """At the headland if that has been announced, and else at once. 1 is to the left."""
-        if not (self._held and self._last and self._pass and self._headland and self._choice.gear > 0):
+        is_forward = self._driving and self._held and self._choice.gear > 0
+        if not (is_forward and self._last and self._pass and self._headland):
             raise PathError("a turn needs a pass that is being driven forward; engage first")
         if self._turn:
             raise PathError("a turn has been asked for already")
         (pose, match), headland, old = self._last, self._headland[1], self._pass
         if (machine := headland.machine) is None:
             raise PathError(headland.refusal)
-        if not config.actuator.sets_speed and pose.speed > (most := turning.top_speed(config, machine)):
-            raise PathError(f"slow down to {3.6 * most:.0f} km/h for a turn")
+        if too_fast := turning.too_fast(config, machine, pose.speed):
+            raise PathError(too_fast)
         number, sense, _ = self._choice
         onto = _Choice(number + side * sense * (config.guidance.skip + 1), -sense)
-        first = old.near + max(abs(pose.speed), config.speed.cruise / 2) * (
-            _NOTICE + Servo.stated(config).lag
-        )
-        ahead = match.on_pass.headland if match.on_pass else None
-        last = first if ahead is None else max(first, old.near + ahead + headland.depth / 2)
-        starts = np.arange(last, first - _TURN_STEP / 2, -_TURN_STEP).clip(first).tolist()
+        first = last = old.near + turning.notice(config, pose.speed)
+        if match.on_pass and match.on_pass.headland is not None:  # on one side there may be more room
+            last += match.on_pass.headland + headland.room(_across(config))[1]
+        starts = np.arange(last, first - _TURN_STEP, -_TURN_STEP).clip(first).tolist()
         self._turn = turning.laid_out(
             config, machine, side, old, lambda place: self._parallel(onto, place), starts, self._nudge
         )
@@ -175,21 +166,28 @@ class Passes:
         same = config.guidance.spacing == self._config.guidance.spacing
         return same and self._turn is not None and abs(place - self._rested_at) < _TAKEN_AWAY
 
+    def _choose(self, config: Config, pose: Pose, driving: bool) -> None:
+        # The pass that was shown is the one that was engaged, though the next may be nearer by now.
+        was_shown = driving and self._last and self._last[0].heading_known and self._pass
+        self._config, self._turn, self._driven = config, None, pose.t
+        self._choice = self._choice if was_shown else self._nearest(pose)
+        self._pass = self._parallel(self._choice, complex(pose.x, pose.y))
+        self._held = driving and pose.heading_known and self._pass is not None
+
     def _follow(self, config: Config, pose: Pose) -> None:
         assert self._pass
-        choice, place = self._choice, complex(pose.x, pose.y)
-        if self._turn:
-            if self._pass.near > self._turn.over:
-                self._turn, self._pass = None, self._parallel(choice, place)
-            return
-        backing = not config.actuator.sets_speed and pose.speed < (
-            -_BACKING if choice.gear > 0 else -_AT_REST
-        )
-        if backing != (choice.gear < 0):
-            self._choice = choice._replace(gear=-1 if backing else 1)
+        present, turn, place = self._pass, self._turn, complex(pose.x, pose.y)
+        slowest = turning.BACKING if self._choice.gear > 0 else _AT_REST
+        backing = not config.actuator.sets_speed and pose.speed < -slowest
+        if turn and backing and present.near < turn.begins:
+            self.cancel_turn()
+        elif turn and present.near > (turn.ends if backing else turn.over):
+            self._turn, self._pass = None, self._parallel(self._choice, place)
+        if not self._turn and backing != (self._choice.gear < 0):
+            self._choice = self._choice._replace(gear=-1 if backing else 1)
             self._pass = self._parallel(self._choice, place)
-        elif self._pass.near > 2 * self._pass.lap > 0:
-            self._pass = self._pass._replace(near=self._pass.near - self._pass.lap)
+        elif not turn and present.near > 2 * present.lap > 0:
+            self._pass = present._replace(near=present.near - present.lap)
 
     def _nearest(self, pose: Pose) -> _Choice:
         config = self._config
@@ -212,6 +210,10 @@ class Passes:
         if self._headland is None or (self._headland[0] != source and not driving):
             self._headland = (source, Headland(config, boundary))
         return self._headland[1]
+
+
+def _across(config: Config) -> float:
+    return (config.guidance.skip + 1) * config.guidance.width
 
 
 def _thinned(shown: Pass) -> np.ndarray:

@@ -12,11 +12,16 @@ from off_road_tracking.errors import PathError
 from off_road_tracking.field.guidance.reference import Pass, sampled
 from off_road_tracking.field.planning import turns
 from off_road_tracking.field.planning.machine import Machine
+from off_road_tracking.models.servo import Servo
 from off_road_tracking.models.tool import reach_along
 from off_road_tracking.path.arcs import Place
 from off_road_tracking.path.curve import Curve
+from off_road_tracking.reasons import NO_REASON, Reason
 
 _PREVIEW = 100.0  # m of the new pass, beyond where the turn is over
+_NOTICE = 0.7  # s before a turn begins, besides the servo's lag
+BACKING = 0.2  # m/s
+_LEEWAY = 1.1  # times the speed of which the driver is warned
 _ALWAYS = 1e6  # m
 
 
@@ -24,7 +29,8 @@ class Turn(NamedTuple):
     side: int
     curve: Curve  # along the old pass, through the turn and along the new one
     begins: float  # the `s` from which it can no longer be taken back
-    over: float  # and from which the new pass alone will do
+    ends: float
+    over: float  # from which the new pass alone will do
 
 
 def laid_out(
@@ -54,13 +60,31 @@ def laid_out(
     end = curve.s.item(-len(after))
     # A mounted tool is up before the axle leaves the line, and until that is back on it.
     work = np.array([-_ALWAYS, start + min(machine.lead, 0.0), end + max(machine.lead, 0.0), _ALWAYS])
-    return Turn(side, replace(curve, work=work), start, end + behind)
+    return Turn(side, replace(curve, work=work), start, end, end + behind)
 
 
-def top_speed(config: Config, machine: Machine) -> float:
-    """At which the steering still keeps up with the turn."""
+def notice(config: Config, speed: float) -> float:
+    """The least travel before a turn can begin."""
+    return max(abs(speed), config.speed.cruise / 2) * (_NOTICE + Servo.stated(config).lag)
+
+
+def too_fast(config: Config, machine: Machine, speed: float) -> Reason:
+    """For the steering to keep up, or for `speed.max_lateral_accel`, with a person on the throttle."""
     steerable = 1.25 * config.actuator.max_rate * machine.transition / config.vehicle.max_steer_front
-    return min(steerable, math.sqrt(config.speed.max_lateral_accel * machine.radius))
+    most = min(steerable, math.sqrt(config.speed.max_lateral_accel * machine.radius))
+    if config.actuator.sets_speed or speed <= most:
+        return NO_REASON
+    return Reason("turn_too_fast", f"slow down to {math.floor(3.6 * most)} km/h for a turn")
+
+
+def objections(config: Config, machine: Machine, turn: Turn, s: float, speed: float) -> tuple[Reason, Reason]:
+    """A warning, and a cause to let go of the steering, of a vehicle at `s` along the turn."""
+    if s > turn.ends:
+        return NO_REASON, NO_REASON
+    if speed < -BACKING:
+        return NO_REASON, Reason("wrong_way", "it is backing up in a turn")
+    is_due = s + notice(config, speed) > turn.begins
+    return too_fast(config, machine, speed), too_fast(config, machine, speed / _LEEWAY * is_due)
 
 
 def _place(curve: Curve, s: float, nudge: complex) -> Place:

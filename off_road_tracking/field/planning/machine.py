@@ -117,6 +117,10 @@ class Machine:
         """Throughout, with the tool up."""
         return self._room.fits_all(*self._body(line.averaged(self.transition), ()))
 
+    def swept(self, line: Line) -> Places:
+        """The footprint's corners along a line that is averaged already, with the tool up."""
+        return self.footprint.placed(*self._body(line, ()))
+
     def may_fit(self, places: Places) -> bool:
         """A quick test, of the axle alone, that most ways fail."""
         return bool(covers(self._axles, places).all())

@@ -190,7 +190,8 @@ class PathNode(StackNode):
         return True
 
     def _take_command(self, message: Message) -> None:
-        self._driving = joints.decode_command(message).driving
+        command = joints.decode_command(message)
+        self._driving, self._stage.idle = command.driving, command.state == "idle"
         self._has_driven |= self._driving
 
     def _take_leader_velocity(self, message: Message) -> None:
