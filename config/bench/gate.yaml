@@ -4,6 +4,8 @@ faults/gyro_frozen: {mean: [0.77, 0.58], largest: [2.02, 0.94]}
 faults/heading_drifting: {mean: [0.83, 0.5], largest: [2.61, 1.78]}
 faults/wheel_speed_stepped: {mean: [1.23, 0.93], largest: [12.7, 10.28]}
 field/tool_on_slope: {mean: [2.21, 0.41], largest: [7.21, 0.72]}
+field/towed: {mean: [0.76, 0.1], largest: [3.03, 0.5]}
+field/towed_slope: {mean: [2.25, 0.6], largest: [7.16, 1.73]}
 field/tractor: {mean: [0.67, 0.1], largest: [2.78, 1.1]}
 flawed/flawed_fast_robot: {mean: [6.56, 2.21], largest: [48.88, 31.09]}
 flawed/flawed_motor_tractor: {mean: [5.82, 1.29], largest: [22.42, 7.96]}
