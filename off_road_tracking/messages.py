@@ -329,6 +329,7 @@ class Match:
     at_end: bool = False  # there is nothing left to drive from here; known only before a run
     skipped: float = 0.0  # m between where the last run stopped and where this one began, or would
     axle_shift: float = 0.0  # the lateral error that puts a towed implement on the line
+    is_for_axle: bool = False  # the rear axle is to run on this line, whatever it tows
     on_pass: OnPass | None = None  # with `guidance.width`, where the path above is that pass
 
 

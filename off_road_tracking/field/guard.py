@@ -209,7 +209,14 @@ class Guard:
         foot = self._escape.project(pose.x, pose.y, self._escaped)
         self._escaped = foot.s
         match = match_on(config, self._escape, pose, foot)
-        return replace(match, section=safe.match.section, remaining=math.inf, last_section=False, work=())
+        return replace(
+            match,
+            section=safe.match.section,
+            remaining=math.inf,
+            last_section=False,
+            work=(),
+            is_for_axle=True,
+        )
 
 
 def _track(moment: _Moment, travel: float) -> Track:
@@ -221,8 +228,8 @@ def _track(moment: _Moment, travel: float) -> Track:
 
 def _held_offset(config: Config, match: Match) -> float:
     """How far the axle is meant to be off the line, so that the tool is on it."""
-    if not holds_tool(config):
-        return 0.0
+    if config.tool.is_towed or not holds_tool(config):
+        return match.axle_shift
     preview = match.preview
     lateral, _ = axle_offset(config, preview.distance, preview.curvature, match.direction, match.work)
     return float(np.interp(0.0, preview.distance, lateral))

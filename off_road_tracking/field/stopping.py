@@ -13,7 +13,7 @@ from off_road_tracking.messages import Match, Pose
 from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.models.servo import Servo
 from off_road_tracking.models.tool import axle_offset
-from off_road_tracking.models.trailer import trailed
+from off_road_tracking.models.trailer import crab_along, trailed
 
 STEP = 0.25  # m between the poses of a track
 
@@ -137,7 +137,9 @@ def _line(
     behind = math.ceil(-preview.distance[0] / STEP)
     distance = STEP * np.arange(-behind, (1.5 * travel + 3 * abs(config.tool.point[0])) / STEP + 4)
     curvature = np.interp(distance, preview.distance, preview.curvature)
-    lateral, skew = (part[behind:] for part in axle_offset(config, distance, curvature, sign, match.work))
+    crab = crab_along(pose, pose.heading - match.heading_error, distance, curvature)
+    held = axle_offset(config, distance, curvature, sign, match.work, implement_crab=crab)
+    lateral, skew = (part[behind:] for part in held)
     distance, curvature = distance[behind:], curvature[behind:]
     nose = (
         pose.heading

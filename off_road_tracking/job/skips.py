@@ -10,6 +10,7 @@ from off_road_tracking.job.ground import Ground
 _NARROWEST = 0.1  # m; a narrower strip is the tracking error of two passes
 _WIDEST = 0.8  # of a pass; a wider one is a pass that is yet to be driven
 _LEAST_AREA = 0.25  # m²
+_ENCLOSED = 0.55  # of its outline, that is worked ground; with less it only lies beside that
 _AT_ONCE = 50  # steps
 
 
@@ -36,7 +37,13 @@ class Skips:
         worked, half = ground.shape_near(ground.places[steps], reach + width + 1.0), _WIDEST * width / 2
         closed = worked.buffer(half, join_style="mitre").buffer(-half, join_style="mitre")
         bare = closed.difference(worked).buffer(-_NARROWEST / 2).buffer(_NARROWEST / 2, join_style="mitre")
-        found = bare.intersection(window.buffer(0.01))
+        touching = worked.buffer(0.02)
+        between = [
+            each
+            for each in polygons_of(bare)
+            if each.boundary.intersection(touching).length > _ENCLOSED * each.length
+        ]
+        found = shapely.union_all(between).intersection(window.buffer(0.01))
         self._bare = shapely.union_all(polygons_of(self._bare.difference(window).union(found)))
 
 

@@ -15,7 +15,8 @@ import numpy as np
 
 from off_road_tracking.config import Config
 from off_road_tracking.config.field import ToolSettings
-from off_road_tracking.maths import Array, Places, rotate
+from off_road_tracking.maths import GRAVITY, Array, Places, interpolated, rotate
+from off_road_tracking.messages import Pose
 
 _ROOM = 0.8  # of tool.max_hitch_angle, that a planned turn may use
 USUAL_COMPLIANCE = 0.27  # rad of crab for a side force of its whole weight: implement tyres on soil
@@ -62,6 +63,16 @@ def implement_radius(tool: ToolSettings, radius: float) -> float:
     while steady_angle(tool, radius) > _ROOM * tool.max_hitch_angle:
         radius *= 1.02
     return radius
+
+
+def crab_along(pose: Pose, nose: float, distance: Array, curvature: Array) -> Array | float:
+    """The implement's on a line that heads along `nose` at the distance 0, at the present speed and slope."""
+    if pose.implement is None:
+        return 0.0
+    turned = curvature.cumsum() * (distance.item(1) - distance.item(0))
+    heading = nose + turned - interpolated(0.0, distance, turned)
+    push = pose.gravity_y * np.cos(heading) - pose.gravity_x * np.sin(heading) - pose.speed**2 * curvature
+    return np.asarray(pose.implement.crab + pose.implement.compliance * push / GRAVITY)
 
 
 def tool_pose(

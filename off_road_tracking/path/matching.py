@@ -9,7 +9,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.maths import Array, clip, interpolated, wrap
 from off_road_tracking.messages import LeaderGap, Match, Pose, Preview
 from off_road_tracking.models.tool import axle_offset, holds_implement, reach_along
-from off_road_tracking.models.trailer import tool_pose
+from off_road_tracking.models.trailer import crab_along, tool_pose
 from off_road_tracking.path.curve import Curve, Foot
 
 _PREVIEW_STEP = 0.1  # m
@@ -56,7 +56,7 @@ def match_on(
         line_heading=nose,
         tool_error=_tool_error(config, curve, pose, foot),
         work=None if curve.work is None else _work_around(axle_work(config, curve, curve.work), foot.s),
-        axle_shift=_axle_shift(config, preview, sign),
+        axle_shift=_axle_shift(config, pose, nose, preview, sign),
     )
 
 
@@ -79,12 +79,15 @@ def _tool_error(config: Config, curve: Curve, pose: Pose, foot: Foot) -> float |
     return curve.direction * curve.project(place.real, place.imag, near).lateral
 
 
-def _axle_shift(config: Config, preview: Preview, direction: int) -> float:
+def _axle_shift(config: Config, pose: Pose, nose: float, preview: Preview, direction: int) -> float:
     if not holds_implement(config, direction):
         return 0.0
     near = slice(int(preview.distance.searchsorted(reach_along(config))))
-    lateral, _ = axle_offset(config, preview.distance[near], preview.curvature[near], direction, None)
-    return interpolated(0.0, preview.distance[near], lateral)
+    distance, curvature = preview.distance[near], preview.curvature[near]
+    crab = crab_along(pose, nose, distance, curvature)
+    return interpolated(
+        0.0, distance, axle_offset(config, distance, curvature, direction, None, implement_crab=crab)[0]
+    )
 
 
 def _preview(config: Config, curve: Curve, s: float, speed: float) -> Preview:

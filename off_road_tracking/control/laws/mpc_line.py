@@ -20,7 +20,7 @@ class AxleLine:
         self._offset, match = cycle.offset, cycle.match
         self._distance = match.preview.distance
         self._shift: tuple[Array, Array] | None = None
-        if holds_tool(cycle.config):
+        if holds_tool(cycle.config) and not (match.is_for_axle and cycle.config.tool.is_towed):
             bend = match.preview.curvature
             bend = bend / np.maximum(1 - bend * cycle.offset.here()[0], 0.2)
             load = _side_load(cycle, bend, turned)

@@ -22,6 +22,7 @@ from off_road_tracking.path.arcs import Place
 from off_road_tracking.path.path import turn_radius
 
 _TRACKING = 0.3  # m beyond field.margin that the plan leaves for tracking errors
+_HANGING = 0.05  # of the drawbar, more: so far uphill of its implement a vehicle runs on a slope of 20 %
 _SLACK = 0.1  # m more, at which the outer lap is laid, so that the vehicle can steer onto it and off it
 _MOST_STEERING = 0.87  # of the end stop, at any point of a line
 _STEPS_PER_RADIUS = 14  # chords then stay within 3 mm of a tractor's arc
@@ -88,7 +89,7 @@ class Machine:
         overhang = float(np.abs(footprint.boxes[:, :2]).max())
         self.gentle = _GENTLE / max(ahead**2 / 2, overhang * self.transition / 8)  # a curvature
 
-        margin = config.field.margin + _TRACKING
+        margin = config.field.margin + _TRACKING + _HANGING * config.tool.drawbar
         self.clearance = margin + _SLACK
         self._room, self._bare_room = Room(area, footprint, margin), Room(area, footprint, margin - _SLACK)
         self._centres = area.buffer(-footprint.swept_radius(self.radius) - margin)

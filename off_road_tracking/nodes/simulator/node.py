@@ -67,6 +67,8 @@ class SimulatorNode(StackNode):
                 self._scenario, frame=stated_frame(self.config) or self._scenario.frame
             )
         scenario = self._on_present_path() if args.in_job else self._scenario
+        if not self.config.actuator.sets_speed:  # the board reads the steering
+            scenario = scenario.with_sensors(encoders=False)
         self._world = World(
             scenario.with_run(along=scenario.run.along + args.ahead), plant=plant_of(args.engine, args.world)
         )
