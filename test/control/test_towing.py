@@ -161,6 +161,30 @@ def test_the_fence_minds_an_implement_that_cuts_a_corner_past_a_post():
     assert run.result.reason_code == "boundary_ahead" and run.clearance > 0
 
 
+def test_while_the_fence_stops_it_in_a_bend_the_tractor_keeps_its_track():
+    scenario = on_course(Piece(length=20), Piece(radius=12, turn_deg=200)).telling({"speed.cruise": 3.0})
+    field, path = Boundary(shapely.box(-20, -20, 60, 22), FIELD), Trial(scenario).path
+    stopping = []
+
+    def swap(trial):
+        if trial.t == 4.0:
+            trial.tracker.route.set_path(path)
+        if trial.tracker.status.reason_code == "boundary_ahead":
+            stopping.append((trial.truth.x, trial.truth.y))
+
+    run_fenced(dataclasses.replace(scenario, course=Course.of([Piece(length=40)])), field, meddle=swap)
+    x, y = np.array(stopping).T
+    assert math.dist(stopping[0], stopping[-1]) > 2
+    assert np.ptp(np.hypot(x - 20, y - 12)) < 0.05
+
+
+def test_the_fence_knows_that_the_tractor_runs_uphill_of_its_implement():
+    trial = Trial(on_course(Piece(length=80), name="towed_slope").with_sensors(hitch=True))
+    trial.run(25)
+    match = trial.tracker.situation.match
+    assert match.lateral_error > 0.1 and match.axle_shift == pytest.approx(match.lateral_error, abs=0.04)
+
+
 def test_a_planned_field_is_driven_with_it_and_nothing_touches_the_boundary():
     plan, run = towed.driven_field(3, 0.35)
     assert run.result.finished and run.clearance > CONFIG.field.margin and not plan.reverses
