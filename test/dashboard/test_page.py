@@ -70,6 +70,22 @@ def test_the_link_with_the_token_opens_it_and_a_touch_does_not_engage(day):
     assert {status.state for status in day.probe.statuses} == {"idle"}
 
 
+def test_a_stall_of_its_own_node_is_not_blamed_on_the_controller(day):
+    day.page.evaluate(
+        "import('./link.js').then(({ on }) => "
+        "(window.titles = [], on('frame', ({ title }) => titles.push(title))))"
+    )
+    for _ in range(4):
+        day.probe.send_signal("dashboard", signal.SIGSTOP)
+        day.sees("#title", "No link")
+        day.probe.drive_on(1)
+        day.probe.send_signal("dashboard", signal.SIGCONT)
+        day.page.wait_for_function(
+            "(count) => titles.length > count + 3", arg=day.page.evaluate("titles.length")
+        )
+    assert "No controller" not in day.page.evaluate("titles")
+
+
 def test_it_teaches_a_line_and_repeats_it(day):
     """The lap from the file stands in for a driver."""
     day.step("plan")

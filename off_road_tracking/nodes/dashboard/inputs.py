@@ -37,10 +37,10 @@ class Latest:
             raw=True,
         )
 
-    def get(self) -> Any:
+    def get(self, now: float) -> Any:
         if self._data is not None:
             self._value, self._data = self._decode(deserialize_message(self._data, self._kind)), None
-        return self._value if time.monotonic() - self._heard < _SILENCE else None
+        return self._value if now - self._heard < _SILENCE else None
 
     def _keep(self, data: bytes) -> None:
         self._data, self._heard = data, time.monotonic()
@@ -50,7 +50,7 @@ class Inputs:
     def __init__(self, node: StackNode) -> None:
         self._node = node
         self._frame: LocalFrame | None = None
-        self._alarm = False
+        self._alarm, self._looked = False, time.monotonic()
         self._wheels, self._hitch = Odometry(0.0, None, None), (-math.inf, 0.0)
         self._jobs: dict[str, Any] = {}
         self._reports: dict[str, tuple[float, Report]] = {}
@@ -73,9 +73,10 @@ class Inputs:
                 "predicted": Latest(self._node, topics.PREDICTED_TRACK, estimates.decode_path),
                 "leader": Latest(self._node, topics.LEADER_FIX, self._on_map),
             }
-        now = time.monotonic()
+        # As of the last look, since what came during a stall of this process is yet to be read.
+        now, self._looked = self._looked, time.monotonic()
         return Readings(
-            self._status.get(),
+            self._status.get(now),
             self._frame,
             alarm=self._alarm,
             job=self._jobs.get("job"),
@@ -83,7 +84,7 @@ class Inputs:
             reports={
                 node: each for node, (heard, each) in self._reports.items() if now - heard < _REPORT_SILENCE
             },
-            **{name: latest.get() for name, latest in self._watched.items() if watched},
+            **{name: latest.get(now) for name, latest in self._watched.items() if watched},
         )
 
     def _merged_odometry(self, message: Message) -> Odometry:
