@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from off_road_tracking.dashboard.commands import Commands
 from off_road_tracking.dashboard.folder import Folder
 from off_road_tracking.dashboard.graph import Graph, answered
+from off_road_tracking.dashboard.passes import pass_spacing
 from off_road_tracking.dashboard.paths import Paths
 from off_road_tracking.errors import InputError
 from off_road_tracking.field.fence import stated_boundary
@@ -42,7 +43,7 @@ class Fields:
         if (config := self._graph.config.updated(settings)).guidance.width and config.tool.width:
             if config.tool.width <= config.dashboard.row_overlap:
                 raise InputError("the overlap must be less than the width")
-            settings["guidance.width"] = round(config.tool.width - config.dashboard.row_overlap, 4)
+            settings["guidance.width"] = pass_spacing(config)
         self._set_on_path(settings)
         return "The tool is set"
 

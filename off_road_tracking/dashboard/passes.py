@@ -15,6 +15,10 @@ from off_road_tracking.file_names import dated
 _BEARING = Setting(0.0, "Clockwise from north.", "°", (0.0, 360.0))
 
 
+def pass_spacing(config: Config) -> float:
+    return round(config.tool.width - config.dashboard.row_overlap, 4)
+
+
 class Passes:
     def __init__(self, graph: Graph, folder: Folder, commands: Commands, paths: Paths) -> None:
         self._graph, self._folder, self._commands, self._paths = graph, folder, commands, paths
@@ -23,7 +27,7 @@ class Passes:
         """`source` is `marks`, `bearing`, `boundary` or `file`. They lie the tool's working width apart."""
         self._paths.need_rest()
         config = self._graph.config
-        width = round(config.tool.width - config.dashboard.row_overlap, 4)
+        width = pass_spacing(config)
         if width <= 0:
             raise InputError("give the tool's width first")
         config = config.updated({**self._paths.in_the_map(), "guidance.width": width})

@@ -73,10 +73,10 @@ class FieldStage(PathStage):
         return self.passes
 
     def _match_pass(self, pose: Pose, driving: bool) -> Match | None:
-        from off_road_tracking.field.guidance.passes import Passes  # it needs shapely
-
         assert self.path
         if self.passes is None and not self._no_passes:
+            from off_road_tracking.field.guidance.passes import Passes  # it needs shapely
+
             try:
                 self.passes = Passes(self.config, self.path)
             except PathError as error:

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import shapely
 from support.graph_harness import running_graph
-from support.page_user import PageUser
+from support.page_user import visit
 from support.shed_rig import MARK, geojson_text
 
 from off_road_tracking import Config
@@ -45,15 +45,7 @@ def switched_on(browser, folder):
     tool = {"tool.position": (-BEHIND, 0.0), "tool.on_lag": ON_LAG, "tool.off_lag": OFF_LAG}
     config = Config.load("car_like", {"dashboard.folder": str(folder), "speed.cruise": 2.5, **tool})
     with running_graph(operated(composed(plans.robot(config, sim=True, rate=20))).nodes) as probe:
-        user = PageUser(probe, browsing.touch_screen(browser))
-        errors = []
-        user.page.on("pageerror", errors.append)
-        probe.wait_for(lambda: probe.truths and probe.diagnostics("dashboard")[1], "the page")
-        user.page.goto(probe.diagnostics("dashboard")[1]["address"])
-        user.note_answers()
-        yield user
-        user.page.close()
-        assert not errors
+        yield from visit(probe, browsing.touch_screen(browser))
 
 
 def make_job(user, name, outline, **marked):

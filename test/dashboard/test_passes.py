@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import pytest
 from support.graph_harness import running_graph
-from support.page_user import PageUser
+from support.page_user import visit
 
 from off_road_tracking import Config
 from off_road_tracking.bench import browser as browsing
@@ -25,15 +25,9 @@ def in_the_seat(browser, folder):
         "car_like", {"dashboard.folder": str(folder), "tool.hitch": -0.3, "tool.drawbar": 1.5}
     )
     with running_graph(operated(composed(plans.robot(config, sim=True, rate=4, seat=True))).nodes) as probe:
-        user, errors = PageUser(probe, browsing.touch_screen(browser)), []
-        user.page.set_default_timeout(30000)
-        user.page.on("pageerror", errors.append)
-        probe.wait_for(lambda: probe.truths and probe.diagnostics("dashboard")[1], "the page")
-        user.page.goto(probe.diagnostics("dashboard")[1]["address"])
-        user.note_answers()
-        yield user
-        user.page.close()
-        assert not errors
+        page = browsing.touch_screen(browser)
+        page.set_default_timeout(30000)
+        yield from visit(probe, page)
 
 
 def use_passes(user, source, outcome="2.4 m apart"):

@@ -71,3 +71,15 @@ class PageUser:
         probe.wait_for(
             lambda: probe.status.state == state and abs(probe.truth.speed) < 0.02, f"rest, {state}"
         )
+
+
+def visit(probe, page):
+    """The body of a context manager: a user on the graph's page, whose scripts must raise no error."""
+    user, errors = PageUser(probe, page), []
+    page.on("pageerror", errors.append)
+    probe.wait_for(lambda: probe.truths and probe.diagnostics("dashboard")[1], "the page")
+    page.goto(probe.diagnostics("dashboard")[1]["address"])
+    user.note_answers()
+    yield user
+    page.close()
+    assert not errors
