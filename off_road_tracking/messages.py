@@ -416,6 +416,10 @@ class Status:
     headland_distance: float | None = None  # to the last place for a turn, once that is near
     turn_gain: float | None = None  # a skid-steered vehicle's true yaw rate over that of its wheels
     pivot: float | None = None  # the angle left to turn on the spot, to the left
+    speed_limit: float | None = None  # the lowest that other nodes have set; 0 in a hold
+    obstacle_distance: float | None = None  # from body or tool to what it slows or waits for
+    obstacle_x: float | None = None  # of that, in `map`
+    obstacle_y: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

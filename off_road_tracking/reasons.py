@@ -17,6 +17,14 @@ Code: TypeAlias = Literal[
     "calibration_changed",
     "will_resume",
     "record_failed",
+    "held",
+    "goal_ended",
+    "overruled",
+    # Obstacles
+    "obstacle",
+    "obstacle_unseen",
+    "scanner_silent",
+    "scanner_averted",
     # The position
     "no_fix",
     "fix_lost",

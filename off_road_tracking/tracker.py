@@ -149,6 +149,18 @@ class Tracker:
     def set_estop(self, active: bool) -> None:
         self._controller.set_estop(bool(active))
 
+    def set_hold(self, active: bool, source: str = "") -> None:
+        """It waits, still engaged, until each source that holds it has let go."""
+        self._controller.limits.set_hold(source, bool(active))
+
+    def set_speed_limit(self, speed: float | None, source: str = "") -> None:
+        """The lowest of all sources counts, and None lifts this one's."""
+        self._controller.limits.set_speed(source, None if speed is None else float(speed))
+
+    def set_path(self, path: Path | None) -> None:
+        """As the topic `path/set`, also under way. None takes the path away. It may raise `InputError`."""
+        self.route.set_path(path)
+
     def set_fault(self, source: str, reason: str) -> None:
         """Stops, and blocks `engage` until the same source gives an empty reason."""
         self._controller.set_fault(source, Reason("external_fault", reason) if reason else NO_REASON)

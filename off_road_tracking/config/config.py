@@ -21,6 +21,8 @@ from off_road_tracking.config.methods import (
     ObserverSettings,
     SteeringSettings,
 )
+from off_road_tracking.config.nav2 import Nav2Settings
+from off_road_tracking.config.obstacles import ObstacleSettings
 from off_road_tracking.config.path import PathSettings
 from off_road_tracking.config.plausibility import implausible
 from off_road_tracking.config.setting import Setting, Value
@@ -56,6 +58,8 @@ class Config:
     additions: AdditionSettings = AdditionSettings()
     job: JobSettings = JobSettings()
     guidance: GuidanceSettings = GuidanceSettings()
+    obstacles: ObstacleSettings = ObstacleSettings()
+    nav2: Nav2Settings = Nav2Settings()
 
     def __post_init__(self) -> None:
         for name, group in vars(self).items():

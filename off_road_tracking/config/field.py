@@ -5,8 +5,12 @@ from dataclasses import dataclass
 from off_road_tracking.config.setting import Pair, setting
 from off_road_tracking.errors import SettingError
 
-# For a recorded drive, whose files were on the robot and whose progress is not to be touched.
-AWAY_FROM_THE_FIELD = {"field.boundary": "", "path.progress_file": "off"}
+# For a recorded drive, whose files, scanners and planner were on the robot, and whose progress is to be kept.
+AWAY_FROM_THE_FIELD = {
+    **{"field.boundary": "", "path.progress_file": "off"},
+    **{"obstacles.required": False, "obstacles.topic": "", "obstacles.second_topic": ""},
+    **{"nav2.follow_path": False, "nav2.speed_limit": False, "nav2.collision_monitor": False},
+}
 
 _NARROWEST_PASS = 0.2  # m
 

@@ -8,6 +8,16 @@ from off_road_tracking.errors import SettingError
 
 _NAME = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 _OPTIONAL = ("external_odometry", "external_sideslip", "odom", "joint_states", "robot_description")
+_LISTS = ("holds", "max_speeds")
+
+
+def check_topic_name(key: str, name: str) -> None:
+    if not _NAME.fullmatch(name):
+        raise SettingError(f"{key}: {name!r} is not a topic's name")
+
+
+def listed(names: str) -> list[str]:
+    return names.replace(",", " ").split()
 
 
 @dataclass(frozen=True)
@@ -31,14 +41,20 @@ class TopicSettings:
         "The child of map on /tf: odom where the base publishes odom to base_link.",
         choices=("base_link", "odom", "none"),
     )
+    holds: str = setting("hold", "Topics as `hold`, one for each sender, with commas between.")
+    max_speeds: str = setting("max_speed", "Topics as `max_speed`, one for each sender, with commas between.")
 
     def __post_init__(self) -> None:
         taken = {"sideslip": "the stack's own output"}
-        for key, name in vars(self).items():
+        names = [
+            (key, name)
+            for key, text in vars(self).items()
+            for name in (listed(text) if key in _LISTS else [text])
+        ]
+        for key, name in names:
             if key == "transform" or (not name and key in _OPTIONAL):
                 continue
-            if not _NAME.fullmatch(name):
-                raise SettingError(f"topics.{key}: {name!r} is not a topic's name")
+            check_topic_name(f"topics.{key}", name)
             name = name.lstrip("/")  # the same topic, unless the stack is in a namespace
             if name in taken:
                 raise SettingError(f"topics.{key}: {name} is also {taken[name]}; rename one of them")

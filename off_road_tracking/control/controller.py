@@ -4,13 +4,22 @@ import math
 from collections.abc import Callable
 
 from off_road_tracking.config import Config
-from off_road_tracking.control import caution, tool
+from off_road_tracking.control import caution, lookout, tool
+from off_road_tracking.control.authority import Authority
 from off_road_tracking.control.fence import Fence, Verdict
+from off_road_tracking.control.limits import Limits
+from off_road_tracking.control.lookout import Lookout, ObstacleWait, Sighting
 from off_road_tracking.control.offset import HeldLine, OffsetProfile, first_offset
 from off_road_tracking.control.pivot import Facing
 from off_road_tracking.control.resuming import Resumption, is_rtk_outage
 from off_road_tracking.control.speed import SpeedPlan
-from off_road_tracking.control.status import estimates, pass_warnings, reason_fields, skip_warning
+from off_road_tracking.control.status import (
+    estimates,
+    pass_warnings,
+    reason_fields,
+    restraint_fields,
+    skip_warning,
+)
 from off_road_tracking.control.steering import SteeringControl
 from off_road_tracking.control.supervisor import Supervisor, is_finite
 from off_road_tracking.control.throttle import ARRIVED, Throttle
@@ -41,9 +50,15 @@ class Controller:
     """`clock`, where given, times the law, so that a late solve is noticed."""
 
     def __init__(
-        self, config: Config, clock: Callable[[], float] | None = None, fence: Fence | None = None
+        self,
+        config: Config,
+        clock: Callable[[], float] | None = None,
+        fence: Fence | None = None,
+        lookout: Lookout | None = None,
     ) -> None:
         self.config = config
+        self.limits, self.authority = Limits(), Authority()
+        self._lookout, self._way = lookout or Lookout(), ObstacleWait()
         self._fence, self._verdict = fence or Fence(), Verdict()
         self._watched: Situation | None = None
         self._switch, self._slow_servo = tool.ToolSwitch(), caution.SlowServo()
@@ -71,6 +86,7 @@ class Controller:
         self._facing = Facing(self._fence)
         self._sent = Command(0.0, 0.0, 0.0, 0.0)  # with the model's controls for its angles
         self._held = HeldLine(0.0)
+        self._stands_by = False  # at rest for an obstacle or a hold
 
     @property
     def driving(self) -> bool:
@@ -81,6 +97,12 @@ class Controller:
     def status(self) -> Status:
         servo, (fallback_time, fallback) = self._steering.servo(self.config), self._steering.fallback
         warnings = self._situation.pose.warnings if self._situation else ()
+        warnings += self.limits.warnings() + self._lookout.warnings(self.config, self._asked, self.driving)
+        sighting = self._way.sighting if self._in_charge else self._first_sighting()
+        if self.state in DRIVING_STATES:
+            warnings += self._way.warnings(self.config, self._t)
+        elif sighting.reason:
+            warnings += (sighting.reason,)
         warnings += tool.warnings(self.config) + self._fence.warnings()
         if self._situation and (match := self._situation.match) and match.skipped:
             warnings += (skip_warning(match.skipped, self.driving),)
@@ -108,6 +130,7 @@ class Controller:
             actuator_delay=servo.delay,
             actuator_settling_time=servo.settling_time,
             **reason_fields(self._present_reason(objection), stop_reason, warnings),
+            **restraint_fields(self.limits.speed, sighting),
             **estimates(self._situation),
         )
 
@@ -128,6 +151,7 @@ class Controller:
             # At once, so that a press and release between two steps still stops.
             self._halt()
             self._stop(ESTOP)
+            self.authority.withdraw("the emergency stop was pressed")
 
     def set_fault(self, source: str, reason: Reason) -> None:
         """Another part's reason not to drive; an empty one withdraws it."""
@@ -137,14 +161,20 @@ class Controller:
         else:
             self._supervisor.faults.pop(source, None)
 
-    def engage(self, t: float) -> bool:
+    def engage(self, t: float, by_person: bool = True) -> bool:
+        """Whatever else engages it overrides no stop and no person's order, and vouches for nothing."""
         if self.state in DRIVING_STATES:
             return True
         config, situation = self.config, self._situation
         self._asked, self._asked_again = t, True
-        if self._objection(t) or situation is None or situation.match is None:
+        objection = self._objection(t)
+        if by_person:
+            self.authority.asked_by_person(objection)
+        if objection or self.authority.refusal or situation is None or situation.match is None:
             return False
-        pose, match, under_way = situation.pose, situation.match, self.driving
+        if by_person:
+            self._lookout.engaged(t)
+        pose, match, under_way, self._way = situation.pose, situation.match, self.driving, ObstacleWait()
         self.state = "tracking" if pose.heading_known else "aligning"
         self._reason, self._resumption, self._asked_again = NO_REASON, None, False
         self._facing.reset()
@@ -167,6 +197,8 @@ class Controller:
     def pause(self, reason: Reason = NO_REASON) -> None:
         """`reason` is for a pause that the operator did not ask for."""
         self._resumption = None
+        if reason.code != "goal_ended":
+            self.authority.withdraw(f"it was paused ({reason})" if reason else "it was paused")
         if self.state in DRIVING_STATES:
             self.state, self._reason, self._pause_cap = "paused", reason, abs(self._throttle.command)
             self._in_charge = self.config.actuator.sets_speed
@@ -175,6 +207,7 @@ class Controller:
     def disengage(self) -> None:
         self._resumption = None
         self.state, self._reason, self._in_charge = "idle", NO_REASON, False
+        self.authority.withdraw("it was disengaged")
         self._halt()
 
     def step(self, t: float, applied: Command | None = None) -> Command:
@@ -244,6 +277,7 @@ class Controller:
         self._resumption = None
         if self.driving:
             self.state, self._reason = "stopped", reason
+            self.authority.withdraw(f"it was stopped ({reason})")
             self._facing.reset()
             if reason.code == "steering_stuck":
                 self._steering.unlearn()
@@ -253,12 +287,43 @@ class Controller:
         config, situation = self.config, self._situation
         start = first_offset(config, situation.match if situation else None)
         reason = self._supervisor.objection(config, t, situation, self._axle_line(start), driving=False)
+        reason = reason or self._lookout.objection(config, t, driving=False)
         if reason or situation is None or situation.match is None:
             return reason
         if situation.match.at_end:
             return _AT_THE_END
         pose, match, line = situation.pose, situation.match, self._axle_line(start)
-        return self._facing.refusal(config, pose, match, line, OffsetProfile.constant(start), self._in_charge)
+        offset = OffsetProfile.constant(start)
+        return self._facing.refusal(config, pose, match, line, offset, self._in_charge) or lookout.refusal(
+            config, self._first_sighting()
+        )
+
+    def _first_sighting(self) -> Sighting:
+        """Of a run that began now."""
+        situation = self._situation
+        if not (
+            self._lookout.has_scans and situation and (match := situation.match) and is_finite(situation)
+        ):
+            return Sighting()
+        config, start = self.config, first_offset(self.config, match)
+        pivot = self._facing.wanted(config, situation.pose, match, self._axle_line(start)) or None
+        return self._lookout.look(config, situation.pose, match, OffsetProfile.constant(start), 0.0, pivot)
+
+    def _allowed_speed(self, pose: Pose, match: Match, resting: bool) -> float:
+        """By obstacles, holds and speed limits."""
+        config, throttle = self.config, self._throttle
+        sighting = self._lookout.look(
+            config, pose, match, self._held.profile, throttle.command, self._facing.angle
+        )
+        if (reason := self._way.update(config, self._t, sighting, resting)) and self.state in DRIVING_STATES:
+            self.pause(reason)
+        if not config.actuator.sets_speed:
+            return math.inf
+        if sighting.urgent:
+            self._throttle.command, self._sent = 0.0, Command(self._t, 0.0, 0.0, 0.0)
+        if not self.limits.speed:
+            throttle.come_down_to(abs(pose.speed) * pose.speed_scale)
+        return min(self._way.cap, self.limits.speed)
 
     def _face_the_line(self, dt: float) -> None:
         if self.state in DRIVING_STATES and self._situation and (match := self._situation.match):
@@ -305,7 +370,7 @@ class Controller:
         if not (match and match.on_pass):
             return self._switch.on and self.driving
         if self._in_charge and self.config.actuator.sets_speed:
-            may_work = self._switch.on or (match.work is None and not self._facing.pivot)
+            may_work = self._switch.on or (match.work is None and not (self._facing.pivot or self._stands_by))
             return self.work_switch and self.driving and may_work
         return self.work_switch
 
@@ -324,14 +389,16 @@ class Controller:
         assert self._situation
         error, at_rest = self._line_error() or 0.0, not self._in_charge
         if resumption.is_due(self.config, t, self._situation, self._objection(t), error, at_rest):
-            self.engage(t)
+            self.authority.refusal = NO_REASON  # the setting is a person's order
+            self.engage(t, by_person=False)
         elif resumption.abandoned:
             self._resumption = None
 
     def _supervise(self, t: float) -> None:
+        self._supervisor.base_overridden = self.limits.may_override_base
         reason = self._supervisor.objection(
             self.config, t, self._situation, self._axle_line(self._held.here), driving=True
-        )
+        ) or self._lookout.objection(self.config, t, driving=True)
         if reason or self._situation is None:
             # Where a person has taken the wheel, it is not taken back unasked.
             may_resume = self.state == "degraded" and self.config.actuator.sets_speed
@@ -357,6 +424,8 @@ class Controller:
             self._steer_at_rest(t, pose)
         if driving and _arrived(config, match, resting):
             self.state, self._reason, driving = "finished", NO_REASON, False
+        allowed = self._allowed_speed(pose, match, resting)
+        self._stands_by = not allowed and abs(pose.speed) < _AT_REST
         pausing = self.state == "paused"
         if (pausing or not driving) and (resting or not config.actuator.sets_speed):
             self._in_charge, self._throttle.command = False, 0.0
@@ -364,7 +433,10 @@ class Controller:
         if pivot := self._facing.pivot:
             self._throttle.brake(config, dt)
             self._switch.on = False
-            held, servo = bool(match.wait) or not config.speed.cruise, self._steering.servo(config)
+            held, servo = (
+                bool(match.wait) or not (config.speed.cruise and allowed),
+                self._steering.servo(config),
+            )
             self._steering.pivot(0.0 if held else pivot.control(config, pose, slip, servo, halted))
             return
         self._held.advance(config, abs(pose.speed), dt, self._steering.servo(config))
@@ -381,7 +453,7 @@ class Controller:
             # As a cap, so that a bend, a leader or the path's end can still ask for harder braking.
             self._pause_cap -= _PAUSE_BRAKING * max_decel(config) * dt
             cap = self._pause_cap = clip(self._pause_cap, 0.0, abs(self._throttle.command))
-        cap = min(cap, self._verdict.cap)
+        cap = min(cap, self._verdict.cap, allowed)
         shortfall = self._supervisor.shortfall(config, t)
         self._slow_servo.update(t, self._steering.servo(config), self._steering.identifier.stated, shortfall)
         if pose.doubt:
@@ -399,7 +471,7 @@ class Controller:
         else:
             self._throttle.brake(config, dt)
         about_to_move = self._throttle.wanted > 0 and not pausing and config.actuator.sets_speed
-        moving = about_to_move or abs(pose.speed) > 2 * _AT_REST
+        moving = (about_to_move and not self._stands_by) or abs(pose.speed) > 2 * _AT_REST
         self._switch.update(config, t, match, abs(pose.speed), moving and not (waiting and resting))
         if pose.steering_crossed and not driving:  # steering for the line would take it away
             self._steering.hold(config, 0.0, 0.0, 0.0)

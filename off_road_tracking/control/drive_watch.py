@@ -18,8 +18,8 @@ class DriveWatch:
     def command(self, command: Command) -> None:
         self._commanded = abs(command.speed)
 
-    def objection(self, config: Config, t: float, speed: float) -> Reason:
-        asked = config.actuator.sets_speed and self._commanded > _SLOWEST
+    def objection(self, config: Config, t: float, speed: float, overridden: bool) -> Reason:
+        asked = config.actuator.sets_speed and self._commanded > _SLOWEST and not overridden
         if self._moved is None or not asked or abs(speed) > _LEAST_SHARE * self._commanded:
             self._moved = t
         if t - self._moved < _TIMEOUT + 3 * vehicle_model(config).drive_lag:

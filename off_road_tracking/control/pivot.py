@@ -49,7 +49,7 @@ class Facing:
         self, config: Config, pose: Pose, match: Match, line: float, offset: OffsetProfile, braking: bool
     ) -> Reason:
         """The fence's, of the turn that a run would begin with and of the way on from there."""
-        if not (angle := self._wanted(config, pose, match, line)):
+        if not (angle := self.wanted(config, pose, match, line)):
             return self._fence.refusal(config, pose, match, offset, braking)
         turned = replace(pose, heading=wrap(pose.heading + angle), speed=0.0, lateral_speed=0.0, yaw_rate=0.0)
         facing = replace(match, heading_error=wrap(match.heading_error + angle))
@@ -65,7 +65,7 @@ class Facing:
             return NO_REASON
         if match.section != self._faced:
             self._faced, self.pivot = match.section, None
-            if angle := self._wanted(config, pose, match, line):
+            if angle := self.wanted(config, pose, match, line):
                 self.pivot = Pivot(
                     self._clear_way(config, pose, angle) or angle, pose.heading, pose.t + config.tool.off_lag
                 )
@@ -77,7 +77,7 @@ class Facing:
         return _blindness(pose) or pivot.objection(config, pose, commanded_rate, dt)
 
     @staticmethod
-    def _wanted(config: Config, pose: Pose, match: Match, line: float) -> float:
+    def wanted(config: Config, pose: Pose, match: Match, line: float) -> float:
         """The short way round, to the left; 0 if it cannot turn on the spot just now, or need not."""
         if not (vehicle_model(config).can_pivot and pose.heading_known and abs(pose.speed) < FASTEST_START):
             return 0.0

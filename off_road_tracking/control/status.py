@@ -1,8 +1,10 @@
 """Gathers the reasons and the estimates into the controller's status."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
+from off_road_tracking.control.lookout import Sighting
 from off_road_tracking.messages import Match, Situation
 from off_road_tracking.reasons import Reason
 
@@ -31,6 +33,15 @@ def pass_warnings(match: Match | None) -> tuple[Reason, ...]:
     if on_pass.headland is not None:
         return (Reason("headland_ahead", "the headland is near"),)
     return (on_pass.warning,) if on_pass.warning else ()
+
+
+def restraint_fields(speed_limit: float, sighting: Sighting) -> dict[str, Any]:
+    fields: dict[str, Any] = {"speed_limit": speed_limit} if speed_limit < math.inf else {}
+    if sighting.reason:
+        fields["obstacle_distance"] = sighting.distance
+    if (place := sighting.place) is not None:
+        fields |= {"obstacle_x": place.real, "obstacle_y": place.imag}
+    return fields
 
 
 def estimates(situation: Situation | None) -> dict[str, Any]:

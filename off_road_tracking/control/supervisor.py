@@ -31,6 +31,7 @@ _NO_HEADING = Reason("no_heading", f"no heading after creeping {_ALIGNING_DISTAN
 class Supervisor:
     def __init__(self) -> None:
         self.estop = False
+        self.base_overridden = False  # another node may be braking it
         self.faults: dict[str, Reason] = {}  # of other parts, by source
         self.feedback: dict[str, tuple[float, float]] = {}  # time and value, by field of Odometry
         self._feedback_time: float | None = None
@@ -105,7 +106,9 @@ class Supervisor:
         reason = reason or jack_knife(config, pose, match, driving)
         if reason or not driving:
             return reason
-        return self._axle_objection(config, pose) or self._drive.objection(config, t, pose.speed)
+        return self._axle_objection(config, pose) or self._drive.objection(
+            config, t, pose.speed, self.base_overridden
+        )
 
     def _feedback_objection(self, config: Config, t: float, pose: Pose) -> Reason:
         """Feedback is optional, but once there it must stay."""
@@ -169,6 +172,9 @@ class Supervisor:
     def _axle_objection(self, config: Config, pose: Pose) -> Reason:
         # A board that only steers does not do so at rest.
         active = config.actuator.sets_speed or abs(pose.speed) > 0.1
+        # What brakes a twist also changes its turn.
+        by_twist = config.actuator.twist or not vehicle_model(config).has_steered_axle
+        active = active and not (self.base_overridden and by_twist)
         for index, axle in enumerate(self._axles[: vehicle_model(config).controls]):
             measured = self.measured(_STEERING[index], pose.t, config) if active else None
             if axle.fails(

@@ -8,7 +8,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.control.following import Following
 from off_road_tracking.control.laws.base import SPEED_STEP
 from off_road_tracking.control.speed import SpeedPlan
-from off_road_tracking.maths import Array, clip, soft_dead_zone
+from off_road_tracking.maths import Array, clip, limit, soft_dead_zone
 from off_road_tracking.messages import Match, Pose
 from off_road_tracking.models.catalogue import max_decel, vehicle_model
 
@@ -45,6 +45,10 @@ class Throttle:
         self._lagged += (1 - math.exp(-dt / lag)) * (self.command - self._lagged)
         low, high = self._lagged - lag * max_decel(config), self._lagged + lag * config.speed.max_accel
         self.command = clip(min(self.wanted, cap), low, high)
+
+    def come_down_to(self, speed: float) -> None:
+        """Something else may be braking the base, and a command that stayed high would make it jump after."""
+        self.command = limit(self.command, speed)
 
     def brake(self, config: Config, dt: float) -> None:
         self.wanted = 0.0

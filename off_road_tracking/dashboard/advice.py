@@ -29,11 +29,37 @@ ADVICE = {
     "external_fault": Entry("A program called `set_fault`, and the text is its own", ""),
     "calibration_changed": Entry("The calibration was changed while driving", "Engage again."),
     "will_resume": Entry(
-        "Warning: it will drive on by itself when RTK returns", "Stand clear, or disengage."
+        "Warning: it will drive on by itself, when RTK returns or as the way is clear",
+        "Stand clear, or disengage.",
     ),
     "record_failed": Entry(
         "The job's record cannot be written, so it paused",
         "Free some of the robot's disk, as by removing bags. Work that you engage now may go unrecorded.",
+    ),
+    "held": Entry(
+        "Warning: another node holds it, and it will drive on when that lets go",
+        "Stand clear, or disengage. If the sender has died, publish false on its topic.",
+    ),
+    "goal_ended": Entry("Nav2's goal was cancelled or has failed, so it paused", "Send a new goal."),
+    "overruled": Entry(
+        "A goal was refused, because the vehicle was stopped, paused or disengaged",
+        "Look at the vehicle, and engage.",
+    ),
+    # Obstacles
+    "obstacle": Entry(
+        "Something is in the way: a warning, and then it waits",
+        "Clear the way and engage, or drive round it by hand.",
+    ),
+    "obstacle_unseen": Entry(
+        "Something was in the way, where the scanners no longer see",
+        "Look at the place that the map marks. Engaging takes it to be clear.",
+    ),
+    "scanner_silent": Entry(
+        "The scans have ceased, or never came",
+        "Check the scanner's cable and driver, obstacles.topic, and that the obstacles node runs.",
+    ),
+    "scanner_averted": Entry(
+        "Warning: no scanner looks the way that it is going", "Watch the way, or fit a scanner at that end."
     ),
     # The position
     "no_fix": Entry(

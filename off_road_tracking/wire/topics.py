@@ -65,6 +65,22 @@ LEADER_FIX = Topic("leader/fix", _FIX, "The vehicle ahead.")
 LEADER_VELOCITY = Topic("leader/velocity", _TWIST, "Its velocity, east-north-up. Optional.")
 PATH_SET = Topic("path/set", _PATH, "A new path in `map`, from any planner.")
 ESTOP = Topic("estop", "std_msgs/msg/Bool", "True stops at once, and blocks `engage` until false.")
+HOLD = Topic("hold", ESTOP.type, "True makes it wait until false; `topics.holds` names one for each sender.")
+MAX_SPEED = Topic(
+    "max_speed",
+    "std_msgs/msg/Float64",
+    "A limit in m/s, which a negative one lifts; see `topics.max_speeds`.",
+)
+SCAN = Topic(
+    "scan",
+    "sensor_msgs/msg/LaserScan",
+    "Obstacles; or as `PointCloud2`. `obstacles.topic` names it. Optional.",
+    other_types=("sensor_msgs/msg/PointCloud2",),
+)
+NAV2_SPEED_LIMIT = Topic("speed_limit", "nav2_msgs/msg/SpeedLimit", "With `nav2.speed_limit`.")
+NAV2_COLLISION_MONITOR = Topic(
+    "collision_monitor_state", "nav2_msgs/msg/CollisionMonitorState", "With `nav2.collision_monitor`."
+)
 TOOL_SWITCH = Topic(
     "tool/switch",
     "std_msgs/msg/Bool",
@@ -143,6 +159,8 @@ DRAWING = Topic(
 BOUNDARY_DRAWING = Topic("_chain/boundary", DRAWING.type, "The boundary, for the page's map.", latched=True)
 PASSES_DRAWING = Topic("_chain/passes", DRAWING.type, "The passes nearby, for the page's map.", latched=True)
 OPERATOR = Topic("_chain/operator", ESTOP.type, "The operator's page is open and in view.")
+OBSTACLES = Topic("_chain/obstacles", PATH_POINTS.type, "What stands about the vehicle.", sporadic=True)
+PLANNED = Topic("_chain/planned", _PATH, "A path from the `nav2` node.", sporadic=True)
 PAUSE_FOR = Topic("_chain/pause_for", _STRING, "Asks for a pause, and gives its reason.", sporadic=True)
 JOB = Topic("_chain/job", _STRING, "The job in force and its progress, as JSON.", latched=True)
 BY_HAND = Topic(
@@ -241,6 +259,7 @@ JOB_SERVICES = (
 )
 ADD_OBSTACLE, UNDO_OBSTACLE = "job/add_obstacle", "job/undo_obstacle"  # these are only given by `JOB_ORDER`
 JOB_ORDER = "_chain/job_order"  # any of these with its arguments, as `SetParametersAtomically`
+PROCEED = "_chain/proceed"  # as `engage`, for a program: it overrides no stop, and no person's order
 PUT_BACK = "simulator/put_back"
 
 MARK_A = "rows/mark_a"

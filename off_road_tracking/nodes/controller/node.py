@@ -4,21 +4,24 @@ import math
 import time
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 from off_road_tracking.config import Config
 from off_road_tracking.config.files import format_settings
+from off_road_tracking.control.authority import NOTHING_TO_DRIVE
 from off_road_tracking.control.controller import Controller
 from off_road_tracking.errors import InputError
 from off_road_tracking.field.fence import FieldFence, check_new_boundary
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import Situation, Status
 from off_road_tracking.nodes.controller.operator_watch import OperatorWatch
+from off_road_tracking.nodes.controller.other_nodes import OtherNodes
 from off_road_tracking.nodes.shared.rviz import ControlDisplay
-from off_road_tracking.reasons import NO_REASON, Reason
+from off_road_tracking.reasons import NO_REASON, Code, Reason
 from off_road_tracking.ros.node.base import Health, StackNode
 from off_road_tracking.ros.node.process import run
 from off_road_tracking.wire import joints, topics
-from off_road_tracking.wire.chain import decode_fault, encode_progress
+from off_road_tracking.wire.chain import decode_fault, encode_fault, encode_progress
 from off_road_tracking.wire.fields import Message
 from off_road_tracking.wire.status import encode_status, status_text, status_values
 
@@ -52,10 +55,12 @@ class ControllerNode(StackNode):
         self.listen_for_situation(topics.OBSERVED, self._take_situation)
         self.listen(topics.VEHICLE_STATE, self._take_odometry, passive=True)
         self.listen(topics.ACTUATOR_FAULT, self._take_actuator_fault, passive=True)
-        self._operator = OperatorWatch(self)
+        self._operator, self._others = OperatorWatch(self), OtherNodes(self, self._controller.limits)
         self.listen_for_orders(topics.ESTOP, self._take_estop, urgent=lambda stop: stop.data)
         self.listen(topics.PAUSE_FOR, lambda message: self._controller.pause(decode_fault(message)))
         self.serve(topics.ENGAGE, self._engage)
+        if self.config.nav2.follow_path:
+            self.serve(topics.PROCEED, self._proceed)
         self.serve(topics.PAUSE, self._pause)
         self.serve(topics.DISENGAGE, self._disengage)
         self._switch_closed = False
@@ -76,6 +81,7 @@ class ControllerNode(StackNode):
 
     def reconfigured(self) -> None:
         self._controller.config = self.config
+        self._others.refresh()
         self._send_settings({"data": format_settings(self.stated_config.as_dict())})
 
     def health(self) -> Health:
@@ -127,11 +133,26 @@ class ControllerNode(StackNode):
     def _engage(self) -> str:
         self._note_faults()
         engaged = self._controller.engage(self.now())
-        reason = self._status().reason
+        status = self._status()
+        self._step()
+        if engaged:
+            return self._controller.state
+        if self.config.nav2.follow_path and status.reason_code in NOTHING_TO_DRIVE:
+            return "ready for a goal"
+        raise InputError(status.reason)
+
+    def _proceed(self) -> str:
+        """A refusal is packed with its code, as a fault is."""
+        self._note_faults()
+        engaged = self._controller.engage(self.now(), by_person=False)
+        status = self._status()
         self._step()
         if not engaged:
-            raise InputError(reason)
-        return self._controller.status.state
+            reason = self._controller.authority.refusal or Reason(
+                cast(Code, status.reason_code), status.reason
+            )
+            raise InputError(encode_fault(reason)["data"])
+        return self._controller.state
 
     def _pause(self) -> str:
         self._controller.pause()
