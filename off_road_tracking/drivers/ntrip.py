@@ -1,10 +1,12 @@
 """RTK corrections from an NTRIP caster, through pygnssutils's client and its thread."""
 
+import contextlib
 import logging
 import math
 import os
-import queue
 import socket
+from collections import deque
+from http import HTTPStatus
 from threading import Event
 from typing import Any
 from urllib.parse import parse_qs, unquote, urlsplit
@@ -12,6 +14,7 @@ from urllib.parse import parse_qs, unquote, urlsplit
 from pygnssutils import GNSSNTRIPClient
 
 from off_road_tracking.config.hardware import NTRIP_PASSWORD_VARIABLE, GnssSettings
+from off_road_tracking.drivers.ntrip_answer import CasterError, rtcm_frames
 from off_road_tracking.errors import SettingError
 from off_road_tracking.messages import Fix
 from off_road_tracking.text_files import read_text
@@ -21,23 +24,19 @@ REFUSED_RETRY_PERIOD = 60.0  # s; casters ban clients that keep trying a wrong p
 STALE_AFTER = 10  # s
 _GGA_PERIOD = 5  # s
 _MAX_FRAMES = 1000
-_RTCM_PREAMBLE = b"\xd3"
+_REFUSALS = (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN)
 
 
 class Ntrip:
-    """Connects once there is a position to send, and again whenever the stream ends."""
+    """Connects once there is a position to send, and again whenever the stream ends or gives no frames."""
 
     def __init__(self, settings: GnssSettings) -> None:
         self._login = {**_caster(settings.ntrip), "ntrippassword": _password(settings)}
         self._name = f"NTRIP {self._login['server']}/{self._login['mountpoint']}"
-        self._client = _Client(self, retries=0, retryinterval=int(RETRY_PERIOD), timeout=STALE_AFTER)
-        # The client logs its Authorization header, so it gets a logger that leads nowhere else.
-        self._errors = _LastError()
-        self._client.logger = logging.Logger("ntrip", logging.ERROR)
-        self._client.logger.addHandler(self._errors)
-        self._received: queue.Queue[tuple[Any, Any]] = queue.Queue()
+        self._connection = _Connection(self)
         self._coordinates: dict[str, float] = {}
-        self._tried = self._last_frame = -math.inf
+        self._tried = self._last_frame = self._opened = -math.inf
+        self._cause = ""  # why the last connection ended, until frames come again
         self.bytes = 0
         self.problem = f"{self._name}: waiting for a first position"
 
@@ -50,59 +49,90 @@ class Ntrip:
 
     def poll(self, t: float) -> bytes:
         """The RTCM frames that have come since the last call."""
-        frames = b""
-        while not self._received.empty():
-            raw, _ = self._received.get()
-            if isinstance(raw, list):
-                self._errors.text = "the caster has no such mountpoint"
-            elif not raw:  # a hang-up or a timeout, after which the client would read on for ever
-                self._client.stop()
-                self._errors.text = "the stream has ended"
-            elif raw.startswith(_RTCM_PREAMBLE):  # the client echoes its GGA here too
-                frames += raw
+        connection = self._connection
+        frames = b"".join(connection.frames.popleft() for _ in range(len(connection.frames)))
         if frames:
             self.bytes += len(frames)
-            self._last_frame, self.problem = t, ""
-            if self._client.connected:
-                self._errors.text = ""
+            self._last_frame, self._cause, self.problem = t, "", ""
         if not self._coordinates:
             return frames
-        if self._errors.text or abs(t - self._last_frame) > STALE_AFTER:
-            self.problem = f"{self._name}: {self._errors.text or 'no corrections are arriving'}"
-        refused = " 401 " in self._errors.text or " 403 " in self._errors.text
-        if self._client.connected:
+        stale = abs(t - self._last_frame) > STALE_AFTER
+        if connection.connected:
             self._tried = t
-        elif abs(t - self._tried) > (REFUSED_RETRY_PERIOD if refused else RETRY_PERIOD):
-            self._tried = t
-            self._received = queue.Queue(_MAX_FRAMES)
-            self._client.run(**self._login, ggainterval=_GGA_PERIOD, output=self._received, stopevent=Event())
+            if not connection.is_open:  # looking up the name and connecting have time-outs of their own
+                self._opened = t
+            elif stale and abs(t - self._opened) > STALE_AFTER:
+                connection.end(CasterError(f"no RTCM 3 frame came for {STALE_AFTER} s"))
+        self._cause = connection.cause or self._cause
+        if self._cause or stale:
+            self.problem = f"{self._name}: {self._cause or 'no corrections are arriving'}"
+        pause = REFUSED_RETRY_PERIOD if connection.refused else RETRY_PERIOD
+        if not connection.connected and abs(t - self._tried) > pause:
+            self._tried = self._opened = t
+            self._connection = _Connection(self)
+            self._connection.run(**self._login, ggainterval=_GGA_PERIOD, stopevent=Event())
         return frames
 
     def close(self) -> None:
-        self._client.stop()
+        self._connection.end(CasterError())
 
 
-class _Client(GNSSNTRIPClient):
-    """The library waits for data before its first GGA, and takes only `gnss/data` for a stream."""
+class _Connection(GNSSNTRIPClient):
+    """Used once, so that a thread that is slow to end cannot stop the next.
 
-    _socket: socket.socket
+    The library connects and asks. It does not read the answer: it takes the first TCP segment for the
+    headers and drops the second, after which it may never find a chunk's start.
+    """
+
+    def __init__(self, owner: Ntrip) -> None:
+        super().__init__(owner, retries=0, timeout=STALE_AFTER)
+        self.frames: deque[bytes] = deque(maxlen=_MAX_FRAMES)
+        self.refused = False
+        self._socket: socket.socket | None = None
+        # The client logs its Authorization header, so it gets a logger that leads nowhere else.
+        self._errors = _LastError()
+        self.logger = logging.Logger("ntrip", logging.ERROR)
+        self.logger.addHandler(self._errors)
 
     @property
-    def is_gnssdata(self) -> bool:
-        return self.responseok and not self.is_sourcetable
+    def is_open(self) -> bool:
+        return self._socket is not None
 
-    def _open_connection(self, settings: dict[str, Any]) -> socket.socket:
-        self._response_headers: dict[str, str] = {}  # or the last answer's would describe this one
-        self._socket = super()._open_connection(settings)
-        return self._socket
+    @property
+    def cause(self) -> str:
+        """Of its end."""
+        return self._errors.text
 
-    def _parse_response_header(self, data: bytes) -> bytes:
-        body = super()._parse_response_header(data)
-        if b"ENDSOURCETABLE" in body or body.startswith((b"STR;", b"CAS;", b"NET;")):
-            self._response_headers["content-type"] = "gnss/sourcetable"
-        if self.is_gnssdata:  # a virtual base sends nothing until it knows where to be
-            self._socket.sendall(self._format_gga()[0] or b"")
-        return body
+    def end(self, error: CasterError) -> None:
+        if self.connected:
+            self._errors.text, self.refused = str(error), error.status in _REFUSALS
+            self.stop()
+        if self._socket:
+            with contextlib.suppress(OSError):  # wakes the thread; TLS's own method is not for another thread
+                socket.socket.shutdown(self._socket, socket.SHUT_RDWR)
+
+    def _do_request(
+        self, sock: socket.socket, settings: dict[str, Any], stopevent: Event, output: Any
+    ) -> int:
+        def send_position() -> None:
+            with contextlib.suppress(OSError):  # the next read tells why
+                self._send_gga(sock, _GGA_PERIOD, None)
+
+        self._socket = sock
+        if stopevent.is_set():
+            return 0
+        try:
+            sock.sendall(self._set_headers(settings).encode())
+            with sock.makefile("rb") as answer:
+                # A virtual base sends nothing until it knows where to be.
+                for frame in rtcm_frames(answer, accepted=send_position):
+                    self.frames.append(frame)
+                    send_position()
+        except CasterError as error:
+            self.end(error)
+        except OSError as error:
+            self.end(CasterError(f"the stream has ended: {error.strerror or error}"))
+        return 0
 
 
 class _LastError(logging.Handler):

@@ -1,4 +1,5 @@
 import base64
+import io
 import logging
 import socket
 import threading
@@ -9,6 +10,7 @@ from support.device_ends import SerialEnd, UdpEnd, free_port, gga, nmea, until
 
 from off_road_tracking.config import Config
 from off_road_tracking.drivers import ntrip
+from off_road_tracking.drivers.ntrip_answer import CasterError, rtcm_frames
 from off_road_tracking.drivers.receiver import Receiver
 from off_road_tracking.errors import SettingError
 
@@ -138,6 +140,8 @@ class Caster:
         self.content_type = b"Content-Type: gnss/data\r\n"
         self.awaits_gga = False  # in the stream, as a virtual base does
         self.silently = False  # as when a mobile link drops
+        self.opening = []  # in place of the usual headers; each piece is sent by itself
+        self.payload = RTCM
         threading.Thread(target=self._serve, daemon=True).start()
 
     def close(self):
@@ -162,11 +166,14 @@ class Caster:
             return client.sendall(b"HTTP/1.1 401 Unauthorized\r\n\r\n")
         chunked = b"Ntrip/2.0" in request
         headers = b"HTTP/1.1 200 OK\r\n%sTransfer-Encoding: chunked\r\n\r\n" % self.content_type
-        client.sendall(headers if chunked else b"ICY 200 OK\r\n")
+        client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        for piece in self.opening or [headers if chunked else b"ICY 200 OK\r\n"]:
+            client.sendall(piece)
+            self.hang_up.wait(0.02)
         while self.awaits_gga and b"GGA," not in self.positions:
             self.positions += client.recv(4096) or b"GGA,"
         while not self.hang_up.wait(0.02):
-            client.sendall(b"%x\r\n%s\r\n" % (len(RTCM), RTCM) if chunked else RTCM)
+            client.sendall(b"%x\r\n%s\r\n" % (len(self.payload), self.payload) if chunked else self.payload)
             with suppress(BlockingIOError):
                 self.positions += client.recv(4096, socket.MSG_DONTWAIT)
         self.hang_up.clear()
@@ -215,6 +222,87 @@ def test_corrections_resume_after_the_connection_is_lost(device, caster, monkeyp
         until(lambda: host.poll(1e-6) and len(caster.requests) >= 2)
         device.read()
         await_corrections(host, device)
+
+
+HEADERS = b"HTTP/1.1 200 OK\r\nContent-Type: gnss/data\r\nTransfer-Encoding: chunked\r\n\r\n"
+FIRST = bytes.fromhex("d300133ed7d30202980edeef34b4bd62ac0941986f33360b98")  # another 1005
+CHUNK = b"19\r\n%s\r\n" % FIRST
+EMPTY_FRAME = bytes.fromhex("d3000047ea4b")
+
+
+def test_a_first_chunk_in_two_segments_flows_whole(device, caster):
+    caster.opening = [HEADERS, CHUNK[:12], CHUNK[12:]]
+    with closing(Host(device.plug().address, ntrip=f"{caster.url}/FIELD")) as host:
+        device.write(gga())
+        received = bytearray()
+        until(lambda: host.poll() and (received.extend(device.read()) or RTCM in received))
+        assert received.startswith(FIRST + RTCM) and len(caster.requests) == 1
+
+
+class Segments(io.RawIOBase):
+    """No read goes past the end of a piece, which a socket cannot promise."""
+
+    def __init__(self, pieces):
+        self._pieces = list(map(io.BytesIO, pieces))
+
+    def readable(self):
+        return True
+
+    def readinto(self, buffer):
+        return next(filter(None, (piece.readinto(buffer) for piece in self._pieces)), 0)
+
+
+def frames_in(pieces):
+    """The frames, and the cause of the end."""
+    frames = []
+    with pytest.raises(CasterError) as end:
+        frames.extend(rtcm_frames(io.BufferedReader(Segments(pieces)), lambda: None))
+    return frames, str(end.value)
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        HEADERS + CHUNK + b"19\r\n%s\r\n0\r\n\r\n" % RTCM,
+        HEADERS + b"1E;name=value\r\n%s\r\n14\r\n%s\r\n" % (FIRST + RTCM[:5], RTCM[5:]),
+        b"HTTP/1.0 200 OK\r\n\r\n" + FIRST + EMPTY_FRAME + RTCM[:-1] + b"\0" + RTCM,
+        b"ICY 200 OK\r\n" + FIRST + RTCM,
+        b"ICY 200 OK\r\nServer: some caster\r\n\r\n" + FIRST + RTCM,
+    ],
+    ids=["chunks", "a frame across chunks", "an empty and a corrupt frame", "bare ICY", "ICY with headers"],
+)
+def test_an_answer_may_be_cut_anywhere(answer):
+    for cut in range(len(answer)):
+        pieces = [answer[:cut], answer[cut : cut + 3], answer[cut + 3 :]]
+        assert frames_in(pieces) == ([FIRST, RTCM], "the stream has ended")
+
+
+@pytest.mark.parametrize(
+    ("answer", "cause"),
+    [
+        (b"", "has ended"),
+        (b"SSH-2.0-server\r\n", "not NTRIP"),
+        (b"HTTP/1.1 404 Nope\r\n\r\n", "404 Not Found"),
+        (b"HTTP/1.1 200 OK\r\nContent-Type: gnss/sourcetable\r\n\r\n", "no such mountpoint"),
+        (HEADERS + b"8\r\nSTR;FARM\r\n", "no such mountpoint"),
+        (b"ICY 200 OK\r\nENDSOURCETABLE\r\n", "no such mountpoint"),
+        (HEADERS + RTCM, "chunks are broken"),
+    ],
+)
+def test_an_answer_with_no_frames_is_explained(answer, cause):
+    assert cause in frames_in([answer])[1]
+
+
+def test_a_connection_that_gives_bytes_but_no_frames_is_made_again(device, caster):
+    caster.payload = b"no frames here\r\n"
+    with closing(Host(device.plug().address, ntrip=f"{caster.url}/FIELD")) as host:
+        device.write(gga())
+        until(lambda: host.poll() and caster.positions)
+        until(lambda: "no RTCM 3 frame came" in host.poll(1.0).warning)
+        caster.payload = RTCM
+        host.poll(ntrip.RETRY_PERIOD + 1)
+        until(lambda: host.poll().warning == "")
+        assert len(caster.requests) == 2
 
 
 def test_the_password_file_wins_over_the_environment(device, caster, tmp_path, monkeypatch):
