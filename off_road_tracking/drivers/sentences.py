@@ -16,11 +16,12 @@ from off_road_tracking.drivers import ubx
 MAX_LENGTH = 400  # the standard says 82, which RTK receivers exceed
 
 _MESSAGE = re.compile(
-    rb"\$(?P<nmea>[A-Z][^$*\x00-\x1f\x7f-\xff]{3,%d})\*(?P<xor>[0-9A-Fa-f]{2})" % MAX_LENGTH
+    rb"\$(?P<nmea>[A-Z][^$*\x00-\x1f\x7f-\xff]{3,%d})\*(?P<sum>[0-9A-Fa-f]{2,8})" % MAX_LENGTH
     + rb"|#(?P<log>(?:UNI)?HEADINGA,[^#$*\x00-\x1f\x7f-\xff]{3,300})\*(?P<crc>[0-9A-Fa-f]{8})|"
     + ubx.FRAME,
     re.DOTALL,
 )
+_CRC_DIGITS = 8
 _START = re.compile(rb"[$#\xb5]")
 _TIME = re.compile(r"(?:\d{8})?([01]\d|2[0-3])([0-5]\d)((?:[0-5]\d|60)(?:\.\d*)?)")
 # The minutes are the two digits before the point, however many the degrees have.
@@ -108,10 +109,13 @@ class SentenceReader:
     def feed(self, data: bytes) -> list[Sentence]:
         """The understood sentences that `data` completes."""
         stream = self._unfinished + data
-        sentences = []
+        sentences: list[Sentence] = []
         end = 0
         while match := _MESSAGE.search(stream, end):
             if (named := self._named(match)) is None:
+                if match.end("sum") == len(stream) and len(match["sum"]) < _CRC_DIGITS:
+                    self._unfinished = match[0]  # the rest of a CRC may follow
+                    return sentences
                 self.bad_checksums += 1
                 end = match.start() + 1  # a frame that was cut off may have swallowed the next
                 continue
@@ -130,7 +134,7 @@ class SentenceReader:
     def _named(self, match: re.Match[bytes]) -> tuple[str, dict[str, str]] | None:
         """The kind and, if that is understood, the fields. None if the checksum is wrong."""
         if match["nmea"]:
-            if _checksum(match["nmea"]) != int(match["xor"], 16):
+            if not _is_intact(match["nmea"], match["sum"]):
                 return None
             kind, values = _split(match["nmea"].decode("ascii"))
             fields = dict(zip(_LAYOUTS.get(kind, ()), values or [""], strict=False))
@@ -138,13 +142,24 @@ class SentenceReader:
                 fields["quality"] = _KSXT_QUALITIES.get(fields.get("solution", ""), "0")
             return kind, fields
         if match["log"]:
-            # NovAtel's CRC-32, which Unicore uses too, starts from zero and is not inverted.
-            if zlib.crc32(match["log"], 0xFFFFFFFF) ^ 0xFFFFFFFF != int(match["crc"], 16):
+            if _crc(match["log"]) != int(match["crc"], 16):
                 self.corrupt_logs += 1
                 return None
             values = match["log"].decode("ascii").partition(";")[2].split(",")
             return "HEADINGA", dict(zip(_HEADING_LOG, values, strict=False))
         return self._ubx.translate(match[0])
+
+
+def _is_intact(text: bytes, digits: bytes) -> bool:
+    """By NMEA's checksum, or by the CRC with which some receivers end KSXT."""
+    if _checksum(text) == int(digits[:2], 16):
+        return True
+    return len(digits) == _CRC_DIGITS and _crc(text) == int(digits, 16)
+
+
+def _crc(text: bytes) -> int:
+    """NovAtel's CRC-32, which others use too, starts from zero and is not inverted."""
+    return zlib.crc32(text, 0xFFFFFFFF) ^ 0xFFFFFFFF
 
 
 def _checksum(text: bytes) -> int:

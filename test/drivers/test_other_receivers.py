@@ -31,6 +31,25 @@ def ksxt(seconds, solution=3, baseline=3):
     return nmea(f"KSXT,20240503{utc(seconds)},{place},30.0,4.0,90.0,7.2,,{solution},{baseline},20,22,,,,,,,,")
 
 
+def with_crc(sentence):
+    """Bit by bit, as the makers' manuals define it."""
+    text, crc = sentence[1 : sentence.index(b"*")], 0
+    for byte in text:
+        crc ^= byte
+        for _ in range(8):
+            crc = crc >> 1 ^ 0xEDB88320 * (crc & 1)
+    return b"$%s*%08X\r\n" % (text, crc)
+
+
+@pytest.mark.parametrize("size", [1, 3, 7, 10_000])
+def test_ksxt_may_end_in_a_crc_wherever_the_stream_is_cut(size):
+    sound = b"".join(with_crc(ksxt(t)) for t in TIMES)
+    stream, decoder = with_crc(ksxt(1)).replace(b"30.0", b"31.0") + sound, NmeaDecoder(Config())
+    read = [each for at in range(0, len(stream), size) for each in decoder.feed(50, stream[at : at + size])]
+    assert (decoder.reader.counts, decoder.reader.bad_checksums) == ({"KSXT": len(TIMES)}, 1)
+    assert read == NmeaDecoder(Config()).feed(50, b"".join(map(ksxt, TIMES))) != []
+
+
 def test_nav_pvt_gives_position_and_velocity_at_even_steps():
     measurements = decoded(nav_pvt(t, *PLACE, east=1.5, north=-0.5) for t in TIMES)
     fixes, velocity = measurements[::2], measurements[-1]
