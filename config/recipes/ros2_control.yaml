@@ -1,4 +1,4 @@
-# A base with a ros2_control steering controller, and its own odom, model and /tf.
+# A base with a ros2_control steering controller, and its own odometry and model.
 # Add your vehicle's settings: see docs/recipes.md.
 /**:
   ros__parameters:
@@ -10,4 +10,4 @@
       odom: tracking/odom
       joint_states: ""
       robot_description: ""
-      transform: odom
+      transform: base_link  # odom, if you have remapped the controller's ~/tf_odometry to /tf

@@ -139,6 +139,10 @@ class ActuatorSettings:
     left_scale: float = setting(0.0, "roboteq, skid_steer: as drive_scale, for the left side.", *_RPM)
     right_channel: int = setting(2, "roboteq, skid_steer: channel of the right side.", "", (1, 3))
     right_scale: float = setting(0.0, "roboteq, skid_steer: as drive_scale, for the right side.", *_RPM)
+    echoes_steering: bool = setting(
+        False,
+        "The device or base/odom reports the commanded steering angle, so that is not taken as measured.",
+    )
 
     @property
     def sets_speed(self) -> bool:

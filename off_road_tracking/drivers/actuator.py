@@ -100,6 +100,8 @@ class Actuator:
         odometry = self._driver.exchange(self._command, self._steering)
         if odometry:
             self.feed_odometry(odometry)
+            if self.config.actuator.echoes_steering:
+                odometry = replace(odometry, steer_front=None, steer_rear=None)
         if self._driver.problem:
             self._trip(Reason("actuator_device", self._driver.problem))
         return Output(self._command, odometry)

@@ -26,7 +26,10 @@ class Attitude:
 
         Two antennas see only the slope between them: pitch if in line, roll if side by side. A
         receiver that turns its heading does not turn that slope, which then lies along `baseline`.
+        A roll from antennas that are stated to be side by side is the vehicle's, whatever the offset.
         """
+        if baseline is not None and self.nose_up is None and abs(math.sin(baseline)) > _ALIGNED:
+            return self.left_up, None
         if baseline is not None and self.left_up is None:
             offset = baseline
         cos, sin = math.cos(offset), math.sin(offset)

@@ -35,7 +35,8 @@ def from_twist(config: Config, t: float, speed: float, yaw_rate: float) -> Odome
     """The inverse. The twist must come from wheel and steering encoders: a gyro's would hide the slip."""
     if config.vehicle.is_skid_steered:
         return TwistOdometry(t, speed, None, None, yaw_rate)
-    steer = math.atan(config.vehicle.wheelbase * yaw_rate / speed) if abs(speed) >= _SLOWEST else None
+    measured = abs(speed) >= _SLOWEST and not config.actuator.echoes_steering
+    steer = math.atan(config.vehicle.wheelbase * yaw_rate / speed) if measured else None
     return Odometry(t, speed, steer)
 
 

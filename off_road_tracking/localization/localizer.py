@@ -2,12 +2,14 @@
 
 import math
 from collections import deque
+from dataclasses import replace
 
 from off_road_tracking.config import Config
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.localization.attitude.tilt import Tilt
 from off_road_tracking.localization.checks.fix_gate import FixGate
 from off_road_tracking.localization.delayed_filter import DelayedFilter
+from off_road_tracking.localization.external_words import reworded, with_external_words
 from off_road_tracking.localization.faults.monitor import Failure
 from off_road_tracking.localization.faults.parts import MISMOUNTED
 from off_road_tracking.localization.heading_chain import HeadingChain
@@ -57,14 +59,18 @@ class Localizer:
             for each in self._receiver.faults.monitor.failures.values()
             if each.reason is MISMOUNTED
         ]
-        return [*self._receiver.checks.warnings(), *mismounted, *filter(None, [self._gate.slow])]
+        found = [*self._receiver.checks.warnings(), *mismounted, *filter(None, [self._gate.slow])]
+        return list(map(reworded, found)) if self.config.topics.external_odometry else found
 
     @property
     def failures(self) -> list[Failure]:
         """Of the parts that have failed on the move, and are not yet sound again."""
         faults = self._receiver.faults
         failures = faults.monitor.failures.values()
-        return [each for each in failures if each.reason is not MISMOUNTED and faults.matters(each.reason)]
+        found = [each for each in failures if each.reason is not MISMOUNTED and faults.matters(each.reason)]
+        if self.config.topics.external_odometry:
+            return [replace(each, reason=reworded(each.reason)) for each in found]
+        return found
 
     def set_frame(self, frame: LocalFrame) -> None:
         if frame != self.frame:
@@ -96,6 +102,7 @@ class Localizer:
         """The pose carried forward to `t`; None before the first fix. Only a towed implement moves on."""
         pose = self._predictor.pose(t, self._now, ahead_of_clock=t - self._now < _OLDEST)
         pose = self._papers.instead_of(pose) if pose and self._papers else pose
+        pose = with_external_words(pose) if pose and self.config.topics.external_odometry else pose
         return self._hitch.with_implement(self.config, pose) if pose and self.config.tool.is_towed else pose
 
     def _restart(self) -> None:

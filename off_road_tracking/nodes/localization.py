@@ -36,6 +36,7 @@ class LocalizationNode(StackNode):
         self._send_origin: Sender | None = None
         self._pose: Pose | None = None
         self._fix: Fix | None = None
+        self._heading_refusal = ""
         self._last_cycle = -math.inf
         self._send_situation = self.situation_sender(topics.LOCATED)
         self._send_odom = self.sender(topics.ODOM)
@@ -67,12 +68,14 @@ class LocalizationNode(StackNode):
         self._localizer.config = self.config
 
     def health(self) -> Health:
-        health, pose = Health("waiting for a fix"), self._pose
+        health, pose = Health(f"waiting for a {'pose' if self._external else 'fix'}"), self._pose
         if self._fix and self._fix.sigma == sensors.UNKNOWN_SIGMA:
             source = self.config.topics.external_odometry or self.config.topics.fix
             health.warnings.append(
                 f"{source} has no usable covariance; state its accuracy in gnss.assumed_sigma"
             )
+        if self._heading_refusal:
+            health.warnings.append(f"{self.config.topics.heading} is not used: {self._heading_refusal}")
         if self._external and not pose:
             health.errors.append(self._external.problem)
         if pose:
@@ -87,6 +90,8 @@ class LocalizationNode(StackNode):
 
     def _take_measurement(self, topic: Topic, message: Message) -> None:
         measurement = sensors.decode_measurement(topic, message, self.config)
+        if topic is topics.GNSS_HEADING:
+            self._heading_refusal = sensors.heading_refusal(message)
         if measurement is None or not self.now():
             return
         age = self.config.gnss.latency if topic.name.startswith("gnss/") else 0.0

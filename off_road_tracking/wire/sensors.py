@@ -81,7 +81,8 @@ def decode_measurement(topic: Topic, message: Message, config: Config) -> Measur
         case topics.VEHICLE_STATE.name:
             return decode_odometry(message)
         case topics.GNSS_FIX.name:
-            return decode_fix(message, config.gnss.assumed_sigma)
+            from_odometry = bool(config.topics.external_odometry)
+            return decode_fix(message, config.gnss.assumed_sigma, zeros_are_a_place=from_odometry)
         case topics.GNSS_VELOCITY.name:
             return decode_velocity(message)
         case topics.GNSS_HEADING.name:
@@ -106,11 +107,14 @@ def encode_fix(fix: Fix, frame_id: str = BODY_FRAME) -> Fields:
     }
 
 
-def decode_fix(message: Message, assumed_sigma: float = 0.0) -> Fix | None:
-    """None where the driver says that it has no position."""
+def decode_fix(message: Message, assumed_sigma: float = 0.0, zeros_are_a_place: bool = False) -> Fix | None:
+    """None where the driver says that it has no position.
+
+    Some say so with zeros. But 0° N, 0° E is also the origin of a map that nothing places on Earth.
+    """
     latitude, longitude = message.latitude, message.longitude
     # A message whose status was never set has −2 from Jazzy on, so only −1 means "no fix".
-    if message.status.status == -1 or latitude == longitude == 0:
+    if message.status.status == -1 or (latitude == longitude == 0 and not zeros_are_a_place):
         return None
     if not on_earth(latitude, longitude):
         return None
@@ -131,13 +135,25 @@ def decode_velocity(message: Message) -> GroundVelocity | None:
     return GroundVelocity(time_of(message), linear.x, linear.y) if known else None
 
 
+def heading_refusal(message: Message) -> str:
+    """Why a `QuaternionStamped`, or an `Imu` as u-blox's driver sends, gives no heading; empty if it does."""
+    q, variance = _orientation(message)
+    if variance < 0 or not 0.5 < math.hypot(q.w, q.x, q.y, q.z) < 2:
+        return "it holds no orientation"
+    if not variance <= WORST_HEADING_VARIANCE:
+        return f"its variance is over that of {math.degrees(math.sqrt(WORST_HEADING_VARIANCE)):.0f}°"
+    return ""
+
+
 def heading_quaternion(message: Message) -> Message | None:
-    """Of a `QuaternionStamped`, or of an `Imu` as u-blox's driver sends; None while it has no heading."""
-    is_imu = hasattr(message, "orientation")
-    q = message.orientation if is_imu else message.quaternion
-    if is_imu and not 0 <= message.orientation_covariance[8] <= WORST_HEADING_VARIANCE:
-        return None
-    return q if 0.5 < math.hypot(q.w, q.x, q.y, q.z) < 2 else None
+    return None if heading_refusal(message) else _orientation(message)[0]
+
+
+def _orientation(message: Message) -> tuple[Message, float]:
+    """With the variance of its yaw."""
+    if hasattr(message, "orientation"):
+        return message.orientation, message.orientation_covariance[8]
+    return message.quaternion, 0.0
 
 
 def _decode_heading(message: Message, config: Config) -> Heading | None:

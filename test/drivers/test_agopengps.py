@@ -90,6 +90,21 @@ def test_a_killed_actuator_leaves_the_last_angle_held_for_seconds(steering):
     assert not steering.device.motor_on
 
 
+def test_the_can_firmwares_echo_is_not_taken_as_measured_and_it_steers_on_for_4_s():
+    with closing(Rig(UdpEnd(), "tractor", {**SETTINGS, "actuator.echoes_steering": True})) as rig:
+        rig.hold(0.2, "idle")
+        rig.hold(0.2, "tracking", 2.0, 0.3)
+        assert rig.device.motor_on and rig.vehicle.front.encoder < 0.1
+        assert rig.odometry.steer_front is None and rig.odometry.t > 0.3
+        rig.actuator.config = rig.actuator.config.updated({"actuator.echoes_steering": False})
+        rig.hold(0.04, "tracking", 2.0, 0.3)
+        assert rig.odometry.steer_front == pytest.approx(0.3, abs=0.001)
+        rig.coast(3.9, actuator_alive=False)
+        assert rig.device.motor_on
+        rig.coast(0.2, actuator_alive=False)
+        assert not rig.device.motor_on
+
+
 def test_the_steer_switch_disengages_and_closing_it_does_not_engage(steering):
     steering.device.switch_closed = False
     steering.hold(0.12, "tracking", 2.0)

@@ -2,10 +2,11 @@
 
 import dataclasses
 import math
+from collections import deque
 
 import numpy as np
 import pytest
-from support.other_drivers import recipe
+from support.other_drivers import from_manual, recipe
 
 from off_road_tracking import Tracker
 from off_road_tracking.drivers.actuator import Actuator
@@ -59,6 +60,29 @@ class Hunter:
         return wheels.speed, wheels.speed * math.tan(angle) / self.LENGTH
 
 
+class SteeringController:
+    """Of ros2_control on Humble. It has its defaults, but for the parameters that the manual gives."""
+
+    def __init__(self, config):
+        (node,) = from_manual("A ros2_control base").values()
+        defaults = {"reference_timeout": 1.0, "velocity_rolling_window_size": 10, "use_stamped_vel": False}
+        self.parameters = {**defaults, **node["ros__parameters"]}
+        self._length = config.vehicle.wheelbase
+        self._twists = deque(maxlen=self.parameters["velocity_rolling_window_size"])
+
+    def has_timed_out(self, age):
+        return 0 < self.parameters["reference_timeout"] < age
+
+    def obey(self, t, speed, yaw_rate):
+        assert self.parameters["use_stamped_vel"], "it would listen on another topic"
+        angle = math.atan(yaw_rate * self.parameters["wheelbase"] / speed) if speed else 0.0
+        return Command(t, speed, angle, 0.0)
+
+    def report(self, wheels):
+        self._twists.append((wheels.speed, wheels.speed * math.tan(wheels.steer_front) / self._length))
+        return np.mean(self._twists, axis=0).tolist()
+
+
 def drive(config, base, pieces):
     """The errors past the first metres."""
     course = Course.of(pieces)
@@ -99,6 +123,25 @@ def drive(config, base, pieces):
 def test_a_skid_steered_base(name, limits):
     errors = drive(recipe(name), Sides(*limits), [*BEND, Piece(turn_deg=-90), Piece(length=2)])
     assert np.mean(errors) < 0.03 and max(errors) < 0.12
+
+
+def test_a_steering_controller_set_up_as_the_manual_says_holds_the_line_and_stops_in_silence():
+    config = recipe("ros2_control")
+    base = SteeringController(config)
+    errors = drive(config, base, [Piece(length=7), Piece(radius=6, turn_deg=60), Piece(length=3)])
+    assert np.mean(errors) < 0.03 and max(errors) < 0.12
+    assert base.has_timed_out(0.31) and not base.has_timed_out(2 * PERIOD)
+    # The newest angle is reported, and not a mean that lags.
+    assert from_twist(config, 0.0, *base.report(Odometry(0.0, 1.0, 0.3))).steer_front == pytest.approx(0.3)
+
+
+def test_map_reaches_base_link_though_a_steering_controller_puts_nothing_on_tf():
+    assert recipe("ros2_control").topics.transform == "base_link"
+
+
+def test_an_open_loop_odometry_gives_no_steering_angle():
+    config = recipe("ros2_control", **{"actuator.echoes_steering": True})
+    assert from_twist(config, 0.0, 1.0, 0.2) == Odometry(0.0, 1.0, None)
 
 
 def test_the_hunter():

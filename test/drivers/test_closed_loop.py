@@ -99,14 +99,16 @@ def test_roboteq_on_two_sides_with_a_turn_on_the_spot(connect):
     assert_held_the_line(loop)
 
 
-@pytest.mark.parametrize("udp", [False, True], ids=["serial", "udp"])
-def test_agopengps(connect, udp):
-    loop = connect("tractor", AGOPENGPS, udp)
+@pytest.mark.parametrize("firmware", ["serial", "udp", "can"])
+def test_agopengps(connect, firmware):
+    settings = {**AGOPENGPS, "actuator.echoes_steering": firmware == "can"}
+    loop = connect("tractor", settings, udp=firmware != "serial")
     loop.rig.device.throttle = 1.8  # not the cruising speed that the stack was told
     loop.run(1.0)
     loop.engage()
     loop.run(60, until=lambda: loop.state not in DRIVING_STATES)
     assert_held_the_line(loop)
+    assert loop.tracker.situation.pose.has_encoder == (firmware != "can")
     loop.run(0.1)
     assert not loop.rig.device.motor_on and loop.rig.actuator.alarm
 

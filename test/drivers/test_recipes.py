@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support import other_drivers as drivers
-from support.device_ends import SerialEnd
+from support.device_ends import SerialEnd, nmea, utc
 
 from off_road_tracking import Config, Tracker
 from off_road_tracking.bags.reader import typestore
@@ -96,13 +96,31 @@ def test_the_zero_and_sign_of_roll_apply_to_a_boards_imu(tmp_path_factory):
     assert on_ports("agopengps", shapes, tmp_path_factory, **stated)[0] < 0.03
 
 
+@pytest.mark.parametrize("offset", [2.0, 90.0, -178.0])
+def test_agopengps_s_own_settings_carry_over_as_the_manual_says(offset):
+    """It adds its offset to the bearing, and takes its zero off the inverted roll, all in degrees."""
+    stated = drivers.from_manual("An AgOpenGPS board")
+    assert stated["gnss"]["heading_offset"] == pytest.approx(math.radians(2.0), abs=1e-4)
+    stated["gnss"]["heading_offset"] = math.radians(offset)
+    config = Config().updated({f"{group}.{k}": v for group in stated for k, v in stated[group].items()})
+    tracker = Tracker(config)
+    for t in np.arange(10, 13, 0.1).tolist():
+        place = "4620.3820000,N,00326.0880000,E,4,18,0.6,232.0,1.0"
+        tracker.feed_nmea(t, nmea(f"PAOGI,{utc(t)},{place},0.0,70.0,4.0,0.0,0"))
+        tracker.step(t)
+    pose = tracker.situation.pose
+    assert math.remainder(90 - math.degrees(pose.heading) - (70.0 + offset), 360) == pytest.approx(0, abs=0.1)
+    assert math.degrees(pose.roll) == pytest.approx(-4.0 - 1.5, abs=0.1)
+
+
 def through_topics(name, offset=0.0, **options):
     config = drivers.recipe(name)
+    heard = {config[f"topics.{role}"]: topic for role, topic in ROLES.items()}
 
     def deliver(arrival, now):
-        for role, kind, fields in getattr(drivers, name)(now, arrival, now.t + offset):
+        for topic, kind, fields in getattr(drivers, name)(now, arrival, now.t + offset):
             message = bag_messages.build(typestore(), kind, fields)
-            if measurement := sensors.decode_measurement(ROLES[role], message, config):
+            if topic in heard and (measurement := sensors.decode_measurement(heard[topic], message, config)):
                 yield measurement
 
     return drive(config, lambda now: now, deliver, attitude=True, **options)
@@ -111,7 +129,7 @@ def through_topics(name, offset=0.0, **options):
 @pytest.mark.parametrize("name", ["ublox_driver", "septentrio_driver", "nmea_navsat_driver"])
 def test_another_driver(name):
     error, tracker = through_topics(name)
-    assert error < 0.03 and "clock" not in " ".join(tracker.status.warnings)
+    assert error < 0.03 and not tracker.status.warnings
 
 
 @pytest.mark.parametrize("offset", [0.15, 1.0, -0.15, -1.0, 4.0])

@@ -77,6 +77,7 @@ class Ros2ControlBase(Robot):
 
 def test_a_ros2_control_base_with_u_bloxs_driver_on_gnss_time(tmp_path):
     receiver = {k: v for k, v in drivers.recipe("ublox_driver").as_dict().items() if v != Config()[k]}
+    receiver["topics.heading"], released = "/navheading", [True]  # of a pair, whose driver is then updated
     config = drivers.recipe("ros2_control", **receiver, **{"path.file": course_file(tmp_path, SCENARIO)})
 
     def shape(robot, reading):
@@ -88,12 +89,16 @@ def test_a_ros2_control_base_with_u_bloxs_driver_on_gnss_time(tmp_path):
             fields = {"header": header(robot.now, "odom"), "twist": {"twist": twist}}
             return [(config.topics.base_odometry, topics.ODOM.type, fields)]
         rows = drivers.ublox_driver(reading, robot.now, robot.now - robot.t + reading.t + 0.6)
-        return [(config[f"topics.{role}"], kind, fields) for role, kind, fields in rows]
+        heading = drivers.navheading(robot.now, reading.bearing, 0.3, bool(released))
+        return [*rows[:2], ("/navheading", drivers.IMU, heading)]
 
     specs = describe(config, ROBOT[1:], sim_time=True, record=str(tmp_path / "bag"))
     with running_graph(composed(specs)) as probe:
         robot = Ros2ControlBase(probe, shape)
         probe.watch(topics.as_set(topics.BASE_COMMAND, config.topics), robot.take_twist)
+        robot.run_until(lambda: "/navheading is not used" in probe.processes.output("chain"), 600)
+        assert probe.status.heading is None
+        released.clear()
         robot.run_until(lambda: probe.status.heading is not None, 600)  # at rest, so from `navheading`
         robot.engage()
         assert robot.mean_error_up_to(18) < 0.03
@@ -124,8 +129,9 @@ def test_an_outside_odometry_steers_until_it_falls_silent(tmp_path, on_earth):
         if not isinstance(reading, Imu) or silent:
             return as_ours(robot, reading) if isinstance(reading, Odometry) else []
         body = robot.world.plant.body
+        place = (body.x + gauss(0, 0.01), body.y + gauss(0, 0.01))
         pose = {
-            "position": vector(body.x + gauss(0, 0.01), body.y + gauss(0, 0.01)),
+            "position": vector(*place) if body.speed else vector(0, 0),  # as a localizer starts
             "orientation": quaternion(body.heading + gauss(0, 0.003), body.pitch, body.roll),
         }
         fields = {"header": header(robot.now, "map"), "pose": {"pose": pose}}

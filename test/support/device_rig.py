@@ -43,7 +43,8 @@ class Rig:
             ]
             self.device = RoboteqController(self.vehicle, channels)
         else:
-            self.device = AutosteerBoard(self.vehicle, usb="://" not in end.address)
+            usb = "://" not in end.address
+            self.device = AutosteerBoard(self.vehicle, usb, can=facts.actuator.echoes_steering)
         self.t = 0.0
         self.odometry = None
         self.written = b""

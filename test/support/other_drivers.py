@@ -1,7 +1,11 @@
 """An epoch of the simulated receiver as each set-up delivers it: bytes, or another driver's messages."""
 
 import math
+import re
+from pathlib import Path
 from types import SimpleNamespace
+
+import yaml
 
 from off_road_tracking.config import Config
 from off_road_tracking.resources import share_directory
@@ -18,6 +22,12 @@ APPROXIMATED, DIAGONAL_KNOWN = 1, 2
 
 def recipe(name, **changes):
     return Config.load(share_directory() / "config" / "recipes" / f"{name}.yaml", changes)
+
+
+def from_manual(heading):
+    """The first YAML block under that heading of the recipes' page."""
+    page = (Path(__file__).parents[2] / "docs" / "recipes.md").read_text("utf-8")
+    return yaml.safe_load(re.search(rf"## {heading}\n.*?```yaml\n(.*?)```", page, re.DOTALL)[1])
 
 
 def seen(epoch, world):
@@ -77,18 +87,23 @@ def _covariant_twist(t, now):
 
 
 def ublox_driver(now, arrival, gnss_time):
-    """Rows of the setting that names the topic, the type and the fields."""
-    heading = {
-        "header": header(arrival, "gps"),
-        "orientation": quaternion(math.radians(90 - now.bearing)),
-        "orientation_covariance": diagonal(1000.0, 1000.0, 1e-5),
+    """Rows of the topic, the type and the fields. This is 2.3.0 with one receiver, far from its RTK base."""
+    return [
+        ("/fix", FIX, navsatfix(gnss_time, now.place, GBAS, 0.014)),
+        ("/fix_velocity", COVARIANT_TWIST, _covariant_twist(gnss_time, now)),
+        ("/navheading", IMU, navheading(arrival, bearing=200.0, accuracy=0.001, released=True)),
+    ]
+
+
+def navheading(t, bearing, accuracy, released):
+    """Of degrees. Version 2.3.0 mirrors the yaw, and takes tenths of a degree for radians in the variance."""
+    yaw, sigma = (bearing - 90, 10 * accuracy) if released else (90 - bearing, math.radians(accuracy))
+    return {
+        "header": header(t, "gps"),
+        "orientation": quaternion(math.radians(yaw)),
+        "orientation_covariance": diagonal(1000.0, 1000.0, sigma**2),
         "angular_velocity_covariance": diagonal(-1.0, 0.0, 0.0),
     }
-    return [
-        ("fix", FIX, navsatfix(gnss_time, now.place, GBAS, 0.014)),
-        ("velocity", COVARIANT_TWIST, _covariant_twist(gnss_time, now)),
-        ("heading", IMU, heading),
-    ]
 
 
 def septentrio_driver(now, arrival, gnss_time):
@@ -98,9 +113,9 @@ def septentrio_driver(now, arrival, gnss_time):
         "angular_velocity_covariance": diagonal(-1.0, 0.0, 0.0),
     }
     return [
-        ("fix", FIX, navsatfix(gnss_time, now.place, GBAS, 0.01)),
-        ("velocity", COVARIANT_TWIST, _covariant_twist(gnss_time, now)),
-        ("imu", IMU, no_attitude),
+        ("/navsatfix", FIX, navsatfix(gnss_time, now.place, GBAS, 0.01)),
+        ("/twist_ins", COVARIANT_TWIST, _covariant_twist(gnss_time, now)),
+        ("/imu", IMU, no_attitude),
     ]
 
 
@@ -108,7 +123,7 @@ def nmea_navsat_driver(now, arrival, gnss_time):
     velocity = now.velocity if math.hypot(*now.velocity) > 0.1 else (math.nan, math.nan)
     stamped = header(arrival, "gps")
     return [
-        ("fix", FIX, navsatfix(arrival, now.place, GBAS, 0.6 * 0.02, APPROXIMATED)),
-        ("velocity", TWIST, {"header": stamped, "twist": {"linear": vector(*velocity)}}),
-        ("heading", QUATERNION, {"header": stamped, "quaternion": quaternion(math.radians(now.bearing))}),
+        ("/fix", FIX, navsatfix(arrival, now.place, GBAS, 0.6 * 0.02, APPROXIMATED)),
+        ("/vel", TWIST, {"header": stamped, "twist": {"linear": vector(*velocity)}}),
+        ("/heading", QUATERNION, {"header": stamped, "quaternion": quaternion(math.radians(now.bearing))}),
     ]

@@ -17,6 +17,7 @@ from support.other_drivers import (
     QUATERNION,
     SBAS,
     TWIST,
+    navheading,
     navsatfix,
     recipe,
 )
@@ -71,6 +72,17 @@ def test_a_compass_bearing_becomes_a_yaw_and_our_own_heading_stays(bearing, yaw)
     )
     ours = sensors.encode_measurement(Heading(0.0, 0.7), prefix="a/")[1]
     assert decoded(topics.GNSS_HEADING, QUATERNION, across, **ours).yaw == pytest.approx(0.7)
+
+
+def test_a_heading_that_is_not_used_says_why():
+    released, later = (message(IMU, navheading(0.0, 30.0, 0.3, released)) for released in (True, False))
+    assert sensors.decode_measurement(topics.GNSS_HEADING, released, recipe("ublox_driver")) is None
+    assert (sensors.heading_refusal(released), sensors.heading_refusal(later)) == (
+        "its variance is over that of 5°",
+        "",
+    )
+    empty = message(QUATERNION, {"quaternion": dict.fromkeys("wxyz", 0.0)})
+    assert "no orientation" in sensors.heading_refusal(empty)
 
 
 def test_values_that_mean_unknown_are_left_out():
@@ -151,6 +163,12 @@ def test_an_outside_pose_becomes_a_receivers_measurements():
     assert fix.sigma == sensors.UNKNOWN_SIGMA
     with pytest.raises(InputError, match="'odom', not in map"):
         external.decode_map_odometry(odometry("odom", (0, 0), quaternion(0.5)), FRAME, 0.0)
+
+
+def test_the_origin_of_an_unplaced_map_is_a_place_and_a_drivers_zeros_are_not():
+    fix, _ = external.decode_map_odometry(odometry("map", (0, 0), quaternion(0.0)), LocalFrame(0, 0), 0.02)
+    assert decoded(topics.GNSS_FIX, FIX, recipe("external_odometry"), **sensors.encode_fix(fix)) == fix
+    assert decoded(topics.GNSS_FIX, FIX, **sensors.encode_fix(fix)) is None
 
 
 @given(st.lists(st.floats() | st.floats(-1, 1), min_size=9, max_size=9))

@@ -15,10 +15,14 @@ class AutosteerBoard:
 
     That is the all-in-one v4, which steers only over UDP. With `usb` it is the Arduino firmware v5: a
     loop of 50 Hz, another source byte, text while it boots, and no cut-out.
+
+    With `can` it is the firmware for steer-ready tractors, over UDP: a loop of 25 Hz, that same source byte,
+    and no cut-out. While it steers, it reports the angle that it asks of the tractor, not the wheels'.
     """
 
-    def __init__(self, actuators: Actuators, usb: bool = False) -> None:
-        self._usb = usb
+    def __init__(self, actuators: Actuators, usb: bool = False, can: bool = False) -> None:
+        self._all_in_one, self._echoes = not (usb or can), can
+        self._period = 0.02 if usb else 0.04 if can else 0.025  # s
         self._greeting = b"\r\nChecking for BNO08X on 4A\r\n" if usb else b""
         self.throttle = 0.0  # m/s, set by the person in the seat
         self.wheel: float | None = None  # rad, where their hands hold it
@@ -50,7 +54,7 @@ class AutosteerBoard:
 
     def step(self, t: float) -> None:
         while t >= self._next_loop:
-            self._next_loop += 0.02 if self._usb else 0.025
+            self._next_loop += self._period
             self._loop()
         steering = self.motor_on and self._kmh >= 0.2
         angle = -math.radians(self._set_point) if steering else self._actuators.front.encoder
@@ -66,7 +70,7 @@ class AutosteerBoard:
         no_heading, no_roll = 9999, 8888
         words = (int(self._angle * 100), no_heading, no_roll)
         switches = 0b100 | (not self.engaged) << 1 | (not self.work_switch_closed)
-        body = b"\x7f\xfd\x08" if self._usb else b"\x7e\xfd\x08"
+        body = b"\x7e\xfd\x08" if self._all_in_one else b"\x7f\xfd\x08"
         body += b"".join(word.to_bytes(2, "little", signed=True) for word in words)
         body += bytes([switches, 40 * self.motor_on])
         return b"\x80\x81" + body + bytes([sum(body) & 0xFF])
@@ -83,5 +87,7 @@ class AutosteerBoard:
         if self._ticks_unwanted > _SWITCH_OFF_TICKS:
             self.engaged = False
         self._angle = -math.degrees(self._actuators.front.encoder)
-        if not self._usb and (abs(self._angle) > 50 or self._kmh > 25):
+        if self._echoes and self.motor_on:
+            self._angle = self._set_point
+        if self._all_in_one and (abs(self._angle) > 50 or self._kmh > 25):
             self._watchdog, self.engaged = _WATCHDOG_TICKS + 2, False
