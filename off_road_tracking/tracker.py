@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
 
 from off_road_tracking.builtin import builtin, with_builtins
 from off_road_tracking.config import Config
@@ -27,9 +30,14 @@ from off_road_tracking.messages import (
     TwistOdometry,
 )
 from off_road_tracking.observers.stage import ObserverStage
+from off_road_tracking.obstacles.scan import Scan, planar_scan
 from off_road_tracking.path import Path
 from off_road_tracking.path.progress import stated_store
 from off_road_tracking.reasons import NO_REASON, Reason
+
+if TYPE_CHECKING:
+    from off_road_tracking.obstacles.lookout import ScanLookout
+    from off_road_tracking.obstacles.surroundings import Surroundings
 
 
 class Tracker:
@@ -49,6 +57,7 @@ class Tracker:
         self._observer = ObserverStage(config)
         self._fence = FieldFence(config)
         self._controller = Controller(config, fence=self._fence)
+        self._scanning: tuple[Surroundings, ScanLookout] | None = None
         self._now = 0.0
 
     @property
@@ -104,7 +113,31 @@ class Tracker:
         """The leader's controlled point in degrees, as it was at `t`."""
         self.feed(LeaderFix(t, latitude, longitude, speed))
 
-    def feed(self, measurement: Measurement | LeaderFix) -> None:
+    def feed_obstacles(self, t: float, points: ArrayLike, source: str = "") -> None:
+        """One scan, as N × 2 in the vehicle's frame from the controlled point. N may be 0.
+
+        Give each scanner a `source` of its own, so that the silence of one is noticed.
+        """
+        self._take_scan(planar_scan(float(t), points, source))
+
+    def _take_scan(self, scan: Scan) -> None:
+        if self._scanning is None:
+            # They need scipy and shapely, which a tracker with no scanner does not load.
+            from off_road_tracking.obstacles.lookout import ScanLookout
+            from off_road_tracking.obstacles.surroundings import Surroundings
+
+            self._scanning = (Surroundings(), ScanLookout())
+            self._controller.lookout = self._scanning[1]
+            if self.situation:
+                self._scanning[0].feed_situation(self.situation)
+        surroundings, lookout = self._scanning
+        surroundings.feed_scan(self.config, scan)
+        lookout.feed(surroundings.obstacles())
+
+    def feed(self, measurement: Measurement | LeaderFix | Scan) -> None:
+        if isinstance(measurement, Scan):
+            self._take_scan(measurement)
+            return
         measurement = with_builtins(measurement)
         if isinstance(measurement, LeaderFix):
             self.route.feed_leader(measurement)
@@ -195,3 +228,5 @@ class Tracker:
             self.situation = self._observer.observed(pose, match)
             self._fence.frame = self.route.frame
             self._controller.feed_situation(self.situation)
+            if self._scanning:
+                self._scanning[0].feed_situation(self.situation)

@@ -10,7 +10,7 @@ from off_road_tracking.config import SETTINGS
 from off_road_tracking.config.setting import Setting
 from off_road_tracking.dashboard.advice import ADVICE
 from off_road_tracking.sim.scenarios.events import Event
-from off_road_tracking.sim.scenarios.scenario import Build, LeaderPlan, Run, Sensors, Trailer
+from off_road_tracking.sim.scenarios.scenario import Build, LeaderPlan, Run, Sensors, Thing, Trailer
 from off_road_tracking.sim.world.course import Piece
 from off_road_tracking.sim.world.flaws import Flaws
 from off_road_tracking.sim.world.ground import Ground, Patch, Slope
@@ -90,6 +90,7 @@ def _scenario_entries() -> str:
         "flaws": Flaws,
         "run": Run,
         "events[]": Event,
+        "obstacles[]": Thing,
         "leader": LeaderPlan,
     }
     tables = []

@@ -25,6 +25,7 @@ _UNWIRED = (
     *("gnss.heading_port", "topics.fix", "topics.velocity", "topics.heading", "topics.imu"),
     *("topics.base_odometry", "topics.base_command", "topics.external_odometry"),
 )
+_SCANNERS = ("obstacles.required", "obstacles.topic", "obstacles.mounting", "obstacles.second_topic")
 _SIMULATED = (
     *("gnss.port", "gnss.assumed_sigma", *_UNWIRED),
     *("actuator.driver", "actuator.port", "actuator.twist", "map.origin", "path.progress_file"),
@@ -90,6 +91,11 @@ def describe(
     if simulated := is_simulation(names):
         config = config.updated({"actuator.driver": "topic", "actuator.twist": _shows_twist(config)})
         config = config.updated({name: SETTINGS[name].default for name in _UNWIRED})
+    if "gazebo_adapter" in names:  # its vehicle has no scanner
+        config = config.updated({name: SETTINGS[name].default for name in _SCANNERS})
+    if "actuator" in names:
+        optional = {"obstacles": config.obstacles.scanners, "nav2": config.nav2.follow_path}
+        names = [*names, *(name for name, wanted in optional.items() if wanted and name not in names)]
     if simulated and seat:
         board = {"actuator.driver": "agopengps", "actuator.port": _new_link("board"), "actuator.twist": False}
         config = config.updated(board)

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 
 from off_road_tracking.config import Config
-from off_road_tracking.control import caution, lookout, tool
+from off_road_tracking.control import caution, tool
 from off_road_tracking.control.authority import Authority
 from off_road_tracking.control.fence import Fence, Verdict
 from off_road_tracking.control.limits import Limits
-from off_road_tracking.control.lookout import Lookout, ObstacleWait, Sighting
+from off_road_tracking.control.lookout import Lookout, ObstacleWait, Sighting, obstacle_refusal
 from off_road_tracking.control.offset import HeldLine, OffsetProfile, first_offset
 from off_road_tracking.control.pivot import Facing
 from off_road_tracking.control.resuming import Resumption, is_rtk_outage
@@ -54,11 +54,10 @@ class Controller:
         config: Config,
         clock: Callable[[], float] | None = None,
         fence: Fence | None = None,
-        lookout: Lookout | None = None,
     ) -> None:
         self.config = config
         self.limits, self.authority = Limits(), Authority()
-        self._lookout, self._way = lookout or Lookout(), ObstacleWait()
+        self.lookout, self._way = Lookout(), ObstacleWait()
         self._fence, self._verdict = fence or Fence(), Verdict()
         self._watched: Situation | None = None
         self._switch, self._slow_servo = tool.ToolSwitch(), caution.SlowServo()
@@ -97,7 +96,7 @@ class Controller:
     def status(self) -> Status:
         servo, (fallback_time, fallback) = self._steering.servo(self.config), self._steering.fallback
         warnings = self._situation.pose.warnings if self._situation else ()
-        warnings += self.limits.warnings() + self._lookout.warnings(self.config, self._asked, self.driving)
+        warnings += self.limits.warnings() + self.lookout.warnings(self.config, self._asked, self.driving)
         sighting = self._way.sighting if self._in_charge else self._first_sighting()
         if self.state in DRIVING_STATES:
             warnings += self._way.warnings(self.config, self._t)
@@ -173,7 +172,7 @@ class Controller:
         if objection or self.authority.refusal or situation is None or situation.match is None:
             return False
         if by_person:
-            self._lookout.engaged(t)
+            self.lookout.engaged(t)
         pose, match, under_way, self._way = situation.pose, situation.match, self.driving, ObstacleWait()
         self.state = "tracking" if pose.heading_known else "aligning"
         self._reason, self._resumption, self._asked_again = NO_REASON, None, False
@@ -287,32 +286,30 @@ class Controller:
         config, situation = self.config, self._situation
         start = first_offset(config, situation.match if situation else None)
         reason = self._supervisor.objection(config, t, situation, self._axle_line(start), driving=False)
-        reason = reason or self._lookout.objection(config, t, driving=False)
+        reason = reason or self.lookout.objection(config, t, driving=False)
         if reason or situation is None or situation.match is None:
             return reason
         if situation.match.at_end:
             return _AT_THE_END
         pose, match, line = situation.pose, situation.match, self._axle_line(start)
         offset = OffsetProfile.constant(start)
-        return self._facing.refusal(config, pose, match, line, offset, self._in_charge) or lookout.refusal(
+        return self._facing.refusal(config, pose, match, line, offset, self._in_charge) or obstacle_refusal(
             config, self._first_sighting()
         )
 
     def _first_sighting(self) -> Sighting:
         """Of a run that began now."""
         situation = self._situation
-        if not (
-            self._lookout.has_scans and situation and (match := situation.match) and is_finite(situation)
-        ):
+        if not (self.lookout.has_scans and situation and (match := situation.match) and is_finite(situation)):
             return Sighting()
         config, start = self.config, first_offset(self.config, match)
         pivot = self._facing.wanted(config, situation.pose, match, self._axle_line(start)) or None
-        return self._lookout.look(config, situation.pose, match, OffsetProfile.constant(start), 0.0, pivot)
+        return self.lookout.look(config, situation.pose, match, OffsetProfile.constant(start), 0.0, pivot)
 
     def _allowed_speed(self, pose: Pose, match: Match, resting: bool) -> float:
         """By obstacles, holds and speed limits."""
         config, throttle = self.config, self._throttle
-        sighting = self._lookout.look(
+        sighting = self.lookout.look(
             config, pose, match, self._held.profile, throttle.command, self._facing.angle
         )
         if (reason := self._way.update(config, self._t, sighting, resting)) and self.state in DRIVING_STATES:
@@ -398,7 +395,7 @@ class Controller:
         self._supervisor.base_overridden = self.limits.may_override_base
         reason = self._supervisor.objection(
             self.config, t, self._situation, self._axle_line(self._held.here), driving=True
-        ) or self._lookout.objection(self.config, t, driving=True)
+        ) or self.lookout.objection(self.config, t, driving=True)
         if reason or self._situation is None:
             # Where a person has taken the wheel, it is not taken back unasked.
             may_resume = self.state == "degraded" and self.config.actuator.sets_speed

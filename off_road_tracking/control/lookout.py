@@ -26,7 +26,7 @@ class Lookout:
 
     def objection(self, config: Config, t: float, driving: bool) -> Reason:
         """Why the scanners do not let the vehicle drive, or start to."""
-        return NO_REASON
+        return silence({""}) if config.obstacles.required else NO_REASON
 
     def warnings(self, config: Config, t: float, driving: bool) -> tuple[Reason, ...]:
         return ()
@@ -84,8 +84,15 @@ class ObstacleWait:
         return (Reason("will_resume", f"the way is clear, and it will drive on by itself in {left} s"),)
 
 
-def refusal(config: Config, sighting: Sighting) -> Reason:
+def obstacle_refusal(config: Config, sighting: Sighting) -> Reason:
     """Of an engage that would only pause again."""
     waits_for_person = config.actuator.sets_speed and not config.obstacles.resume_after
     blocked = not sighting.cap and sighting.reason.code == "obstacle"
     return sighting.reason if waits_for_person and blocked else NO_REASON
+
+
+def silence(sources: set[str]) -> Reason:
+    if not sources:
+        return NO_REASON
+    names = " or ".join(sorted(filter(None, sources)))
+    return Reason("scanner_silent", f"no scan for obstacles{names and ' on ' + names} in the last second")

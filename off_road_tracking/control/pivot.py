@@ -24,7 +24,7 @@ _CLOSING = 0.7  # the rate at which the last of the angle is closed, times the d
 _TRIAL, _LEAST_GAIN = 0.8, 0.1  # rad by the wheels, over which it must turn this share of that
 _MOST_EFFORT = 1.3  # times the control that it began with
 _LATEST = 1.5  # times its stated lag, by which the drive may trail
-_BLIND = Reason("pivot_blind", "a turn on the spot needs a working gyro or two antennas")
+_BLIND = Reason("pivot_blind", "a turn on the spot needs a working gyro or a measured heading")
 _STUCK = Reason(
     "not_turning", "the vehicle does not turn on the spot as commanded: it is stuck, or the gyro is wrong"
 )

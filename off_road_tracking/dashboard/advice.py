@@ -120,15 +120,16 @@ ADVICE = {
         "Engage as usual. If nothing moved the vehicle, check the gyro.",
     ),
     "antennas_offset": Entry(
-        "The two antennas point far from the way that the vehicle goes",
-        "Change gnss.heading_offset as the reason says, and restart the stack.",
+        "The measured heading points far from the way that the vehicle goes",
+        "Do as the reason says, and restart the stack.",
     ),
     "antennas_askew": Entry(
-        "Warning: they are a little askew, which is learnt", "Change gnss.heading_offset as the warning says."
+        "Warning: the measured heading is a little askew, which is learnt",
+        "Change the setting that the warning names.",
     ),
     "antennas_disagree": Entry(
-        "Warning: their heading is wrong, and is done without",
-        "Check that both antennas are firm, and see the sky.",
+        "Warning: the measured heading is wrong, and is done without",
+        "Check that both antennas are firm and see the sky, or check your own localization.",
     ),
     # The other sensors, the steering and the drive
     "gyro_disagrees": Entry(

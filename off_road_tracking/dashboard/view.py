@@ -10,6 +10,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.dashboard.advice import SILENT, advice
 from off_road_tracking.dashboard.fields import PLAN_SETTINGS
 from off_road_tracking.dashboard.graph import Readings
+from off_road_tracking.dashboard.waiting import waiting
 from off_road_tracking.job import wording
 from off_road_tracking.job.folder import SHED
 from off_road_tracking.messages import DRIVING_STATES, Status, pass_name
@@ -36,7 +37,16 @@ _OF_THE_JOB = (
     "passes",
     "area_done",
 )
-_NOTICES = ("path_skipped", "boundary_pending", "will_resume")  # warnings that the banner gives too
+# Warnings that the banner gives too.
+_NOTICES = (
+    "path_skipped",
+    "boundary_pending",
+    "will_resume",
+    "held",
+    "obstacle_unseen",
+    "scanner_silent",
+    "scanner_averted",
+)
 _SHOWN = (
     "x",
     "y",
@@ -93,6 +103,7 @@ def view(config: Config, readings: Readings, stopped: bool = False) -> dict[str,
         "fix": _fix(status, readings),
         "corrections": readings.value("gnss", "age of corrections (s)"),
         "cruise": config.speed.cruise if config.actuator.sets_speed else None,
+        "speed_limit": status.speed_limit,
         "nudge": [config.path.nudge_east, config.path.nudge_north],
         "nudge_across": _nudge_across(config, status),
         "job": job and {**{name: job[name] for name in _OF_THE_JOB}, "figures": wording.captioned(job)},
@@ -122,7 +133,7 @@ def view(config: Config, readings: Readings, stopped: bool = False) -> dict[str,
         "signs": _signs(status, readings),
         "warnings": _warnings(status, readings),
     }
-    return plain(shown)
+    return plain(shown | waiting(config, status))
 
 
 def reversal_prompt(status: Status) -> str:

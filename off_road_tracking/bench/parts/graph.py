@@ -21,7 +21,7 @@ from off_road_tracking.bench.scope import Scope
 from off_road_tracking.bringup.graph import composed, describe
 from off_road_tracking.errors import InputError
 from off_road_tracking.maths import Array
-from off_road_tracking.messages import LeaderFix
+from off_road_tracking.messages import Imu, Odometry
 from off_road_tracking.sim.devices.pseudo_terminal import Terminal
 from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.world.course import Course, Piece
@@ -70,7 +70,7 @@ class _Vehicle:
                 if isinstance(reading, bytes):
                     self.written.append(time.time())
                     self._port.write(reading)
-                elif not isinstance(reading, LeaderFix):
+                elif isinstance(reading, Imu | Odometry):
                     stamped = dataclasses.replace(reading, t=reading.t + self._start)
                     topic, fields = sensors.encode_measurement(stamped)
                     self._send[topic](fields)

@@ -56,12 +56,14 @@ function sound(frame) {
   endAlarm("No link");
   if (frame.alarm && !last?.alarm) alarm("Take the wheel");
   else if (last?.driving && frame.fault) alarm(frame.cruise === null ? "Take the wheel" : frame.title);
+  else if (last?.driving && !frame.driving && frame.obstacle) alarm("Obstacle");
   else if (frame.driving && !last?.driving) alarm("");
   if (isSeated(frame) && frame.stop_reason_code === "actuator_device" && last?.stop_reason_code !== "actuator_device") {
     setTimeout(() => last.stop_reason_code === "actuator_device" && endAlarm("Take the wheel"), BRIEF_ALARM);
   }
   const kind = (prompt) => prompt?.replace(/\d/g, "");
   if (frame.prompt && kind(frame.prompt) !== kind(last?.prompt)) chime();
+  if (frame.waiting && !last?.waiting) chime();
   if (frame.state === "degraded" && last?.state !== "degraded") chime();
 }
 
@@ -122,7 +124,7 @@ document.addEventListener("visibilitychange", letGo);
 
 on("frame", (frame) => {
   const earlier = frame.stop_reason && frame.stop_reason !== frame.reason ? `It stopped for: ${frame.stop_reason}.` : "";
-  const tone = TONES[frame.state] ?? (frame.ready || (frame.state === "finished" && !frame.reason) ? "calm" : "wary");
+  const tone = (frame.waiting ? "wary" : TONES[frame.state]) ?? (frame.ready || (frame.state === "finished" && !frame.reason) ? "calm" : "wary");
   document.body.classList.toggle("driving", frame.driving);
   showBanner(tone, frame.title, frame.reason || frame.notice, `${frame.advice} ${earlier}`.trim());
   showError(frame.line_error);
@@ -135,7 +137,8 @@ on("frame", (frame) => {
   show("grip-name", frame.vehicle.steered ? "Grip" : "Turn gain");
   show("grip", number(frame.vehicle.steered ? frame.grip : frame.turn_gain, 2));
   show("sideslip", number(frame.beta_rear, 1, "°", DEGREES));
-  show("cruise", number(frame.cruise, 1, "\nkm/h", KMH));
+  const isLimited = frame.speed_limit > 0 && frame.speed_limit < frame.cruise;
+  show("cruise", number(frame.cruise, 1, isLimited ? `\nmax ${number(frame.speed_limit, 1, "", KMH)}` : "\nkm/h", KMH));
   $("speed-row").hidden = frame.cruise === null;
   show("pause", isSeated(frame) ? "Release" : "Pause");
   allowEngage(frame.ready && !frame.driving);

@@ -3,7 +3,7 @@
 import { $ } from "./dom.js";
 import { on, request } from "./link.js";
 
-const COLOURS = { path: "#000", reverse: "#b000b0", driven: "#5fb0ff", predicted: "#00a03c", transit: "#6b7480", vehicle: "#0b4fb3", grid: "#d5d8cc" };
+const COLOURS = { path: "#000", reverse: "#b000b0", driven: "#5fb0ff", predicted: "#00a03c", transit: "#6b7480", vehicle: "#0b4fb3", obstacle: "#c40000", grid: "#d5d8cc" };
 const SPACING = 0.5, LEAP = 20, MOST_DRIVEN = 40000; // as the server keeps the driven track
 const ARROW = [[1, 0], [-0.25, 0.42], [0, 0], [-0.25, -0.42]]; // ahead and to the left
 const canvas = $("map"), pen = canvas.getContext("2d");
@@ -157,6 +157,7 @@ function draw() {
   for (const [letter, place] of Object.entries(frame.marks)) view.label(...place, letter, COLOURS.path);
   if (frame.leader) view.label(...frame.leader, "L", COLOURS.reverse);
   if (frame.x !== null) drawVehicle(view);
+  if (frame.obstacle) view.label(...frame.obstacle, "!", COLOURS.obstacle);
   Object.assign(pen, { fillStyle: COLOURS.path, textAlign: "left" });
   pen.fillText(`grid ${+step.toPrecision(1)} m`, 8, height - 14);
   canvas.dataset.points = path.length;

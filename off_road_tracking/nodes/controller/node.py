@@ -18,11 +18,13 @@ from off_road_tracking.nodes.controller.operator_watch import OperatorWatch
 from off_road_tracking.nodes.controller.other_nodes import OtherNodes
 from off_road_tracking.nodes.shared.rviz import ControlDisplay
 from off_road_tracking.reasons import NO_REASON, Code, Reason
+from off_road_tracking.ros import qos
 from off_road_tracking.ros.node.base import Health, StackNode
 from off_road_tracking.ros.node.process import run
 from off_road_tracking.wire import joints, topics
 from off_road_tracking.wire.chain import decode_fault, encode_fault, encode_progress
 from off_road_tracking.wire.fields import Message
+from off_road_tracking.wire.obstacles import decode_obstacles
 from off_road_tracking.wire.status import encode_status, status_text, status_values
 
 # With a 10 Hz receiver the timer adds one step, midway, and none just before the next fix.
@@ -56,6 +58,8 @@ class ControllerNode(StackNode):
         self.listen(topics.VEHICLE_STATE, self._take_odometry, passive=True)
         self.listen(topics.ACTUATOR_FAULT, self._take_actuator_fault, passive=True)
         self._operator, self._others = OperatorWatch(self), OtherNodes(self, self._controller.limits)
+        if self.config.obstacles.scanners:
+            self._look_out()
         self.listen_for_orders(topics.ESTOP, self._take_estop, urgent=lambda stop: stop.data)
         self.listen(topics.PAUSE_FOR, lambda message: self._controller.pause(decode_fault(message)))
         self.serve(topics.ENGAGE, self._engage)
@@ -106,6 +110,18 @@ class ControllerNode(StackNode):
         ):
             self._progress = match.s
             self._send_progress(encode_progress(match))
+
+    def _look_out(self) -> None:
+        from off_road_tracking.obstacles.lookout import ScanLookout  # it needs shapely
+
+        self._controller.lookout = lookout = ScanLookout(
+            [each.topic for each in self.config.obstacles.scanners]
+        )
+        self.listen(
+            topics.OBSTACLES,
+            lambda message: lookout.feed(decode_obstacles(message)),
+            profile=qos.best_effort(1),
+        )
 
     def _take_odometry(self, message: Message) -> None:
         self._controller.feed_odometry(

@@ -54,7 +54,8 @@ class Lockstep(Peers):
     """For a simulator whose fixes go through the `gnss` node."""
 
     def __init__(self, node: StackNode) -> None:
-        super().__init__(node, ROBOT)
+        self._scanning = ["obstacles"] * bool(node.config.obstacles.scanners)
+        super().__init__(node, [*ROBOT, *self._scanning])
         self._missing.add("chain")
         self._chain_time = 0.0
         self._chain_moved = threading.Condition()
@@ -62,7 +63,7 @@ class Lockstep(Peers):
 
     def before_fix(self) -> None:
         """Returns once the nodes that read the clock have the present time and all earlier readings."""
-        self.catch_up("gnss", "localization", "controller", "actuator")
+        self.catch_up("gnss", "localization", *self._scanning, "controller", "actuator")
 
     def after_fix(self, t: float) -> None:
         """Returns once the fix delivered at `t` has become a command."""

@@ -13,6 +13,7 @@ from off_road_tracking.nodes.shared.lockstep import Lockstep
 from off_road_tracking.nodes.simulator.board import Board
 from off_road_tracking.nodes.simulator.hand import Hand
 from off_road_tracking.nodes.simulator.parking import Parking, Spot, starting_spot
+from off_road_tracking.obstacles.scan import LaserScan
 from off_road_tracking.path import Path
 from off_road_tracking.path.path import stated_frame
 from off_road_tracking.ros.node.base import Health, StackNode
@@ -25,6 +26,7 @@ from off_road_tracking.sim.world.plant import STEP, GroundBody
 from off_road_tracking.sim.world.world import World
 from off_road_tracking.wire import joints, route, sensors, topics
 from off_road_tracking.wire.fields import Message, encode_time
+from off_road_tracking.wire.obstacles import encode_laser
 from off_road_tracking.wire.status import encode_truth
 
 WATCHDOG = 0.3  # s without a command, after which the vehicle brakes by itself, as a real base must
@@ -99,6 +101,10 @@ class SimulatorNode(StackNode):
         self._send_clock = self.sender(topics.CLOCK) if self.sim_time else None
         outputs = (*_OUTPUTS, *_LEADER_OUTPUTS) if scenario.leader else _OUTPUTS
         self._senders = {topic: self.sender(topic) for topic in outputs}
+        if self._world.scanner:
+            self._send_scan = self.sender(
+                dataclasses.replace(topics.SCAN, name=scenario.config.obstacles.topic)
+            )
         if not (self.config.path.file or args.in_job or scenario.leader or args.follow is not None):
             self.sender(topics.OFFERED_POINTS)(route.encode_points(taught_path(scenario, scenario.course)))
         self.listen(topics.VEHICLE_COMMAND, self._take_command, expected=True)
@@ -190,7 +196,10 @@ class SimulatorNode(StackNode):
         self._due = max(self._due, now - 0.1 if self.sim_time else 0.0) + period
         time.sleep(max(0.0, self._due - now))
 
-    def _publish(self, reading: Imu | Odometry | LeaderFix) -> None:
+    def _publish(self, reading: Imu | Odometry | LeaderFix | LaserScan) -> None:
+        if isinstance(reading, LaserScan):
+            self._send_scan(encode_laser(reading, self.prefix + "laser"))
+            return
         if isinstance(reading, LeaderFix):
             messages = sensors.encode_leader(reading)
         else:

@@ -218,10 +218,16 @@ class StackNode(ConfiguredNode):
             channel.unread.append(subscription)
         if passive and len(sharing) == 1:
             THIS_PROCESS.inbox.add(subscription)
-        self.follow_type(topic, subscription, take)
+        self.follow_type(topic, subscription, take, profile)
         return traffic
 
-    def follow_type(self, topic: Topic, subscription: Any, callback: Callable[[Message], None]) -> None:
+    def follow_type(
+        self,
+        topic: Topic,
+        subscription: Any,
+        callback: Callable[[Message], None],
+        profile: QoSProfile | None = None,
+    ) -> None:
         """Replaces `subscription` once the topic is published as one of its other types.
 
         A process may know a topic by only one type at a time.
@@ -233,7 +239,9 @@ class StackNode(ConfiguredNode):
             nonlocal wanted
             if wanted:
                 with contextlib.suppress(RuntimeError):  # until the executor has let go of the old one
-                    self.create_subscription(message_class(wanted), name, callback, qos.best_effort())
+                    self.create_subscription(
+                        message_class(wanted), name, callback, profile or qos.best_effort()
+                    )
                     timer.cancel()
                 return
             offered = {each.topic_type for each in self.get_publishers_info_by_topic(name)}

@@ -23,6 +23,7 @@ from off_road_tracking.sim.scenarios.scenario import (
     Run,
     Scenario,
     Sensors,
+    Thing,
     Trailer,
 )
 from off_road_tracking.sim.world.course import Course, Piece
@@ -43,7 +44,7 @@ _PARTS = {
     "run": Run,
     "leader": LeaderPlan,
 }
-_KEYS = ("description", "based_on", "preset", "facts", "told", "course", "events", *_PARTS)
+_KEYS = ("description", "based_on", "preset", "facts", "told", "course", "events", "obstacles", *_PARTS)
 
 _T = TypeVar("_T")
 
@@ -88,6 +89,7 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
                 _record(_Layout, document.get("course", {}), "course"), facts.vehicle.is_skid_steered
             ),
             events=_records(Event, document.get("events", []), "events"),
+            obstacles=_records(Thing, document.get("obstacles", []), "obstacles"),
             **parts,
         )
         _check_places(scenario)
@@ -105,6 +107,7 @@ def _check_places(scenario: Scenario) -> None:
         "run.along": scenario.run.along,
         **{f"events[{number}].at": event.at for number, event in enumerate(scenario.events, start=1)},
         **{f"leader.stops[{number}].at": stop.at for number, stop in enumerate(stops, start=1)},
+        **{f"obstacles[{number}].at": each.at for number, each in enumerate(scenario.obstacles, start=1)},
     }
     if scenario.leader:
         places["run.along + leader.distance"] = scenario.run.along + scenario.config.leader.distance

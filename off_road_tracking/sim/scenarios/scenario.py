@@ -20,6 +20,12 @@ if TYPE_CHECKING:
 FIELD = LocalFrame(46.3397, 3.4348, 280.0)
 FULL_SPEED = {"speed.adaptive": False, "speed.max_lateral_accel": 20.0}  # no slowing down for bends
 
+# The simulated one stands in for all of the robot's, whose topics a simulation must not hear.
+_ONE_SCANNER = {
+    "obstacles.topic": "simulator/scan",
+    "obstacles.mounting": (0.0, 0.0, 0.0),
+    "obstacles.second_topic": "",
+}
 _PHYSICAL = (
     *("vehicle.wheelbase", "vehicle.cg", "vehicle.mass", "vehicle.yaw", "vehicle.max", "vehicle.track"),
     *("vehicle.wheel_radius", "vehicle.steer_offset", "vehicle.speed_scale"),
@@ -91,6 +97,26 @@ class Sensors:
     hitch: bool = setting(True, "The hitch angle, where there is a towed implement.")
     hitch_noise_deg: float = setting(0.2, "Of the hitch angle.", "°", (0.0, 5.0))
     hitch_zero_deg: float = setting(1.5, "The hitch angle that is read in line.", "°", (-20.0, 20.0))
+    scan_rate: float = setting(10.0, "Of the laser scanner, where there is one.", "Hz", (1.0, 50.0))
+    scan_view_deg: float = setting(360.0, "Its field of view, about the nose.", "°", (10.0, 360.0))
+    scan_noise: float = setting(0.02, "Of its ranges.", "m", (0.0, 0.5))
+    scan_specks: float = setting(1.0, "Returns from dust within 8 m, in each scan.", "", (0.0, 200.0))
+
+
+@dataclass(frozen=True)
+class Thing:
+    """A person, a post or a hedge. A scenario with one has a laser scanner."""
+
+    at: float = setting(0.0, "Its middle, along the course.", "m", (0.0, 1e6))
+    left: float = setting(0.0, "Its middle, to the left of the course.", "m", (-50.0, 50.0))
+    radius: float = setting(0.25, "Half its width.", "m", (0.02, 10.0))
+    length: float = setting(0.0, "It runs on this far beside the course, as a hedge.", "m", (0.0, 1000.0))
+    appears: float = setting(
+        0.0, "It is there only once the vehicle is this near; 0 is always.", "m", (0.0, 100.0)
+    )
+    stays: float = setting(
+        0.0, "It walks off once the vehicle has waited this long; 0 is never.", "s", (0.0, 3600.0)
+    )
 
 
 @dataclass(frozen=True)
@@ -144,12 +170,16 @@ class Scenario:
     path: "Path | None" = None  # given to the stack in place of a recording of the course
     flaws: Flaws = Flaws()
     trailer: Trailer = Trailer()
+    obstacles: tuple[Thing, ...] = ()
 
     @property
     def config(self) -> Config:
         """The stack's settings. Its `map` is the world's frame unless it is told otherwise."""
         origin = (self.frame.latitude, self.frame.longitude, self.frame.altitude)
-        return self.facts.updated({"map.origin": origin, **self.told})
+        config = self.facts.updated({"map.origin": origin, **self.told})
+        if not (self.obstacles or config.obstacles.required or config.obstacles.scanners):
+            return config
+        return config.updated(_ONE_SCANNER)
 
     def start(self) -> tuple[float, float, float]:
         """x, y and heading of the controlled point at rest."""

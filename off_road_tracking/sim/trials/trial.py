@@ -10,6 +10,7 @@ import numpy as np
 
 from off_road_tracking.maths import clip
 from off_road_tracking.messages import DRIVING_STATES, Command, Truth
+from off_road_tracking.obstacles.scan import LaserScan, laser_scan
 from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.trials.result import Result, Trace
 from off_road_tracking.sim.trials.taught import taught_path
@@ -84,8 +85,12 @@ class Trial:
         for arrival, reading in self.world.advance(t):
             if isinstance(reading, bytes):
                 self._note(arrival, *tracker.feed_nmea(arrival + clock_error, reading))
+                continue
+            reading = dataclasses.replace(reading, t=reading.t + clock_error) if clock_error else reading
+            if isinstance(reading, LaserScan):
+                settings = tracker.config.obstacles
+                tracker.feed(laser_scan(settings, settings.scanners[0], reading))
             else:
-                reading = dataclasses.replace(reading, t=reading.t + clock_error) if clock_error else reading
                 tracker.feed(reading)
                 self._note(arrival, reading)
         if not self._engaged and _ENGAGE_FROM <= t <= _ENGAGE_UNTIL:

@@ -8,6 +8,7 @@ from typing import Protocol, TypeAlias, runtime_checkable
 from off_road_tracking.errors import InputError
 from off_road_tracking.maths import GRAVITY
 from off_road_tracking.messages import Command, Imu, LeaderFix, Odometry, TowingOdometry, Truth, TwistOdometry
+from off_road_tracking.obstacles.scan import LaserScan
 from off_road_tracking.sim.scenarios.scenario import Scenario
 from off_road_tracking.sim.world.actuators import Actuators
 from off_road_tracking.sim.world.builtin import builtin_plant
@@ -27,15 +28,17 @@ from off_road_tracking.sim.world.plant import (
 )
 from off_road_tracking.sim.world.receiver import Epoch, Receiver
 from off_road_tracking.sim.world.referee import Referee
+from off_road_tracking.sim.world.scanner import LaserScanner, Things
 from off_road_tracking.sim.world.side_drives import SideDrives
 from off_road_tracking.sim.world.soil import Soil
 
 Reading: TypeAlias = Epoch | Imu | Odometry | LeaderFix
-Arrival: TypeAlias = tuple[float, bytes | Imu | Odometry | LeaderFix]  # the bytes are NMEA
+Arrival: TypeAlias = tuple[float, bytes | Imu | Odometry | LeaderFix | LaserScan]  # the bytes are NMEA
 Disturbance: TypeAlias = Callable[[Reading], Reading | None]  # alters a reading, or loses it
 
 _TICK = 1e-6  # absorbs the rounding of times that are multiples of the step
 _WHEELSPIN_LAG = 0.3  # s
+_SCAN_LATENCY = 0.06  # s
 
 
 class Leader(Protocol):
@@ -90,6 +93,8 @@ class World:
         self._towing = self.plant if scenario.facts.tool.is_towed and isinstance(self.plant, Tows) else None
         if scenario.facts.tool.is_towed and not self._towing:
             raise InputError("tool.drawbar: a towed implement needs the builtin engine or mujoco")
+        self.things = Things(scenario)
+        self.scanner = LaserScanner(scenario, seed) if scenario.config.obstacles.topic else None
         self._traction = 0.0
         self._steps = 0
         self._in_flight: list[Arrival] = []
@@ -145,6 +150,10 @@ class World:
             self._send(t, self._odometry())
         if self._due(sensors.fix_rate):
             self._send(self.receiver.arrival(t), self.receiver.measure(t, body, before))
+        if self.scanner and self._due(sensors.scan_rate):
+            self.things.advance(self.plant.body, 1 / sensors.scan_rate)
+            scan = self.scanner.read(t, self.plant.body, *self.things.cylinders())
+            self._in_flight.append((t + _SCAN_LATENCY, scan))
 
     def _carrier(self) -> Body:
         """What the antennas and the IMU are fixed to."""

@@ -1,0 +1,1 @@
+"""From scans to what is in the way. See docs/methods/obstacles.md."""

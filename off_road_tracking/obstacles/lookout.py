@@ -1,0 +1,195 @@
+"""Looks along the ground that body and tool will sweep, and says how fast the vehicle may go."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from off_road_tracking.config import Config
+from off_road_tracking.control.lookout import Lookout, Sighting, silence
+from off_road_tracking.control.offset import OffsetProfile
+from off_road_tracking.field.footprint import Footprint
+from off_road_tracking.field.stopping import (
+    STEP,
+    Braking,
+    Track,
+    arc_track,
+    hitch_angles,
+    pivot_track,
+    steered_track,
+)
+from off_road_tracking.maths import Array, Places
+from off_road_tracking.messages import Match, Pose
+from off_road_tracking.obstacles.gaps import gaps
+from off_road_tracking.obstacles.marks import SILENCE, UNHEARD, Obstacles
+from off_road_tracking.reasons import NO_REASON, Reason
+
+_IN_THE_WAY = Reason("obstacle", "an obstacle is in the way")
+_UNSEEN = Reason("obstacle_unseen", "an obstacle was in the way, where no scanner sees now")
+
+_SHORT = 1.5  # m ahead of body or tool, at which it waits
+_NEAREST = 0.9  # m that any other part may come to what is in the way
+_ARRIVED = 0.25  # m from where it waits
+_SURPLUS = 2.5  # m looked at beyond that and the braking distance
+_ALLOWANCE = 0.03  # m beside the margin, for the errors of scans and steering
+_CAUTION, _MOST_CAUTION = 0.015, 0.12  # m more for each metre ahead, and at most, within which it only slows
+_CRAWL = 0.7  # m/s, the least to which that slows it
+_RECEDING = 0.01  # m
+
+
+class ScanLookout(Lookout):
+    def __init__(self, sources: Sequence[str] = ()) -> None:
+        """`sources` are those that are to be heard."""
+        self.feed(Obstacles(np.empty(0, complex), np.empty(0, bool), dict.fromkeys(sources, UNHEARD), False))
+        self._done_without: set[str] = set()  # sources that were silent when a person engaged
+        self._vouched_for: Places = np.empty(0, complex)
+        self._unseen_in_the_way: Places = np.empty(0, complex)
+        self._last: tuple[tuple[object, ...], Sighting] = ((), Sighting())
+        self._direction = 1
+
+    def feed(self, obstacles: Obstacles) -> None:
+        self._obstacles, self.has_scans = obstacles, bool(obstacles.sources)
+
+    def objection(self, config: Config, t: float, driving: bool) -> Reason:
+        silent = self._silent(t)
+        if config.obstacles.required:
+            return silence(silent if self.has_scans else {""})
+        self._done_without &= silent
+        return silence(silent - self._done_without) if driving else NO_REASON
+
+    def warnings(self, config: Config, t: float, driving: bool) -> tuple[Reason, ...]:
+        silent, sources = self._silent(t), self._obstacles.sources
+        if silent and not config.obstacles.required:
+            return (silence(silent).adding("what is in the way may not be seen"),)
+        looks = (each.looks_ahead if self._direction > 0 else each.looks_back for each in sources.values())
+        if driving and sources and not any(looks):
+            return (
+                Reason("scanner_averted", f"no scanner looks {'ahead' if self._direction > 0 else 'back'}"),
+            )
+        return ()
+
+    def engaged(self, t: float) -> None:
+        self._done_without = self._silent(t)
+        if self._last[1].reason is _UNSEEN:
+            still_known = self._vouched_for[np.isin(self._vouched_for, self._obstacles.places)]
+            self._vouched_for, self._last = np.append(still_known, self._unseen_in_the_way), ((), Sighting())
+
+    def look(
+        self,
+        config: Config,
+        pose: Pose,
+        match: Match,
+        offset: OffsetProfile,
+        command: float,
+        pivot: float | None,
+    ) -> Sighting:
+        if not self.has_scans:
+            return Sighting()
+        asked = (config, pose, self._obstacles, pivot is None or None)
+        if len(self._last[0]) != len(asked) or any(
+            a is not b for a, b in zip(asked, self._last[0], strict=True)
+        ):
+            self._direction = match.direction
+            self._last = (asked, self._sighting(config, pose, match, offset, command, pivot))
+        return self._last[1]
+
+    def _silent(self, t: float) -> set[str]:
+        return {
+            name for name, source in self._obstacles.sources.items() if not abs(t - source.heard) <= SILENCE
+        }
+
+    def _sighting(
+        self,
+        config: Config,
+        pose: Pose,
+        match: Match,
+        offset: OffsetProfile,
+        command: float,
+        pivot: float | None,
+    ) -> Sighting:
+        braking, footprint, margin = (
+            Braking(config, pose, command),
+            _footprint(config),
+            config.obstacles.margin,
+        )
+        short = max(_SHORT - margin, _ARRIVED)
+        # Beyond the preview the line is a guess, and beyond its range a scanner is.
+        sight = min(config.obstacles.range, match.preview.distance.item(-1))
+        in_sight = braking.speed_for(max(sight - _SHORT, STEP))
+        ahead = min(
+            braking.distance + short + _SURPLUS,
+            sight,
+            math.inf if match.leader else max(match.remaining, STEP),
+        )
+        places, unseen = self._known(pose)
+        if not pose.heading_known:
+            pose = replace(pose, x=0.0, y=0.0, heading=0.0)
+        reach = footprint.reach + margin + _ALLOWANCE + _MOST_CAUTION
+        near = np.abs(places - complex(pose.x, pose.y)) < ahead + reach + STEP
+        if not near.any():
+            return Sighting(cap=in_sight)
+        if pivot is not None:
+            track = pivot_track(config, pose, math.copysign(braking.least, pose.speed), pivot)
+        elif pose.heading_known:
+            track = steered_track(config, pose, match, offset, braking.grip, ahead)
+        else:
+            track = arc_track(0j, 0.0, 0.0, match.curvature, match.direction * ahead)
+        near[near] = np.abs(places[near, None] - track.places[::4]).min(axis=1) < reach + 3 * STEP
+        places, unseen = places[near], unseen[near]
+        travel, gap = _swept(config, pose, footprint, track, places)
+        travel *= pivot is None  # a turn on the spot is made whole, or not begun
+        closing = gap <= gap[:, :1] + _RECEDING
+        closing[:, 0] = False
+        caution = np.minimum(_CAUTION * travel, _MOST_CAUTION)
+        doubtful = (closing & (gap < margin + _ALLOWANCE + caution)).any(axis=0)
+        cap = min(in_sight, max(braking.speed_for(travel[doubtful].min(initial=1e6)), _CRAWL))
+        touching = closing & (gap < margin + _ALLOWANCE)
+        hit = touching.any(axis=1)
+        if not hit.any():
+            return Sighting(cap=cap)
+        places, unseen, gap = places[hit], unseen[hit], gap[hit]
+        contact = travel[touching[hit].argmax(axis=1)]
+        free = np.minimum(contact - short, travel[(gap < max(_NEAREST, margin + _ALLOWANCE)).argmax(axis=1)])
+        # What is seen is named before what is only remembered, as of a thing that is partly in view.
+        first = int((np.maximum(free, 0.0) + _NEAREST * unseen).argmin())
+        self._unseen_in_the_way = places[unseen]
+        return Sighting(
+            _UNSEEN if unseen[first] else _IN_THE_WAY,
+            min(cap, braking.speed_for(free.min())) if free.min() > _ARRIVED else 0.0,
+            float(gap[first, 0]),
+            complex(places[first]) if pose.heading_known else None,
+            bool(((contact < braking.least) & (gap.min(axis=1) <= margin / 2)).any()),
+        )
+
+    def _known(self, pose: Pose) -> tuple[Places, NDArray[np.bool_]]:
+        """In the frame that goes with `pose`, which may have found its heading since they were sent."""
+        places, unseen, _, on_map = self._obstacles
+        if len(self._vouched_for):
+            kept = ~np.isin(places, self._vouched_for)
+            places, unseen = places[kept], unseen[kept]
+        if pose.heading_known and not on_map:
+            places = complex(pose.x, pose.y) + places * np.exp(1j * pose.heading)
+        return (places, unseen) if pose.heading_known or not on_map else (places[:0], unseen[:0])
+
+
+@lru_cache(maxsize=2)
+def _footprint(config: Config) -> Footprint:
+    """No box is so thin that a point could slip between two poses."""
+    footprint = Footprint.of(config)
+    padding = np.maximum(STEP - (footprint.boxes[:, 1] - footprint.boxes[:, 0]), 0.0) / 2
+    return replace(footprint, boxes=footprint.boxes + np.outer(padding, [-1, 1, 0, 0]))
+
+
+def _swept(
+    config: Config, pose: Pose, footprint: Footprint, track: Track, places: Places
+) -> tuple[Array, NDArray[np.float32]]:
+    """The travel to poses along the track, so close that no corner leaps; and the gaps at each."""
+    angle, steps = hitch_angles(config, pose, track), np.arange(len(track.places))
+    moves = np.abs(np.diff(footprint.placed(*track, angle), axis=0)).max(axis=(1, 2))
+    moved = np.append(0.0, np.cumsum(moves + 1e-9))
+    at = np.interp(np.linspace(0.0, moved[-1], max(round(moved[-1] / STEP), 1) + 1), moved, steps)
+    poses = np.interp(at, steps, track.places), np.interp(at, steps, track.heading)
+    return STEP * at, gaps(footprint, places, *poses, None if angle is None else np.interp(at, steps, angle))
