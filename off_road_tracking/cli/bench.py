@@ -29,6 +29,7 @@ from off_road_tracking.bench.parts import (
     graph,
     job,
     methods,
+    obstacles,
     page,
     papers,
     passes,
@@ -68,6 +69,8 @@ PARTS: dict[str, tuple[Callable[[Scope], Findings], str]] = {
     "passes": (passes.measure, "joining and holding passes, with a driver who turns by hand"),
     "fields": (fields.measure, "plans of random fields: coverage, time to plan, and some driven"),
     "boundary": (boundary.measure, "vehicles steered at a boundary, and the check's cost"),
+    "obstacles": (obstacles.measure, "runs at an obstacle, and between hedges"),
+    "cloud": (obstacles.measure_cloud, "what a large point cloud costs the running graph; needs ROS"),
     "faults": (
         faults.measure,
         "each kind of fault in each sensor and in the steering, and the drive after it",

@@ -10,7 +10,7 @@ from off_road_tracking.obstacles.scan import SECTORS, Scan, View, check_size, fi
 
 _RING = 0.3  # m of range in a cell
 _STEEPEST = 0.45  # the grade, against the vehicle's own plane, that still counts as ground
-_ROUGHNESS = 0.03  # m between cells, besides that
+_ROUGHNESS = 0.08  # m between cells, besides that
 _BEYOND = 5.0  # m past obstacles.range, which counts from the controlled point
 
 

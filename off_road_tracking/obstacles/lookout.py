@@ -23,6 +23,7 @@ from off_road_tracking.field.stopping import (
 )
 from off_road_tracking.maths import Array, Places
 from off_road_tracking.messages import Match, Pose
+from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.obstacles.gaps import gaps
 from off_road_tracking.obstacles.marks import SILENCE, UNHEARD, Obstacles
 from off_road_tracking.reasons import NO_REASON, Reason
@@ -158,10 +159,10 @@ class ScanLookout(Lookout):
         self._unseen_in_the_way = places[unseen]
         return Sighting(
             _UNSEEN if unseen[first] else _IN_THE_WAY,
-            min(cap, braking.speed_for(free.min())) if free.min() > _ARRIVED else 0.0,
+            min(cap, _approach(config, pose, braking, free.min())),
             float(gap[first, 0]),
             complex(places[first]) if pose.heading_known else None,
-            bool(((contact < braking.least) & (gap.min(axis=1) <= margin / 2)).any()),
+            bool(((contact < braking.least) & (gap.min(axis=1) <= margin - _ALLOWANCE)).any()),
         )
 
     def _known(self, pose: Pose) -> tuple[Places, NDArray[np.bool_]]:
@@ -173,6 +174,15 @@ class ScanLookout(Lookout):
         if pose.heading_known and not on_map:
             places = complex(pose.x, pose.y) + places * np.exp(1j * pose.heading)
         return (places, unseen) if pose.heading_known or not on_map else (places[:0], unseen[:0])
+
+
+def _approach(config: Config, pose: Pose, braking: Braking, free: float) -> float:
+    """The command that ends at rest after `free`. A drive that lags is going faster than that."""
+    speed, left = abs(pose.speed), free
+    for _ in range(4):
+        command = braking.speed_for(max(left, 0.0))
+        left = free - max(speed - command, 0.0) * vehicle_model(config).drive_lag
+    return braking.speed_for(left) if left > _ARRIVED else 0.0
 
 
 @lru_cache(maxsize=2)

@@ -16,6 +16,7 @@ MARK = np.dtype(
         ("place", complex),
         ("seen", float),  # when it last was
         ("driven", float),  # the distance that the vehicle had covered by then
+        ("range", float),  # from which
         ("blind", float),  # as in `Scan`
         ("standing", bool),  # it stood still, so it is there until it is seen to be gone
         ("unseen", bool),

@@ -4,6 +4,7 @@ import cmath
 import math
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,11 +18,12 @@ from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.obstacles.confirming import SAME_PLACE, Confirming, thinned
 from off_road_tracking.obstacles.expected import gap_to_own, of_leader, own_shape
 from off_road_tracking.obstacles.marks import MARK, SILENCE, UNHEARD, Marks, Obstacles, Source
-from off_road_tracking.obstacles.scan import Scan
+from off_road_tracking.obstacles.scan import SECTORS, Scan, sector_of
 
-_LINGER = 0.35  # s for which a return may be missed
+_LINGER, _LINGER_RANGE = 0.3, 10.0  # s for which a return may be missed; and m at which that is doubled
 _AT_REST = 0.05  # m/s and rad/s
 _CLOSE_UP = 0.2  # m from the vehicle's own returns; whoever comes this near may next be taken for them
+_SKEW = 0.04  # rad by which a mark may be misplaced, as when the heading had just been found
 _KEPT_FOR = 30.0  # m driven since a mark was last seen
 _MOST_MARKS = 4000  # of one source
 _SURE_VIEW = math.radians(45)  # each side of the nose or the tail, where a scan does not say what it covers
@@ -73,30 +75,28 @@ class Surroundings:
         places = place + facing * points
         foreign = gap_to_own(config, pose, points) > settings.own_margin
         foreign &= ~of_leader(config, pose, situation.match, places)
+        scan = replace(scan, points=points[foreign], blind=blind[foreign])
         confirming, marks = self._memories.get(scan.source) or (Confirming(), np.empty(0, MARK))
-        confirmed = confirming.add(scan.t, places[foreign])
+        confirmed = confirming.add(scan.t, places[foreign], np.abs(scan.points))
         new = np.zeros(len(confirmed.indices), MARK)
-        new["place"], new["standing"], new["blind"] = (
-            confirmed.places,
-            confirmed.standing,
-            blind[foreign][confirmed.indices],
-        )
-        new["seen"], new["driven"] = scan.t, self._driven
+        new["place"], new["standing"] = confirmed.places, confirmed.standing
+        new["seen"], new["driven"], new["blind"] = scan.t, self._driven, blind[foreign][confirmed.indices]
+        new["range"] = np.abs(scan.points[confirmed.indices])
         marks = marks[~_replaced(marks, new) & (self._driven - marks["driven"] < _KEPT_FOR)]
-        marks = self._remembered(config, pose, scan, marks, (marks["place"] - place) / facing)
-        marks = np.concatenate([new, marks])
+        marks = np.append(new, self._remembered(config, pose, scan, marks, (marks["place"] - place) / facing))
         if len(marks) > _MOST_MARKS:
             marks = marks[np.abs(marks["place"] - place).argpartition(_MOST_MARKS)[:_MOST_MARKS]]
         self._memories[scan.source] = (confirming, marks)
 
     def _remembered(self, config: Config, pose: Pose, scan: Scan, marks: Marks, points: Places) -> Marks:
-        """A mark that is not seen again is gone only if it would have been seen."""
-        missed = np.abs(scan.t - marks["seen"]) > _LINGER
-        in_view = _in_view(config, scan, points, marks["blind"])
+        """What stood still and is not seen again is gone only if it would have been seen."""
+        marks["unseen"] = np.abs(scan.t - marks["seen"]) > _LINGER * (1 + np.abs(points) / _LINGER_RANGE)
         at_rest = marks["seen"] > self._moved  # it was seen from just where the vehicle is now
         close_up = gap_to_own(config, pose, points) < config.obstacles.own_margin + _CLOSE_UP
-        marks["unseen"] = missed
-        return marks[~missed | (close_up & at_rest) | (marks["standing"] & ~(in_view | at_rest))]
+        in_view = (at_rest | _in_view(config, scan, points, marks["blind"])) & ~_hidden(scan, points)
+        return marks[
+            ~marks["unseen"] | (marks["standing"] & ~in_view) | (close_up & (marks["standing"] | at_rest))
+        ]
 
     def _change_frame(self, pose: Pose) -> None:
         """What was in the vehicle's frame goes onto the map. Nothing else is of any use now."""
@@ -120,9 +120,9 @@ def _frame_at(pose: Pose, t: float) -> tuple[complex, complex]:
 def _replaced(marks: Marks, new: Marks) -> NDArray[np.bool_]:
     """What has stood still gives way only to what has too, or it might be forgotten."""
     distance, nearest = cKDTree(coordinates(new["place"]), balanced_tree=False).query(
-        coordinates(marks["place"]), distance_upper_bound=SAME_PLACE
+        coordinates(marks["place"]), distance_upper_bound=SAME_PLACE + _SKEW * marks["range"].max(initial=0.0)
     )
-    replaced: NDArray[np.bool_] = np.isfinite(distance) & (
+    replaced: NDArray[np.bool_] = (distance < SAME_PLACE + _SKEW * marks["range"]) & (
         np.append(new["standing"], False)[nearest] | ~marks["standing"]
     )
     return replaced
@@ -134,3 +134,15 @@ def _in_view(config: Config, scan: Scan, points: Places, blind: Array) -> NDArra
     back, front, _, _ = vehicle_model(config).outline()
     ahead: NDArray[np.bool_] = np.abs(np.angle(points - front)) < _SURE_VIEW
     return ahead | (np.abs(np.angle(back - points)) < _SURE_VIEW)
+
+
+def _hidden(scan: Scan, points: Places) -> NDArray[np.bool_]:
+    """Behind a return, as a post's own far side is."""
+    if not scan.view:
+        return np.zeros(len(points), bool)
+    returns, offsets = scan.points - scan.view.origin, points - scan.view.origin
+    nearest = np.full(SECTORS, np.inf)
+    np.minimum.at(nearest, sector_of(returns.real, returns.imag), np.abs(returns))
+    nearest = np.min([np.roll(nearest, shift) for shift in (-1, 0, 1)], axis=0)
+    hidden: NDArray[np.bool_] = np.abs(offsets) > nearest[sector_of(offsets.real, offsets.imag)]
+    return hidden

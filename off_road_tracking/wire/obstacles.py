@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from off_road_tracking.config.obstacles import ObstacleSettings, Scanner
 from off_road_tracking.errors import InputError
+from off_road_tracking.maths import Array
 from off_road_tracking.obstacles.cloud import cloud_scan
 from off_road_tracking.obstacles.marks import Obstacles, Source
 from off_road_tracking.obstacles.scan import LaserScan, Scan, check_size, laser_scan
@@ -31,6 +32,16 @@ def encode_laser(laser: LaserScan, frame_id: str) -> Fields:
     last = laser.angle_min + laser.angle_increment * (len(laser.ranges) - 1)
     fields = {name: getattr(laser, name) for name in (*_LASER, "ranges")}
     return {"header": header(laser.t, frame_id), "angle_max": last, **fields}
+
+
+def encode_cloud(t: float, points: Array, frame_id: str) -> Fields:
+    """From rows of x, y and z; padded to 16 bytes each, as most drivers do."""
+    data = np.column_stack([points, np.zeros(len(points))]).astype("<f4")
+    fields = [
+        {"name": name, "offset": 4 * index, "datatype": 7, "count": 1} for index, name in enumerate("xyz")
+    ]
+    layout = {"height": 1, "width": len(data), "point_step": 16, "row_step": data.nbytes}
+    return {"header": header(t, frame_id), "fields": fields, "data": data.view(np.uint8).ravel(), **layout}
 
 
 def _cloud_points(cloud: Message) -> NDArray[np.float32]:

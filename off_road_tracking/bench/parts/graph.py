@@ -139,13 +139,15 @@ def _figures(samples: tuple[_Sample, ...]) -> dict[str, float]:
 
 
 def _sample(scope: Scope, compose: bool, clock: bool = False, checkout: Path | None = None) -> _Sample:
-    with _started(scope, compose, clock, checkout) as vehicle:
-        return _timed(vehicle)
+    with started(scope, compose, clock, checkout) as vehicle:
+        return timed(vehicle)
 
 
 @contextmanager
-def _started(scope: Scope, compose: bool, clock: bool, checkout: Path | None) -> Iterator[_Vehicle]:
-    bends = [Piece(radius=8.0, turn_deg=side * 90.0) for side in (1, -1) * 6]
+def started(
+    scope: Scope, compose: bool, clock: bool = False, checkout: Path | None = None, radius: float = 8.0
+) -> Iterator[_Vehicle]:
+    bends = [Piece(radius=radius, turn_deg=side * 720.0 / radius) for side in (1, -1) * 6]
     scenario = Scenario(course=Course.of([Piece(length=10.0), *bends])).with_sensors(imu_rate=100)
     with tempfile.TemporaryDirectory() as folder, closing(Terminal(f"{folder}/gnss")) as port:
         settings = {"gnss.port": f"{folder}/gnss", "path.file": course_file(Path(folder), scenario)}
@@ -156,7 +158,7 @@ def _started(scope: Scope, compose: bool, clock: bool, checkout: Path | None) ->
             yield _Vehicle(client, scenario, port, clock)
 
 
-def _timed(vehicle: _Vehicle) -> _Sample:
+def timed(vehicle: _Vehicle) -> _Sample:
     client = vehicle.client
     for _ in range(30):
         vehicle.run(1)
