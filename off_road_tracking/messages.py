@@ -278,6 +278,9 @@ class Pose:
     suspicion: Reason = NO_REASON  # a slighter one, which counts only if the vehicle leaves its line
     implement: Implement | None = None
     has_yaw_sensor: bool = True  # a gyro or two antennas, in use
+    in_shadow: bool = False  # a known RTK shadow allows this dead reckoning, however long it has lasted
+    drift: float = 0.0  # there, and while it eases back afterwards: the most that it may be wrong sideways
+    drift_along: float = 0.0
 
 
 @quickly_built
@@ -420,6 +423,7 @@ class Status:
     obstacle_distance: float | None = None  # from body or tool to what it slows or waits for
     obstacle_x: float | None = None  # of that, in `map`
     obstacle_y: float | None = None
+    shadow_error: float | None = None  # in a known RTK shadow, the bound on the error across the line
 
 
 @dataclass(frozen=True, slots=True)

@@ -31,6 +31,8 @@ Code: TypeAlias = Literal[
     "fix_float",
     "fix_no_accuracy",
     "fix_slow",
+    "shadow_too_long",
+    "shadows_unused",
     "position_jump",
     "position_step",
     "position_frozen",

@@ -12,6 +12,7 @@ from off_road_tracking.control.controller import Controller
 from off_road_tracking.drivers.nmea import NmeaDecoder
 from off_road_tracking.errors import InputError
 from off_road_tracking.field.fence import FieldFence
+from off_road_tracking.field.shadows import ShadowFile, stated_shadows
 from off_road_tracking.field.stage import FieldStage
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.localization.localizer import Localizer
@@ -52,7 +53,9 @@ class Tracker:
         self.route = FieldStage(config, path, stated_store(config.path.progress_file))
         self.situation: Situation | None = None
         self._decoder = NmeaDecoder(config)
-        self._localizer = Localizer(config, self.route.frame)
+        stated_shadows(config)  # it raises now; later a file that cannot be read is only a warning
+        self._shadows = ShadowFile()
+        self._localizer = Localizer(config, self.route.frame, self._shadows.covers)
         self._receiver_clock = ReceiverClock()
         self._observer = ObserverStage(config)
         self._fence = FieldFence(config)
@@ -220,8 +223,9 @@ class Tracker:
             self._now = latest(self._now, t)
 
     def _perceive(self, t: float, in_charge: Command | Controller) -> None:
+        self._shadows.refresh(self.config, self._localizer.frame, in_charge.driving)
         if pose := self._localizer.estimate(t):
-            if warnings := self._decoder.warnings + self._receiver_clock.warnings:
+            if warnings := (*self._decoder.warnings, *self._receiver_clock.warnings, *self._shadows.warnings):
                 pose = replace(pose, warnings=(*pose.warnings, *warnings))
             self.route.idle = in_charge.state == "idle"
             match = self.route.update(pose, in_charge.driving)

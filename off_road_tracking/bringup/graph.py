@@ -107,7 +107,9 @@ def describe(
         arguments["recorder"] = [bag]
     if simulated and not config.path.progress_file:
         config = config.updated({"path.progress_file": "off"})  # the real robot's is not to be touched
-    files = {name: str(config[name]) for name in ("path.file", "field.boundary") if config[name]}
+    files = {
+        name: str(config[name]) for name in ("path.file", "field.boundary", "field.shadows") if config[name]
+    }
     config = config.updated({name: absolute_path(file) for name, file in files.items()})
     parameters = {name: value for name, value in config.as_dict().items() if value != SETTINGS[name].default}
     if config.notes:

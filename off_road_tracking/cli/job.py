@@ -25,6 +25,8 @@ _ACTIONS = {
     "gaps": (topics.FILL_GAPS, [], "lay a path over the gaps of the job in force"),
     "shed": (topics.TO_THE_SHED, [], "lay a path from the vehicle to the shed"),
     "back": (topics.BACK_TO_WORK, [], "lay a path back to where the work stopped"),
+    "shadow": (topics.MARK_SHADOW, [], "mark where the fix was last lost as a known shadow"),
+    "unshadow": (topics.UNDO_SHADOW, [], "take the last shadow back"),
     "again": (topics.RUN_JOB_AGAIN, [], "start the job in force again, on clean ground"),
     "rename": (topics.RENAME_JOB, ["old", "name"], "give a job another name"),
     "remove": (topics.REMOVE_JOB, ["name"], "delete a job and its record"),
@@ -35,6 +37,7 @@ _READING = ("list", "show", "export")  # these need no running graph
 _OPTIONS = {
     "path": ("path.file", "FILE", "the path to drive"),
     "boundary": ("field.boundary", "FILE", "the field's boundary"),
+    "shadows": ("field.shadows", "FILE", "the known RTK shadows (default: those in force)"),
     "width": ("tool.width", "W", "the tool's width in metres (default: as it is)"),
     **{
         name: (f"path.{name}", name.upper(), f"as path.{name}")

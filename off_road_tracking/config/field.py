@@ -7,7 +7,7 @@ from off_road_tracking.errors import SettingError
 
 # For a recorded drive, whose files, scanners and planner were on the robot, and whose progress is to be kept.
 AWAY_FROM_THE_FIELD = {
-    **{"field.boundary": "", "path.progress_file": "off"},
+    **{"field.boundary": "", "field.shadows": "", "path.progress_file": "off"},
     **{"obstacles.required": False, "obstacles.topic": "", "obstacles.second_topic": ""},
     **{"nav2.follow_path": False, "nav2.speed_limit": False, "nav2.collision_monitor": False},
 }
@@ -34,6 +34,12 @@ class FieldSettings:
     )
     pivot_turns: bool = setting(
         False, "skid_steer: plans and rows turn on the spot between rows, which needs less headland."
+    )
+    shadows: str = setting(
+        "", "A file of known RTK shadows: ground on which dead reckoning may last longer.", live=True
+    )
+    shadow_radius: float = setting(
+        5.0, "A shadow reaches this far round a point, a line or a marked track.", "m", (0.5, 50.0)
     )
 
 

@@ -140,6 +140,16 @@ class SafetySettings:
     max_dead_reckoning: float = setting(
         2.0, "Stop after this long without a usable fix.", "s", (0.0, 60.0), live=True
     )
+    max_shadow_error: float = setting(
+        0.5,
+        "In `field.shadows`, stop once the position may be this far wrong across the line.",
+        "m",
+        (0.2, 2.0),
+        live=True,
+    )
+    max_shadow_distance: float = setting(
+        50.0, "In `field.shadows`, stop after this far without a usable fix.", "m", (1.0, 500.0), live=True
+    )
     resume_within: float = setting(
         0.0,
         "After a stop for lost or float fixes, resume by itself if RTK returns within this time; 0 is off.",

@@ -11,7 +11,7 @@ _SAME_PLACE = 2.0  # m along the path in one step; beyond this, the path or the 
 
 def is_rtk_outage(reason: Reason) -> bool:
     """Fixes that are missing or coarse. A position that jumps is another matter."""
-    return reason.code in ("fix_lost", "fix_float")
+    return reason.code in ("fix_lost", "fix_float", "shadow_too_long")
 
 
 class Resumption:

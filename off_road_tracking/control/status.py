@@ -54,6 +54,7 @@ def estimates(situation: Situation | None) -> dict[str, Any]:
     fields |= {"calibration": pose.calibration, "innovations": pose.innovations}
     fields["fix_sigma"] = pose.fix_sigma
     fields["reckoning"] = max(pose.t - pose.fix_time, 1e-3) if pose.fix_problem else 0.0
+    fields["shadow_error"] = pose.drift if pose.in_shadow else None
     if pose.heading_known:
         fields["heading"] = pose.heading
     if pose.implement and pose.heading_known:

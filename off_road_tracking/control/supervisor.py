@@ -253,8 +253,8 @@ def is_finite(situation: Situation) -> bool:
 def _fix_objection(config: Config, pose: Pose, driving: bool) -> Reason:
     if not pose.fix_problem:
         return NO_REASON
-    if not driving or not pose.heading_known:
+    if not driving or not pose.heading_known or pose.fix_problem.code == "shadow_too_long":
         return pose.fix_problem
-    if pose.t - pose.fix_time > config.safety.max_dead_reckoning:
+    if pose.t - pose.fix_time > config.safety.max_dead_reckoning and not pose.in_shadow:
         return pose.fix_problem.adding(f"dead reckoning is limited to {config.safety.max_dead_reckoning:g} s")
     return NO_REASON

@@ -66,16 +66,25 @@ ADVICE = {
         "No GNSS fix has come yet", "Wait for the receiver. If this lasts, check its cable and gnss.port."
     ),
     "fix_lost": Entry(
-        "The fixes have ceased", "Check the receiver's cable and power, and that the antenna sees the sky."
+        "The fixes have ceased",
+        "Check the receiver's cable and power. Under trees, drive clear and mark the shadow under Job.",
     ),
     "fix_float": Entry(
         "The fixes are RTK float or worse",
-        "Wait for RTK fixed. Check that corrections arrive, and move clear of trees and buildings.",
+        "Wait for RTK fixed. Check the corrections. Under trees, drive clear and mark the shadow under Job.",
     ),
     "fix_no_accuracy": Entry(
         "The fixes state no accuracy", "Set gnss.assumed_sigma to the receiver's accuracy."
     ),
     "fix_slow": Entry("Warning: the fixes come too seldom", "Set the receiver's rate to 5 Hz or more."),
+    "shadow_too_long": Entry(
+        "A known RTK shadow could not be crossed by dead reckoning",
+        "Drive on by hand until RTK is fixed, and engage. If the shadow is longer, mark it again.",
+    ),
+    "shadows_unused": Entry(
+        "Warning: `field.shadows` cannot be read, or was changed while driving",
+        "Pause, and check the file. Until then it stops in a shadow as anywhere else.",
+    ),
     "position_jump": Entry(
         "The position jumped, and the fixes are rejected",
         "The receiver's position has moved. Check where the vehicle really is before you engage.",

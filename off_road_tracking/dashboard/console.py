@@ -25,10 +25,13 @@ from off_road_tracking.dashboard.paths import Paths
 from off_road_tracking.dashboard.view import plain, view
 from off_road_tracking.dashboard.worked import Worked
 from off_road_tracking.errors import InputError
+from off_road_tracking.field.boundary import rings_of
+from off_road_tracking.field.shadows import ShadowFile
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.job.store import JobStore
 from off_road_tracking.resources import share_directory
 from off_road_tracking.wire import topics
+from off_road_tracking.wire.drawing import drawn_rings
 
 Order = Mapping[str, Any]  # `name`, the `page` that gave it, the frame it had `seen`, and any arguments
 
@@ -55,7 +58,7 @@ class Console:
         self._commands = Commands()
         self._driving = driving = Driving(graph)
         self._paths = paths = Paths(graph, self.folder, self._commands)
-        self._worked = Worked(self.layers)
+        self._worked, self._shadows = Worked(self.layers), ShadowFile()
         fields, jobs = Fields(graph, self.folder, self._commands, paths), Jobs(graph, self.folder)
         self._bags = bags = Bags(graph, self.folder)
         files = Files(graph, self.folder, bags)
@@ -124,6 +127,8 @@ class Console:
             topics.BACK_TO_WORK: ("finding a way back", lambda _: jobs.order(topics.BACK_TO_WORK)),
             topics.ADD_OBSTACLE: ("adding the obstacle", jobs.add_obstacle),
             topics.UNDO_OBSTACLE: ("taking the obstacle back", lambda _: jobs.order(topics.UNDO_OBSTACLE)),
+            topics.MARK_SHADOW: ("marking the shadow", lambda _: jobs.order(topics.MARK_SHADOW)),
+            topics.UNDO_SHADOW: ("taking the shadow back", lambda _: jobs.order(topics.UNDO_SHADOW)),
             "remove_file": ("removing the file", lambda order: files.remove(order.get("file"))),
             "remove_bag": ("removing the bag", lambda order: files.remove_bag(order.get("file"))),
             topics.DROP_CALIBRATION: ("dropping the calibration", lambda _: calibration.drop()),
@@ -178,6 +183,7 @@ class Console:
             self._track.clear()
         if watched:
             self._worked.follow(readings.job, readings.frame)
+            self._draw_shadows(readings.frame)
         if status := readings.status:
             self._driving.follow(status)
             if status.x is not None and status.y is not None:
@@ -209,6 +215,12 @@ class Console:
         self.downloads.close()
         for lane in (self._driving_lane, self._task_lane):
             lane.shutdown(wait=False, cancel_futures=True)
+
+    def _draw_shadows(self, frame: LocalFrame | None) -> None:
+        drawn = self._shadows.shadows
+        self._shadows.refresh(self._graph.config, frame)
+        if (shadows := self._shadows.shadows) is not drawn:
+            self.layers.put("shadows", drawn_rings(rings_of(shadows.area) if shadows else []))
 
     def _drive(self, order: Order) -> str:
         if not _is_fresh(order["seen"]):

@@ -24,6 +24,7 @@ _NEAR_THE_END = 3.0  # m
 _MOVING = 0.15  # m/s
 _BY_THE_PAGE = "the stop button was pressed"
 _AT_THE_SHED = "at the shed; to go on, press Back to the work under Job"
+_IN_A_SHADOW = "It may be {:.0f} cm off its line, and stops at {:.0f} cm."
 _OF_THE_JOB = (
     "name",
     "run",
@@ -108,6 +109,7 @@ def view(config: Config, readings: Readings, stopped: bool = False) -> dict[str,
         "nudge_across": _nudge_across(config, status),
         "job": job and {**{name: job[name] for name in _OF_THE_JOB}, "figures": wording.captioned(job)},
         "jobs": readings.jobs,
+        "shadows": {"outage": bool(job and job.get("outage")), "marked": bool(job and job.get("shadows"))},
         "path": _path(config, readings),
         "field": {
             "boundary": _source(config.field.boundary, job, "boundary"),
@@ -133,6 +135,8 @@ def view(config: Config, readings: Readings, stopped: bool = False) -> dict[str,
         "signs": _signs(status, readings),
         "warnings": _warnings(status, readings),
     }
+    if status.shadow_error is not None and status.state == "degraded":
+        shown["advice"] = _IN_A_SHADOW.format(100 * status.shadow_error, 100 * config.safety.max_shadow_error)
     return plain(shown | waiting(config, status))
 
 

@@ -50,19 +50,21 @@ def read_boundary(
         return boundary_of(shapes, name.strip(), obstacle_radius)
 
 
-def read_shapes(file: str | os.PathLike[str], crs: str = "") -> list[Shape]:
+def read_shapes(file: str | os.PathLike[str], crs: str = "", as_drawn: bool = False) -> list[Shape]:
+    """Unless they are wanted `as_drawn`, the lines and points of a file with no area make outlines."""
     source = pathlib.Path(os.path.expanduser(file))
     data = None if source.is_dir() else read_bytes(source, MAX_BYTES, PathError)
     with about_file(file):
         if data is None or data.startswith(ZIP_MARK):
-            shapes = _from_folders(folders_on_disk(source) if data is None else folders_in_archive(data), crs)
+            folders = folders_on_disk(source) if data is None else folders_in_archive(data)
+            shapes = _from_folders(folders, crs, as_drawn)
         else:
-            shapes = _from_file(data, DiskFolder(source.parent), source.name, crs)
+            shapes = _from_file(data, DiskFolder(source.parent), source.name, crs, as_drawn)
         return [
             shape._replace(
                 points=placed(shape.points, crs), holes=tuple(placed(each, crs) for each in shape.holes)
             )
-            for shape in _with_outlines(shapes)
+            for shape in (shapes if as_drawn else _with_outlines(shapes))
         ]
 
 
@@ -108,17 +110,21 @@ def area_geometry(area: shapely.Geometry, frame: LocalFrame) -> dict[str, object
     return {"type": "MultiPolygon", "coordinates": polygons}
 
 
-def _from_folders(folders: list[Folder], crs: str) -> list[Shape]:
+def _from_folders(folders: list[Folder], crs: str, as_drawn: bool) -> list[Shape]:
     if fields := [folder for folder in folders if agopengps.is_field(folder)]:
         return [shape for folder in fields for shape in agopengps.shapes(folder)]
     for ending in ("taskdata.xml", ".shp", ".kml"):
         files = [(each, name) for each in folders for name in each.names() if name.lower().endswith(ending)]
         if files:
-            return [shape for each, name in files for shape in _from_file(each.read(name), each, name, crs)]
+            return [
+                shape
+                for each, name in files
+                for shape in _from_file(each.read(name), each, name, crs, as_drawn)
+            ]
     raise PathError("it holds no AgOpenGPS field, TASKDATA.XML, shapefile or KML")
 
 
-def _from_file(data: bytes, folder: Folder, name: str, crs: str) -> list[Shape]:
+def _from_file(data: bytes, folder: Folder, name: str, crs: str, as_drawn: bool) -> list[Shape]:
     stem, suffix = os.path.splitext(name)
     if suffix.lower() in (".shx", ".dbf", ".prj"):
         data = read_named(folder, f"{stem}.shp") or data
@@ -133,7 +139,9 @@ def _from_file(data: bytes, folder: Folder, name: str, crs: str) -> list[Shape]:
         return agopengps.shapes(folder)
     if fences.is_polygon_file(head, suffix):
         return fences.of_polygon_file(text, suffix)
-    shapes = _drawn(text, head, folder, crs)
+    shapes = _drawn(text, head, folder, crs, as_drawn)
+    if as_drawn:  # a table does not say that its rows are joined
+        return shapes or [Shape("point", each) for each in parse_tracks(text, "", folder, crs)]
     if any(is_outline(shape) or (shape.kind == "line" and len(shape.points.xy) > 2) for shape in shapes):
         return shapes
     # Its points in their order are then the corners, be they pins, waypoints or the rows of a table.
@@ -141,7 +149,7 @@ def _from_file(data: bytes, folder: Folder, name: str, crs: str) -> list[Shape]:
     return lines + [shape for shape in shapes if shape.role == "keep_out"]
 
 
-def _drawn(text: str, head: str, folder: Folder, crs: str) -> list[Shape]:
+def _drawn(text: str, head: str, folder: Folder, crs: str, as_drawn: bool) -> list[Shape]:
     """Of a format that can draw more than lines."""
     if re.match(r"<[?!]|<(\w+:)?(kml|gpx|ISO11783_TaskData|XFC)\b", head) or (
         head[:1] == "<" and gml.NAMESPACE in head
@@ -161,7 +169,7 @@ def _drawn(text: str, head: str, folder: Folder, crs: str) -> list[Shape]:
         return geojson.shapes(document, crs) if "type" in document else []
     if head.startswith("QGC WPL"):
         return _fence(fences.of_items(text))
-    if wkt.kind_in(head) and re.search("POLYGON", text, re.IGNORECASE):
+    if wkt.kind_in(head) and (as_drawn or re.search("POLYGON", text, re.IGNORECASE)):
         check_count(len(features := list(wkt.features(text))))
         stated = re.search(r"SRID=(\d+);", text)
         return shapes_of(features, stated[1] if stated else crs)

@@ -65,7 +65,7 @@ def boundary_of(shapes: Sequence[Shape], wanted: str = "", clearance: float = 1.
     try:
         fields = [_area(number, outlines[number - 1], frame) for number in numbers]
     except PathError:
-        if all(_is_near(outlines[number - 1].points, frame) for number in numbers):
+        if all(is_near(outlines[number - 1].points, frame) for number in numbers):
             raise
         raise PathError(f"its fields are too far apart ({listing}); choose one with field.name") from None
     fields, kept_out = _sorted_out(fields, notes)
@@ -236,7 +236,7 @@ class _Surroundings:
 
     def _may_touch(self, shape: Shape) -> bool:
         """By its bounds alone, so that a flaw in a far shape refuses nothing."""
-        if not _is_near(shape.points, self._frame) or self._area.is_empty:
+        if not is_near(shape.points, self._frame) or self._area.is_empty:
             return False
         xy, reach = shape.points.in_frame(self._frame).xy, shape.size + self._clearance
         low, high = np.reshape(self._driven.bounds, (2, 2))
@@ -249,7 +249,7 @@ class _Surroundings:
 def _grounds(shapes: Sequence[Shape], role: str, frame: LocalFrame | None) -> list[shapely.Geometry]:
     chosen = [shape for shape in shapes if shape.role == role]
     _check_sizes(chosen)
-    if far := [shape for shape in chosen if not _is_near(shape.points, frame)]:
+    if far := [shape for shape in chosen if not is_near(shape.points, frame)]:
         what = "a track" if role == "corridor" else "drive-only ground"
         raise PathError(f"{what}{_names(far)} is nowhere near the field")
     return [_area(0, shape, frame).ground for shape in chosen]
@@ -264,7 +264,7 @@ def _area(number: int, shape: Shape, frame: LocalFrame | None) -> _Area:
     else:
         kind = "drive-only ground" if shape.role in _ACCESS else "keep-out"
         outline = enclosed(xy, f"ring {number}" if number else f"the {kind}{_names([shape])}")
-    near = (hole for hole in shape.holes if len(hole.xy) and _is_near(hole, frame))
+    near = (hole for hole in shape.holes if len(hole.xy) and is_near(hole, frame))
     holes = [enclosed(hole.in_frame(frame).xy, f"a hole of ring {number}") for hole in near]
     return _Area(number, shape, outline, holes)
 
@@ -277,7 +277,7 @@ def _check_sizes(shapes: list[Shape]) -> None:
         raise PathError(f"its outlines are longer than the limit of {MAX_PERIMETER / 1000:.0f} km")
 
 
-def _is_near(points: Points, frame: LocalFrame | None) -> bool:
+def is_near(points: Points, frame: LocalFrame | None) -> bool:
     own = points.frame
     if own is None or frame is None:
         return True

@@ -124,7 +124,9 @@ class Guard:
         ahead, drift = braking.distance + STEP, _drift(pose, braking.distance)
         cap = math.inf
         self._straying.add(place, match.lateral_error - offset.here()[0] - _held_offset(config, match))
-        if self._clearance.is_open(place, (1 + _CAUTION) * ahead + margin + float(np.max(drift))):
+        if self._clearance.is_open(
+            place, (1 + _CAUTION) * ahead + margin + float(np.max(drift)) + pose.drift_along
+        ):
             self._floor = None
         else:
             cap = self._look_ahead(moment, ahead, drift)
@@ -139,7 +141,12 @@ class Guard:
         place, margin = complex(pose.x, pose.y), config.field.margin
         self._come_in(config, pose)
         needed = margin if self._floor is None else self._floor
-        free = self._free(_track(moment, ahead), moment, needed + drift)
+        track = _track(moment, ahead)
+        free = self._free(track, moment, needed + drift)
+        if pose.drift_along:  # in a shadow it may be well ahead of its estimate, or behind
+            shift = cmath.rect(pose.drift_along, pose.heading)
+            shifted = (track._replace(places=track.places + each) for each in (shift, -shift))
+            free = min(free, *(self._free(each, moment, needed + drift) for each in shifted))
         # Past a cusp, or the end of a leader's trail, the line is only a guess: that slows, and no more.
         known = match.remaining - STEP if config.actuator.sets_speed else math.inf
         if self._returned > LONGEST_RETURN:
@@ -263,9 +270,10 @@ def _held_offset(config: Config, match: Match) -> float:
 def _drift(pose: Pose, distance: float) -> Array | float:
     """How wrong the position may be at each pose of a track, if no fix comes."""
     if not pose.fix_problem:
-        return 0.0
-    reckoned = abs(pose.speed) * (pose.t - pose.fix_time) + STEP * np.arange(math.ceil(distance / STEP) + 3)
-    return reckoned * (_DRIFT if pose.has_gyro else _DRIFT_WITHOUT_GYRO)
+        return pose.drift
+    past = 0.0 if pose.in_shadow else abs(pose.speed) * (pose.t - pose.fix_time)
+    reckoned = past + STEP * np.arange(math.ceil(distance / STEP) + 3)
+    return pose.drift + reckoned * (_DRIFT if pose.has_gyro else _DRIFT_WITHOUT_GYRO)
 
 
 def _assumed(config: Config, pose: Pose, match: Match, start: complex | None) -> Pose:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from off_road_tracking.config import SETTINGS, Config
 from off_road_tracking.config.setting import Value
 from off_road_tracking.errors import InputError
+from off_road_tracking.field.shadows import stated_shadows
 from off_road_tracking.formats import native
 from off_road_tracking.formats.points import Points
 from off_road_tracking.formats.reading import read_points
@@ -24,6 +25,7 @@ from off_road_tracking.text_files import read_text
 
 if TYPE_CHECKING:  # these need shapely, which the `path` node does without
     from off_road_tracking.field.boundary import Boundary
+    from off_road_tracking.field.shadow_files import Shadows
     from off_road_tracking.job.plan import Plan
 
 VERSION = 1
@@ -39,12 +41,16 @@ KEPT = (
     *OF_PASSES,
 )
 
+OF_THE_FIELD = ("field.boundary", "field.shadows")  # files, of which a job keeps copies
+
 # The kinds of detour, which a copy has as its `source`.
 GAPS, SHED, BACK = "gaps", "shed", "back"
 
 _STORED_AS = {"detour": "gap_path"}
+_HISTORIES = ("before_obstacles", "earlier_shadows")
 _MAX_BYTES = 10_000_000
 _MOST_STOPS = 2000
+_MOST_EARLIER_SHADOWS = 200
 
 
 class Copy(NamedTuple):
@@ -72,6 +78,8 @@ class Job:
     counted: tuple[int, float] = (0, 0.0)  # so many rows of the track cover so many m²
     under_way: bool = False
     simulated: bool = False
+    shadows: Copy = field(default_factory=Copy)
+    earlier_shadows: list[Copy] = field(default_factory=list)  # before each change
 
     @classmethod
     def load(cls, folder: Path, run: int = 0) -> "Job":
@@ -81,7 +89,7 @@ class Job:
         try:
             stored = json.loads(text)
             if (version := stored["job_version"]) <= VERSION:
-                stored = {"left_plan": (0, 0.0), **stored}
+                stored = {"left_plan": (0, 0.0), "shadows": Copy()._asdict(), "earlier_shadows": [], **stored}
                 values = {name: read(stored[_STORED_AS.get(name, name)]) for name, read in _READERS.items()}
                 return cls(folder, **values)
         except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
@@ -91,7 +99,7 @@ class Job:
     def save(self, as_ended: bool = False) -> None:
         stored = {_STORED_AS.get(each.name, each.name): getattr(self, each.name) for each in fields(self)[1:]}
         stored |= {name: copy._asdict() for name, copy in stored.items() if isinstance(copy, Copy)}
-        stored["before_obstacles"] = [copy._asdict() for copy in self.before_obstacles]
+        stored |= {name: [copy._asdict() for copy in stored[name]] for name in _HISTORIES}
         write_whole(
             self.folder / _manifest(self.run * as_ended),
             json.dumps({"job_version": VERSION, **stored}, indent=1) + "\n",
@@ -121,6 +129,7 @@ class Job:
             "path.file": self.place(path),
             "path.laps": path.laps,
             "field.boundary": self.place(self.boundary),
+            "field.shadows": self.place(self.shadows),
         }
 
     def left_at(self, rows: Rows, path: Copy) -> float | None:
@@ -162,6 +171,26 @@ class Job:
         write_whole(self.folder / file, text)
         return file
 
+    def copy_shadows(self, config: Config, frame: LocalFrame | None) -> Copy:
+        """Of `field.shadows`."""
+        source, shadows = config.field.shadows, stated_shadows(config, frame)
+        if shadows is None or shadows.area.is_empty:
+            return Copy()
+        _needed(shadows.frame, source)
+        return Copy(self.write_shadows(shadows), os.path.basename(source), shadows_number(config))
+
+    def write_shadows(self, shadows: "Shadows") -> str:
+        text = shadows.text()
+        file = f"shadows_{hashlib.sha256(text.encode()).hexdigest()[:12]}.geojson"
+        write_whole(self.folder / file, text)
+        return file
+
+    def change_shadows(self, shadows: Copy) -> None:
+        """A file that is read again takes its own place, and any other change can be taken back."""
+        if shadows != self.shadows and not (shadows.number and shadows.number == self.shadows.number):
+            self.earlier_shadows = [*self.earlier_shadows, self.shadows][-_MOST_EARLIER_SHADOWS:]
+        self.shadows = shadows
+
     def read_boundary(self) -> "Boundary | None":
         from off_road_tracking.field.boundary_files import read_boundary
 
@@ -199,6 +228,10 @@ def boundary_number(config: Config) -> int:
     return zlib.crc32(
         repr((os.path.abspath(os.path.expanduser(config.field.boundary)), config.field.name)).encode()
     )
+
+
+def shadows_number(config: Config) -> int:
+    return zlib.crc32(os.fsencode(os.path.abspath(os.path.expanduser(config.field.shadows))))
 
 
 def owner_of(file: str) -> tuple[Job, Copy] | None:
@@ -252,10 +285,10 @@ def _stops(stored: dict[str, Any]) -> dict[int, list[Stop]]:
 
 
 _READERS: dict[str, Any] = {
-    **dict.fromkeys(("path", "boundary", "detour"), _copy),
-    "before_obstacles": lambda stored: [_copy(each) for each in stored],
+    **dict.fromkeys(("path", "boundary", "detour", "shadows"), _copy),
+    **dict.fromkeys(_HISTORIES, lambda stored: [_copy(each) for each in stored]),
     "settings": _settings,
-    "launched": lambda stored: _settings(stored, (*KEPT, "field.boundary")),
+    "launched": lambda stored: _settings(stored, (*KEPT, *OF_THE_FIELD)),
     "run": int,
     "stops": _stops,
     "carried_over": _finite,

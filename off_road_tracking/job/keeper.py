@@ -11,15 +11,17 @@ from typing import Any, Protocol
 
 from off_road_tracking.config import Config
 from off_road_tracking.config.setting import Value
-from off_road_tracking.errors import InputError
+from off_road_tracking.errors import InputError, SettingError
 from off_road_tracking.field.fence import time_written
+from off_road_tracking.field.shadows import shadows_source
 from off_road_tracking.file_names import checked, dated
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.job import carrying_over
-from off_road_tracking.job.folder import KEPT, OF_PASSES, Copy, Job
+from off_road_tracking.job.folder import KEPT, OF_PASSES, OF_THE_FIELD, Copy, Job
 from off_road_tracking.job.open_job import OpenJob
 from off_road_tracking.job.opening import in_force, opening
 from off_road_tracking.job.recording import Recording, Stop
+from off_road_tracking.job.shadows import LastOutage
 from off_road_tracking.job.store import ASIDE, JobStore
 from off_road_tracking.job.track import WORK, Rows, as_rows, sealed
 from off_road_tracking.messages import Status
@@ -54,7 +56,7 @@ class Keeper:
     ) -> None:
         self.graph, self.store, self.launched = graph, store, launched
         self.open: OpenJob | None = None
-        self.recording = Recording()
+        self.recording, self.outage = Recording(), LastOutage()
         self.started = False
         self.problem = self._unopened = ""
         self._progress_file, self._restores = progress_file, restores
@@ -64,6 +66,7 @@ class Keeper:
         # What was last taken into the job.
         self._seen = graph.config
         self._boundary: tuple[object, ...] | None = None
+        self._shadows: tuple[object, ...] | None = None
         self._drawing: Drawing | None = None
         self._path_file = ""
         self._lent = False
@@ -72,6 +75,7 @@ class Keeper:
         config, frame, opened = self.graph.config, self.graph.frame, self.open
         if frame is None or _is_aside(config):
             return
+        self.outage.feed(config, frame, status)
         on_path = self.graph.drawing is self._drawing and status.pass_number is None
         path = opened.path_number if opened and on_path else 0
         rows, stop = self.recording.feed(config, frame, status, time, path)
@@ -98,7 +102,9 @@ class Keeper:
             self.problem = f"the job is not saved: {error}"
 
     def shown(self) -> dict[str, Any] | None:
-        return self.open.shown(self.graph.config) if self.open else None
+        return (
+            {**self.open.shown(self.graph.config), "outage": bool(self.outage.track)} if self.open else None
+        )
 
     def switch_to(self, job: Job | None) -> None:
         """Nothing changes if the graph refuses it. None leaves no job in force."""
@@ -129,10 +135,10 @@ class Keeper:
                 before.close()
         config = self._seen = self.graph.config
         self._boundary, self._drawing, self._has_work = None, None, False
-        self._path_file = config.path.file
+        self._path_file, self._shadows = config.path.file, None
         if job:
             job.settings = {name: config[name] for name in KEPT}
-            job.launched = {name: self.launched[name] for name in (*KEPT, "field.boundary")}
+            job.launched = {name: self.launched[name] for name in (*KEPT, *OF_THE_FIELD)}
             self.open = OpenJob(job)
 
     def close(self) -> None:
@@ -184,6 +190,7 @@ class Keeper:
         self._lent = not (is_taken_up or job.boundary.file)
         try:
             self._adopt_files(opened, config, drawing)
+            self._adopt_shadows(job, config)
         finally:
             opened.save()
         if is_taken_up:
@@ -209,6 +216,16 @@ class Keeper:
             self._drawing, self._path_file = drawing, drawing.file
         else:  # a planner's path has displaced the job's for now, or the two nodes are yet to agree
             opened.path_number = 0
+
+    def _adopt_shadows(self, job: Job, config: Config) -> None:
+        """A file that cannot be read leaves the job's copy as it is; the `localization` node warns of it."""
+        if self.graph.frame is None:
+            return
+        source = shadows_source(config)
+        if source != self._shadows and config.field.shadows != job.place(job.shadows):
+            with suppress(SettingError):
+                job.change_shadows(job.copy_shadows(config, self.graph.frame))
+        self._shadows = source
 
     def _make_job(self, config: Config, drawing: Drawing) -> None:
         """For work that is begun with no job in force."""

@@ -115,6 +115,7 @@ class OpenJob:
             more = {
                 "folder": os.fspath(job.folder),
                 "obstacles": len(job.before_obstacles),
+                "shadows": len(job.earlier_shadows),
                 "track": job.track_file().name,
                 "gap_lines": [[*line[:-1:stride].tolist(), line[-1].tolist()] for line in lines],
             }

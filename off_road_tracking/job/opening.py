@@ -8,13 +8,23 @@ from off_road_tracking.errors import InputError
 from off_road_tracking.formats.points import Points
 from off_road_tracking.formats.reading import read_points
 from off_road_tracking.geodesy import LocalFrame
-from off_road_tracking.job.folder import BACK, KEPT, SHED, Job, boundary_number, owner_of, path_number
+from off_road_tracking.job.folder import (
+    BACK,
+    KEPT,
+    OF_THE_FIELD,
+    SHED,
+    Job,
+    boundary_number,
+    owner_of,
+    path_number,
+    shadows_number,
+)
 from off_road_tracking.job.store import JobStore
 from off_road_tracking.path.path import stated_frame
 
 LAUNCHED = (
     *KEPT,
-    "field.boundary",
+    *OF_THE_FIELD,
     "field.name",
     "path.crs",
 )  # of which the keeper needs the launch's own values
@@ -37,7 +47,7 @@ def opening(config: Config, store: JobStore) -> Opening | None:
     if not (name := store.last()):
         return None
     job = _readable(store.load(name))
-    newly = {name: config[name] for name in (*KEPT, "field.boundary") if _is_newly_given(config, job, name)}
+    newly = {name: config[name] for name in (*KEPT, *OF_THE_FIELD) if _is_newly_given(config, job, name)}
     if newly.pop("field.boundary", None) and job.boundary.number not in (0, boundary_number(config)):
         return None
     return Opening(job, {**in_force(job, config), **newly})
@@ -49,6 +59,8 @@ def in_force(job: Job, launched: Config) -> dict[str, Value]:
     is_the_same = job.boundary.number == boundary_number(launched) and not job.before_obstacles
     if launched.field.boundary and (is_the_same or not job.boundary.file):
         settings |= {name: launched[name] for name in ("field.boundary", "field.name", "path.crs")}
+    if launched.field.shadows and (job.shadows.number == shadows_number(launched) or not job.shadows.file):
+        settings |= {name: launched[name] for name in ("field.shadows", "path.crs")}
     return settings
 
 
@@ -93,6 +105,8 @@ def _filling(config: Config, job: Job) -> dict[str, Value]:
     filling = {name: value for name, value in offered.items() if config[name] == SETTINGS[name].default}
     if job.before_obstacles and job.boundary.number == boundary_number(config):
         filling["field.boundary"] = job.place(job.boundary)
+    if job.shadows.file and not _is_newly_given(config, job, "field.shadows"):
+        filling["field.shadows"] = in_force(job, config)["field.shadows"]
     if job.detour.source in (SHED, BACK):  # engaged at the shed, the plan would start over
         filling |= {"path.file": job.place(job.detour), "path.laps": 1, "path.track": "", "path.columns": ""}
     return {**filling, "field.name": ""} if filling.get("field.boundary") else filling

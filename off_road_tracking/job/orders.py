@@ -51,6 +51,8 @@ class Orders:
             topics.BACK_TO_WORK: self._back,
             topics.ADD_OBSTACLE: self._add_obstacle,
             topics.UNDO_OBSTACLE: self._undo_obstacle,
+            topics.MARK_SHADOW: self._mark_shadow,
+            topics.UNDO_SHADOW: self._undo_shadow,
             topics.LIST_JOBS: self._list,
             topics.SHOW_JOB: self._show,
         }
@@ -70,11 +72,13 @@ class Orders:
             name: Config()[name]
             for name in (*_OF_A_NEW_JOB[:-1], "path.nudge_east", "path.nudge_north", "guidance.shift")
         }
-        given = {name: arguments[name] for name in _OF_A_NEW_JOB if name in arguments}
+        given = {name: arguments[name] for name in (*_OF_A_NEW_JOB, "field.shadows") if name in arguments}
         config, frame = self._graph.config.updated({**fresh, **given}), self._graph.frame
         with self._store.making(arguments.get("name")) as job:
             job.settings = {name: config[name] for name in KEPT}
             job.boundary = job.copy_boundary(config, frame)
+            # Shadows belong to the place, so a new job has those in force.
+            job.change_shadows(job.copy_shadows(config, frame))
             if config.path.file:
                 job.path = job.copy_path(stated_points(config), config.path.file, config.path.laps, frame)
         try:
@@ -253,6 +257,28 @@ class Orders:
     def _change_boundary(self, job: Job, boundary: Copy, before: list[Copy]) -> None:
         self._graph.apply({"field.boundary": job.place(boundary), "field.name": ""}, afresh=False)
         job.boundary, job.before_obstacles = boundary, before
+
+    def _mark_shadow(self, _: Arguments) -> str:
+        self._need_rest()
+        job, outage, frame = self._opened().job, self._keeper.outage, self._graph.frame
+        if frame is None:
+            raise InputError("there is no RTK fix")
+        shadows, text = outage.added_to_shadows(self._graph.config, frame)
+        marked = Copy(job.write_shadows(shadows), job.shadows.source)
+        self._graph.apply({"field.shadows": job.place(marked)}, afresh=False)
+        job.change_shadows(marked)
+        if outage.is_over:
+            outage.track = []
+        return text
+
+    def _undo_shadow(self, _: Arguments) -> str:
+        self._need_rest()
+        job = self._opened().job
+        if not job.earlier_shadows:
+            raise InputError(f"no shadow has been marked in {job.name}")
+        self._graph.apply({"field.shadows": job.place(job.earlier_shadows[-1])}, afresh=False)
+        job.shadows = job.earlier_shadows.pop()
+        return "The last shadow is taken back" if job.shadows.file else "No shadow is marked now"
 
     def _vehicle(self, ground: Ground | None = None) -> tuple[LocalFrame, Place]:
         """One antenna gives no heading after a restart; `ground` does, if the vehicle has not moved."""

@@ -5,12 +5,14 @@ import math
 from off_road_tracking.localization.delayed_filter import DelayedFilter
 from off_road_tracking.localization.kalman import GATE, Observation
 from off_road_tracking.localization.sources.position import ACROSS, ALONG
-from off_road_tracking.models.body import X, Y
+from off_road_tracking.maths import rotate
+from off_road_tracking.models.body import HEADING, X, Y
 
 _SMALLEST_STEP = 0.055  # m
 _UNFORESEEN = 2.0  # m/s², by which a slide may outrun the model
 _STEP_SPACING = 1.0  # s; steps that follow each other sooner are a slide
 _EASING_TIME = 4.0  # s
+_EASED = 0.01  # m
 _FREELY = 10.0  # times a step: the position is then so unsure that it takes the whole of it
 
 
@@ -27,6 +29,7 @@ class FixSteps:
         self._used = {ALONG: -math.inf, ACROSS: -math.inf}
         self._unconfirmed = False
         self._easing = (0.0, 0.0, 0.0)  # since when, and from how far east and north
+        self._after_shadow = self._easing
 
     def easing(self, t: float) -> tuple[float, float]:
         since, east, north = self._easing
@@ -56,6 +59,24 @@ class FixSteps:
             self._fusion.note(source, size, expected)
             return True
         return False
+
+    def take_drift(self, along: float, across: float) -> None:
+        """Before the first fix after a shadow, which lies this far from its prediction.
+
+        The position is freed to take it, or wheelspin would pass for a wrong heading.
+        """
+        kalman = self._fusion.kalman
+        ahead, aside = (rotate(*error, kalman.state[HEADING]) for error in ((along, 0.0), (0.0, across)))
+        for east, north in (ahead, aside):
+            kalman.widen({X: east, Y: north})
+        self._ease(*aside)
+        self._after_shadow = self._easing
+
+    def left_of_drift(self, t: float) -> float:
+        """How far the pose that is given out has yet to ease over, after a shadow."""
+        since, east, north = self._after_shadow
+        left = math.hypot(east, north) * math.exp(-max(t - since, 0.0) / _EASING_TIME)
+        return left if left > _EASED else 0.0
 
     def move(self, east: float, north: float) -> None:
         """A step whose cause is known."""

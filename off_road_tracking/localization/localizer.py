@@ -8,6 +8,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.localization.attitude.tilt import Tilt
 from off_road_tracking.localization.checks.fix_gate import FixGate
+from off_road_tracking.localization.checks.turning import TurningCheck
 from off_road_tracking.localization.delayed_filter import DelayedFilter
 from off_road_tracking.localization.external_words import reworded, with_external_words
 from off_road_tracking.localization.faults.monitor import Failure
@@ -19,6 +20,7 @@ from off_road_tracking.localization.notices import ORIENTATION_STRAYS, Notices
 from off_road_tracking.localization.pose_predictor import PosePredictor
 from off_road_tracking.localization.receiver_updates import ReceiverUpdates
 from off_road_tracking.localization.screening import defect
+from off_road_tracking.localization.shadow_reckoning import Outage, Shaded
 from off_road_tracking.localization.states import GYRO_BIAS, GYRO_SCALE
 from off_road_tracking.messages import (
     Command,
@@ -38,13 +40,14 @@ from off_road_tracking.reasons import Reason
 
 _OLDEST, _NEWEST = -1.5, 5.0  # s from the latest stamp; one outside is on another clock
 _PATIENCE = 0.2  # s, for which the horizon waits for a fix beyond its usual age
+_STOPPING = 0.5  # s past safety.max_dead_reckoning, by which a stop for that limit has been commanded
 _NOTICED = 30.0  # s, for which a change that lasts is warned of
 
 
 class Localizer:
-    def __init__(self, config: Config, frame: LocalFrame | None = None) -> None:
+    def __init__(self, config: Config, frame: LocalFrame | None = None, shaded: Shaded | None = None) -> None:
         self.config = config
-        self.frame = frame
+        self.frame, self._shaded = frame, shaded
         self._restart()
 
     @property
@@ -91,6 +94,10 @@ class Localizer:
                 self._fusion.controls.order(message, self.config)
                 in_charge = self._fusion.controls.in_charge(message.t, self.config)
                 self._receiver.faults.examiner.add_command(message, bool(in_charge))
+                # Told by the commands, since a replay has no shadows' file.
+                overrun = message.t - self._gate.used_time - self.config.safety.max_dead_reckoning
+                if message.state == "degraded" and overrun > _STOPPING and self._gate.rejected_since is None:
+                    self._gate.after_shadow = True
             else:
                 self._receive(message)
             if self._gate.latest:
@@ -99,13 +106,26 @@ class Localizer:
                 self._catch_up(message.t)
 
     def estimate(self, t: float) -> Pose | None:
-        """The pose carried forward to `t`; None before the first fix. Only a towed implement moves on."""
+        """The pose carried forward to `t`; None before the first fix. The filter is left as it is."""
         pose = self._predictor.pose(t, self._now, ahead_of_clock=t - self._now < _OLDEST)
         pose = self._papers.instead_of(pose) if pose and self._papers else pose
+        pose = self._in_shadows(pose) if pose else pose
         pose = with_external_words(pose) if pose and self.config.topics.external_odometry else pose
         return self._hitch.with_implement(self.config, pose) if pose and self.config.tool.is_towed else pose
 
+    def _in_shadows(self, pose: Pose) -> Pose:
+        if not (self._shaded and self.config.field.shadows):
+            return pose
+        self._turning.add(self.config, pose)
+        if not pose.fix_problem:
+            return pose
+        if self._outage is None or self._outage.fix_time != pose.fix_time:
+            self._outage = Outage(pose)
+        return self._outage.judged(self.config, pose, self._fusion.kalman, self._shaded, self._turning.fails)
+
     def _restart(self) -> None:
+        self._outage: Outage | None = None
+        self._turning = TurningCheck()
         self._fusion, self._gate, self._notices = DelayedFilter(self.config, Controls()), FixGate(), Notices()
         self._receiver = ReceiverUpdates(self._fusion, self._gate, self._notices)
         self._predictor = PosePredictor(self._fusion, self._receiver, self._gate, self._notices)

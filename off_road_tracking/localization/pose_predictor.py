@@ -115,6 +115,7 @@ class PosePredictor:
             innovations=tuple(fusion.innovations.values()),
             doubt=doubts[0] if doubts else NO_REASON,
             suspicion=receiver.faults.monitor.hint(fusion.horizon.t),
+            drift=receiver.steps.left_of_drift(t),
         )
 
     def _spreads(self) -> Spreads:

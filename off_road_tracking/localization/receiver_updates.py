@@ -17,6 +17,7 @@ from off_road_tracking.localization.fix_steps import FixSteps
 from off_road_tracking.localization.inputs import SILENCE
 from off_road_tracking.localization.learning import MOVING
 from off_road_tracking.localization.notices import Notices
+from off_road_tracking.localization.shadow_reckoning import Drift, drift_bounds
 from off_road_tracking.localization.sources import position, velocity
 from off_road_tracking.localization.states import ATTITUDE_LAG, HEADING_SKEW
 from off_road_tracking.localization.two_antennas import LARGE_SKEW, TwoAntennas
@@ -32,6 +33,7 @@ _SHUNT, _LONGEST_REVERSE = 5.0, 30.0
 _FOUND_HEADING = 0.02  # rad
 _DISAGREEING = 1.0  # s
 _SLIDING = 0.6  # of the slope's angle
+_OVERRUN = 2.0  # times safety.max_shadow_error, which covers the stop that follows that limit
 _DOPPLER_LIMIT = 10.0  # m; with a worse fix the receiver's velocity is not believed either
 
 
@@ -74,7 +76,7 @@ class ReceiverUpdates:
         if misled or lost or (self.aligned and fusion.kalman.sigma(HEADING) > _LOST):
             self._lose_heading()
         if self.aligned:
-            self._do(partial(self._track, fix, place, sigma))
+            self._do(partial(self._track, fix, place, sigma, self._drift_in_shadow(place)))
         else:
             self._align(t, place, sigma)
 
@@ -149,7 +151,14 @@ class ReceiverUpdates:
             self._doppler_time = doppler.t
             self._assume_speed(speed)
 
-    def _track(self, fix: Fix, place: Point, sigma: float) -> None:
+    def _drift_in_shadow(self, place: Point) -> Drift | None:
+        """For the first fix after one."""
+        if not self._gate.after_shadow:
+            return None
+        drift = drift_bounds(self._fusion.kalman, complex(*place) - complex(*self.antenna))
+        return drift if drift.across < _OVERRUN * self._fusion.config.safety.max_shadow_error else None
+
+    def _track(self, fix: Fix, place: Point, sigma: float, drift: Drift | None) -> None:
         fusion, gate, t = self._fusion, self._gate, fix.t
         if self._redoing:
             fusion.advance(fusion.true_time(t))
@@ -159,7 +168,9 @@ class ReceiverUpdates:
         along, across = position.innovations(kalman.state, antenna, place)
         # However long it has reckoned, it must not become unsure enough to follow a jump.
         expected = math.hypot(sigma, min(max(kalman.sigma(X), kalman.sigma(Y)), max(0.08, sigma)))
-        if gate.admits(t, along, across, expected, fusion.speed):
+        if gate.admits(t, along, across, sigma if drift else expected, fusion.speed, drift or (0.0, 0.0)):
+            if drift:
+                self.steps.take_drift(along, across)
             for source in (position.ALONG, position.ACROSS):
                 observation = position.observe(kalman.state, antenna, place, fix.sigma, source)
                 if not self.steps.takes(observation):

@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 from functools import partial
 
+from off_road_tracking.config import Config
+from off_road_tracking.field.shadows import ShadowFile, check_new_shadows
 from off_road_tracking.geodesy import LocalFrame, on_earth
 from off_road_tracking.localization.localizer import Localizer
 from off_road_tracking.localization.receiver_clock import ReceiverClock
@@ -29,7 +31,8 @@ class LocalizationNode(StackNode):
     def __init__(self) -> None:
         super().__init__("localization")
         stated = LocalFrame(*self.config.map.origin) if any(self.config.map.origin) else None
-        self._localizer = Localizer(self.config, stated)
+        self._shadows = ShadowFile()
+        self._localizer = Localizer(self.config, stated, self._shadows.covers)
         self._origin: LocalFrame | None = None  # once it is on `map/origin`
         self._path_decides = bool(self.config.path.file)
         self._decided: LocalFrame | None = None
@@ -60,9 +63,12 @@ class LocalizationNode(StackNode):
         )
         self._decide_origin()
 
+    def prepare_for(self, config: Config) -> None:
+        check_new_shadows(self.config, config, self._driving)
+
     def recalibrated(self) -> None:
         """What the filter has learnt was relative to the old values, or the old place."""
-        self._localizer = Localizer(self.config, self._localizer.frame)
+        self._localizer = Localizer(self.config, self._localizer.frame, self._shadows.covers)
 
     def reconfigured(self) -> None:
         self._localizer.config = self.config
@@ -139,11 +145,12 @@ class LocalizationNode(StackNode):
         t = self.now()
         if 0 <= t - self._last_cycle < interval:
             return
+        self._shadows.refresh(self.config, self._localizer.frame, self._driving)
         pose, frame = self._localizer.estimate(t), self._localizer.frame
         if pose is None or frame is None:
             self._pose = None
             return
-        if warnings := self._receiver_clock.warnings:
+        if warnings := (*self._receiver_clock.warnings, *self._shadows.warnings):
             pose = replace(pose, warnings=(*pose.warnings, *warnings))
         self._pose = pose = self._external.explained(pose) if self._external else pose
         self._last_cycle = t
@@ -158,6 +165,7 @@ class LocalizationNode(StackNode):
     def _publish_on_earth(self, pose: Pose, frame: LocalFrame) -> None:
         """A follower drives where these say, so they stop when the pose cannot be trusted."""
         lost = pose.t - pose.fix_time > self.config.safety.max_dead_reckoning and pose.fix_problem
+        lost = lost and not pose.in_shadow
         if lost or frame == _NOWHERE or not (self._send_fix.wanted or self._send_velocity.wanted):
             return
         latitude, longitude = frame.to_geodetic(pose.x, pose.y)
@@ -166,7 +174,7 @@ class LocalizationNode(StackNode):
         north = pose.speed * math.sin(yaw) + pose.lateral_speed * math.cos(yaw)
         altitude = self._fix.altitude - self.config.gnss.antenna[2] if self._fix else frame.altitude
         self._send_velocity(sensors.encode_velocity(GroundVelocity(pose.t, east, north), self.prefix))
-        fix = Fix(pose.t, latitude, longitude, altitude, pose.fix_sigma)
+        fix = Fix(pose.t, latitude, longitude, altitude, pose.drift if pose.in_shadow else pose.fix_sigma)
         self._send_fix(sensors.encode_fix(fix, self.prefix + BODY_FRAME))
 
 

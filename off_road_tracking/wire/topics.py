@@ -258,6 +258,7 @@ JOB_SERVICES = (
     *(FILL_GAPS, TO_THE_SHED, BACK_TO_WORK, LIST_JOBS, SHOW_JOB),
 )
 ADD_OBSTACLE, UNDO_OBSTACLE = "job/add_obstacle", "job/undo_obstacle"  # these are only given by `JOB_ORDER`
+MARK_SHADOW, UNDO_SHADOW = "job/mark_shadow", "job/undo_shadow"  # and so are these
 JOB_ORDER = "_chain/job_order"  # any of these with its arguments, as `SetParametersAtomically`
 PROCEED = "_chain/proceed"  # as `engage`, for a program: it overrides no stop, and no person's order
 PUT_BACK = "simulator/put_back"

@@ -13,6 +13,7 @@ import "./obstacles.js";
 import "./passes.js";
 import "./paths.js";
 import "./setup.js";
+import "./shadows.js";
 
 const READING = 60; // ms that an answer stays for each letter, beyond the first seconds
 // Orders after which the path is to be checked on the map.
@@ -53,6 +54,6 @@ on("answer", ({ answer, done, text }) => {
     showWhole(true);
     putHandAway();
   }
-  if (done && answer === "passes") open("drive");
+  if (done && ["passes", "job/mark_shadow", "job/undo_shadow"].includes(answer)) open("drive");
   if (done && ["engage", "passes"].includes(answer)) showWhole(false);
 });

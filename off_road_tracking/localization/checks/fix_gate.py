@@ -22,6 +22,7 @@ class FixGate:
         self.used_time = -math.inf
         self.latest: Fix | None = None
         self.rejected_since: float | None = None
+        self.after_shadow = False  # the vehicle has been steered on, past the usual limit, since the last fix
         self._complaint = NO_REASON
         self._intervals: deque[float] = deque(maxlen=7)
         self._interval = 0.44  # their median; until it is known, a receiver at 1 Hz must not seem lost
@@ -42,10 +43,20 @@ class FixGate:
         self._complaint = Reason("fix_float", text) if math.isfinite(fix.sigma) else _NO_ACCURACY
         return False
 
-    def admits(self, t: float, along: float, across: float, sigma: float, speed: float) -> bool:
-        """Whether a fix this far from its prediction can be right; `sigma` covers both."""
+    def admits(
+        self,
+        t: float,
+        along: float,
+        across: float,
+        sigma: float,
+        speed: float,
+        drift: tuple[float, float] = (0.0, 0.0),
+    ) -> bool:
+        """Whether a fix this far from its prediction can be right; `sigma` covers both, but for a `drift`."""
         along, across = along - self._residual[0], across - self._residual[1]
-        jump = math.hypot(max(abs(along) - _STAMP_ERROR * abs(speed), 0.0), across)
+        jump = math.hypot(
+            max(abs(along) - _STAMP_ERROR * abs(speed) - drift[0], 0.0), max(abs(across) - drift[1], 0.0)
+        )
         if self.rejected_since is None:
             self._width = width = max(0.12 + 5 * sigma, _NARROWEST)
         else:
@@ -54,7 +65,7 @@ class FixGate:
         if jump <= width:
             return True
         if self.rejected_since is None:
-            self.rejected_since = t
+            self.rejected_since, self.after_shadow = t, False
         self._complaint = Reason(
             "position_jump", f"fixes rejected: the position jumped by {math.hypot(along, across):.2f} m"
         )
@@ -62,7 +73,7 @@ class FixGate:
 
     def use(self, t: float, residual: tuple[float, float] = (0.0, 0.0)) -> None:
         self.used_time, self._residual = t, residual
-        self.rejected_since, self._complaint = None, NO_REASON
+        self.rejected_since, self._complaint, self.after_shadow = None, NO_REASON, False
 
     @property
     def slow(self) -> Reason:

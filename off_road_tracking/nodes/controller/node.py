@@ -12,6 +12,7 @@ from off_road_tracking.control.authority import NOTHING_TO_DRIVE
 from off_road_tracking.control.controller import Controller
 from off_road_tracking.errors import InputError
 from off_road_tracking.field.fence import FieldFence, check_new_boundary
+from off_road_tracking.field.shadows import check_new_shadows
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import Situation, Status
 from off_road_tracking.nodes.controller.operator_watch import OperatorWatch
@@ -77,6 +78,7 @@ class ControllerNode(StackNode):
 
     def prepare_for(self, config: Config) -> None:
         check_new_boundary(self.config, config, self._controller.driving)
+        check_new_shadows(self.config, config, self._controller.driving)
         self.config.guidance.check_change(config.guidance, self._controller.driving)
 
     def recalibrated(self) -> None:
