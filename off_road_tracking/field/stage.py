@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from off_road_tracking.config import Config
 from off_road_tracking.errors import PathError
 from off_road_tracking.field.fence import BoundaryFile
+from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import Match, Pose
 from off_road_tracking.path import Path
 from off_road_tracking.path.progress import ProgressStore
@@ -28,25 +29,47 @@ class FieldStage(PathStage):
         self.boundary_file = BoundaryFile(config)
         self.store = store
         self.idle = True  # its owner says whether the controller is
+        self.under_way = False  # driving, or braking after it
         self._last_driven = -math.inf
+        self._is_job = self._is_kept = False
         self._checked: tuple[object, ...] = ()
         self._excursions: list[Excursion] = []
         self._spacing = config.guidance.spacing  # as it was when the run began
         super().__init__(config, path)
 
-    def set_path(self, path: Path | None) -> None:
+    def load(self, path: Path | None) -> None:
+        super().load(path)
+        self._is_job = self._is_kept = True
+        self._open_store()
+
+    def set_path(self, path: Path | None, keep: bool = True) -> None:
+        """The progress is kept only of a path that comes at rest, and until another replaces it under way."""
         super().set_path(path)
+        if self.store:
+            self.store.close(forget=self.under_way and not self._is_job)
+        self._is_job, self._is_kept = False, keep and not self.under_way
+        self._open_store()
+
+    def set_frame(self, frame: LocalFrame) -> None:
+        if frame != self.frame:
+            super().set_frame(frame)
+            self._open_store()
+
+    def _take(self, path: Path | None) -> None:
+        super()._take(path)
         self._checked = ()
         self.passes: Passes | None = None
         self._no_passes = NO_REASON
-        if self.store and (progress := self.store.open(self.path)):
+
+    def _open_store(self) -> None:
+        if self.store and self._is_kept and (progress := self.store.open(self.path)):
             self.resume(progress)
 
     def update(self, pose: Pose, driving: bool) -> Match | None:
         self._last_driven = pose.t if driving else self._last_driven
         # Reading and checking take too long for a cycle under way.
         braking = self.config.actuator.sets_speed and abs(pose.speed) > _AT_REST
-        under_way = driving or (braking and 0 <= pose.t - self._last_driven < _BRAKING)
+        self.under_way = under_way = driving or (braking and 0 <= pose.t - self._last_driven < _BRAKING)
         if not under_way:
             self.boundary_file.refresh(self.config, self.frame)
             self._spacing = self.config.guidance.spacing

@@ -22,7 +22,7 @@ from off_road_tracking.path.corners import find_corners, round_corners
 from off_road_tracking.path.curve import Curve
 from off_road_tracking.path.laps import repeated
 from off_road_tracking.path.pivots import split_at_corners
-from off_road_tracking.path.smoothing import measure_noise, smooth
+from off_road_tracking.path.smoothing import grid_noise, measure_noise, smooth
 
 _STEERING_USED = 0.75  # of the end stop, in a planned turn; the rest is for sideslip and corrections
 _HAIRPIN = math.radians(120)  # its arc misses it by more than a radius
@@ -64,7 +64,8 @@ class Path:
             self.stretches = [
                 part for whole in self.stretches for part in split_at_corners(whole, pivot_angle)
             ]
-        self._noise = [measure_noise(stretch.xy) for stretch in self.stretches]
+        least = grid_noise(points.xy)
+        self._noise = [max(measure_noise(stretch.xy), least) for stretch in self.stretches]
         self._corners = [
             find_corners(stretch.xy, noise)
             for stretch, noise in zip(self.stretches, self._noise, strict=True)

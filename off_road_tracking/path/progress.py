@@ -53,15 +53,25 @@ class ProgressStore:
         kept = self._jobs.get(self._job)
         return kept if path and kept and 0 <= kept.section < len(path.sections) else None
 
+    def close(self, forget: bool = False) -> None:
+        """Nothing is noted until the next `open`."""
+        job, self._job = self._job, ""
+        if forget and job in self._jobs:
+            del self._jobs[job]
+            self._save()
+
     def note(self, match: Match, driving: bool) -> None:
         ended, self._driving = self._driving and not driving, driving
-        if not (ended or (driving and abs(match.s - self._saved) > _EVERY)):
+        if not (self._job and (ended or (driving and abs(match.s - self._saved) > _EVERY))):
             return
         self._saved = match.s
         self._jobs.pop(self._job, None)
         if not (match.last_section and match.remaining < _FINISHED):
             self._jobs[self._job] = Progress(match.section, round(match.s, 2))
         self._jobs = dict(list(self._jobs.items())[-_JOBS:])
+        self._save()
+
+    def _save(self) -> None:
         if self._foreign:
             return
         with self._lock:

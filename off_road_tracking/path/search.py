@@ -32,9 +32,9 @@ class Search:
         self._samples = np.vstack(samples)
         self._tree = KDTree(self._samples[:, :2], balanced_tree=False, compact_nodes=False)
 
-    def find(self, pose: Pose, stopped_at: Progress | None) -> Progress:
-        """The branch that best fits the position and, if it is known, the heading."""
-        branches = [self._judge(pose, near, stopped_at) for near in self._nearby(pose)]
+    def find(self, pose: Pose, stopped_at: Progress | None, direction: int = 0) -> Progress:
+        """The branch that best fits the position and, if they are known, the heading and the gear."""
+        branches = [self._judge(pose, near, stopped_at, direction) for near in self._nearby(pose)]
         best = min(cost for cost, _ in branches)
         alike = [progress for cost, progress in branches if cost <= best + _TIE]
         if stopped_at and (near := [each for each in alike if abs(each.s - stopped_at.s) < 10 * RUN_UP]):
@@ -54,12 +54,14 @@ class Search:
         lowest = np.append(True, apart | falling) & np.append(apart | ~falling, True)
         return [Progress(int(i), at) for i, at in zip(section[lowest], s[lowest].tolist(), strict=True)]
 
-    def _judge(self, pose: Pose, near: Progress, stopped_at: Progress | None) -> tuple[float, Progress]:
+    def _judge(
+        self, pose: Pose, near: Progress, stopped_at: Progress | None, direction: int
+    ) -> tuple[float, Progress]:
         curve = self._sections[near.section]
         foot = curve.project(pose.x, pose.y, near.s)
         run_up = RUN_UP if near.section == 0 else 0.0
         outside = max(curve.start - run_up - foot.s, foot.s - curve.end, 0.0)
-        cost = math.hypot(foot.lateral, outside)
+        cost = math.hypot(foot.lateral, outside) + _WRONG_WAY * (curve.direction == -direction)
         if pose.heading_known:
             cost += self._wrong_way * math.sqrt(
                 max(1 - curve.direction * math.cos(pose.heading - foot.heading), 0) / 2

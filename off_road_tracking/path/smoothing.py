@@ -30,6 +30,8 @@ _TUBE = 0.012  # m that the curve may stray from the points, beyond their noise
 _MAX_WEIGHT = 30.0  # the most by which the points' weight grows where the curve leaves that tube
 _LONG_LEG, _LEG_END = 300.0, 60.0  # m; nothing is felt that far into a straight
 _ROUNDS = 8
+_LARGEST_CELL, _GRID_SAMPLE = 0.3, 20_000  # m; points
+_GRID_SCATTER = 0.3  # of a cell: that of rounding, 1 / √12
 
 
 def measure_noise(xy: Array) -> float:
@@ -47,6 +49,24 @@ def measure_noise(xy: Array) -> float:
     miss = (weights * (place[neighbours] - place[middle])).sum(axis=0)
     sideways = (miss * np.exp(-1j * np.angle(place[middle + 2] - place[middle - 2]))).imag
     return float(np.median(np.abs(sideways) / np.sqrt(1 + (weights**2).sum(axis=0))) / 0.6745)
+
+
+def grid_noise(xy: Array) -> float:
+    """The scatter of a line that steps from cell to neighbouring cell; 0 for any other.
+
+    Most of its points lie in line with their neighbours, so `measure_noise` sees none.
+    """
+    moves = np.diff(xy[:_GRID_SAMPLE] @ (1, 1j))[1:-1]  # a planner's two ends may be exact
+    moves = moves[np.abs(moves) > 1e-6]
+    if len(moves) < 4:
+        return 0.0
+    unit = moves[np.abs(moves).argmin()]
+    cells = moves / unit
+    whole = cells.round()
+    if abs(unit) > _LARGEST_CELL or np.abs(cells - whole).max() > 0.01 or np.abs(whole).max() > 1.5:
+        return 0.0
+    stairs = np.count_nonzero(np.abs(np.abs(np.angle(whole[1:] / whole[:-1])) - math.pi / 4) < 0.01)
+    return float(abs(unit)) * _GRID_SCATTER if stairs >= 2 else 0.0
 
 
 def smooth(xy: Array, noise: float) -> tuple[Array, Array]:

@@ -8,6 +8,7 @@ from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.maths import wrap
 from off_road_tracking.messages import LeaderFix, Match, Pose
 from off_road_tracking.models.catalogue import vehicle_model
+from off_road_tracking.path.handover import takeover
 from off_road_tracking.path.matching import match_on
 from off_road_tracking.path.nudge import Nudge
 from off_road_tracking.path.path import Path, stated_frame
@@ -30,24 +31,45 @@ class PathStage:
         self.frame = stated_frame(config)
         self.trail = Trail()
         self.nudge = Nudge()
-        self.set_path(path)
+        self._engaged = False  # at the last update, on whatever path
+        self._next: tuple[float, Path] | None = None  # the `s` at which a path takes over
+        self.load(path)
 
     def set_frame(self, frame: LocalFrame) -> None:
         if frame != self.frame:
             self.frame = frame
-            self.set_path(self.path)
+            self._take(self.path)
+
+    def load(self, path: Path | None) -> None:
+        """The path of a job, which counts at once. None follows a leader."""
+        self._take(path)
 
     def set_path(self, path: Path | None) -> None:
-        """None follows a leader. A frame, once there is one, stays."""
+        """A planner's. One that agrees with the present path waits until a cusp or a corner is behind."""
+        if path and self.path and self._engaged and self._following:
+            path = path.for_vehicle(self.config, self.frame)
+            if (s := takeover(self.path.sections, self._progress, path.points)) is not None:
+                self._next = (s, path)
+                return
+        self._take(path)
+
+    @property
+    def stopped_at(self) -> Progress | None:
+        return self._stopped_at
+
+    def _take(self, path: Path | None) -> None:
+        """A frame, once there is one, stays."""
         if path is not None:
             path = path.for_vehicle(self.config, self.frame)
             self._search = Search(path.sections, vehicle_model(self.config).can_pivot)
             self.frame = path.frame
         self.path = path
-        self._progress = Progress(0, 0.0)
+        self._next = None
+        self._progress: Progress = Progress(0, 0.0)
         self._stopped_at: Progress | None = None  # where the last run left off
         self._anchor: Pose | None = None  # where the progress was last certain
-        self._driving = self._following = False
+        self._driving = False
+        self._following: bool = False
         self._skip = (0.0, 0.0)  # from and to, along the path
         self._time = -math.inf
         self._waits = Waits()
@@ -61,10 +83,12 @@ class PathStage:
             self.trail.feed(self.frame, fix)
 
     def update(self, pose: Pose, driving: bool) -> Match | None:
+        self._engaged = driving
         if self.path is None:
             return self.trail.update(self.config, pose, driving)
-        sections = self.path.sections
         pose = self.nudge.unshifted(self.config, pose, driving)
+        self._hand_over(pose, driving)
+        sections = self.path.sections
         self._place(pose, driving, self.path.length)
         index, s = self._progress
         curve = sections[index]
@@ -98,6 +122,18 @@ class PathStage:
         if not driving and match.last_section and match.remaining < _ARRIVED and match.next_wait is None:
             match = replace(match, at_end=self._start_near(pose, self.path.length) is None)
         return match
+
+    def _hand_over(self, pose: Pose, driving: bool) -> None:
+        if not (self._next and self.path):
+            return
+        (s, path), (section, reached) = self._next, self._progress
+        if not self._following:  # the vehicle was taken elsewhere
+            self._take(path)
+        elif reached > s:
+            direction = self.path.sections[section].direction
+            self._take(path)
+            self._progress = self._stopped_at = self._search.find(pose, None, direction)
+            self._anchor, self._following, self._driving = pose, True, driving
 
     def _end_of(self, index: int) -> float:
         """At a corner, a vehicle that is held beside the path turns where the two lines beside it meet."""

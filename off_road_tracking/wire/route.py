@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import math
 
 import numpy as np
 
@@ -15,11 +16,19 @@ from off_road_tracking.wire.fields import Fields, Message
 from off_road_tracking.wire.topics import Topic
 
 _SPACING = 0.25
+_STEP = 0.3  # m; a path must be longer than this to be driven
 
 
 def encode_route(t: float, path: Path, prefix: str = "") -> list[tuple[Topic, Fields]]:
+    return [
+        (topics.PATH_POINTS, encode_points(path)),
+        (topics.PATH, encode_path(t, shown_poses(path), prefix)),
+    ]
+
+
+def shown_poses(path: Path) -> Array:
     poses = path.poses(max(_SPACING, path.length / MOST_POSES))
-    return [(topics.PATH_POINTS, encode_points(path)), (topics.PATH, encode_path(t, poses, prefix))]
+    return poses[np.linspace(0, len(poses) - 1, min(len(poses), MOST_POSES)).round().astype(int)]
 
 
 def encode_points(path: Path) -> Fields:
@@ -54,6 +63,16 @@ def decode_route(message: Message, frame: LocalFrame | None = None) -> Path:
     return Path(
         points.with_actions(columns.get("work"), columns.get("wait")), pivot_angle=about.get("pivot_angle")
     )
+
+
+def is_a_step(poses: Array) -> bool:
+    """Whether a planner's poses all lie at their end."""
+    return bool((np.hypot(*(poses[:, :2] - poses[-1, :2]).T) < _STEP).all())
+
+
+def is_last_step(poses: Array, path: Path) -> bool:
+    """Whether they are only what is left of `path` at its very end."""
+    return is_a_step(poses) and math.dist(poses[-1, :2], path.points.xy[-1]) < _STEP
 
 
 def planned_path(poses: Array, frame: LocalFrame | None) -> Path:
