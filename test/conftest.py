@@ -42,6 +42,21 @@ def _own_home(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture(scope="session")
+def nav2_msgs():
+    """The real package if it is installed; else our own few types, for this process and those it starts."""
+    from support import nav2_types
+
+    with pytest.MonkeyPatch.context() as patch:
+        if not nav2_types.is_installed():
+            if lacking := nav2_types.lacking():
+                pytest.skip(f"nav2_msgs is not installed, and building its types needs {lacking}")
+            folder = str(nav2_types.built())
+            patch.syspath_prepend(folder)
+            patch.setenv("PYTHONPATH", folder, prepend=os.pathsep)
+        yield
+
+
+@pytest.fixture(scope="session")
 def samples():
     """Real receiver logs, paths and drives, which other projects own and this one does not ship."""
     folder = Path(__file__).resolve().parents[2] / "shared" / "samples"

@@ -97,4 +97,4 @@ def test_rosdep_brings_all_that_is_imported_or_published(imported):
     messages = {
         each.type.partition("/")[0] for each in vars(topics).values() if isinstance(each, topics.Topic)
     }
-    assert (imported | messages) - keys == {*OPTIONAL, *WITHOUT_ROSDEP_KEY}
+    assert (imported | messages) - keys == {*OPTIONAL, *WITHOUT_ROSDEP_KEY, "nav2_msgs"}

@@ -11,7 +11,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.config.field import AWAY_FROM_THE_FIELD
 from off_road_tracking.field.fence import stated_boundary
 from off_road_tracking.path import Path
-from off_road_tracking.wire import topics
+from off_road_tracking.wire import nav2, topics
 
 _REPLAYING = ("localization", "path", "observer", "controller")
 # A vehicle that listens on `vehicle/command` must never hear a recorded one.
@@ -37,6 +37,7 @@ def robot(
 ) -> list[NodeSpec]:
     """One robot. With a `rate`, the simulator gives the clock, at up to that many times real time."""
     stated_boundary(config)  # so that a bad file is one message, before any node starts
+    nav2.require_messages(config)
     if not sim:
         if config.path.file:
             Path.from_config(config).for_vehicle(config)
@@ -61,6 +62,8 @@ def pair(
             robot(leader, namespace=ahead, record=bags[0]),
             robot(follower, namespace=behind, leader=ahead, record=bags[1]),
         )
+    for config in (leader, follower):
+        nav2.require_messages(config)
     first = scenario_for(leader, path_file=leader.path.file).config
     second = follower.updated({"map.origin": first.map.origin})
     follow = f"--follow={leader.path.file and absolute_path(leader.path.file)}"
@@ -84,7 +87,8 @@ def replay(bag: str, source: str = "", path: str = "", namespace: str = "replay"
     config = (Config.load(source) if source else drive.config).updated(
         {"path.file": path, **AWAY_FROM_THE_FIELD}
     )
-    config = dataclasses.replace(config, topics=Config().topics)  # a bag holds the usual names
+    # A bag holds the usual names, and nothing of Nav2's.
+    config = dataclasses.replace(config, topics=Config().topics, nav2=Config().nav2)
     if drive.frame and not any(config.map.origin):
         frame = drive.frame
         config = config.updated({"map.origin": (frame.latitude, frame.longitude, frame.altitude)})

@@ -113,6 +113,10 @@ def encode_path(t: float, points: Array, prefix: str = "") -> Fields:
     return {"header": stamped, "poses": poses}
 
 
+def is_map_frame(name: str, prefix: str) -> bool:
+    return name.lstrip("/") in ("", MAP_FRAME, prefix + MAP_FRAME)
+
+
 def decode_path(message: Message) -> Array:
     """Rows of x, y and yaw."""
     poses = (stamped.pose for stamped in message.poses)

@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +14,13 @@ from off_road_tracking.field.fence import check_new_boundary
 from off_road_tracking.field.stage import FieldStage
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.job.folder import left_at, owner_of
+from off_road_tracking.maths import Array
 from off_road_tracking.messages import Match, Situation
+from off_road_tracking.nodes.path.display import PathDisplay
+from off_road_tracking.nodes.path.goal_paths import GoalPaths
 from off_road_tracking.nodes.path.nudge_services import Nudging
 from off_road_tracking.nodes.path.pass_services import PassServices
+from off_road_tracking.nodes.path.plans import Plans
 from off_road_tracking.nodes.path.teaching_services import Teaching
 from off_road_tracking.path import Path
 from off_road_tracking.path.progress import stated_store, usual_file
@@ -22,9 +28,9 @@ from off_road_tracking.path.search import RUN_UP, Progress
 from off_road_tracking.reasons import Reason
 from off_road_tracking.ros.node.base import Health, StackNode
 from off_road_tracking.ros.node.process import run
+from off_road_tracking.ros.path_cdr import read_path
 from off_road_tracking.wire import estimates, joints, route, sensors, topics
 from off_road_tracking.wire.chain import decode_progress
-from off_road_tracking.wire.drawing import Drawing, drawn, drawn_rings, encode_drawing
 from off_road_tracking.wire.fields import MAP_FRAME, Message
 
 
@@ -53,10 +59,8 @@ class PathNode(StackNode):
         self._passes = PassServices(self, self._stage)
         self._send_situation = self.situation_sender(topics.MATCHED)
         self._send_frenet = self.sender(topics.FRENET)
-        self._path_senders = {topic: self.sender(topic) for topic in (topics.PATH, topics.PATH_POINTS)}
-        self._send_drawing = self.sender(topics.DRAWING)
-        self._send_boundary = self.sender(topics.BOUNDARY_DRAWING)
-        self._boundary_shown: object = ()
+        self._display, self._plans = PathDisplay(self, self._stage), Plans(self._stage)
+        self._goals = GoalPaths(self, self._stage, self._plans, self._show_goal)
         self._send_origin = self.sender(topics.MAP_ORIGIN) if from_file else None
         self.listen_for_situation(topics.LOCATED, self._take_situation)
         self.listen(topics.VEHICLE_COMMAND, self._take_command, passive=True)
@@ -69,6 +73,11 @@ class PathNode(StackNode):
         self.every_real(1.0, self._show_trail)
         self._publish_origin()
         self._show_path()
+
+    def create_subscription(self, *given: Any, **options: Any) -> Any:
+        """`path/set` is taken as bytes, which are read many times as quickly."""
+        options["raw"] = options.get("raw") or given[1] == topics.PATH_SET.name
+        return super().create_subscription(*given, **options)
 
     def prepare_for(self, config: Config) -> None:
         check_new_boundary(self.config, config, self._driving)
@@ -97,6 +106,8 @@ class PathNode(StackNode):
         health = Health(
             errors=[self._refusal, self._teaching.failure], warnings=[match.problem if match else ""]
         )
+        if self._goals.lapsed and path is None:
+            health.warnings.append("the goal was ended, since the nav2 node fell silent")
         if store := self._stage.store:
             health.warnings.append(store.problem)
         if path is not None:
@@ -115,6 +126,7 @@ class PathNode(StackNode):
 
     def close(self) -> None:
         super().close()
+        self._plans.close()
         if self._teaching.teacher:
             try:
                 self.get_logger().info(self._teaching.stop())
@@ -133,8 +145,10 @@ class PathNode(StackNode):
         self._send_situation(replace(situation, match=match), frame)
         if match and self._send_frenet.wanted:
             self._send_frenet(estimates.encode_frenet(situation.pose.t, match))
-        self._show_boundary()
+        self._show_change()
+        self._display.show_boundary()
         self._passes.show()
+        self._goals.update(situation.pose, match)
         self._teaching.feed(situation.pose, frame)
         if match and self._stage.path and situation.pose.heading_known:
             self._nudging.nose = situation.pose.heading - match.heading_error
@@ -193,6 +207,7 @@ class PathNode(StackNode):
         command = joints.decode_command(message)
         self._driving, self._stage.idle = command.driving, command.state == "idle"
         self._has_driven |= self._driving
+        self._goals.state = command.state
 
     def _take_leader_velocity(self, message: Message) -> None:
         self._leader_velocity = message
@@ -201,20 +216,32 @@ class PathNode(StackNode):
         if leader := sensors.decode_leader(message, self._leader_velocity):
             self._stage.feed_leader(self.on_our_clock(topics.LEADER_FIX, leader))
 
-    def _take_plan(self, message: Message) -> None:
+    def _take_plan(self, data: bytes) -> None:
         """An empty path takes the path away. One that is refused changes nothing."""
-        poses, frame_id = estimates.decode_path(message), message.header.frame_id.lstrip("/")
         try:
-            if frame_id not in ("", MAP_FRAME, self.prefix + MAP_FRAME):
-                raise PathError(f"it is in the frame {frame_id}, not in {self.prefix}{MAP_FRAME}")
-            if not len(poses):
-                self._offered = None
-                self._use(None)
-            elif not np.array_equal(poses, self._planned):
-                self._use(route.planned_path(poses, self._stage.frame))
-            self._planned, self._refusal = poses, ""
+            frame, poses = read_path(data)
+            if not estimates.is_map_frame(frame, self.prefix):
+                raise PathError(f"it is in the frame {frame.lstrip('/')}, not in {self.prefix}{MAP_FRAME}")
         except InputError as error:
-            self._refusal = f"path/set was refused: {error}"
+            self._answer_plan(str(error))
+            return
+        if not len(poses):
+            self._offered = None
+            self._use(None)
+            self._answer_plan("")
+        elif np.array_equal(poses, self._planned):
+            self._answer_plan("")
+        else:
+            self._plans.prepare(poses, partial(self._use_plan, poses), self._answer_plan)
+
+    def _use_plan(self, poses: Array, path: Path) -> None:
+        self._stage.set_path(path)
+        self._goals.release()
+        self._file, self._planned = "", poses
+        self._show_change()
+
+    def _answer_plan(self, refusal: str) -> None:
+        self._refusal = refusal and f"path/set was refused: {refusal}"
         self.report()
 
     def _take_offer(self, message: Message) -> None:
@@ -223,11 +250,13 @@ class PathNode(StackNode):
             self._use(self._offered)
 
     def _use(self, path: Path | None, file: str = "") -> None:
-        self._stage.set_path(path)
+        self._stage.load(path)
+        self._plans.drop()
+        self._goals.release()
         self._file, self._planned = file, np.empty((0, 3))
         self._show_path()
         if path is None:
-            self._path_senders[topics.PATH](estimates.encode_path(self.now(), self._planned, self.prefix))
+            self._display.clear()
 
     def _publish_origin(self) -> None:
         if self._send_origin and self._stage.frame:
@@ -235,14 +264,20 @@ class PathNode(StackNode):
 
     def _show_path(self) -> None:
         """Each time that the stage has been given one anew."""
-        if (path := self._stage.path) is None:
-            self._send_drawing(encode_drawing(Drawing(np.empty((0, 2)))))
-            return
-        self._send_drawing(encode_drawing(Drawing(drawn(path.sections), self._file, path.frame)))
-        for topic, fields in route.encode_route(self.now(), path, self.prefix):
-            self._path_senders[topic](fields)
-        self._resume_job(path)
-        self.get_logger().info("; ".join([f"the path is {path.length:.1f} m long", *path.notes]))
+        self._display.show_path(self._file)
+        if self._stage.path:
+            self._resume_job(self._stage.path)
+
+    def _show_goal(self) -> None:
+        self._file, self._planned = "", np.empty((0, 3))
+        self._show_change()
+
+    def _show_change(self) -> None:
+        """A planner's path may take over some time after it came."""
+        if self._stage.path is not self._display.shown:
+            self._show_path()
+            if self._stage.path is None:
+                self._display.clear()
 
     def _resume_job(self, path: Path) -> None:
         """A job's own path goes on from where its track ends, and is never engaged before that is known."""
@@ -253,21 +288,9 @@ class PathNode(StackNode):
                 self._stage.resume(None if s is None else Progress(section, s))
                 self._earlier_progress = None
 
-    def _show_boundary(self) -> None:
-        if (boundary := self._stage.boundary_file.boundary) is not self._boundary_shown:
-            self._boundary_shown = boundary
-            for note in boundary.notes if boundary else ():
-                self.get_logger().info(f"field.boundary: {note}")
-            self._send_boundary(encode_drawing(Drawing(drawn_rings(boundary.rings if boundary else ()))))
-
     def _show_trail(self) -> None:
-        send = self._path_senders[topics.PATH]
-        if self._stage.path is None and self._match and (send.wanted or self._send_drawing.wanted):
-            points = self._stage.trail.points()
-            points = points[:: 1 + len(points) // 100]
-            self._send_drawing(encode_drawing(Drawing(points[:, :2])))
-            if send.wanted:
-                send(estimates.encode_path(self.now(), points, self.prefix))
+        if self._stage.path is None and self._match:
+            self._display.show_trail()
 
 
 def _source(config: Config) -> tuple[object, ...]:

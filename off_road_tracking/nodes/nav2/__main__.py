@@ -1,0 +1,3 @@
+from off_road_tracking.nodes.nav2 import main
+
+main()
