@@ -113,16 +113,6 @@ class Localizer:
         pose = with_external_words(pose) if pose and self.config.topics.external_odometry else pose
         return self._hitch.with_implement(self.config, pose) if pose and self.config.tool.is_towed else pose
 
-    def _in_shadows(self, pose: Pose) -> Pose:
-        if not (self._shaded and self.config.field.shadows):
-            return pose
-        self._turning.add(self.config, pose)
-        if not pose.fix_problem:
-            return pose
-        if self._outage is None or self._outage.fix_time != pose.fix_time:
-            self._outage = Outage(pose)
-        return self._outage.judged(self.config, pose, self._fusion.kalman, self._shaded, self._turning.fails)
-
     def _restart(self) -> None:
         self._outage: Outage | None = None
         self._turning = TurningCheck()
@@ -134,6 +124,16 @@ class Localizer:
         self._waiting: deque[Fix | Heading | GroundVelocity] = deque(maxlen=100)
         self._now = self._imu_rate_time = -math.inf
         self._fix_age, self._stray_fixes = self.config.gnss.latency, 0
+
+    def _in_shadows(self, pose: Pose) -> Pose:
+        if not (self._shaded and self.config.field.shadows):
+            return pose
+        self._turning.add(self.config, pose)
+        if not pose.fix_problem:
+            return pose
+        if self._outage is None or self._outage.fix_time != pose.fix_time:
+            self._outage = Outage(pose)
+        return self._outage.judged(self.config, pose, self._fusion.kalman, self._shaded, self._turning.fails)
 
     def _on_our_clock(self, message: Measurement | Command) -> bool:
         """The fixes set the clock: when they jump, as in a looping bag, everything starts again."""

@@ -164,8 +164,8 @@ class LocalizationNode(StackNode):
 
     def _publish_on_earth(self, pose: Pose, frame: LocalFrame) -> None:
         """A follower drives where these say, so they stop when the pose cannot be trusted."""
-        lost = pose.t - pose.fix_time > self.config.safety.max_dead_reckoning and pose.fix_problem
-        lost = lost and not pose.in_shadow
+        overdue = pose.t - pose.fix_time > self.config.safety.max_dead_reckoning
+        lost = overdue and pose.fix_problem and not pose.in_shadow
         if lost or frame == _NOWHERE or not (self._send_fix.wanted or self._send_velocity.wanted):
             return
         latitude, longitude = frame.to_geodetic(pose.x, pose.y)

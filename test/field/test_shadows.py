@@ -10,10 +10,12 @@ import shapely
 from support.job_rig import FRAME, field_file
 from support.plain_vehicle import Loop
 
+from off_road_tracking.bench.parts.shadows import crossed
 from off_road_tracking.config.field import AWAY_FROM_THE_FIELD
 from off_road_tracking.errors import InputError
 from off_road_tracking.field.shadow_files import Shadows, read_shadows
 from off_road_tracking.messages import Fix, Imu
+from off_road_tracking.sim.scenarios.random_cases import ideal_case
 
 
 def under_trees(folder, marked=(14, 28), dark=(14, 28), settings=None, sigma=None):
@@ -96,6 +98,11 @@ def test_the_true_position_is_taken_gently_after_wheelspin_and_a_slide(tmp_path)
     assert drive(loop, 55) == {"fix_lost"}
     _, _, y, _, steering = np.array(loop.log[start:]).T
     assert np.abs(steering).max() < math.radians(2) and y.min() > -0.05 and abs(y[-1]) < 0.05
+
+
+def test_a_turn_round_in_one_is_not_taken_for_an_unsigned_wheel_speed():
+    crossing = crossed(ideal_case(1013), 1013, ideal_case(1013).run.joining + 5, 8.0)
+    assert not crossing.stop and not crossing.alarms
 
 
 def test_a_jump_is_not_excused(tmp_path):

@@ -4,7 +4,7 @@ import math
 
 from off_road_tracking.config import Config
 from off_road_tracking.localization.checks.attitude_sign import AttitudeSignCheck
-from off_road_tracking.localization.checks.legs import Legs, Sensed
+from off_road_tracking.localization.checks.legs import GAP, Legs, Sensed
 from off_road_tracking.localization.checks.wiring import (
     UNSIGNED,
     AntennasCheck,
@@ -52,6 +52,8 @@ class Installation:
         sensed = Sensed(
             wheels, fusion.controls.commanded_speed(now, config), curvature, swing, yaw, fusion.speed
         )
+        if now - self._t > GAP:  # it may have turned round meanwhile
+            self.wheels.last = self.steering.last = None
         found = self.steering.finding
         if (reading := fusion.gyro.between(self._t, now)) and curvature is not None and fusion.gyro.trusted:
             # Unsigned wheels would mislead, so they count only once a command bears them out.

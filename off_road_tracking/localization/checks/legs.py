@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from off_road_tracking.maths import clip
 
+GAP = 1.5  # s between fixes, which no leg spans
 _JUMP, _ACCELERATION = 0.2, 10.0  # m and m/s²: a fix that strays more from the last motion begins a new leg
 
 
@@ -51,7 +52,7 @@ class Legs:
             abs(move - self._velocity) * dt > _JUMP + 6 * sigma + _ACCELERATION * dt * dt,
             move,
         )
-        if self._start is None or jumped or dt > 1.5 or t - self._start[0] > 10.0:
+        if self._start is None or jumped or dt > GAP or t - self._start[0] > 10.0:
             self._start, self._sensed = (t, fix), []
             return None
         self._sensed.append((dt, sensed))
