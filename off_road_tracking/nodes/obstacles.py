@@ -5,15 +5,18 @@ from functools import partial
 
 from off_road_tracking.config.obstacles import Scanner
 from off_road_tracking.errors import InputError, SettingError
+from off_road_tracking.obstacles.marks import SILENCE
 from off_road_tracking.obstacles.surroundings import Surroundings
 from off_road_tracking.ros import qos
 from off_road_tracking.ros.node.base import Health, StackNode
 from off_road_tracking.ros.node.process import run
+from off_road_tracking.ros.transport import largest_socket_buffer
 from off_road_tracking.wire import topics
 from off_road_tracking.wire.fields import Message
 from off_road_tracking.wire.obstacles import decode_scan, encode_obstacles
 from off_road_tracking.wire.topics import Topic
 
+_CLOUD_BYTES = 4_194_304
 _SHORTEST_PERIOD = 0.04  # s between the scans of one source that are used
 
 
@@ -38,7 +41,13 @@ class ObstaclesNode(StackNode):
 
     def health(self) -> Health:
         marks = len(self._surroundings.obstacles().places)
-        return Health(errors=list(self._refusals.values()), values={"marks": marks})
+        health = Health(errors=list(self._refusals.values()), values={"marks": marks})
+        silent = any(self.now() - each.heard > SILENCE for each in self._surroundings.sources.values())
+        if silent and largest_socket_buffer() < _CLOUD_BYTES:
+            health.warnings.append(
+                f"large clouds are lost unless net.core.rmem_max is {_CLOUD_BYTES} or more"
+            )
+        return health
 
     def _take_scan(self, topic: Topic, scanner: Scanner, message: Message) -> None:
         """A scan that is refused counts as none, so the vehicle stops."""
@@ -54,7 +63,7 @@ class ObstaclesNode(StackNode):
 
 
 def main() -> None:
-    run(ObstaclesNode)
+    run(ObstaclesNode, clouds=True)
 
 
 if __name__ == "__main__":

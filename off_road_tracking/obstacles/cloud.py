@@ -30,10 +30,9 @@ def cloud_scan(settings: ObstacleSettings, scanner: Scanner, t: float, points: N
     height = z - ground.ravel()[cells]
     standing = (height > settings.min_height) & (height < settings.max_height)
     # The lowest beam meets the ground at `first`, and what is lower than that beam is not seen.
-    clear_of_beam = 1 - (height[standing] - settings.min_height) / max(
-        scanner.position[2], settings.min_height
-    )
-    blind = first[sectors[standing]] * np.maximum(clear_of_beam, 0.0)
+    blind = first[sectors[standing]]
+    if scanner.position[2] > settings.min_height:
+        blind *= np.maximum(1 - (height[standing] - settings.min_height) / scanner.position[2], 0.0)
     origin = complex(*scanner.position[:2])
     places = origin + x[standing].astype(float) + 1j * y[standing]
     # A cloud that comes with its ground taken out says nothing of where the scanner looks.

@@ -11,7 +11,7 @@ from off_road_tracking.maths import Array
 from off_road_tracking.obstacles.cloud import cloud_scan
 from off_road_tracking.obstacles.marks import Obstacles, Source
 from off_road_tracking.obstacles.scan import LaserScan, Scan, check_size, laser_scan
-from off_road_tracking.wire.fields import Fields, Message, header, time_of
+from off_road_tracking.wire.fields import BODY_FRAME, Fields, Message, header, time_of
 
 _FLOATS = {7: "f4", 8: "f8"}  # by `PointField.datatype`
 _LASER = ("angle_min", "angle_increment", "range_min", "range_max")
@@ -25,7 +25,11 @@ def decode_scan(settings: ObstacleSettings, scanner: Scanner, message: Message) 
             time_of(message), ranges=ranges, **{name: getattr(message, name) for name in _LASER}
         )
         return laser_scan(settings, scanner, laser)
-    return cloud_scan(settings, scanner, time_of(message), _cloud_points(message))
+    points = _cloud_points(message)
+    if message.header.frame_id.rpartition("/")[2] == BODY_FRAME:
+        points -= np.array(scanner.position, np.float32)[:, None]
+        scanner = scanner._replace(mounting=(0.0, 0.0, 0.0))
+    return cloud_scan(settings, scanner, time_of(message), points)
 
 
 def encode_laser(laser: LaserScan, frame_id: str) -> Fields:

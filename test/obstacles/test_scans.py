@@ -63,6 +63,13 @@ def test_a_cloud_in_a_cameras_frame_and_any_layout_is_the_same():
     assert len(points) > 10 and np.abs(points - (7 + 1j)).max() < 0.35
 
 
+def test_a_cloud_in_the_vehicles_frame_is_not_moved_again():
+    fields = encode_cloud(1.0, np.add(with_a_person(), (1.0, 0.0, 1.8)), "robot/base_link")
+    scanner = Scanner("cloud", (1.0, 0.0, 1.8), (0.0, 0.3, 1.0))
+    points = decode_scan(SETTINGS, scanner, build("sensor_msgs/PointCloud2", fields)).points
+    assert len(points) > 10 and np.abs(points - (7 + 1j)).max() < 0.35
+
+
 def test_a_cloud_says_where_it_looks_and_what_would_pass_under_it():
     points = spinning_cloud(GROUNDS["level"], [Cylinder(6 + 0j, 0.3, 0.7)], 1.8, (32, 720))
     scan = seen(points[points[:, 0] > np.abs(points[:, 1])])

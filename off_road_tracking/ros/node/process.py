@@ -24,14 +24,14 @@ from off_road_tracking.ros.transport import udp_only
 _LONGEST_WAIT = 0.1  # s; a signal is noticed only between waits
 
 
-def run(*makers: Callable[[], StackNode | None]) -> None:
+def run(*makers: Callable[[], StackNode | None], clouds: bool = False) -> None:
     """Spins the nodes until SIGINT or SIGTERM. Bad input ends them with one line and status 2."""
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, _: signals.append(received))
     signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
     try:
-        os.environ.update(udp_only(rclpy.get_rmw_implementation_identifier(), os.environ))
+        os.environ.update(udp_only(rclpy.get_rmw_implementation_identifier(), os.environ, clouds))
         _initialize(sys.argv)
         nodes = [node for make in makers if (node := make())]
     except (InputError, OSError) as error:
