@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
@@ -31,14 +30,11 @@ from off_road_tracking.messages import (
     TwistOdometry,
 )
 from off_road_tracking.observers.stage import ObserverStage
-from off_road_tracking.obstacles.scan import Scan, planar_scan
+from off_road_tracking.obstacles.in_process import Scanning
+from off_road_tracking.obstacles.scan import planar_scan
 from off_road_tracking.path import Path
 from off_road_tracking.path.progress import stated_store
 from off_road_tracking.reasons import NO_REASON, Reason
-
-if TYPE_CHECKING:
-    from off_road_tracking.obstacles.lookout import ScanLookout
-    from off_road_tracking.obstacles.surroundings import Surroundings
 
 
 class Tracker:
@@ -60,7 +56,7 @@ class Tracker:
         self._observer = ObserverStage(config)
         self._fence = FieldFence(config)
         self._controller = Controller(config, fence=self._fence)
-        self._scanning: tuple[Surroundings, ScanLookout] | None = None
+        self.scanning = Scanning(self._controller.restraints)
         self._now = 0.0
 
     @property
@@ -121,26 +117,9 @@ class Tracker:
 
         Give each scanner a `source` of its own, so that the silence of one is noticed.
         """
-        self._take_scan(planar_scan(float(t), points, source))
+        self.scanning.feed_scan(self.config, planar_scan(float(t), points, source))
 
-    def _take_scan(self, scan: Scan) -> None:
-        if self._scanning is None:
-            # They need scipy and shapely, which a tracker with no scanner does not load.
-            from off_road_tracking.obstacles.lookout import ScanLookout
-            from off_road_tracking.obstacles.surroundings import Surroundings
-
-            self._scanning = (Surroundings(), ScanLookout())
-            self._controller.lookout = self._scanning[1]
-            if self.situation:
-                self._scanning[0].feed_situation(self.situation)
-        surroundings, lookout = self._scanning
-        surroundings.feed_scan(self.config, scan)
-        lookout.feed(surroundings.obstacles())
-
-    def feed(self, measurement: Measurement | LeaderFix | Scan) -> None:
-        if isinstance(measurement, Scan):
-            self._take_scan(measurement)
-            return
+    def feed(self, measurement: Measurement | LeaderFix) -> None:
         measurement = with_builtins(measurement)
         if isinstance(measurement, LeaderFix):
             self.route.feed_leader(measurement)
@@ -187,11 +166,11 @@ class Tracker:
 
     def set_hold(self, active: bool, source: str = "") -> None:
         """It waits, still engaged, until each source that holds it has let go."""
-        self._controller.limits.set_hold(source, bool(active))
+        self._controller.restraints.limits.set_hold(source, bool(active))
 
     def set_speed_limit(self, speed: float | None, source: str = "") -> None:
         """The lowest of all sources counts, and None lifts this one's."""
-        self._controller.limits.set_speed(source, None if speed is None else float(speed))
+        self._controller.restraints.limits.set_speed(source, None if speed is None else float(speed))
 
     def set_path(self, path: Path | None) -> None:
         """As the topic `path/set`, also under way. None takes the path away. It may raise `InputError`."""
@@ -232,5 +211,4 @@ class Tracker:
             self.situation = self._observer.observed(pose, match)
             self._fence.frame = self.route.frame
             self._controller.feed_situation(self.situation)
-            if self._scanning:
-                self._scanning[0].feed_situation(self.situation)
+            self.scanning.feed_situation(self.situation)

@@ -119,6 +119,10 @@ def use_tracker(call, config, path):
     call(tracker.feed, call(messages.TwistOdometry, t, 1.0, 0.0, 0.0, 0.1))
     call(tracker.step, t + 0.05, call(messages.TwistCommand, t, 1.0, 0.0, 0.0, "tracking", 0.1))
     call(tracker.set_work, True)
+    call(tracker.feed_obstacles, t, [(3.0, 0.5), (3.0, 0.25)], "front")
+    call(tracker.set_hold, True, "gate")
+    call(tracker.set_speed_limit, 0.5, "gate")
+    call(tracker.set_path, path)
     with pytest.raises(InputError, match="no passes"):
         call(tracker.request_turn, "left")
     call(tracker.set_fault, "drive", "hot")

@@ -20,7 +20,7 @@ def test_the_manual_and_the_advice_have_every_code_once():
 def test_every_code_has_a_source():
     files = (ROOT / "off_road_tracking").rglob("*.py")
     source = "".join(file.read_text("utf-8") for file in files if file.stem not in ("reasons", "advice"))
-    assert {code for code in CODES if f'"{code}"' not in source} == {"controller_silent"}
+    assert {code for code in CODES if f'"{code}"' not in source} == set()
 
 
 def test_a_copy_keeps_its_code():

@@ -36,6 +36,7 @@ from off_road_tracking.bench.parts import (
     paths,
     random_cases,
     resources,
+    shadows,
     skid_steer,
     stopping,
     tool,
@@ -71,6 +72,7 @@ PARTS: dict[str, tuple[Callable[[Scope], Findings], str]] = {
     "boundary": (boundary.measure, "vehicles steered at a boundary, and the check's cost"),
     "obstacles": (obstacles.measure, "runs at an obstacle, and between hedges"),
     "cloud": (obstacles.measure_cloud, "what a large point cloud costs the running graph; needs ROS"),
+    "shadows": (shadows.measure, "dead reckoning through known RTK shadows, and its bound on the error"),
     "faults": (
         faults.measure,
         "each kind of fault in each sensor and in the steering, and the drive after it",

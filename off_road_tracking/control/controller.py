@@ -7,10 +7,10 @@ from off_road_tracking.config import Config
 from off_road_tracking.control import caution, tool
 from off_road_tracking.control.authority import Authority
 from off_road_tracking.control.fence import Fence, Verdict
-from off_road_tracking.control.limits import Limits
-from off_road_tracking.control.lookout import Lookout, ObstacleWait, Sighting, obstacle_refusal
+from off_road_tracking.control.lookout import Sighting
 from off_road_tracking.control.offset import HeldLine, OffsetProfile, first_offset
 from off_road_tracking.control.pivot import Facing
+from off_road_tracking.control.restraints import Restraints, obstacle_refusal
 from off_road_tracking.control.resuming import Resumption, is_rtk_outage
 from off_road_tracking.control.speed import SpeedPlan
 from off_road_tracking.control.status import (
@@ -50,14 +50,10 @@ class Controller:
     """`clock`, where given, times the law, so that a late solve is noticed."""
 
     def __init__(
-        self,
-        config: Config,
-        clock: Callable[[], float] | None = None,
-        fence: Fence | None = None,
+        self, config: Config, clock: Callable[[], float] | None = None, fence: Fence | None = None
     ) -> None:
         self.config = config
-        self.limits, self.authority = Limits(), Authority()
-        self.lookout, self._way = Lookout(), ObstacleWait()
+        self.restraints, self.authority = Restraints(), Authority()
         self._fence, self._verdict = fence or Fence(), Verdict()
         self._watched: Situation | None = None
         self._switch, self._slow_servo = tool.ToolSwitch(), caution.SlowServo()
@@ -96,12 +92,8 @@ class Controller:
     def status(self) -> Status:
         servo, (fallback_time, fallback) = self._steering.servo(self.config), self._steering.fallback
         warnings = self._situation.pose.warnings if self._situation else ()
-        warnings += self.limits.warnings() + self.lookout.warnings(self.config, self._asked, self.driving)
-        sighting = self._way.sighting if self._in_charge else self._first_sighting()
-        if self.state in DRIVING_STATES:
-            warnings += self._way.warnings(self.config, self._t)
-        elif sighting.reason:
-            warnings += (sighting.reason,)
+        sighting = self.restraints.sighting if self._in_charge else self._first_sighting()
+        warnings += self.restraints.warnings(self.config, self._asked, self.state in DRIVING_STATES, sighting)
         warnings += tool.warnings(self.config) + self._fence.warnings()
         if self._situation and (match := self._situation.match) and match.skipped:
             warnings += (skip_warning(match.skipped, self.driving),)
@@ -129,7 +121,7 @@ class Controller:
             actuator_delay=servo.delay,
             actuator_settling_time=servo.settling_time,
             **reason_fields(self._present_reason(objection), stop_reason, warnings),
-            **restraint_fields(self.limits.speed, sighting),
+            **restraint_fields(self.restraints.limits.speed, sighting),
             **estimates(self._situation),
         )
 
@@ -171,9 +163,8 @@ class Controller:
             self.authority.asked_by_person(objection)
         if objection or self.authority.refusal or situation is None or situation.match is None:
             return False
-        if by_person:
-            self.lookout.engaged(t)
-        pose, match, under_way, self._way = situation.pose, situation.match, self.driving, ObstacleWait()
+        self.restraints.engaged(t, by_person)
+        pose, match, under_way = situation.pose, situation.match, self.driving
         self.state = "tracking" if pose.heading_known else "aligning"
         self._reason, self._resumption, self._asked_again = NO_REASON, None, False
         self._facing.reset()
@@ -286,7 +277,7 @@ class Controller:
         config, situation = self.config, self._situation
         start = first_offset(config, situation.match if situation else None)
         reason = self._supervisor.objection(config, t, situation, self._axle_line(start), driving=False)
-        reason = reason or self.lookout.objection(config, t, driving=False)
+        reason = reason or self.restraints.lookout.objection(config, t, driving=False)
         if reason or situation is None or situation.match is None:
             return reason
         if situation.match.at_end:
@@ -299,28 +290,25 @@ class Controller:
 
     def _first_sighting(self) -> Sighting:
         """Of a run that began now."""
-        situation = self._situation
-        if not (self.lookout.has_scans and situation and (match := situation.match) and is_finite(situation)):
+        situation, lookout = self._situation, self.restraints.lookout
+        if not (lookout.has_scans and situation and (match := situation.match) and is_finite(situation)):
             return Sighting()
         config, start = self.config, first_offset(self.config, match)
         pivot = self._facing.wanted(config, situation.pose, match, self._axle_line(start)) or None
-        return self.lookout.look(config, situation.pose, match, OffsetProfile.constant(start), 0.0, pivot)
+        return lookout.look(config, situation.pose, match, OffsetProfile.constant(start), 0.0, pivot)
 
     def _allowed_speed(self, pose: Pose, match: Match, resting: bool) -> float:
-        """By obstacles, holds and speed limits."""
-        config, throttle = self.config, self._throttle
-        sighting = self.lookout.look(
+        config, restraints, throttle = self.config, self.restraints, self._throttle
+        sighting = restraints.lookout.look(
             config, pose, match, self._held.profile, throttle.command, self._facing.angle
         )
-        if (reason := self._way.update(config, self._t, sighting, resting)) and self.state in DRIVING_STATES:
+        if (reason := restraints.update(config, self._t, sighting, resting)) and self.state in DRIVING_STATES:
             self.pause(reason)
-        if not config.actuator.sets_speed:
-            return math.inf
-        if sighting.urgent:
-            self._throttle.command, self._sent = 0.0, Command(self._t, 0.0, 0.0, 0.0)
-        if not self.limits.speed:
+        if sighting.urgent and config.actuator.sets_speed:
+            throttle.command, self._sent = 0.0, Command(self._t, 0.0, 0.0, 0.0)
+        if not restraints.limits.speed:
             throttle.come_down_to(abs(pose.speed) * pose.speed_scale)
-        return min(self._way.cap, self.limits.speed)
+        return restraints.speed(config)
 
     def _face_the_line(self, dt: float) -> None:
         if self.state in DRIVING_STATES and self._situation and (match := self._situation.match):
@@ -392,10 +380,10 @@ class Controller:
             self._resumption = None
 
     def _supervise(self, t: float) -> None:
-        self._supervisor.base_overridden = self.limits.may_override_base
+        self._supervisor.base_overridden = self.restraints.overrides_base(t)
         reason = self._supervisor.objection(
             self.config, t, self._situation, self._axle_line(self._held.here), driving=True
-        ) or self.lookout.objection(self.config, t, driving=True)
+        ) or self.restraints.lookout.objection(self.config, t, driving=True)
         if reason or self._situation is None:
             # Where a person has taken the wheel, it is not taken back unasked.
             may_resume = self.state == "degraded" and self.config.actuator.sets_speed

@@ -1,6 +1,7 @@
 """Looks along the ground that body and tool will sweep, and says how fast the vehicle may go."""
 
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -48,7 +49,8 @@ class ScanLookout(Lookout):
         self._done_without: set[str] = set()  # sources that were silent when a person engaged
         self._vouched_for: Places = np.empty(0, complex)
         self._unseen_in_the_way: Places = np.empty(0, complex)
-        self._last: tuple[tuple[object, ...], Sighting] = ((), Sighting())
+        self._asked: tuple[object, ...] = ()
+        self._last = Sighting()
         self._direction = 1
 
     def feed(self, obstacles: Obstacles) -> None:
@@ -74,9 +76,9 @@ class ScanLookout(Lookout):
 
     def engaged(self, t: float) -> None:
         self._done_without = self._silent(t)
-        if self._last[1].reason is _UNSEEN:
+        if self._last.reason is _UNSEEN:
             still_known = self._vouched_for[np.isin(self._vouched_for, self._obstacles.places)]
-            self._vouched_for, self._last = np.append(still_known, self._unseen_in_the_way), ((), Sighting())
+            self._vouched_for, self._asked = np.append(still_known, self._unseen_in_the_way), ()
 
     def look(
         self,
@@ -89,13 +91,12 @@ class ScanLookout(Lookout):
     ) -> Sighting:
         if not self.has_scans:
             return Sighting()
-        asked = (config, pose, self._obstacles, pivot is None or None)
-        if len(self._last[0]) != len(asked) or any(
-            a is not b for a, b in zip(asked, self._last[0], strict=True)
-        ):
-            self._direction = match.direction
-            self._last = (asked, self._sighting(config, pose, match, offset, command, pivot))
-        return self._last[1]
+        # The status asks several times a cycle.
+        asked = (config, pose, self._obstacles, pivot is None)
+        if not (self._asked and all(map(operator.is_, asked, self._asked))):
+            self._asked, self._direction = asked, match.direction
+            self._last = self._sighting(config, pose, match, offset, command, pivot)
+        return self._last
 
     def _silent(self, t: float) -> set[str]:
         return {

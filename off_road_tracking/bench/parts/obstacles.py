@@ -123,11 +123,7 @@ def _sample(scope: Scope, scanning: bool) -> tuple[np.ndarray, float, float]:
 
 def _spin(network: Mapping[str, str]) -> None:
     """A lidar in an orchard, in a process of its own. Its clouds have no stamp, so they are made once."""
-    from rclpy.serialization import serialize_message
-
-    from off_road_tracking.ros import qos
     from off_road_tracking.ros.client.graph_client import GraphClient
-    from off_road_tracking.ros.message_builder import build, message_class
 
     trees = [
         Cylinder(complex(x, y), 0.5, 2.5)
@@ -138,10 +134,8 @@ def _spin(network: Mapping[str, str]) -> None:
     points, random = points[np.isfinite(points[:, 0])][:_POINTS], np.random.default_rng(0)
     assert len(points) == _POINTS
     noisy = (points + random.normal(0.0, 0.01, points.shape) for _ in range(7))
-    clouds = [serialize_message(build(_CLOUD.type, encode_cloud(0.0, each, "lidar"))) for each in noisy]
     with GraphClient(Processes([], network)) as client:
-        publisher = client.node.create_publisher(message_class(_CLOUD.type), _CLOUD.name, qos.best_effort(5))
+        send = client.replayer(_CLOUD, [encode_cloud(0.0, each, "lidar") for each in noisy])
         while True:
-            for cloud in clouds:
-                time.sleep(1 / _RATE - time.monotonic() % (1 / _RATE))
-                publisher.publish(cloud)
+            time.sleep(1 / _RATE - time.monotonic() % (1 / _RATE))
+            send()

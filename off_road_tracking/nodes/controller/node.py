@@ -58,7 +58,10 @@ class ControllerNode(StackNode):
         self.listen_for_situation(topics.OBSERVED, self._take_situation)
         self.listen(topics.VEHICLE_STATE, self._take_odometry, passive=True)
         self.listen(topics.ACTUATOR_FAULT, self._take_actuator_fault, passive=True)
-        self._operator, self._others = OperatorWatch(self), OtherNodes(self, self._controller.limits)
+        self._operator, self._others = (
+            OperatorWatch(self),
+            OtherNodes(self, self._controller.restraints.limits),
+        )
         if self.config.obstacles.scanners:
             self._look_out()
         self.listen_for_orders(topics.ESTOP, self._take_estop, urgent=lambda stop: stop.data)
@@ -116,7 +119,7 @@ class ControllerNode(StackNode):
     def _look_out(self) -> None:
         from off_road_tracking.obstacles.lookout import ScanLookout  # it needs shapely
 
-        self._controller.lookout = lookout = ScanLookout(
+        self._controller.restraints.lookout = lookout = ScanLookout(
             [each.topic for each in self.config.obstacles.scanners]
         )
         self.listen(

@@ -1,8 +1,9 @@
 """A program's seat at a running graph: it calls the services and watches the topics, as an operator does."""
 
+import itertools
 import os
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -11,6 +12,7 @@ from rcl_interfaces.srv import GetParameters, SetParametersAtomically
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import NodeNameNonExistentError
 from rclpy.parameter import Parameter
+from rclpy.serialization import serialize_message
 from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
@@ -73,6 +75,12 @@ class GraphClient:
     def sender(self, topic: Topic) -> Callable[[Fields], None]:
         publisher = self.node.create_publisher(message_class(topic.type), topic.name, qos.offered(topic))
         return lambda fields: publisher.publish(build(topic.type, fields))
+
+    def replayer(self, topic: Topic, messages: Sequence[Fields]) -> Callable[[], None]:
+        """Each call sends the next in turn, as a sensor's driver would. They are serialised only once."""
+        publisher = self.node.create_publisher(message_class(topic.type), topic.name, qos.best_effort())
+        turns = itertools.cycle([serialize_message(build(topic.type, fields)) for fields in messages])
+        return lambda: publisher.publish(next(turns))
 
     def wait_until_started(self) -> None:
         """Returns once every node of a robot has reported."""

@@ -89,7 +89,9 @@ class Trial:
             reading = dataclasses.replace(reading, t=reading.t + clock_error) if clock_error else reading
             if isinstance(reading, LaserScan):
                 settings = tracker.config.obstacles
-                tracker.feed(laser_scan(settings, settings.scanners[0], reading))
+                tracker.scanning.feed_scan(
+                    tracker.config, laser_scan(settings, settings.scanners[0], reading)
+                )
             else:
                 tracker.feed(reading)
                 self._note(arrival, reading)
