@@ -304,8 +304,9 @@ class Controller:
         )
         if (reason := restraints.update(config, self._t, sighting, resting)) and self.state in DRIVING_STATES:
             self.pause(reason)
-        if sighting.urgent and config.actuator.sets_speed:
-            throttle.command, self._sent = 0.0, Command(self._t, 0.0, 0.0, 0.0)
+        # Sides that both brake as hard as they can do not steer, and gain little by it.
+        if sighting.urgent and config.actuator.sets_speed and vehicle_model(config).has_steered_axle:
+            self._halt()
         if not restraints.limits.speed:
             throttle.come_down_to(abs(pose.speed) * pose.speed_scale)
         return restraints.speed(config)
@@ -380,7 +381,7 @@ class Controller:
             self._resumption = None
 
     def _supervise(self, t: float) -> None:
-        self._supervisor.base_overridden = self.restraints.overrides_base(t)
+        self._supervisor.base_overridden = self.restraints.limits.may_override_base
         reason = self._supervisor.objection(
             self.config, t, self._situation, self._axle_line(self._held.here), driving=True
         ) or self.restraints.lookout.objection(self.config, t, driving=True)

@@ -8,7 +8,6 @@ from off_road_tracking.control.lookout import Lookout, Sighting
 from off_road_tracking.reasons import NO_REASON, Reason
 
 _WAITED = Reason("obstacle", "it has stopped for an obstacle")
-_HARD_STOP = 2.0  # s in which sides that brake as hard as they can may not steer
 
 
 class Restraints:
@@ -18,7 +17,6 @@ class Restraints:
         self.limits, self.lookout = Limits(), Lookout()
         self.sighting = Sighting()  # the last of this run
         self._blocked_at: float | None = None  # when it last was, in this wait
-        self._urgent_at = -math.inf
 
     def engaged(self, t: float, by_person: bool) -> None:
         self.sighting, self._blocked_at = Sighting(), None
@@ -30,7 +28,6 @@ class Restraints:
         self.sighting, resume_after = sighting, config.obstacles.resume_after
         if not config.actuator.sets_speed:
             return NO_REASON
-        self._urgent_at = t if sighting.urgent else self._urgent_at
         if (at_rest and not sighting.cap) or (self._blocked_at is not None and sighting.reason):
             self._blocked_at = t
         if self._blocked_at is None:
@@ -48,10 +45,6 @@ class Restraints:
         if not config.actuator.sets_speed:
             return math.inf
         return min(self.sighting.cap, self.limits.speed) if self._blocked_at is None else 0.0
-
-    def overrides_base(self, t: float) -> bool:
-        """Whether a base that does not follow its commands may only be braking."""
-        return self.limits.may_override_base or 0 <= t - self._urgent_at < _HARD_STOP
 
     def warnings(self, config: Config, t: float, engaged: bool, sighting: Sighting) -> tuple[Reason, ...]:
         warnings = self.limits.warnings() + self.lookout.warnings(config, t, engaged)

@@ -70,14 +70,14 @@ class Confirming:
         # What moves, or has just come, must be solid apart from all that is steady.
         loose = np.flatnonzero(~steady)
         rows = coordinates(places[loose])
-        company = _tree(places[loose]).query(rows, [1 + _COMPANIONS], distance_upper_bound=_COMPANY)[0]
+        company = tree_of(places[loose]).query(rows, [1 + _COMPANIONS], distance_upper_bound=_COMPANY)[0]
         solid, confirmed = loose[np.isfinite(company[:, 0])], steady.copy()
         for earlier in list(past)[-2:]:  # one scan may miss it
             confirmed[solid] |= _distance(earlier.solid, places[solid]) < _MOVE
         standing = np.zeros(len(places), bool)
         if past and t - past[0].t >= _STANDING:
-            standing[steady] = _distance(past[0].tree, places[steady]) < SAME_PLACE
-        past.append(_Past(t, places, _tree(places), _tree(places[solid])))
+            standing[steady] = _distance(past[0].tree, places[steady]) < _COMPANY
+        past.append(_Past(t, places, tree_of(places), tree_of(places[solid])))
         return Confirmed(np.flatnonzero(confirmed), estimates[confirmed], standing[confirmed])
 
     def _agreement(self, places: Places, ages: range) -> tuple[Array, Places]:
@@ -94,7 +94,7 @@ class Confirming:
         return agreeing, np.where(agreeing > 0, total / np.maximum(agreeing, 1), places)
 
 
-def _tree(places: Places) -> cKDTree:
+def tree_of(places: Places) -> cKDTree:
     return cKDTree(coordinates(places), balanced_tree=False)
 
 

@@ -8,14 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import cKDTree
 
 from off_road_tracking.config import Config
 from off_road_tracking.field.footprint import coordinates
 from off_road_tracking.maths import Array, Places
 from off_road_tracking.messages import Pose, Situation
 from off_road_tracking.models.catalogue import vehicle_model
-from off_road_tracking.obstacles.confirming import SAME_PLACE, Confirming, thinned
+from off_road_tracking.obstacles.confirming import SAME_PLACE, Confirming, thinned, tree_of
 from off_road_tracking.obstacles.expected import gap_to_own, of_leader, own_shape
 from off_road_tracking.obstacles.marks import MARK, SILENCE, UNHEARD, Marks, Obstacles, Source
 from off_road_tracking.obstacles.scan import SECTORS, Scan, sector_of
@@ -24,6 +23,7 @@ _LINGER, _LINGER_RANGE = 0.3, 10.0  # s for which a return may be missed; and m 
 _AT_REST = 0.05  # m/s and rad/s
 _CLOSE_UP = 0.2  # m from the vehicle's own returns; whoever comes this near may next be taken for them
 _SKEW = 0.04  # rad by which a mark may be misplaced, as when the heading had just been found
+_REPEATED = 0.1  # m
 _KEPT_FOR = 30.0  # m driven since a mark was last seen
 _MOST_MARKS = 4000  # of one source
 _SURE_VIEW = math.radians(45)  # each side of the nose or the tail, where a scan does not say what it covers
@@ -82,21 +82,26 @@ class Surroundings:
         new["place"], new["standing"] = confirmed.places, confirmed.standing
         new["seen"], new["driven"], new["blind"] = scan.t, self._driven, blind[foreign][confirmed.indices]
         new["range"] = np.abs(scan.points[confirmed.indices])
-        marks = marks[~_replaced(marks, new) & (self._driven - marks["driven"] < _KEPT_FOR)]
-        marks = np.append(new, self._remembered(config, pose, scan, marks, (marks["place"] - place) / facing))
+        marks = marks[self._driven - marks["driven"] < _KEPT_FOR]
+        points = (marks["place"] - place) / facing
+        in_view = _in_view(config, scan, points, marks["blind"])
+        superseded, repeated = _seen_again(marks, new, in_view)
+        kept = ~superseded & self._is_remembered(config, pose, scan, marks, points, in_view)
+        marks = np.append(new[~repeated], marks[kept])
         if len(marks) > _MOST_MARKS:
             marks = marks[np.abs(marks["place"] - place).argpartition(_MOST_MARKS)[:_MOST_MARKS]]
         self._memories[scan.source] = (confirming, marks)
 
-    def _remembered(self, config: Config, pose: Pose, scan: Scan, marks: Marks, points: Places) -> Marks:
+    def _is_remembered(
+        self, config: Config, pose: Pose, scan: Scan, marks: Marks, points: Places, in_view: NDArray[np.bool_]
+    ) -> NDArray[np.bool_]:
         """What stood still and is not seen again is gone only if it would have been seen."""
         marks["unseen"] = np.abs(scan.t - marks["seen"]) > _LINGER * (1 + np.abs(points) / _LINGER_RANGE)
         at_rest = marks["seen"] > self._moved  # it was seen from just where the vehicle is now
         close_up = gap_to_own(config, pose, points) < config.obstacles.own_margin + _CLOSE_UP
-        in_view = (at_rest | _in_view(config, scan, points, marks["blind"])) & ~_hidden(scan, points)
-        return marks[
-            ~marks["unseen"] | (marks["standing"] & ~in_view) | (close_up & (marks["standing"] | at_rest))
-        ]
+        out_of_sight = ~(at_rest | in_view) | _hidden(scan, points)
+        kept: NDArray[np.bool_] = ~marks["unseen"] | (marks["standing"] & out_of_sight)
+        return kept | (close_up & (marks["standing"] | at_rest))
 
     def _change_frame(self, pose: Pose) -> None:
         """What was in the vehicle's frame goes onto the map. Nothing else is of any use now."""
@@ -117,15 +122,26 @@ def _frame_at(pose: Pose, t: float) -> tuple[complex, complex]:
     return complex(pose.x, pose.y) + moved, cmath.rect(1.0, pose.heading + pose.yaw_rate * dt)
 
 
-def _replaced(marks: Marks, new: Marks) -> NDArray[np.bool_]:
-    """What has stood still gives way only to what has too, or it might be forgotten."""
-    distance, nearest = cKDTree(coordinates(new["place"]), balanced_tree=False).query(
-        coordinates(marks["place"]), distance_upper_bound=SAME_PLACE + _SKEW * marks["range"].max(initial=0.0)
+def _seen_again(
+    marks: Marks, new: Marks, in_view: NDArray[np.bool_]
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Which old marks give way to new ones, and which new ones only repeat old ones, which are refreshed.
+
+    A standing one that is leaving the view stays, or a thing would shrink to the last of it that is seen.
+    """
+    reach = SAME_PLACE + _SKEW * marks["range"]
+    distance, nearest = tree_of(new["place"]).query(
+        coordinates(marks["place"]), distance_upper_bound=reach.max(initial=1)
     )
-    replaced: NDArray[np.bool_] = (distance < SAME_PLACE + _SKEW * marks["range"]) & (
-        np.append(new["standing"], False)[nearest] | ~marks["standing"]
+    found = distance < reach
+    superseded = found & (~marks["standing"] | (in_view & np.append(new["standing"], False)[nearest]))
+    refreshed = found & ~superseded
+    for name in ("seen", "driven"):
+        marks[name][refreshed] = new[name][nearest[refreshed]]
+    distance, _ = tree_of(marks["place"][refreshed]).query(
+        coordinates(new["place"]), distance_upper_bound=_REPEATED
     )
-    return replaced
+    return superseded, np.isfinite(distance)
 
 
 def _in_view(config: Config, scan: Scan, points: Places, blind: Array) -> NDArray[np.bool_]:

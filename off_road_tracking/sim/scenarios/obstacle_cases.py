@@ -22,6 +22,7 @@ MACHINES: dict[str, tuple[str, dict[str, object], float]] = {
 HEDGE_CLEARANCE = 0.5  # m from the body on its line
 
 _WET_FRICTION = 0.4
+_BRAKING_SHARE = 0.75  # of a side's acceleration; a skid-steered robot steers with the rest
 _FOLIAGE = 0.3  # m, the radius of a hedge's bushes
 
 
@@ -51,9 +52,9 @@ def obstacle_case(machine: str, seed: int) -> Scenario:
         uphill = turn / 2 + (0.0 if reverse else 180.0)
         ground = Ground(_WET_FRICTION, 4.7, 0.15, slopes=(Slope(slope, uphill),))
     grip = 0.7 * ground.friction * GRAVITY - GRAVITY * math.sin(math.radians(slope))
-    braking = speed * (facts.actuator.speed_time_constant + 0.5) + speed**2 / (
-        2 * min(facts.speed.max_decel, grip)
-    )
+    sides = _BRAKING_SHARE * facts.actuator.max_side_accel if facts.vehicle.is_skid_steered else math.inf
+    decel = min(facts.speed.max_decel, grip, sides)
+    braking = speed * (facts.actuator.speed_time_constant + 0.5) + speed**2 / (2 * decel)
     appears = math.hypot(braking + footprint.reach + 1.0, left) if view == 360 else 0.0
     thing = Thing(run_up + draw.uniform(0.2, 1.0) * (bend.span + 4.0), left, radius, appears=appears)
     scenario = Scenario(f"{machine} {seed}", facts=facts, course=course, ground=ground, obstacles=(thing,))
