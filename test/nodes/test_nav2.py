@@ -253,6 +253,12 @@ def test_a_vehicle_that_ends_beside_the_goal_has_not_reached_it(probe):
     assert probe.client.send(ahead(probe, 1, left=1.2)).outcome() == ("aborted", 105)
 
 
+def test_a_client_is_told_when_the_nav2_node_shuts_down(probe):
+    goal = probe.client.send(ahead(probe, 200, probe.truth.y, spacing=2)).under_way()
+    probe.send_signal("nav2", signal.SIGTERM)
+    assert goal.outcome() == ("aborted", 100) and "shutting down" in goal.text
+
+
 def test_an_obstacle_that_only_a_person_can_end_exceeds_the_patience(nav2_msgs):
     config = Config.load("car_like", {"nav2.follow_path": True, "obstacles.position": (1.5, 0.0, 0.6)})
     specs = plans.robot(config, sim=True, scenario="person_in_the_way", rate=20)

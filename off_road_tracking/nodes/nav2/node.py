@@ -14,6 +14,7 @@ from off_road_tracking.nodes.nav2.server import Goal, GoalServer
 from off_road_tracking.nodes.shared.remote_calls import RemoteCalls
 from off_road_tracking.ros import qos
 from off_road_tracking.ros.node.base import Health, StackNode
+from off_road_tracking.ros.node.intra_process import THIS_PROCESS
 from off_road_tracking.ros.node.process import run
 from off_road_tracking.wire import estimates, nav2, topics
 from off_road_tracking.wire.fields import Message
@@ -22,8 +23,10 @@ from off_road_tracking.wire.status import decode_status
 
 _CONTROLLER = "FollowPath"  # the name in Nav2's own trees
 _MOST_POSES = 50_000  # rclpy takes most of a second to read them
+_CLOSING = "the nav2 node is shutting down"
 _HEARTBEAT = 0.1  # s
 _NO_STATUS = 5.0  # s of real time
+_LAST_WORDS = 0.3  # s
 _BACKLOG = 500  # statuses
 
 
@@ -54,6 +57,10 @@ class Nav2Node(StackNode):
         super().close()
         if self._leg:
             self._send_leg(nav2.encode_record(self._leg.name, False))
+            self._leg.give_up(Error.UNKNOWN, _CLOSING)
+            deadline = time.monotonic() + _LAST_WORDS
+            while time.monotonic() < deadline:  # a client would wait for ever for the result
+                THIS_PROCESS.executor.spin_once(timeout_sec=_HEARTBEAT)
 
     def _take_goal(self, goal: Goal, request: Any) -> None:
         self._failure = ""
@@ -72,6 +79,8 @@ class Nav2Node(StackNode):
         poses = estimates.decode_path(request.path)
         if not (good := (np.abs(poses) < 1e8).all(axis=1)).all():
             return Error.INVALID_PATH, f"pose {good.argmin() + 1} is not finite"
+        if self.closing.is_set():
+            return Error.UNKNOWN, _CLOSING
         if self._status.x is None:
             return Error.TF_ERROR, self._status.reason or "the controller has not been heard yet"
         try:

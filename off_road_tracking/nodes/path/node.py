@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from off_road_tracking.field.fence import check_new_boundary
 from off_road_tracking.field.stage import FieldStage
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.job.folder import left_at, owner_of
-from off_road_tracking.maths import Array
 from off_road_tracking.messages import Match, Situation
 from off_road_tracking.nodes.path.display import PathDisplay
 from off_road_tracking.nodes.path.goal_paths import GoalPaths
@@ -100,9 +98,8 @@ class PathNode(StackNode):
 
     def health(self) -> Health:
         path, match = self._stage.path, self._match
-        self._leader_traffic.expected = (
-            path is None and not self.config.field.boundary
-        )  # or a plan is to come
+        awaits_plan = self.config.field.boundary or self.config.nav2.follow_path
+        self._leader_traffic.expected = path is None and not awaits_plan
         health = Health(
             errors=[self._refusal, self._teaching.failure], warnings=[match.problem if match else ""]
         )
@@ -229,19 +226,22 @@ class PathNode(StackNode):
             self._offered = None
             self._use(None)
             self._answer_plan("")
-        elif np.array_equal(poses, self._planned):
+        elif np.array_equal(poses, self._planned):  # an order may arrive twice
             self._answer_plan("")
         else:
-            self._plans.prepare(poses, partial(self._use_plan, poses), self._answer_plan)
+            self._planned = poses
+            self._plans.prepare(poses, self._use_plan, self._answer_plan)
 
-    def _use_plan(self, poses: Array, path: Path) -> None:
+    def _use_plan(self, path: Path) -> None:
         self._stage.set_path(path)
         self._goals.release()
-        self._file, self._planned = "", poses
+        self._file = ""
         self._show_change()
 
     def _answer_plan(self, refusal: str) -> None:
         self._refusal = refusal and f"path/set was refused: {refusal}"
+        if refusal:
+            self._planned = np.empty((0, 3))
         self.report()
 
     def _take_offer(self, message: Message) -> None:
