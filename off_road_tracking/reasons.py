@@ -141,6 +141,8 @@ LATENESS: frozenset[Code] = frozenset(
     )
 )
 
+OBSTACLES: tuple[Code, ...] = ("obstacle", "obstacle_unseen")
+
 # A part has failed on the move, or may have. Nothing that is learnt meanwhile is to be kept.
 FAILURES: frozenset[Code] = frozenset(
     (

@@ -36,7 +36,7 @@ from off_road_tracking.messages import (
     Status,
 )
 from off_road_tracking.models.catalogue import max_decel, vehicle_model
-from off_road_tracking.reasons import ESTOP, NO_REASON, Reason
+from off_road_tracking.reasons import ESTOP, NO_REASON, OBSTACLES, Reason
 
 _CREEP = 0.5  # m/s, while aligning
 _AT_REST = 0.05  # m/s
@@ -81,7 +81,6 @@ class Controller:
         self._facing = Facing(self._fence)
         self._sent = Command(0.0, 0.0, 0.0, 0.0)  # with the model's controls for its angles
         self._held = HeldLine(0.0)
-        self._stands_by = False  # at rest for an obstacle or a hold
 
     @property
     def driving(self) -> bool:
@@ -242,7 +241,8 @@ class Controller:
 
     def _halt(self) -> None:
         """With no ramp."""
-        self._throttle.command, self._sent = 0.0, Command(self._t, 0.0, 0.0, 0.0)
+        self._throttle.halt()
+        self._sent = Command(self._t, 0.0, 0.0, 0.0)
         self._facing.reset()
 
     def _tick(self, t: float) -> float:
@@ -356,9 +356,8 @@ class Controller:
         if not (match and match.on_pass):
             return self._switch.on and self.driving
         if self._in_charge and self.config.actuator.sets_speed:
-            may_work = self._switch.on or (match.work is None and not (self._facing.pivot or self._stands_by))
-            return self.work_switch and self.driving and may_work
-        return self.work_switch
+            return self.work_switch and self.driving and self._switch.on
+        return self.work_switch and not (self.state == "paused" and self._reason.code in OBSTACLES)
 
     def _line(self) -> float:
         return self._held.here if self._in_charge else self.config.steering.lateral_offset
@@ -411,7 +410,6 @@ class Controller:
         if driving and _arrived(config, match, resting):
             self.state, self._reason, driving = "finished", NO_REASON, False
         allowed = self._allowed_speed(pose, match, resting)
-        self._stands_by = not allowed and abs(pose.speed) < _AT_REST
         pausing = self.state == "paused"
         if (pausing or not driving) and (resting or not config.actuator.sets_speed):
             self._in_charge, self._throttle.command = False, 0.0
@@ -457,8 +455,11 @@ class Controller:
         else:
             self._throttle.brake(config, dt)
         about_to_move = self._throttle.wanted > 0 and not pausing and config.actuator.sets_speed
-        moving = (about_to_move and not self._stands_by) or abs(pose.speed) > 2 * _AT_REST
-        self._switch.update(config, t, match, abs(pose.speed), moving and not (waiting and resting))
+        stands_by = not allowed and abs(pose.speed) < _AT_REST
+        moving = (about_to_move and not stands_by) or abs(pose.speed) > 2 * _AT_REST
+        self._switch.update(
+            config, t, match, abs(pose.speed), moving and not (waiting and resting), self.work_switch
+        )
         if pose.steering_crossed and not driving:  # steering for the line would take it away
             self._steering.hold(config, 0.0, 0.0, 0.0)
             return

@@ -46,6 +46,9 @@ class Throttle:
         low, high = self._lagged - lag * max_decel(config), self._lagged + lag * config.speed.max_accel
         self.command = clip(min(self.wanted, cap), low, high)
 
+    def halt(self) -> None:
+        self.command = self._lagged = 0.0
+
     def come_down_to(self, speed: float) -> None:
         """Something else may be braking the base, and a command that stayed high would make it jump after."""
         self.command = limit(self.command, speed)

@@ -11,18 +11,27 @@ from off_road_tracking.messages import Match
 from off_road_tracking.models.tool import blend_length, holds_implement, holds_tool, tool_share
 from off_road_tracking.reasons import Reason
 
+_THROUGHOUT = (-math.inf, math.inf)
+
 
 class ToolSwitch:
     def __init__(self) -> None:
         self.on = False
         self._since = -math.inf
 
-    def update(self, config: Config, t: float, match: Match | None, speed: float, moving: bool) -> None:
-        """`moving` says that the vehicle is under way or about to be. Each edge comes early by its lag."""
-        if not (match and match.work and moving and not match.wait):
+    def update(
+        self, config: Config, t: float, match: Match | None, speed: float, moving: bool, switched: bool
+    ) -> None:
+        """`moving` says that the vehicle is under way or about to be. Each edge comes early by its lag.
+
+        `switched` is the driver's switch, which counts on a pass.
+        """
+        edges = match.work if match else None
+        if match and match.on_pass:
+            edges = None if not switched else _THROUGHOUT if edges is None else edges
+        if not (match and edges and moving and not match.wait):
             self.on = False
             return
-        edges = match.work
         early, late = speed * config.tool.on_lag, speed * config.tool.off_lag
         # Once on, it stays on though the vehicle slows, and once off it stays off.
         early, late = (1.2 * early + 0.1, late) if self.on else (early, 1.2 * late + 0.1)

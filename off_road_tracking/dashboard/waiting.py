@@ -3,9 +3,9 @@
 from off_road_tracking.config import Config
 from off_road_tracking.dashboard.advice import ADVICE
 from off_road_tracking.messages import DRIVING_STATES, Status
+from off_road_tracking.reasons import OBSTACLES
 
-_OBSTACLES = ("obstacle", "obstacle_unseen")
-_CAUSES = (*_OBSTACLES, "held", "will_resume")
+_CAUSES = (*OBSTACLES, "held", "will_resume")
 _AT_REST = 0.15  # m/s
 _GOES_ON = "Stand clear, or disengage. It will drive on by itself when the way is clear."
 
@@ -18,10 +18,10 @@ def waiting(config: Config, status: Status) -> dict[str, object]:
     code = next((code for code in _CAUSES if code in warned), "")
     if not (code and status.state in DRIVING_STATES):
         return shown
-    text = warned[code] + (f", {status.obstacle_distance or 0:.1f} m away" if code in _OBSTACLES else "")
+    text = warned[code] + (f", {status.obstacle_distance or 0:.1f} m away" if code in OBSTACLES else "")
     if not config.actuator.sets_speed:
-        return {**shown, "notice": text, "prompt": "Stop: obstacle" if code in _OBSTACLES else "Stop: held"}
+        return {**shown, "notice": text, "prompt": "Stop: obstacle" if code in OBSTACLES else "Stop: held"}
     if abs(status.speed or 0.0) > _AT_REST:
         return {**shown, "notice": text}
-    advice = _GOES_ON if code in _OBSTACLES and config.obstacles.resume_after else ADVICE[code].advice
+    advice = _GOES_ON if code in OBSTACLES and config.obstacles.resume_after else ADVICE[code].advice
     return {**shown, "notice": text, "waiting": True, "title": "Waiting", "advice": advice}

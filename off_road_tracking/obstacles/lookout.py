@@ -4,7 +4,6 @@ import math
 import operator
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,21 +11,18 @@ from numpy.typing import NDArray
 from off_road_tracking.config import Config
 from off_road_tracking.control.lookout import Lookout, Sighting, silence
 from off_road_tracking.control.offset import OffsetProfile
-from off_road_tracking.field.footprint import Footprint
 from off_road_tracking.field.stopping import (
     STEP,
     Braking,
-    Track,
     arc_track,
-    hitch_angles,
     pivot_track,
     steered_track,
 )
-from off_road_tracking.maths import Array, Places
+from off_road_tracking.maths import Places
 from off_road_tracking.messages import Match, Pose
 from off_road_tracking.models.catalogue import vehicle_model
-from off_road_tracking.obstacles.gaps import gaps
-from off_road_tracking.obstacles.marks import SILENCE, UNHEARD, Obstacles
+from off_road_tracking.obstacles.marks import SILENCE, SKEW, UNHEARD, Obstacles
+from off_road_tracking.obstacles.sweep import sweep, swept_shape
 from off_road_tracking.reasons import NO_REASON, Reason
 
 _IN_THE_WAY = Reason("obstacle", "an obstacle is in the way")
@@ -45,7 +41,7 @@ _RECEDING = 0.01  # m
 class ScanLookout(Lookout):
     def __init__(self, sources: Sequence[str] = ()) -> None:
         """`sources` are those that are to be heard."""
-        self.feed(Obstacles(np.empty(0, complex), np.empty(0, bool), dict.fromkeys(sources, UNHEARD), False))
+        self.feed(Obstacles(np.empty(0, complex), np.empty(0), dict.fromkeys(sources, UNHEARD), False))
         self._done_without: set[str] = set()  # sources that were silent when a person engaged
         self._vouched_for: Places = np.empty(0, complex)
         self._unseen_in_the_way: Places = np.empty(0, complex)
@@ -114,63 +110,66 @@ class ScanLookout(Lookout):
     ) -> Sighting:
         braking, footprint, margin = (
             Braking(config, pose, command),
-            _footprint(config),
+            swept_shape(config),
             config.obstacles.margin,
         )
-        short = max(_SHORT - margin, _ARRIVED)
         # Beyond the preview the line is a guess, and beyond its range a scanner is.
         sight = min(config.obstacles.range, match.preview.distance.item(-1))
-        in_sight = braking.speed_for(max(sight - _SHORT, STEP))
-        ahead = min(
-            braking.distance + short + _SURPLUS,
-            sight,
-            math.inf if match.leader else max(match.remaining, STEP),
-        )
+        cap = braking.speed_for(max(sight - _SHORT, STEP))
+        # What the tool will touch counts from when the nose comes near it.
+        heeded, length = braking.distance + _SURPLUS, float(np.ptp(footprint.boxes[:, :2]))
+        ahead = min(heeded + _SHORT + length, sight, math.inf if match.leader else max(match.remaining, STEP))
         places, unseen = self._known(pose)
         if not pose.heading_known:
             pose = replace(pose, x=0.0, y=0.0, heading=0.0)
-        reach = footprint.reach + margin + _ALLOWANCE + _MOST_CAUTION
-        near = np.abs(places - complex(pose.x, pose.y)) < ahead + reach + STEP
+        near = np.abs(places - complex(pose.x, pose.y)) < ahead + footprint.reach + margin + _NEAREST
         if not near.any():
-            return Sighting(cap=in_sight)
+            return Sighting(cap=cap)
         if pivot is not None:
             track = pivot_track(config, pose, math.copysign(braking.least, pose.speed), pivot)
         elif pose.heading_known:
             track = steered_track(config, pose, match, offset, braking.grip, ahead)
         else:
             track = arc_track(0j, 0.0, 0.0, match.curvature, match.direction * ahead)
-        near[near] = np.abs(places[near, None] - track.places[::4]).min(axis=1) < reach + 3 * STEP
-        places, unseen = places[near], unseen[near]
-        travel, gap = _swept(config, pose, footprint, track, places)
+        clear = margin + _ALLOWANCE
+        passed, travel, gap = sweep(config, pose, track, places[near], clear + _MOST_CAUTION)
         travel *= pivot is None  # a turn on the spot is made whole, or not begun
         closing = gap <= gap[:, :1] + _RECEDING
         closing[:, 0] = False
-        caution = np.minimum(_CAUTION * travel, _MOST_CAUTION)
-        doubtful = (closing & (gap < margin + _ALLOWANCE + caution)).any(axis=0)
-        cap = min(in_sight, max(braking.speed_for(travel[doubtful].min(initial=1e6)), _CRAWL))
-        touching = closing & (gap < margin + _ALLOWANCE)
-        hit = touching.any(axis=1)
+        doubtful = (closing & (gap < clear + np.minimum(_CAUTION * travel, _MOST_CAUTION))).any(axis=0)
+        cap = min(cap, max(braking.speed_for(travel[doubtful].min(initial=sight)), _CRAWL))
+        touching = closing & (gap < clear)
+        contact = travel[touching.argmax(axis=1)]
+        free = np.minimum(
+            contact - max(_SHORT - margin, _ARRIVED), travel[(gap < max(_NEAREST, clear)).argmax(axis=1)]
+        )
+        hit = touching.any(axis=1) & (free < heeded)
         if not hit.any():
             return Sighting(cap=cap)
-        places, unseen, gap = places[hit], unseen[hit], gap[hit]
-        contact = travel[touching[hit].argmax(axis=1)]
-        free = np.minimum(contact - short, travel[(gap < max(_NEAREST, margin + _ALLOWANCE)).argmax(axis=1)])
+        places, unseen = places[near][passed[hit]], unseen[near][passed[hit]]
+        gap, contact, free = gap[hit], contact[hit], free[hit]
+        cap, least = min(cap, _approach(config, pose, braking, free.min())), gap.min(axis=1)
+        urgent = bool(((contact < braking.least) & (least <= max(margin - _ALLOWANCE, 0.0))).any())
+        # A heading that is a little wrong puts a hedge in the margin, far ahead. It draws back as it nears.
+        if cap > _CRAWL and not urgent and (least > np.maximum(clear - SKEW * gap[:, 0], 0.0)).all():
+            return Sighting(cap=cap)
         # What is seen is named before what is only remembered, as of a thing that is partly in view.
         first = int((np.maximum(free, 0.0) + _NEAREST * unseen).argmin())
         self._unseen_in_the_way = places[unseen]
         return Sighting(
             _UNSEEN if unseen[first] else _IN_THE_WAY,
-            min(cap, _approach(config, pose, braking, free.min())),
+            cap,
             float(gap[first, 0]),
             complex(places[first]) if pose.heading_known else None,
-            bool(((contact < braking.least) & (gap.min(axis=1) <= margin - _ALLOWANCE)).any()),
+            urgent,
         )
 
     def _known(self, pose: Pose) -> tuple[Places, NDArray[np.bool_]]:
-        """In the frame that goes with `pose`, which may have found its heading since they were sent."""
-        places, unseen, _, on_map = self._obstacles
+        """With which are only remembered; in the frame of `pose`, which may since have found its heading."""
+        places, seen, _, on_map = self._obstacles
+        unseen = ~(pose.t - seen <= SILENCE)
         if len(self._vouched_for):
-            kept = ~np.isin(places, self._vouched_for)
+            kept = ~(unseen & np.isin(places, self._vouched_for))
             places, unseen = places[kept], unseen[kept]
         if pose.heading_known and not on_map:
             places = complex(pose.x, pose.y) + places * np.exp(1j * pose.heading)
@@ -184,23 +183,3 @@ def _approach(config: Config, pose: Pose, braking: Braking, free: float) -> floa
         command = braking.speed_for(max(left, 0.0))
         left = free - max(speed - command, 0.0) * vehicle_model(config).drive_lag
     return braking.speed_for(left) if left > _ARRIVED else 0.0
-
-
-@lru_cache(maxsize=2)
-def _footprint(config: Config) -> Footprint:
-    """No box is so thin that a point could slip between two poses."""
-    footprint = Footprint.of(config)
-    padding = np.maximum(STEP - (footprint.boxes[:, 1] - footprint.boxes[:, 0]), 0.0) / 2
-    return replace(footprint, boxes=footprint.boxes + np.outer(padding, [-1, 1, 0, 0]))
-
-
-def _swept(
-    config: Config, pose: Pose, footprint: Footprint, track: Track, places: Places
-) -> tuple[Array, NDArray[np.float32]]:
-    """The travel to poses along the track, so close that no corner leaps; and the gaps at each."""
-    angle, steps = hitch_angles(config, pose, track), np.arange(len(track.places))
-    moves = np.abs(np.diff(footprint.placed(*track, angle), axis=0)).max(axis=(1, 2))
-    moved = np.append(0.0, np.cumsum(moves + 1e-9))
-    at = np.interp(np.linspace(0.0, moved[-1], max(round(moved[-1] / STEP), 1) + 1), moved, steps)
-    poses = np.interp(at, steps, track.places), np.interp(at, steps, track.heading)
-    return STEP * at, gaps(footprint, places, *poses, None if angle is None else np.interp(at, steps, angle))

@@ -2,27 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from off_road_tracking.maths import Places
+from off_road_tracking.maths import Array, Places
 
 SILENCE = 1.0  # s, after which a scanner counts as silent
-
-MARK = np.dtype(
-    [
-        ("place", complex),
-        ("seen", float),  # when it last was
-        ("driven", float),  # the distance that the vehicle had covered by then
-        ("range", float),  # from which
-        ("blind", float),  # as in `Scan`
-        ("standing", bool),  # it stood still, so it is there until it is seen to be gone
-        ("unseen", bool),
-    ]
-)
-Marks: TypeAlias = NDArray[np.void]
+SKEW = 0.04  # rad by which a place may be wrong, as when the heading has just been found
 
 
 class Source(NamedTuple):
@@ -36,6 +21,6 @@ UNHEARD = Source(-math.inf, True, True)
 
 class Obstacles(NamedTuple):
     places: Places
-    unseen: NDArray[np.bool_]  # those that are only remembered
+    seen: Array  # the time of the last scan that vouches for each; −inf for one that is only remembered
     sources: Mapping[str, Source]
     on_map: bool  # or else in the vehicle's frame

@@ -66,10 +66,10 @@ def _cloud_points(cloud: Message) -> NDArray[np.float32]:
 
 
 def encode_obstacles(obstacles: Obstacles) -> Fields:
-    """Rows of x, y and whether it is unseen. The label holds the rest, as JSON."""
-    places, unseen, sources, on_map = obstacles
+    """Rows of x, y and when it was seen. The label holds the rest, as JSON."""
+    places, seen, sources, on_map = obstacles
     label = json.dumps([sources, on_map])
-    rows = np.column_stack([places.real, places.imag, unseen])
+    rows = np.column_stack([places.real, places.imag, seen])
     return {
         "layout": {"dim": [{"label": label, "size": len(rows), "stride": rows.size}]},
         "data": rows.ravel(),
@@ -78,5 +78,5 @@ def encode_obstacles(obstacles: Obstacles) -> Fields:
 
 def decode_obstacles(message: Message) -> Obstacles:
     sources, on_map = json.loads(message.layout.dim[0].label)
-    x, y, unseen = np.asarray(message.data, float).reshape(-1, 3).T
-    return Obstacles(x + 1j * y, unseen > 0, {name: Source(*each) for name, each in sources.items()}, on_map)
+    x, y, seen = np.asarray(message.data, float).reshape(-1, 3).T
+    return Obstacles(x + 1j * y, seen, {name: Source(*each) for name, each in sources.items()}, on_map)

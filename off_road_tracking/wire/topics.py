@@ -160,7 +160,6 @@ BOUNDARY_DRAWING = Topic("_chain/boundary", DRAWING.type, "The boundary, for the
 PASSES_DRAWING = Topic("_chain/passes", DRAWING.type, "The passes nearby, for the page's map.", latched=True)
 OPERATOR = Topic("_chain/operator", ESTOP.type, "The operator's page is open and in view.")
 OBSTACLES = Topic("_chain/obstacles", PATH_POINTS.type, "What stands about the vehicle.", sporadic=True)
-PLANNED = Topic("_chain/planned", _PATH, "A path from the `nav2` node.", sporadic=True)
 PAUSE_FOR = Topic("_chain/pause_for", _STRING, "Asks for a pause, and gives its reason.", sporadic=True)
 JOB = Topic("_chain/job", _STRING, "The job in force and its progress, as JSON.", latched=True)
 BY_HAND = Topic(

@@ -161,5 +161,5 @@ def test_sensors_that_are_all_off_together_are_left_on_their_one_clock(age):
 def test_every_recipe_and_preset_loads_with_no_warning_and_is_in_the_manual():
     files = sorted((share_directory() / "config" / "recipes").glob("*.yaml"))
     manual = (Path(__file__).parents[2] / "docs" / "recipes.md").read_text("utf-8")
-    assert len(files) == 17 and all(file.name in manual for file in files)
+    assert len(files) == 18 and all(file.name in manual for file in files)
     assert [warning for source in (*files, *PRESETS) for warning in Config.load(source).warnings] == []

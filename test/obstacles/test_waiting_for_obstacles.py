@@ -2,11 +2,15 @@
 
 import numpy as np
 import pytest
+import shapely
 from support.plain_vehicle import straight
 from support.scanning import Scanning, person
 
 from off_road_tracking import Config, InputError, Path, Tracker
+from off_road_tracking.field.boundary import Boundary
+from off_road_tracking.field.boundary_files import write_boundary
 from off_road_tracking.formats.points import Points
+from off_road_tracking.geodesy import LocalFrame
 
 NOSE, TAIL, SIDE = 1.49, 0.29, 0.54  # of car_like
 BOOM = {"tool.position": (-1.5, 0.0), "tool.width": 6.0}
@@ -176,3 +180,73 @@ def test_too_many_points_are_refused_and_those_that_are_not_finite_are_passed_ov
     assert loop.started(8).tracker.status.reason_code == "obstacle"
     with pytest.raises(InputError, match="limit of 1,000,000"):
         loop.tracker.feed_obstacles(0.0, np.zeros((1_000_001, 2)))
+
+
+@pytest.mark.parametrize("margin", [0.0, 0.3])
+def test_what_it_cannot_miss_stops_it_at_once_and_for_good(margin):
+    loop = Scanning({"speed.cruise": 4.0, "obstacles.margin": margin, "obstacles.resume_after": 1.0}).started(
+        6
+    )
+    loop.things, before = person(loop.vehicle.x + NOSE + 1.8), len(loop.log)
+    commands = loop.run(8)[before:, 3]
+    assert not commands[8:].any() and loop.tracker.status.state == "paused"
+
+
+def test_a_scanner_that_looks_ahead_does_not_clear_what_is_beside_a_trailer():
+    rig = {"tool.hitch": -1.0, "tool.drawbar": 5.0, "tool.width": 6.0}
+    loop = Scanning(rig, person(14, 2.7), preset="tractor")
+    loop.sees = lambda points: points.real > 3.2
+    assert loop.started(16).tracker.status.reason_code == "obstacle_unseen" and loop.vehicle.x < 19
+
+
+def test_a_post_that_half_the_scans_miss_stops_it():
+    loop = Scanning({"obstacles.resume_after": 0.5})
+    loop.things = lambda: np.array([10.0, 10.02, 10.04])[: 3 * loop.random.integers(2)]
+    assert 10 - loop.started(20).vehicle.x - NOSE > 0.9
+
+
+def test_a_walker_who_gives_two_returns_is_seen():
+    loop = Scanning()
+    loop.things = lambda: 16 - 2 * loop.vehicle.t + np.array([-0.1j, 0.1j])
+    assert "obstacle" in loop.started(3.6).warned
+
+
+def test_it_can_be_engaged_past_what_a_dead_scanner_last_saw():
+    loop = Scanning({"obstacles.resume_after": 1.0}, person(8)).started(8)
+    loop.silent = True
+    loop.run(2)
+    assert "obstacle_unseen" in loop.tracker.status.warning_codes and loop.tracker.engage()
+    loop.run(3)
+    assert loop.vehicle.speed > 1.5
+
+
+def test_a_scan_that_comes_very_late_is_passed_over():
+    loop = Scanning().started(3)
+    loop.tracker.feed_obstacles(loop.vehicle.t - 1.5, [])
+    loop.silent = True
+    loop.run(0.3)
+    assert loop.tracker.status.state == "tracking"
+
+
+def test_a_dense_and_noisy_hedge_is_no_obstacle_to_a_vehicle_that_crabs():
+    x = np.arange(2.0, 25.0, 0.02)
+    loop = Scanning(slope=0.2, beta=(-0.04, -0.04))
+    hedges = np.append(x + 1j * (SIDE + 0.5), x - 1j * (SIDE + 0.5))
+    loop.things = lambda: hedges + loop.random.normal(0, 0.04, (len(hedges), 2)) @ (1, 1j)
+    loop.sees = lambda points: np.abs(points) < 8
+    assert loop.started(3.5).vehicle.speed > 1  # the first heading is 4° wrong, which does give a warning
+    loop.statuses.clear()
+    assert loop.run(4)[-100:, 3].min() > 1.5 and not loop.warned
+
+
+def test_on_passes_the_tool_is_off_in_a_wait_and_down_before_it_moves_again(tmp_path):
+    field = Boundary(shapely.box(-20, -20, 60, 20), LocalFrame(45.76, 3.11, 400.0))
+    write_boundary(field, file := tmp_path / "field.geojson")
+    loop = Scanning({"guidance.width": 3.0, "tool.on_lag": 1.0, "field.boundary": str(file)}, person(8))
+    loop.tracker.set_work(True)
+    assert (loop.started(9).tracker.status.state, loop.tracker.status.work) == ("paused", False)
+    loop.things, x = (), loop.vehicle.x
+    loop.run(2)
+    assert loop.tracker.engage()
+    loop.run(0.9)
+    assert loop.tracker.status.work and loop.vehicle.x == pytest.approx(x, abs=0.01)

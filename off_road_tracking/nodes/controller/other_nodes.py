@@ -1,5 +1,6 @@
 """Holds and speed limits from other nodes, Nav2's among them."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -37,7 +38,7 @@ class OtherNodes:
         config, limits = self._node.config, self._limits
         if limit := self._speed_limit:
             speed = limit.speed_limit * (config.speed.cruise / 100 if limit.percentage else 1.0)
-            limits.set_speed("Nav2's speed limit", speed if speed > 0 else None)  # 0 is its word for none
+            limits.set_speed("Nav2's speed limit", _limit(speed) if speed else None)  # 0 is its word for none
         if state := self._monitor:
             limits.set_hold(_MONITOR, state.action_type == state.STOP)
             slows = state.action_type not in (state.DO_NOTHING, state.STOP)
@@ -47,8 +48,7 @@ class OtherNodes:
         self._limits.set_hold(name, message.data)
 
     def _take_speed(self, name: str, message: Message) -> None:
-        """What is not a number lifts nothing: its sender is in trouble, so the vehicle waits."""
-        self._limits.set_speed(name, None if message.data < 0 else message.data if message.data >= 0 else 0.0)
+        self._limits.set_speed(name, _limit(message.data))
 
     def _take_speed_limit(self, message: Message) -> None:
         self._speed_limit = message
@@ -57,6 +57,11 @@ class OtherNodes:
     def _take_monitor(self, message: Message) -> None:
         self._monitor = message
         self.refresh()
+
+
+def _limit(speed: float) -> float | None:
+    """What is not a number lifts nothing: its sender is in trouble, so the vehicle waits."""
+    return 0.0 if math.isnan(speed) else None if speed < 0 else speed
 
 
 def _installed(topic: Topic, setting: str) -> Topic:

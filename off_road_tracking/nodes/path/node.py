@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from off_road_tracking.bringup.graph import absolute_path
 from off_road_tracking.config import Config
 from off_road_tracking.errors import InputError, PathError
 from off_road_tracking.field.fence import check_new_boundary
+from off_road_tracking.field.shadows import check_new_shadows
 from off_road_tracking.field.stage import FieldStage
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.job.folder import left_at, owner_of
@@ -65,20 +65,17 @@ class PathNode(StackNode):
         self.listen(topics.LEADER_VELOCITY, self._take_leader_velocity)
         self._leader_traffic = self.listen(topics.LEADER_FIX, self._take_leader_fix)
         self.listen(topics.OFFERED_POINTS, self._take_offer)
-        self.listen_for_orders(topics.PATH_SET, self._take_plan)
+        # Its bytes are read many times as quickly as rclpy would.
+        self.listen_for_orders(topics.PATH_SET, self._take_plan, raw=True)
         self.listen(topics.PROGRESS, self._take_progress)
         self.serve(topics.RELOAD_PATH, self._reload)
         self.every_real(1.0, self._show_trail)
         self._publish_origin()
         self._show_path()
 
-    def create_subscription(self, *given: Any, **options: Any) -> Any:
-        """`path/set` is taken as bytes, which are read many times as quickly."""
-        options["raw"] = options.get("raw") or given[1] == topics.PATH_SET.name
-        return super().create_subscription(*given, **options)
-
     def prepare_for(self, config: Config) -> None:
         check_new_boundary(self.config, config, self._driving)
+        check_new_shadows(self.config, config, self._driving)
         self.config.guidance.check_change(config.guidance, self._driving)
         if _source(config) != self._source:
             self._refuse_under_way()

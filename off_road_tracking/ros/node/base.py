@@ -277,6 +277,7 @@ class StackNode(ConfiguredNode):
         topic: Topic,
         callback: Callable[[Message], None],
         urgent: Callable[[Message], bool] = lambda _: False,
+        raw: bool = False,
     ) -> None:
         """For a message that may be sent only once, however it is sent.
 
@@ -303,7 +304,7 @@ class StackNode(ConfiguredNode):
 
             taker = take if CALLBACKS_GET_INFO else take_without_info
             self.create_subscription(
-                message_class(topic.type), topic.name, taker, profile, event_callbacks=quiet
+                message_class(topic.type), topic.name, taker, profile, event_callbacks=quiet, raw=raw
             )
 
         def look_for_latched() -> None:
