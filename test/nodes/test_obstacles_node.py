@@ -24,13 +24,14 @@ def test_it_obeys_other_nodes_waits_for_a_person_and_finishes():
         probe.publisher(gate, listeners=2)({"data": True})
         hold({"data": True})
         limit({"data": 0.8})
-        probe.wait_for(lambda: "held by gate/hold, hold" in probe.status.warnings, "both holds")
+        probe.wait_for(lambda: "held by /gate/hold, /hold" in probe.status.warnings, "both holds")
         probe.node.destroy_publisher(
             next(each for each in probe.node.publishers if "gate" in each.topic_name)
         )
         hold({"data": False})
         probe.wait_for(
-            lambda: probe.status.speed_limit == 0 and "held by gate/hold" in probe.status.warnings, "one hold"
+            lambda: probe.status.speed_limit == 0 and "held by /gate/hold" in probe.status.warnings,
+            "one hold",
         )
         probe.engage()
         probe.drive_on(2.0)

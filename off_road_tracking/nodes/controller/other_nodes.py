@@ -45,10 +45,10 @@ class OtherNodes:
             limits.set_speed(_MONITOR, config.nav2.slow_speed if slows else None, downstream=True)
 
     def _take_hold(self, name: str, message: Message) -> None:
-        self._limits.set_hold(name, message.data)
+        self._limits.set_hold(self._node.resolve_topic_name(name), message.data)
 
     def _take_speed(self, name: str, message: Message) -> None:
-        self._limits.set_speed(name, _limit(message.data))
+        self._limits.set_speed(self._node.resolve_topic_name(name), _limit(message.data))
 
     def _take_speed_limit(self, message: Message) -> None:
         self._speed_limit = message
