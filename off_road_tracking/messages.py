@@ -424,6 +424,8 @@ class Status:
     obstacle_x: float | None = None  # of that, in `map`
     obstacle_y: float | None = None
     shadow_error: float | None = None  # in a known RTK shadow, the bound on the error across the line
+    visit: float | None = None  # how often this ground has been driven this way, with a memory, now included
+    memory_trust: float | None = None  # the share of the remembered error that is steered against
 
 
 @dataclass(frozen=True, slots=True)

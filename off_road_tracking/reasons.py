@@ -85,6 +85,7 @@ Code: TypeAlias = Literal[
     "wrong_way",
     "roll_limit",
     "tool_not_held",
+    "memory_unusable",
     "law_fallback",
     "law_failed",
     "observer_failed",
@@ -150,6 +151,10 @@ FAILURES: frozenset[Code] = frozenset(
         *("position_failed", "steering_stuck", "steering_disagrees", "sensors_disagree", "turned_at_rest"),
     )
 )
+# Those, and the stops that show that the position or the error had been wrong for a while.
+MISLEADING: frozenset[Code] = FAILURES | {
+    *("position_jump", "position_frozen", "lateral_error", "heading_error", "steering_sign", "not_turning"),
+}
 
 
 class Reason(str):

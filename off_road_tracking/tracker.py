@@ -17,6 +17,7 @@ from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.localization.localizer import Localizer
 from off_road_tracking.localization.receiver_clock import ReceiverClock
 from off_road_tracking.maths import LATEST_TIME, latest
+from off_road_tracking.memory.keeper import MemoryKeeper
 from off_road_tracking.messages import (
     Command,
     Imu,
@@ -57,6 +58,7 @@ class Tracker:
         self._fence = FieldFence(config)
         self._controller = Controller(config, fence=self._fence)
         self.scanning = Scanning(self._controller.restraints)
+        self._memory = MemoryKeeper()
         self._now = 0.0
 
     @property
@@ -180,6 +182,12 @@ class Tracker:
         """Stops, and blocks `engage` until the same source gives an empty reason."""
         self._controller.set_fault(source, Reason("external_fault", reason) if reason else NO_REASON)
 
+    def save(self) -> None:
+        """Writes the progress and the memory of the ground, and returns when they are on disk."""
+        if (store := self.route.store) and self.situation and self.situation.match:
+            store.save(self.situation.match)
+        self._memory.save()
+
     def reconfigure(self, config: Config) -> None:
         """Applies changed live settings from the next step on."""
         self.config = self.route.config = self._localizer.config = config
@@ -203,8 +211,14 @@ class Tracker:
 
     def _perceive(self, t: float, in_charge: Command | Controller) -> None:
         self._shadows.refresh(self.config, self._localizer.frame, in_charge.driving)
+        self._controller.memory = self._memory.refresh(self.config, self.frame, t, self._controller.in_charge)
         if pose := self._localizer.estimate(t):
-            if warnings := (*self._decoder.warnings, *self._receiver_clock.warnings, *self._shadows.warnings):
+            if warnings := (
+                *self._decoder.warnings,
+                *self._receiver_clock.warnings,
+                *self._shadows.warnings,
+                *self._memory.warnings,
+            ):
                 pose = replace(pose, warnings=(*pose.warnings, *warnings))
             self.route.idle = in_charge.state == "idle"
             match = self.route.update(pose, in_charge.driving)

@@ -15,6 +15,7 @@ from off_road_tracking.config.field import FieldSettings, GuidanceSettings, JobS
 from off_road_tracking.config.files import dropped_settings, locate, read_settings
 from off_road_tracking.config.hardware import ActuatorSettings, GnssSettings, ImuSettings
 from off_road_tracking.config.leader import LeaderSettings
+from off_road_tracking.config.memory import MemorySettings
 from off_road_tracking.config.methods import (
     AdditionSettings,
     LocalizationSettings,
@@ -60,6 +61,7 @@ class Config:
     guidance: GuidanceSettings = GuidanceSettings()
     obstacles: ObstacleSettings = ObstacleSettings()
     nav2: Nav2Settings = Nav2Settings()
+    memory: MemorySettings = MemorySettings()
 
     def __post_init__(self) -> None:
         for name, group in vars(self).items():

@@ -7,7 +7,7 @@ from off_road_tracking.errors import SettingError
 
 # For a recorded drive, whose files, scanners and planner were on the robot, and whose progress is to be kept.
 AWAY_FROM_THE_FIELD = {
-    **{"field.boundary": "", "field.shadows": "", "path.progress_file": "off"},
+    **{"field.boundary": "", "field.shadows": "", "path.progress_file": "off", "memory.file": ""},
     **{"obstacles.required": False, "obstacles.topic": "", "obstacles.second_topic": ""},
     **{"nav2.follow_path": False, "nav2.speed_limit": False, "nav2.collision_monitor": False},
 }

@@ -24,6 +24,7 @@ from off_road_tracking.control.steering import SteeringControl
 from off_road_tracking.control.supervisor import Supervisor, is_finite
 from off_road_tracking.control.throttle import ARRIVED, Throttle
 from off_road_tracking.maths import LATEST_TIME, Array, clip
+from off_road_tracking.memory.ground_memory import GroundMemory
 from off_road_tracking.messages import (
     DRIVING_STATES,
     Command,
@@ -36,7 +37,7 @@ from off_road_tracking.messages import (
     Status,
 )
 from off_road_tracking.models.catalogue import max_decel, vehicle_model
-from off_road_tracking.reasons import ESTOP, NO_REASON, OBSTACLES, Reason
+from off_road_tracking.reasons import ESTOP, MISLEADING, NO_REASON, OBSTACLES, Reason
 
 _CREEP = 0.5  # m/s, while aligning
 _AT_REST = 0.05  # m/s
@@ -74,7 +75,7 @@ class Controller:
         self._stepped = False  # since the last engage
         self._asked_again = False  # to engage, since the last run
         self._holding = False  # the steering where the wheels were found at the start
-        self._in_charge = False  # of the vehicle's motion, which lasts until it is at rest
+        self.in_charge = False  # of the vehicle's motion, which lasts until it is at rest
         self._plan: SpeedPlan | None = None
         self._cycle_time = self._cycle_fix = self._steer_at_rest_until = -math.inf
         self._section = 0
@@ -85,13 +86,13 @@ class Controller:
     @property
     def driving(self) -> bool:
         """Under way and supervised, which includes the braking of a pause."""
-        return self.state in DRIVING_STATES or (self.state == "paused" and self._in_charge)
+        return self.state in DRIVING_STATES or (self.state == "paused" and self.in_charge)
 
     @property
     def status(self) -> Status:
         servo, (fallback_time, fallback) = self._steering.servo(self.config), self._steering.fallback
         warnings = self._situation.pose.warnings if self._situation else ()
-        sighting = self.restraints.sighting if self._in_charge else self._first_sighting()
+        sighting = self.restraints.sighting if self.in_charge else self._first_sighting()
         warnings += self.restraints.warnings(self.config, self._asked, self.state in DRIVING_STATES, sighting)
         warnings += tool.warnings(self.config) + self._fence.warnings()
         if self._situation and (match := self._situation.match) and match.skipped:
@@ -122,7 +123,17 @@ class Controller:
             **reason_fields(self._present_reason(objection), stop_reason, warnings),
             **restraint_fields(self.restraints.limits.speed, sighting),
             **estimates(self._situation),
+            visit=self.memory.visit if self.memory else None,
+            memory_trust=self.memory.trust.share if self.memory and (self.memory.visit or 1) > 1 else None,
         )
+
+    @property
+    def memory(self) -> GroundMemory | None:
+        return self._steering.memory
+
+    @memory.setter
+    def memory(self, memory: GroundMemory | None) -> None:
+        self._steering.memory = memory
 
     def predicted_track(self) -> Array:
         return self._steering.predicted_track()
@@ -176,7 +187,7 @@ class Controller:
         self._steering.take_over(config, t, self._throttle.command, *self._wheel_angles(t))
         self._sent = Command(t, self._throttle.command, *self._steering.steering)
         self._supervisor.engaged(self._sent)
-        self._t, self._stepped, self._in_charge, self._holding = t, False, True, True
+        self._t, self._stepped, self.in_charge, self._holding = t, False, True, True
         self._section, self._plan, self._steer_at_rest_until = match.section, None, -math.inf
         needed = vehicle_model(config).control_for(match.curvature, pose.speed)
         if abs(needed - self._steering.steering.front) > 0.15:
@@ -190,12 +201,12 @@ class Controller:
             self.authority.withdraw(f"it was paused ({reason})" if reason else "it was paused")
         if self.state in DRIVING_STATES:
             self.state, self._reason, self._pause_cap = "paused", reason, abs(self._throttle.command)
-            self._in_charge = self.config.actuator.sets_speed
+            self.in_charge = self.config.actuator.sets_speed
             self._facing.reset()
 
     def disengage(self) -> None:
         self._resumption = None
-        self.state, self._reason, self._in_charge = "idle", NO_REASON, False
+        self.state, self._reason, self.in_charge = "idle", NO_REASON, False
         self.authority.withdraw("it was disengaged")
         self._halt()
 
@@ -211,7 +222,7 @@ class Controller:
             self._await_rtk(t, self._resumption)
         usable = situation is not None and abs(t - situation.pose.t) <= config.safety.input_timeout
         if (
-            self._in_charge
+            self.in_charge
             and situation
             and usable
             and is_finite(situation)
@@ -220,6 +231,8 @@ class Controller:
             self._drive(dt, situation.pose, match, situation.slip or Slip())
         else:
             self._throttle.brake(config, dt)
+        if self.memory and not self.in_charge:
+            self.memory.rest()
         if not self._holding:
             self._steering.hold(config, 0.0, *self._wheel_angles(t))
             self._holding = "steer_front" in self._supervisor.feedback
@@ -233,7 +246,7 @@ class Controller:
             speed = situation.pose.speed if situation and self.state in DRIVING_STATES else 0.0
         command = model.command(t, speed, front, rear, self.state)
         self._sent = model.commanded(command)
-        if self._in_charge:
+        if self.in_charge:
             self._steering.sent(config, t, front)
             self._supervisor.sent(config, self._sent, dt)
         self._steering.applied(model.commanded(applied) if applied else self._sent)
@@ -249,13 +262,13 @@ class Controller:
         """The time since the last step. A clock that misbehaves stops the vehicle."""
         if not abs(t) < LATEST_TIME:
             self._stop(Reason("non_finite", "non-finite time"))
-            self._in_charge = False
+            self.in_charge = False
             self._halt()  # no ramp can be timed
             return 0.0
         dt = t - self._t
         if dt < -0.5:
             self._stop(Reason("time_jump", "time jumped back"))
-            self._in_charge = False
+            self.in_charge = False
         elif dt < 0:
             return 0.0
         elif dt > (self.config.safety.input_timeout if self._stepped else _FIRST_STEP):
@@ -269,6 +282,8 @@ class Controller:
             self.state, self._reason = "stopped", reason
             self.authority.withdraw(f"it was stopped ({reason})")
             self._facing.reset()
+            if self.memory and reason.code in MISLEADING:
+                self.memory.unlearn()
             if reason.code == "steering_stuck":
                 self._steering.unlearn()
 
@@ -284,7 +299,7 @@ class Controller:
             return _AT_THE_END
         pose, match, line = situation.pose, situation.match, self._axle_line(start)
         offset = OffsetProfile.constant(start)
-        return self._facing.refusal(config, pose, match, line, offset, self._in_charge) or obstacle_refusal(
+        return self._facing.refusal(config, pose, match, line, offset, self.in_charge) or obstacle_refusal(
             config, self._first_sighting()
         )
 
@@ -355,12 +370,12 @@ class Controller:
         match = self._situation and self._situation.match
         if not (match and match.on_pass):
             return self._switch.on and self.driving
-        if self._in_charge and self.config.actuator.sets_speed:
+        if self.in_charge and self.config.actuator.sets_speed:
             return self.work_switch and self.driving and self._switch.on
         return self.work_switch and not (self.state == "paused" and self._reason.code in OBSTACLES)
 
     def _line(self) -> float:
-        return self._held.here if self._in_charge else self.config.steering.lateral_offset
+        return self._held.here if self.in_charge else self.config.steering.lateral_offset
 
     def _line_error(self) -> float | None:
         match = self._situation and self._situation.match
@@ -372,7 +387,7 @@ class Controller:
 
     def _await_rtk(self, t: float, resumption: Resumption) -> None:
         assert self._situation
-        error, at_rest = self._line_error() or 0.0, not self._in_charge
+        error, at_rest = self._line_error() or 0.0, not self.in_charge
         if resumption.is_due(self.config, t, self._situation, self._objection(t), error, at_rest):
             self.authority.refusal = NO_REASON  # the setting is a person's order
             self.engage(t, by_person=False)
@@ -412,7 +427,7 @@ class Controller:
         allowed = self._allowed_speed(pose, match, resting)
         pausing = self.state == "paused"
         if (pausing or not driving) and (resting or not config.actuator.sets_speed):
-            self._in_charge, self._throttle.command = False, 0.0
+            self.in_charge, self._throttle.command = False, 0.0
             return
         if pivot := self._facing.pivot:
             self._throttle.brake(config, dt)
@@ -430,7 +445,14 @@ class Controller:
         due = elapsed + dt / 2 >= 0.12 or abs(pose.fix_time - self._cycle_fix) >= 0.03
         if self._plan is None or due:
             servo = self._slow_servo.planned(self._steering.servo(config), self._steering.identifier.stated)
-            self._plan = SpeedPlan(config, pose, match, servo, self._held.here)
+            self._plan = SpeedPlan(
+                config,
+                pose,
+                match,
+                servo,
+                self._held.here,
+                self.memory.grip_ahead if self.memory else math.inf,
+            )
             self._cycle_time, self._cycle_fix, due = t, pose.fix_time, True
         cap = 0.0 if not driving else math.inf if pose.heading_known else _CREEP
         if pausing:
@@ -469,7 +491,14 @@ class Controller:
             speeds = self._throttle.forecast(config, pose, match, self._plan, cap)
             offset = OffsetProfile() if self._verdict.escape else self._held.profile
             if failure := self._steering.steer(
-                config, clip(elapsed, 0.02, 0.2), pose, match, slip, offset, speeds
+                config,
+                clip(elapsed, 0.02, 0.2),
+                pose,
+                match,
+                slip,
+                offset,
+                speeds,
+                min(self._verdict.room, self.restraints.sighting.room),
             ):
                 self._stop(failure)
         elif driving:

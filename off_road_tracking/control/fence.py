@@ -16,6 +16,7 @@ class Verdict(NamedTuple):
     cap: float = math.inf  # m/s
     escape: Match | None = None  # to steer along in that stop, in place of the line
     adrift: bool = False  # it is not going where it is steered, so only braking will keep it in
+    room: float = math.inf  # m by which it may leave its track
 
 
 class Fence:

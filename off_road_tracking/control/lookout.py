@@ -15,6 +15,7 @@ class Sighting(NamedTuple):
     distance: float | None = None  # from body or tool
     place: complex | None = None  # in `map`
     urgent: bool = False  # the usual braking would not be enough
+    room: float = math.inf  # m by which the vehicle may leave its track
 
 
 class Lookout:

@@ -17,6 +17,7 @@ from off_road_tracking.models.tool import axle_curvature
 from off_road_tracking.models.vehicle import TYPICAL_TYRES, VehicleModel
 
 _BRAKING_SHARE = 0.7  # of speed.max_decel; the rest is for catching up with the plan
+_GRIP_SHARE = 0.65  # that a bend is planned to use
 _SLOWEST = 0.4  # m/s, for grip and steering rate
 _FORECAST = 41
 _WINDOWS = (1.0, 3.0)  # m over which a change of steering is measured
@@ -27,13 +28,17 @@ _Values = TypeVar("_Values", float, Array)
 class SpeedPlan:
     """The highest speed at each distance ahead from which every later limit can still be met."""
 
-    def __init__(self, config: Config, pose: Pose, match: Match, servo: Servo, offset: float) -> None:
+    def __init__(
+        self, config: Config, pose: Pose, match: Match, servo: Servo, offset: float, grip: float = math.inf
+    ) -> None:
+        """`grip` is the lowest that is remembered of the ground ahead."""
         self._config = config
+        self._usable = min(_safe_lateral_accel(config, pose), _sideways(pose, _GRIP_SHARE * grip * GRAVITY))
         preview = match.preview
         self._first = preview.distance.item(0)
         self._spacing = preview.distance.item(1) - self._first
         self._decel = _BRAKING_SHARE * max_decel(config)
-        level = _level_limit(config, pose, preview, servo, offset)
+        level = _level_limit(config, pose, preview, servo, offset, self._usable)
         self._limits = [level] if level is not None else self._plan(pose, match, servo, offset)
         self._level = level is not None or min(self._limits) == max(self._limits)
 
@@ -48,9 +53,7 @@ class SpeedPlan:
         controls = model.control_for(curvature, 1.0, pose.slip, ARRAYS)
         limits = np.minimum(limits, model.fastest_with(controls))
         if config.speed.adaptive:
-            holding = np.minimum(
-                np.sqrt(_safe_lateral_accel(config, pose) / bend), model.calm_yaw_rate(pose.slip) / bend
-            )
+            holding = np.minimum(np.sqrt(self._usable / bend), model.calm_yaw_rate(pose.slip) / bend)
             steering = _steerable_speed(model, pose, servo, controls, self._spacing)
             limits = np.minimum(limits, np.maximum(np.minimum(holding, steering), _SLOWEST))
         room = 2 * self._decel * preview.distance
@@ -99,7 +102,9 @@ def _decay(kept: float) -> Array:
     return kept ** np.arange(_FORECAST, dtype=float)
 
 
-def _level_limit(config: Config, pose: Pose, preview: Preview, servo: Servo, offset: float) -> float | None:
+def _level_limit(
+    config: Config, pose: Pose, preview: Preview, servo: Servo, offset: float, usable: float
+) -> float | None:
     """The one limit of the whole preview where even its sharpest bend lowers none, as on most of a path."""
     (slowest, fastest), (right, left) = _extremes(preview.speed), _extremes(preview.curvature)
     level = min(slowest, config.speed.cruise)
@@ -117,7 +122,7 @@ def _level_limit(config: Config, pose: Pose, preview: Preview, servo: Servo, off
     if config.speed.adaptive:
         steerable = _speed_for_change(model, pose, servo, max(left - right, 1e-6), _WINDOWS[0])
         steerable = min(steerable, model.calm_yaw_rate(pose.slip) / bend)
-        if not (lateral_accel < _safe_lateral_accel(config, pose) and level < steerable):
+        if not (lateral_accel < usable and level < steerable):
             return None
     return level
 
@@ -133,7 +138,11 @@ def _safe_lateral_accel(config: Config, pose: Pose) -> float:
     if spreads and pose.slip and (tyres := vehicle_model(config).tyres(pose.slip)):
         grip, grip_sigma = tyres.grip, spreads.grip
         stiffness = min(tyres.front, tyres.rear) * math.exp(-spreads.stiffness_rear)
-    usable = min(0.65 * grip * math.exp(-1.5 * grip_sigma), 0.1 * stiffness) * GRAVITY
+    return _sideways(pose, min(_GRIP_SHARE * grip * math.exp(-1.5 * grip_sigma), 0.1 * stiffness) * GRAVITY)
+
+
+def _sideways(pose: Pose, usable: float) -> float:
+    """What the slope leaves of an acceleration."""
     return max(usable - 0.5 * math.hypot(pose.gravity_x, pose.gravity_y), 0.3 * usable)
 
 

@@ -19,6 +19,7 @@ from off_road_tracking.control.laws.two_axle import TwoAxleLaw
 from off_road_tracking.control.offset import OffsetProfile
 from off_road_tracking.control.servo_identifier import ServoIdentifier
 from off_road_tracking.maths import Array, clip, limit
+from off_road_tracking.memory.ground_memory import GroundMemory
 from off_road_tracking.messages import DRIVING_STATES, Calibration, Command, Match, Odometry, Pose, Slip
 from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.models.linkage import Backlash, Linkage
@@ -61,6 +62,7 @@ class SteeringControl:
         self._changed = self._unsettled = -math.inf
         self._rates = (0.0, 0.0)
         self._last_cycle: Cycle | None = None
+        self.memory: GroundMemory | None = None
 
     def servo(self, config: Config) -> Servo:
         stated = vehicle_model(config).servo
@@ -145,8 +147,12 @@ class SteeringControl:
         slip: Slip,
         offset: OffsetProfile,
         speeds: Array,
+        room: float,
     ) -> Reason:
-        """One cycle of the law. If it fails, the steering is held, and the reason is given."""
+        """One cycle of the law. If it fails, the steering is held, and the reason is given.
+
+        `room` is how far the vehicle may leave its line, by the boundary and obstacles.
+        """
         name = config.steering.law
         if self._law is None or self._law_key != (name, match.direction):
             self._law, self._law_key = (
@@ -160,7 +166,12 @@ class SteeringControl:
         servo = self.servo(config)
         for axle in self._axles:
             axle.advance(pose.t, servo)
-        cycle = Cycle(config, dt, pose, match, slip, offset, servo, self._axles, self._in_force, speeds)
+        mpc = self._law if isinstance(self._law, MpcLaw) else None
+        memory = self.memory if mpc and not match.is_for_axle else None
+        shift = memory.look_ahead(config, dt, pose, match, offset.here()[0], room) if memory else None
+        cycle = Cycle(
+            config, dt, pose, match, slip, offset, servo, self._axles, self._in_force, speeds, shift
+        )
         try:
             front, rear = self._solve(self._law, cycle)
         except MethodError as error:
@@ -168,6 +179,8 @@ class SteeringControl:
             return error.reason
         if not math.isfinite(front + rear):
             return Reason("non_finite", f"non-finite value from the {name} law")
+        if memory and mpc:
+            memory.feel(config, dt, pose, match, slip, mpc.error)
         # After a change of settings the steering may gather speed only gradually.
         since = pose.t - self._changed
         if since < 3.0:

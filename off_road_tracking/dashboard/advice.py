@@ -255,6 +255,10 @@ ADVICE = {
     "tool_not_held": Entry(
         "Warning: this law holds the axle on the line, not the tool", "Set steering.law to mpc."
     ),
+    "memory_unusable": Entry(
+        "Warning: the memory of the ground was damaged, or cannot be read or written",
+        "It drives as on a first visit. Check the file that is named, and the room on the disk.",
+    ),
     "law_fallback": Entry(
         "Warning: `predictive` stood in for `mpc`", "If it recurs, lighten the computer's load."
     ),

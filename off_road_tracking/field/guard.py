@@ -71,6 +71,7 @@ class Guard:
         self._escaped = 0.0  # m along it
         self._reason = NO_REASON
         self._straying, self._adrift = Drift(), False
+        self._room = math.inf  # the least on the tracks of this cycle
 
     def refusal(self, config: Config, pose: Pose, match: Match, offset: OffsetProfile) -> Reason:
         pose = _assumed(config, pose, match, None)
@@ -122,7 +123,7 @@ class Guard:
         place, margin = complex(pose.x, pose.y), config.field.margin
         moment = _Moment(config, pose, match, offset, braking := Braking(config, pose, command))
         ahead, drift = braking.distance + STEP, _drift(pose, braking.distance)
-        cap = math.inf
+        cap = self._room = math.inf
         self._straying.add(place, match.lateral_error - offset.here()[0] - _held_offset(config, match))
         if self._clearance.is_open(
             place, (1 + _CAUTION) * ahead + margin + float(np.max(drift)) + pose.drift_along
@@ -133,7 +134,7 @@ class Guard:
         if self._reason:
             return Verdict(self._reason, 0.0, self._escape_match(config, pose), self._adrift)
         self._last_safe, self._escape, self._place = moment, None, place
-        return Verdict(cap=cap)
+        return Verdict(cap=cap, room=self._room)
 
     def _look_ahead(self, moment: _Moment, ahead: float, drift: Array | float) -> float:
         """The highest speed; it sets the reason if the vehicle must stop."""
@@ -189,7 +190,7 @@ class Guard:
             gaps = self._clearance.signed(*track, most, angle)
         else:
             gaps = self._clearance.gaps(*track, most, moment.match.direction * STEP, angle)
-        short = gaps <= needed
+        short, self._room = gaps <= needed, min(self._room, float((gaps - needed).min()))
         if not short.any():
             return math.inf
         last = int(short.argmax()) - 1

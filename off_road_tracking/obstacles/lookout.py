@@ -138,6 +138,7 @@ class ScanLookout(Lookout):
         closing[:, 0] = False
         doubtful = (closing & (gap < clear + np.minimum(_CAUTION * travel, _MOST_CAUTION))).any(axis=0)
         cap = min(cap, max(braking.speed_for(travel[doubtful].min(initial=sight)), _CRAWL))
+        room = float(gap.min(initial=math.inf)) - clear
         touching = closing & (gap < clear)
         contact = travel[touching.argmax(axis=1)]
         free = np.minimum(
@@ -145,14 +146,14 @@ class ScanLookout(Lookout):
         )
         hit = touching.any(axis=1) & (free < heeded)
         if not hit.any():
-            return Sighting(cap=cap)
+            return Sighting(cap=cap, room=room)
         places, unseen = places[near][passed[hit]], unseen[near][passed[hit]]
         gap, contact, free = gap[hit], contact[hit], free[hit]
         cap, least = min(cap, _approach(config, pose, braking, free.min())), gap.min(axis=1)
         urgent = bool(((contact < braking.least) & (least <= max(margin - _ALLOWANCE, 0.0))).any())
         # A heading that is a little wrong puts a hedge in the margin, far ahead. It draws back as it nears.
         if cap > _CRAWL and not urgent and (least > np.maximum(clear - SKEW * gap[:, 0], 0.0)).all():
-            return Sighting(cap=cap)
+            return Sighting(cap=cap, room=room)
         # What is seen is named before what is only remembered, as of a thing that is partly in view.
         first = int((np.maximum(free, 0.0) + _NEAREST * unseen).argmin())
         self._unseen_in_the_way = places[unseen]
@@ -162,6 +163,7 @@ class ScanLookout(Lookout):
             float(gap[first, 0]),
             complex(places[first]) if pose.heading_known else None,
             urgent,
+            room,
         )
 
     def _known(self, pose: Pose) -> tuple[Places, NDArray[np.bool_]]:

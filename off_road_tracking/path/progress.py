@@ -9,6 +9,7 @@ import re
 import threading
 from contextlib import suppress
 
+from off_road_tracking.errors import InputError
 from off_road_tracking.messages import Match
 from off_road_tracking.path.path import Path
 from off_road_tracking.path.search import Progress
@@ -62,8 +63,18 @@ class ProgressStore:
 
     def note(self, match: Match, driving: bool) -> None:
         ended, self._driving = self._driving and not driving, driving
-        if not (self._job and (ended or (driving and abs(match.s - self._saved) > _EVERY))):
-            return
+        if self._job and (ended or (driving and abs(match.s - self._saved) > _EVERY)):
+            self._keep(match)
+
+    def save(self, match: Match) -> None:
+        """Returns when it is on disk."""
+        if self._job and self._driving:
+            self._keep(match)
+        self.flush()
+        if self.problem:
+            raise InputError(self.problem)
+
+    def _keep(self, match: Match) -> None:
         self._saved = match.s
         self._jobs.pop(self._job, None)
         if not (match.last_section and match.remaining < _FINISHED):

@@ -228,6 +228,7 @@ CANCEL_TURN = "guidance/cancel_turn"
 LINE_HERE = "guidance/line_here"
 TOOL_DOWN = "tool/down"
 TOOL_UP = "tool/up"
+CLEAR_MEMORY = "memory/clear"
 PASS_SERVICES = (TURN_LEFT, TURN_RIGHT, CANCEL_TURN, LINE_HERE, TOOL_DOWN, TOOL_UP)
 STACK_SERVICES = (
     *PASS_SERVICES,
@@ -240,6 +241,7 @@ STACK_SERVICES = (
     RESET_NUDGE,
     START_TEACHING,
     STOP_TEACHING,
+    CLEAR_MEMORY,
 )
 
 NEW_JOB = "job/new"

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 from off_road_tracking.config import Config
 from off_road_tracking.control.offset import OffsetProfile
 from off_road_tracking.maths import Array
+from off_road_tracking.memory.ground_memory import Shift
 from off_road_tracking.messages import Match, Pose, Slip
 from off_road_tracking.models.servo import ModelledAxle, Servo
 from off_road_tracking.records import quickly_built
@@ -31,6 +32,7 @@ class Cycle:
     axles: tuple[ModelledAxle, ModelledAxle]  # front and rear, at the pose's time; read only
     last: Steering  # the commands in force
     speeds: Array  # the signed speed expected now and every SPEED_STEP after, for 4 s
+    remembered: Shift | None = None  # to aim beside the line, against what the ground did before
 
 
 SPEED_STEP = 0.1

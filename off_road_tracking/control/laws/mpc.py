@@ -51,7 +51,7 @@ class MpcLaw:
         self._plan: tuple[Array, Array] | None = None  # times, and the commands by axle
         self._lasting_errors = [0.0, 0.0]
         self._bandwidth = Bandwidth()
-        self._error = math.inf  # from the line, in the last cycle
+        self.error = math.inf  # from the line, in the last cycle
         self._steady_error = SteadyError()
         self._step_penalty = 1.0
 
@@ -84,17 +84,17 @@ class MpcLaw:
             old + share * (new - old) for old, new in zip(self._lasting_errors, errors, strict=True)
         ]
         misfit = errors[0] - self._lasting_errors[0]
-        bandwidth = self._bandwidth.update(cycle, model, speed, misfit, self._error)
+        bandwidth = self._bandwidth.update(cycle, model, speed, misfit, self.error)
         times = _command_times(_HORIZON / bandwidth + cycle.servo.lag - cycle.servo.delay, speed)
         grid = grid_for(cycle.servo, times)
         predictor, (low, high) = (
             Predictor(cycle, model, grid, self._lasting_errors),
             _end_stops(cycle, model, max(map(abs, soon))),
         )
-        self._error = cycle.match.lateral_error - predictor.line.here
+        self.error = cycle.match.lateral_error - predictor.line.here
         if abs(pose.speed) > model.crawl / 2:
             free = low[0] + _AT_END_STOP < cycle.last.front < high[0] - _AT_END_STOP
-            self._steady_error.update(self._error, cycle.dt, bandwidth, saturated=not free)
+            self._steady_error.update(self.error, cycle.dt, bandwidth, saturated=not free)
 
         starts = pose.t + grid.starts
         if self._plan is None:

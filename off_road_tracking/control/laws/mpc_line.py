@@ -18,6 +18,7 @@ class AxleLine:
 
     def __init__(self, cycle: Cycle, turned: Array, tyres: Tyres | None, grip: float) -> None:
         self._offset, match = cycle.offset, cycle.match
+        self._remembered = cycle.remembered
         self._distance = match.preview.distance
         self._shift: tuple[Array, Array] | None = None
         if holds_tool(cycle.config) and not (match.is_for_axle and cycle.config.tool.is_towed):
@@ -39,13 +40,16 @@ class AxleLine:
 
     def at(self, travel: Array) -> list[list[float]]:
         """For each place: the lateral error to hold, and its change for each metre of travel."""
+        remembered = self._remembered.at(travel) if self._remembered else None
         if self._shift is None and self._offset.travelled >= self._offset.length:
-            return [[self.here, 0.0]] * len(travel)
+            if remembered is None:
+                return [[self.here, 0.0]] * len(travel)
+            return list(np.array((remembered[0] + self.here, remembered[1])).T.tolist())
         line = self._offset.ahead(travel)
         both = np.array((line, (self._offset.ahead(travel + _STEP) - line) / _STEP))
         if self._shift:
             both += [np.interp(travel, self._distance, part) for part in self._shift]
-        return list(both.T.tolist())
+        return list((both if remembered is None else both + remembered).T.tolist())
 
 
 def _side_load(cycle: Cycle, bend: Array, turned: Array) -> Array:

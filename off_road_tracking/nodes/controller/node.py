@@ -14,6 +14,7 @@ from off_road_tracking.errors import InputError
 from off_road_tracking.field.fence import FieldFence, check_new_boundary
 from off_road_tracking.field.shadows import check_new_shadows
 from off_road_tracking.geodesy import LocalFrame
+from off_road_tracking.memory.keeper import MemoryKeeper
 from off_road_tracking.messages import Situation, Status
 from off_road_tracking.nodes.controller.operator_watch import OperatorWatch
 from off_road_tracking.nodes.controller.other_nodes import OtherNodes
@@ -42,6 +43,7 @@ class ControllerNode(StackNode):
         self._fence = FieldFence(self.config)
         self._controller = Controller(self.config, clock, self._fence)
         self._work = False
+        self._memory = MemoryKeeper()
         self._send_work = self.sender(topics.WANTED_WORK)
         self._send_work({"data": False})
         self._last_step, self._wait = -math.inf, _WAIT
@@ -71,6 +73,7 @@ class ControllerNode(StackNode):
             self.serve(topics.PROCEED, self._proceed)
         self.serve(topics.PAUSE, self._pause)
         self.serve(topics.DISENGAGE, self._disengage)
+        self.serve(topics.CLEAR_MEMORY, self._clear_memory)
         self._switch_closed = False
         self.listen_for_orders(topics.TOOL_SWITCH, self._take_switch)
         self.serve(topics.TOOL_DOWN, partial(self._set_work, True))
@@ -93,6 +96,13 @@ class ControllerNode(StackNode):
         self._others.refresh()
         self._send_settings({"data": format_settings(self.stated_config.as_dict())})
 
+    def close(self) -> None:
+        super().close()
+        try:
+            self._memory.save()
+        except InputError as error:
+            self.get_logger().error(str(error))
+
     def health(self) -> Health:
         status = self._status()
         text = status_text(status)
@@ -102,6 +112,13 @@ class ControllerNode(StackNode):
 
     def _take_situation(self, situation: Situation, frame: LocalFrame) -> None:
         self._fence.frame = frame
+        self._controller.memory = self._memory.refresh(
+            self.config, frame, situation.pose.t, self._controller.in_charge
+        )
+        if warnings := self._memory.warnings:
+            situation = replace(
+                situation, pose=replace(situation.pose, warnings=situation.pose.warnings + warnings)
+            )
         self._controller.feed_situation(situation)
         self._step(_WAIT_AFTER_SITUATION)
         self._display.show(self._controller)
@@ -174,6 +191,12 @@ class ControllerNode(StackNode):
             )
             raise InputError(encode_fault(reason)["data"])
         return self._controller.state
+
+    def _clear_memory(self) -> str:
+        if self._controller.in_charge:
+            raise InputError("the memory of the ground cannot be cleared while driving; pause first")
+        self._memory.clear()
+        return "The ground is forgotten"
 
     def _pause(self) -> str:
         self._controller.pause()

@@ -48,6 +48,9 @@ class Ground:
     roughness_deg: float = setting(0.5, "RMS roll from bumps.", "°", (0.0, 5.0))
     slopes: tuple[Slope, ...] = ()
     patches: tuple[Patch, ...] = ()
+    seed: int = setting(
+        0, "Of its bumps, ruts and grip, the same in every run; 0 takes the run's.", "", (0, 1e9)
+    )
 
     @property
     def surfaces(self) -> tuple[Patch, ...]:

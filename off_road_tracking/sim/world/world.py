@@ -73,7 +73,7 @@ class World:
         self.disturb = disturb
         self.failures = Failures(scenario.events, seed)
         self.actuators = (SideDrives if scenario.facts.vehicle.is_skid_steered else Actuators)(scenario, STEP)
-        self.plant = plant(scenario, Terrain(scenario.ground, seed))
+        self.plant = plant(scenario, Terrain(scenario.ground, scenario.ground.seed or seed))
         leader = leader or (self.plant.leader if isinstance(self.plant, CarriesLeader) else None)
         self.leader = leader or (PlannedLeader(scenario, scenario.leader, seed) if scenario.leader else None)
         self.receiver = Receiver(scenario, seed)
@@ -81,7 +81,7 @@ class World:
         self._gauss = random.Random(f"sensors {seed}").gauss
         self._cab = Cab(scenario.flaws, self.plant.body) if scenario.flaws.cab_lean_deg else None
         self._imu = ImuModel(scenario, self._carrier(), self._gauss)
-        self._soil = Soil(scenario, seed)
+        self._soil = Soil(scenario, scenario.ground.seed or seed)
         self._pushed = self.plant if isinstance(self.plant, TakesSideForce) else None
         self._driveline = self.plant if isinstance(self.plant, HasDriveline) else None
         if (scenario.flaws.ruts or scenario.flaws.side_draft) and not self._pushed:

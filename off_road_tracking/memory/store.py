@@ -1,0 +1,101 @@
+"""The memory's file: numpy's zip of arrays, whose checksums show any damage."""
+
+import dataclasses
+import io
+import pathlib
+import zipfile
+import zlib
+from typing import NamedTuple
+
+import numpy as np
+
+from off_road_tracking.errors import InputError
+from off_road_tracking.formats.writing import replacing
+from off_road_tracking.geodesy import LocalFrame, on_earth
+from off_road_tracking.maths import Array
+from off_road_tracking.memory.ground_map import MOST_SAMPLES, SAMPLE, Samples
+from off_road_tracking.memory.ground_memory import COUNTED_VISITS
+
+VERSION = 1
+
+_MOST_BYTES = 2 * MOST_SAMPLES * SAMPLE.itemsize
+_LARGEST_ERROR = 2.0  # m
+
+
+class DamagedError(InputError):
+    """The file is no memory, or no longer one."""
+
+
+class Stored(NamedTuple):
+    frame: LocalFrame
+    samples: Samples
+    visits: Array
+
+    def in_frame(self, frame: LocalFrame) -> "Stored":
+        if frame == self.frame or not len(self.samples):
+            return self._replace(frame=frame)
+        samples = self.samples.copy()
+        latitude, longitude = self.frame.to_geodetic(samples["x"].astype(float), samples["y"].astype(float))
+        samples["x"], samples["y"] = frame.to_local(latitude, longitude)
+        samples["course"] += frame.convergence(longitude[0]) - self.frame.convergence(longitude[0])
+        return Stored(frame, samples, self.visits)
+
+
+def read_memory(file: pathlib.Path) -> Stored | None:
+    """None for a file that does not exist, or is empty."""
+    try:
+        if file.stat().st_size == 0 and file.is_file():
+            return None
+        if not file.is_file():
+            raise InputError(f"{file} is not a file")
+        with zipfile.ZipFile(file) as archive:
+            if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
+                raise ValueError
+            if (version := int(_array(archive, "version"))) > VERSION:
+                raise InputError(f"{file} has version {version}, of a later release")
+            frame, samples, visits = (_array(archive, name) for name in Stored._fields)
+        stored = Stored(LocalFrame(*frame.tolist()), samples, visits)
+        if not _is_sound(stored):
+            raise ValueError
+        return stored
+    except FileNotFoundError:
+        return None
+    except InputError:
+        raise
+    except (PermissionError, NotADirectoryError) as error:
+        raise InputError(f"{file}: {error.strerror}") from None
+    except (
+        *(OSError, EOFError, ValueError, TypeError, KeyError, RuntimeError, MemoryError, OverflowError),
+        *(zipfile.BadZipFile, zlib.error),
+    ):
+        raise DamagedError(f"{file} is damaged, or is no memory of the ground") from None
+
+
+def write_memory(stored: Stored, file: pathlib.Path) -> None:
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}") from None
+    with replacing(file, force=True) as draft, open(draft, "wb") as stream:
+        frame = np.array(dataclasses.astuple(stored.frame))
+        np.savez(stream, version=VERSION, frame=frame, samples=stored.samples, visits=stored.visits)
+
+
+def _array(archive: zipfile.ZipFile, name: str) -> np.ndarray:
+    """Read whole first, since only that checks its sum."""
+    return np.lib.format.read_array(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False)
+
+
+def _is_sound(stored: Stored) -> bool:
+    frame, samples, visits = stored
+    if (
+        samples.dtype != SAMPLE
+        or samples.ndim != 1
+        or (visits.shape, visits.dtype) != ((COUNTED_VISITS, 3), float)
+    ):
+        return False
+    finite = all(np.isfinite(samples[name]).all() for name in ("x", "y", "course", "curvature", "rocking"))
+    bounded = (np.abs(samples["error"]) < _LARGEST_ERROR) & (samples["weight"] >= 1) & ~(samples["grip"] <= 0)
+    return bool(
+        finite and bounded.all() and np.isfinite(visits).all() and on_earth(frame.latitude, frame.longitude)
+    )
