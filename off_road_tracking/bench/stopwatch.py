@@ -19,8 +19,8 @@ _CYCLE = 0.1  # s
 class Stopwatch:
     """Adds up the processor time spent in a trial's tracker, and not that of the simulator."""
 
-    def __init__(self, scenario: str, settings: dict[str, object]) -> None:
-        self._trial = Trial(load_scenario(scenario).telling(settings))
+    def __init__(self, trial: Trial) -> None:
+        self._trial = trial
         self._spent = 0.0
         self._inside = False
         for name in ("feed", "feed_nmea", "step"):
@@ -52,7 +52,10 @@ class Stopwatch:
 def main() -> None:
     """The argument is JSON: a scenario and settings by label. Each line of input is one of the labels."""
     try:
-        watches = {label: Stopwatch(*trial) for label, trial in json.loads(sys.argv[1]).items()}
+        watches = {
+            label: Stopwatch(Trial(load_scenario(name).telling(settings)))
+            for label, (name, settings) in json.loads(sys.argv[1]).items()
+        }
     except InputError as error:
         sys.exit(str(error))
     for line in sys.stdin:

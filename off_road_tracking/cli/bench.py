@@ -41,6 +41,7 @@ from off_road_tracking.bench.parts import (
     stopping,
     tool,
     towed,
+    visits,
 )
 from off_road_tracking.bench.scope import Scope
 from off_road_tracking.cli.shared.options import add_common_options, show, stated_settings
@@ -73,6 +74,9 @@ PARTS: dict[str, tuple[Callable[[Scope], Findings], str]] = {
     "obstacles": (obstacles.measure, "runs at an obstacle, and between hedges"),
     "cloud": (obstacles.measure_cloud, "what a large point cloud costs the running graph; needs ROS"),
     "shadows": (shadows.measure, "dead reckoning through known RTK shadows, and its bound on the error"),
+    "visits": (visits.measure, "the same ground again, with a memory of it; and ground that has changed"),
+    "visits_chrono": (visits.measure_chrono, "the same, on Chrono's bumps; run it with scripts/chrono"),
+    "visits_cost": (visits.measure_cost, "what that memory adds to a cycle, and its size"),
     "faults": (
         faults.measure,
         "each kind of fault in each sensor and in the steering, and the drive after it",
@@ -90,9 +94,9 @@ _USUAL = ("papers", "defaults", "methods", "mujoco", "gazebo")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
-    lines = [f"  {name:13}{summary}" for name, (_, summary) in PARTS.items()]
-    lines.append(f"  {'all':13}every part above but search")
-    lines.append(f"  {'gate':13}seeded trials against stored figures; exits with 1 if one got worse")
+    lines = [f"  {name:15}{summary}" for name, (_, summary) in PARTS.items()]
+    lines.append(f"  {'all':15}every part above but search")
+    lines.append(f"  {'gate':15}seeded trials against stored figures; exits with 1 if one got worse")
     parser.epilog = "\n".join(["parts:", *lines])
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"default: {' '.join(_USUAL)}")
     parser.add_argument(

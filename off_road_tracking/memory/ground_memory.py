@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from off_road_tracking.config import Config
-from off_road_tracking.maths import Array, interpolated
+from off_road_tracking.maths import Array
 from off_road_tracking.memory.ground_map import GroundMap
 from off_road_tracking.memory.learning import Felt, Learning
 from off_road_tracking.memory.recall import Recalled, line_ahead, recall, rigs
@@ -29,6 +29,8 @@ _SLOPE_LENGTH = 2.0  # m; a roll that lasts longer is the slope's, and not a bum
 _SLOWEST = 0.3  # m/s, under which the ground teaches nothing
 _JOINED, _SETTLING = 0.1, 1.5  # m and s on the line, before an error is the ground's work
 _LOST = 0.6  # m off it, from where it is not
+_ROOM_SHARE = 0.4  # that a shift may take; if it is wrong, the vehicle goes there and a little beyond
+_SWERVE = 0.04  # m
 _JUMP = 0.03  # m by which the line may move aside in a cycle, and still be the same
 
 
@@ -83,11 +85,11 @@ class GroundMemory:
         if self._travel >= self._due:
             pace = max(speed, 2 * _SLOWEST)
             self._due = self._travel + _REFRESH * pace
-            self._learning.write(pose.t)
+            self._learning.write()
             ahead = line_ahead(config, match, self._travel, foot, way, (_HORIZON + _REFRESH) * pace)
             self._recalled = recalled = recall(self.ground, ahead, pace)
             self._peak = float(np.abs(recalled.error).max()) if recalled else 0.0
-        most = max(min(config.memory.max_shift, room), 0.0) / (self._peak + 1e-9)
+        most = max(min(config.memory.max_shift, _ROOM_SHARE * room), 0.0) / (self._peak + 1e-9)
         self.trust.advance(dt, 0.0 if pose.doubt or pose.fix_problem else most)
         return self._recalled and Shift(self._recalled, self._travel, self.trust.share)
 
@@ -95,49 +97,44 @@ class GroundMemory:
         """`error` is from where the axle should be."""
         if pose.doubt or "position_step" in [warning.code for warning in pose.warnings]:
             self.unlearn()
-        elif (
-            pose.fix_problem or not abs(error) < _LOST or (self._settled < _SETTLING and abs(error) > _JOINED)
-        ):
-            self._end_stretch()
-        elif abs(pose.speed) > _SLOWEST and self._step > 0:
-            self._settled += dt
-            self._lean = pose.roll if self._settled < _SETTLING else self._lean
-            if self._settled >= _SETTLING:
-                self._note(config, pose, match, slip, error)
+        if pose.fix_problem or not abs(error) < (_JOINED if self._settled < _SETTLING else _LOST):
+            self._settled = 0.0
+        if not (abs(pose.speed) > _SLOWEST and self._step > 0):
+            return
+        self._settled += dt
+        sound, recalled, travel, trust = self._settled >= _SETTLING, self._recalled, self._travel, self.trust
+        self._lean += (pose.roll - self._lean) * (min(self._step / _SLOPE_LENGTH, 1.0) if sound else 1.0)
+        remembered, rocked, visits = recalled.at(travel) if recalled else (0.0, 0.0, 0.0)
+        felt, rocking = error + trust.in_effect * remembered, pose.roll - self._lean
+        self.visit = 1 + round(visits)
+        if sound:
+            trust.add(felt, remembered, self._step)
+            trust.bumps.add(rocking, rocked, self._step)
+            row = self.visits[min(self.visit, COUNTED_VISITS) - 1]
+            metres, total, largest = row.tolist()
+            row[:] = metres + self._step, total + abs(error) * self._step, max(largest, abs(error))
+        if trust.withdrawn * self._peak > _SWERVE:  # the error is then the memory's own doing
+            felt = remembered * trust.of_the_day
+        foot, rig = (
+            self._foot or 0j,
+            rigs(config, match.direction)[match.work is None or bisect(match.work, 0.0) % 2],
+        )
+        place = (foot.real, foot.imag, cmath.phase(self._way), match.direction * match.curvature, rig)
+        grip = slip.grip * math.exp(min(slip.patch_front, slip.patch_rear) / 2) if slip.grip else math.nan
+        self._learning.add(
+            Felt(travel, pose.t, *place, abs(pose.speed), grip, felt, rocking, trust.of_the_day, sound)
+        )
 
     def rest(self) -> None:
         """The run has ended, or its line has changed."""
-        self._end_stretch()
+        self._learning.end_stretch()
         self._foot = self._recalled = self.visit = None
-        self._due = -math.inf
+        self._due, self._settled = -math.inf, 0.0
 
     def write(self) -> None:
         """Puts all that has been felt so far on the map."""
-        self._learning.write(self._t, whole=True)
+        self._learning.write(whole=True)
 
     def unlearn(self) -> None:
         self._learning.unlearn(self._t)
         self._settled = 0.0
-
-    def _end_stretch(self) -> None:
-        self._learning.end_stretch(self._t)
-        self._settled = 0.0
-
-    def _note(self, config: Config, pose: Pose, match: Match, slip: Slip, error: float) -> None:
-        recalled, travel, foot, trust = self._recalled, self._travel, self._foot or 0j, self.trust
-        remembered = interpolated(travel, recalled.travel, recalled.error) if recalled else 0.0
-        felt = error + trust.in_effect * remembered
-        self._lean += (pose.roll - self._lean) * min(self._step / _SLOPE_LENGTH, 1.0)
-        rocking = pose.roll - self._lean
-        trust.bumps.add(
-            rocking, interpolated(travel, recalled.travel, recalled.rocking) if recalled else 0.0, self._step
-        )
-        trust.add(felt, remembered, self._step)
-        rig = rigs(config, match.direction)[match.work is None or bisect(match.work, 0.0) % 2]
-        grip = slip.grip * math.exp(min(slip.patch_front, slip.patch_rear) / 2) if slip.grip else math.nan
-        place = (travel, foot.real, foot.imag, cmath.phase(self._way), match.direction * match.curvature)
-        self._learning.add(Felt(*place, rig, felt, abs(pose.speed), grip, rocking, trust.of_the_day))
-        self.visit = 1 + (round(interpolated(travel, recalled.travel, recalled.visits)) if recalled else 0)
-        row = self.visits[min(self.visit, COUNTED_VISITS) - 1]
-        metres, total, largest = row.tolist()
-        row[:] = metres + self._step, total + abs(error) * self._step, max(largest, abs(error))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from off_road_tracking.config import Config
-from off_road_tracking.maths import Array
+from off_road_tracking.maths import Array, clip
 from off_road_tracking.memory.ground_map import SPACING, GroundMap, Line, smoothed
 from off_road_tracking.messages import Match
 
@@ -25,6 +25,16 @@ class Recalled(NamedTuple):
     rocking: Array
     visits: Array
     grip: float  # the lowest; infinite where none is known
+
+    def at(self, travel: float) -> tuple[float, float, float]:
+        """The error, the rocking and the visits."""
+        place = clip((travel - self.travel.item(0)) / SPACING, 0.0, len(self.travel) - 1.001)
+        index, share = int(place), place % 1
+        error, rocking = (
+            (1 - share) * each.item(index) + share * each.item(index + 1)
+            for each in (self.error, self.rocking)
+        )
+        return error, rocking, self.visits.item(round(place))
 
 
 @lru_cache(maxsize=8)
@@ -63,7 +73,7 @@ def recall(ground: GroundMap, line: Line, speed: float) -> Recalled | None:
     )
     # What is no larger than chance is left alone, as by a Wiener filter.
     power = smoothed(error * error, _NOISE_TIME * speed)
-    error = smoothed(error * known * power / (power + _NOISE**2 / weight), _EDGE)
+    error = smoothed(error * known * power / (power + _NOISE**2 / np.maximum(weight, 1.0)), _EDGE)
     here = min(int(found.travel.searchsorted(line.travel[_BEHIND])), len(samples) - 1)
     slope = np.append(error[2:] - error[:-2], 0.0) / (2 * SPACING)
     grip = float(np.fmin.reduce(samples["grip"][here:], initial=np.inf))

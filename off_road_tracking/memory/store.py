@@ -95,7 +95,7 @@ def _is_sound(stored: Stored) -> bool:
     ):
         return False
     finite = all(np.isfinite(samples[name]).all() for name in ("x", "y", "course", "curvature", "rocking"))
-    bounded = (np.abs(samples["error"]) < _LARGEST_ERROR) & (samples["weight"] >= 1) & ~(samples["grip"] <= 0)
+    bounded = (np.abs(samples["error"]) < _LARGEST_ERROR) & (samples["weight"] >= 0) & ~(samples["grip"] <= 0)
     return bool(
         finite and bounded.all() and np.isfinite(visits).all() and on_earth(frame.latitude, frame.longitude)
     )

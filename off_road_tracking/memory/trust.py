@@ -9,7 +9,7 @@ _NEAR, _FAR = 10.0, 100.0  # m over which the evidence fades: of this place, and
 _ERROR_CHANCE, _ROLL_CHANCE = 0.003, 3e-5  # m³ and rad²·m, of Σm² that weighs as much as the belief before it
 _WITHOUT_BUMPS = 0.5  # the agreement that is believed where there are none to tell by
 _RISE, _FALL = 1.0, 0.2  # s
-_ANSWER = 0.5  # s by which the vehicle follows a change
+_ANSWER, _RETURN = 0.5, 1.0  # s by which the vehicle follows a change; and in which it has come back
 
 
 class Agreement:
@@ -40,6 +40,7 @@ class Trust:
         self.of_the_day = 0.0
         self.share = 0.0  # what the plan is given, within the bounds on the shift
         self.in_effect = 0.0  # what the vehicle has followed of that
+        self.withdrawn = 0.0  # what it was given of late, and is still coming back from
 
     def add(self, felt: float, remembered: float, travel: float) -> None:
         self._here.add(felt, remembered, travel)
@@ -50,7 +51,11 @@ class Trust:
         today = self._today.given(by_bumps)
         self.of_the_day = _share(today)
         wanted = min(_share(self._here.given(min(today, by_bumps / _WITHOUT_BUMPS, 1.0))), most)
-        self.share += (wanted - self.share) * min(dt / (_RISE if wanted > self.share else _FALL), 1.0)
+        change = (wanted - self.share) * min(dt / (_RISE if wanted > self.share else _FALL), 1.0)
+        self.share, self.withdrawn = (
+            self.share + change,
+            self.withdrawn * math.exp(-dt / _RETURN) + max(-change, 0.0),
+        )
         self.in_effect += (self.share - self.in_effect) * min(dt / _ANSWER, 1.0)
 
 
