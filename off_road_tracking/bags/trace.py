@@ -3,7 +3,7 @@
 import math
 import re
 from array import array
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,6 +44,7 @@ COLUMNS = (
 )
 MOST_ROWS = 20_000
 MOST_EVENTS = 2000
+MOST_VISITS = 10  # later ones are counted with the last
 
 _MOST_WARNINGS = 30
 _RTK_FIXED = Config().safety.max_fix_sigma
@@ -103,6 +104,7 @@ class Trace:
         self.status: Status | None = None
         self.time = self.distance = 0.0
         self.errors, self.true_errors = Errors(), Errors()
+        self.visit_errors: defaultdict[int, Errors] = defaultdict(Errors)  # by `Status.visit`
         self.events: list[Event] = []
         self.event_count = self.stops = self.fixes = self.good_fixes = 0
         self._warnings: dict[str, str] = {}  # by their words less the numbers
@@ -180,6 +182,8 @@ class Trace:
             self._count(status, error, step)
         elif error != from_target and self._joined and status.state in DRIVING_STATES:
             self.errors.add(error, step)
+        if status.visit and status.visit >= 1 and status.state == "tracking" and self._joining <= 0:
+            self.visit_errors[round(min(status.visit, MOST_VISITS))].add(error, step * (self._moving <= 0))
         self._note(before, status)
         self._keep([self._latest[name] for name in COLUMNS])
 

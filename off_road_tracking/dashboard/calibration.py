@@ -109,7 +109,7 @@ class Calibration:
         jobs = self._file.parent / "jobs"  # a settings file that named a job's files would pin that job
         own = {
             name: ""
-            for name in ("path.file", "field.boundary", "field.shadows")
+            for name in ("path.file", "field.boundary", "field.shadows", "memory.file")
             if Path(str(settings[name])).is_relative_to(jobs)
         }
         write_whole(file, format_settings(settings.updated(own).as_dict()))

@@ -22,6 +22,7 @@ from off_road_tracking.dashboard.layers import DrivenTrack, Layers
 from off_road_tracking.dashboard.pacing import Pacer
 from off_road_tracking.dashboard.passes import Passes
 from off_road_tracking.dashboard.paths import Paths
+from off_road_tracking.dashboard.remembered import Remembered
 from off_road_tracking.dashboard.view import plain, view
 from off_road_tracking.dashboard.worked import Worked
 from off_road_tracking.errors import InputError
@@ -59,6 +60,7 @@ class Console:
         self._driving = driving = Driving(graph)
         self._paths = paths = Paths(graph, self.folder, self._commands)
         self._worked, self._shadows = Worked(self.layers), ShadowFile()
+        self._remembered = remembered = Remembered(graph, self.layers)
         fields, jobs = Fields(graph, self.folder, self._commands, paths), Jobs(graph, self.folder)
         self._bags = bags = Bags(graph, self.folder)
         files = Files(graph, self.folder, bags)
@@ -129,6 +131,8 @@ class Console:
             topics.UNDO_OBSTACLE: ("taking the obstacle back", lambda _: jobs.order(topics.UNDO_OBSTACLE)),
             topics.MARK_SHADOW: ("marking the shadow", lambda _: jobs.order(topics.MARK_SHADOW)),
             topics.UNDO_SHADOW: ("taking the shadow back", lambda _: jobs.order(topics.UNDO_SHADOW)),
+            "remember": ("switching the memory", lambda order: remembered.switch(order.get("enabled"))),
+            topics.CLEAR_MEMORY: ("forgetting the ground", lambda _: remembered.forget()),
             "remove_file": ("removing the file", lambda order: files.remove(order.get("file"))),
             "remove_bag": ("removing the bag", lambda order: files.remove_bag(order.get("file"))),
             topics.DROP_CALIBRATION: ("dropping the calibration", lambda _: calibration.drop()),
@@ -184,6 +188,7 @@ class Console:
         if watched:
             self._worked.follow(readings.job, readings.frame)
             self._draw_shadows(readings.frame)
+            self._remembered.follow(readings.frame)
         if status := readings.status:
             self._driving.follow(status)
             if status.x is not None and status.y is not None:
@@ -204,6 +209,7 @@ class Console:
             "rows": {"width": config.dashboard.row_width, "count": config.dashboard.row_count},
             "calibration": self.calibration.shown(),
             "covering": plain(self._worked.recent(config, readings.status)),
+            "memory": self._remembered.shown(),
             "by_hand": self._simulated and "simulator" in readings.reports,
             "bag": bag.name if bag else "",
         }
@@ -212,6 +218,7 @@ class Console:
         self._commands.close()
         self._bags.close()
         self._worked.close()
+        self._remembered.close()
         self.downloads.close()
         for lane in (self._driving_lane, self._task_lane):
             lane.shutdown(wait=False, cancel_futures=True)

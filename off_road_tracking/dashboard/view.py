@@ -56,6 +56,7 @@ _SHOWN = (
     "s",
     "line_error",
     "grip",
+    "visit",
     "turn_gain",
     "beta_rear",
     "leader_distance",

@@ -41,7 +41,8 @@ def export(record: Record, out: Path, force: bool = False) -> list[Path]:
 
 def _worked(record: Record) -> str:
     geometry = area_geometry(record.worked, record.ground.frame)
-    return _collection([] if record.worked.is_empty else [(record.figures, geometry)])
+    flat = {name: value for name, value in record.figures.items() if name != "visits"}  # a GIS takes no table
+    return _collection([] if record.worked.is_empty else [(flat, geometry)])
 
 
 def _track(record: Record) -> str:

@@ -30,6 +30,7 @@ if TYPE_CHECKING:  # these need shapely, which the `path` node does without
 
 VERSION = 1
 MANIFEST = "job.json"
+MEMORY = "memory.npz"
 OF_PASSES = ("guidance.width", "guidance.shift")
 # The settings that a job keeps as they are.
 KEPT = (
@@ -38,6 +39,7 @@ KEPT = (
     "path.nudge_east",
     "path.nudge_north",
     "dashboard.row_overlap",
+    "memory.enabled",
     *OF_PASSES,
 )
 
@@ -80,6 +82,7 @@ class Job:
     simulated: bool = False
     shadows: Copy = field(default_factory=Copy)
     earlier_shadows: list[Copy] = field(default_factory=list)  # before each change
+    users_memory: str = ""  # the `memory.file` that it last had in place of its own
 
     @classmethod
     def load(cls, folder: Path, run: int = 0) -> "Job":
@@ -89,7 +92,7 @@ class Job:
         try:
             stored = json.loads(text)
             if (version := stored["job_version"]) <= VERSION:
-                stored = {"left_plan": (0, 0.0), "shadows": Copy()._asdict(), "earlier_shadows": [], **stored}
+                stored = {**_OF_LATER_RELEASES, **stored}
                 values = {name: read(stored[_STORED_AS.get(name, name)]) for name, read in _READERS.items()}
                 return cls(folder, **values)
         except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
@@ -115,6 +118,9 @@ class Job:
 
     def track_file(self, run: int = 0) -> Path:
         return self.folder / f"track_{run or self.run}.bin"
+
+    def memory_file(self) -> Path:
+        return Path(self.users_memory) if self.users_memory else self.folder / MEMORY
 
     def place(self, copy: Copy) -> str:
         return str(self.folder / copy.file) if copy.file else ""
@@ -284,6 +290,13 @@ def _stops(stored: dict[str, Any]) -> dict[int, list[Stop]]:
     }
 
 
+# What an earlier release's job leaves out.
+_OF_LATER_RELEASES = {
+    "left_plan": (0, 0.0),
+    "shadows": Copy()._asdict(),
+    "earlier_shadows": [],
+    "users_memory": "",
+}
 _READERS: dict[str, Any] = {
     **dict.fromkeys(("path", "boundary", "detour", "shadows"), _copy),
     **dict.fromkeys(_HISTORIES, lambda stored: [_copy(each) for each in stored]),
@@ -295,4 +308,5 @@ _READERS: dict[str, Any] = {
     **dict.fromkeys(("counted", "left_plan"), lambda stored: (int(stored[0]), _finite(stored[1]))),
     "under_way": bool,
     "simulated": bool,
+    "users_memory": lambda stored: str(SETTINGS["memory.file"].parse("memory.file", stored)),
 }

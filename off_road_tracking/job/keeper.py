@@ -18,6 +18,7 @@ from off_road_tracking.file_names import checked, dated
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.job import carrying_over
 from off_road_tracking.job.folder import KEPT, OF_PASSES, OF_THE_FIELD, Copy, Job
+from off_road_tracking.job.memory import inherit_memory, memory_setting, users_memory
 from off_road_tracking.job.open_job import OpenJob
 from off_road_tracking.job.opening import in_force, opening
 from off_road_tracking.job.recording import Recording, Stop
@@ -97,6 +98,7 @@ class Keeper:
                 self._start()
             if self.started:
                 self._follow()
+                self._name_memory()
             self.problem = self._unopened
         except (InputError, OSError) as error:
             self.problem = f"the job is not saved: {error}"
@@ -110,7 +112,8 @@ class Keeper:
         """Nothing changes if the graph refuses it. None leaves no job in force."""
         self.store.claim()
         nothing = Job(Path(), settings={name: self.launched[name] for name in KEPT})
-        self.graph.apply(in_force(job or nothing, self.launched), afresh=True)
+        memory = memory_setting(job, self.graph.config, self.store)
+        self.graph.apply(in_force(job or nothing, self.launched) | memory, afresh=True)
         self._unfiled.clear()
         self._unopened = ""
         self.set_open(job)
@@ -185,6 +188,7 @@ class Keeper:
         job = opened.job
         job.under_way = self.recording.under_way
         job.settings |= {name: config[name] for name in KEPT if config[name] != self._seen[name]}
+        job.users_memory = users_memory(config, self.store)
         is_taken_up = chosen or job.under_way
         # The launch's boundary becomes a job's own only once that is worked on inside it.
         self._lent = not (is_taken_up or job.boundary.file)
@@ -201,6 +205,13 @@ class Keeper:
         is_back = not job.under_way and opened.path_number and opened.progress.is_back()
         if is_back and not opened.shown(config)["finished"]:
             self.take_detour(Copy())
+
+    def _name_memory(self) -> None:
+        """For a job that made itself, and once the user's own file is taken away."""
+        config = self.graph.config
+        wanted = memory_setting(self.open.job if self.open else None, config, self.store)
+        if wanted["memory.file"] != config.memory.file:
+            self.graph.apply(wanted, afresh=False)
 
     def _adopt_files(self, opened: OpenJob, config: Config, drawing: Drawing) -> None:
         """The boundary comes first, so that no path is ever kept without its own."""
@@ -239,6 +250,8 @@ class Keeper:
         assert self.open
         self._lent = False
         self._adopt_files(self.open, config, drawing)
+        if self._restores and config.job.restore:
+            inherit_memory(job, self.store)
         if job.path.file:
             earlier = carrying_over.earlier_progress(config, self.store, job.path.number)
             with self._filing:

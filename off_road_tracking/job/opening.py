@@ -19,6 +19,7 @@ from off_road_tracking.job.folder import (
     path_number,
     shadows_number,
 )
+from off_road_tracking.job.memory import memory_setting
 from off_road_tracking.job.store import JobStore
 from off_road_tracking.path.path import stated_frame
 
@@ -42,15 +43,16 @@ def opening(config: Config, store: JobStore) -> Opening | None:
     if not config.job.restore:
         return None
     if config.path.file:
-        job = job_of_path(config, store)
-        return Opening(job, _filling(config, _readable(job))) if job else None
+        if (job := job_of_path(config, store)) is None:
+            return None
+        return Opening(job, _filling(config, _readable(job)) | memory_setting(job, config, store))
     if not (name := store.last()):
         return None
     job = _readable(store.load(name))
     newly = {name: config[name] for name in (*KEPT, *OF_THE_FIELD) if _is_newly_given(config, job, name)}
     if newly.pop("field.boundary", None) and job.boundary.number not in (0, boundary_number(config)):
         return None
-    return Opening(job, {**in_force(job, config), **newly})
+    return Opening(job, {**in_force(job, config), **newly, **memory_setting(job, config, store)})
 
 
 def in_force(job: Job, launched: Config) -> dict[str, Value]:

@@ -15,6 +15,8 @@ from off_road_tracking.job import obstacles
 from off_road_tracking.job.folder import BACK, GAPS, KEPT, SHED, Copy, Job
 from off_road_tracking.job.ground import Ground
 from off_road_tracking.job.keeper import Keeper
+from off_road_tracking.job.learnt import by_visit, readable
+from off_road_tracking.job.memory import inherit_memory
 from off_road_tracking.job.open_job import OpenJob
 from off_road_tracking.job.opening import is_far, stated_points
 from off_road_tracking.job.recording import last_pose
@@ -81,6 +83,7 @@ class Orders:
             job.change_shadows(job.copy_shadows(config, frame))
             if config.path.file:
                 job.path = job.copy_path(stated_points(config), config.path.file, config.path.laps, frame)
+            inherit_memory(job, self._store)
         try:
             if later := self._switch_to(job):
                 return later
@@ -306,7 +309,8 @@ class Orders:
         with suppress(InputError):
             opened.save()
         opened.progress.find_skips()
-        return json.dumps(opened.progress.figures(self._graph.config, opened.progress.unworked()))
+        figures = opened.progress.figures(self._graph.config, opened.progress.unworked())
+        return json.dumps({**figures, "visits": by_visit(readable(opened.job.memory_file()))})
 
     def _opened(self) -> OpenJob:
         if self._keeper.open is None:

@@ -13,10 +13,12 @@ from off_road_tracking.errors import InputError
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.job.folder import Job
 from off_road_tracking.job.ground import Ground
+from off_road_tracking.job.learnt import by_visit, readable
 from off_road_tracking.job.plan import Stretch
 from off_road_tracking.job.progress import Progress
 from off_road_tracking.job.recording import Stop
 from off_road_tracking.job.track import START, read_track
+from off_road_tracking.memory.store import Stored
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +29,13 @@ class Record:
     gaps: list[Stretch]
     stops: list[Stop]
     figures: dict[str, Any]
+    memory: Stored | None  # as it is now, whichever the run
 
     @classmethod
     def of(cls, job: Job, config: Config, run: int | None = None) -> "Record":
         if run is not None and not 1 <= run <= job.run:
             raise InputError(f"{job.name} has no run {run}; its runs are 1 to {job.run}")
+        memory = readable(job.memory_file())
         job = replace(job) if run in (None, job.run) else Job.load(job.folder, run or 0)
         progress = Progress(job, read_track(job.track_file())[0])
         frames = (each.frame for each in (progress.boundary, progress.plan) if each and each.frame)
@@ -41,7 +45,8 @@ class Record:
         job.counted = (len(ground.rows), worked.area)
         figures = progress.figures(config.updated(job.settings), unworked)
         figures |= {"overlap": round(max(ground.swept_area() - worked.area, 0.0), 3), **_of_track(ground)}
-        return cls(progress, ground, worked, unworked[0], job.stops.get(job.run, []), figures)
+        figures["visits"] = by_visit(memory)
+        return cls(progress, ground, worked, unworked[0], job.stops.get(job.run, []), figures, memory)
 
 
 def iso_time(time: float) -> str | None:

@@ -13,6 +13,7 @@ from off_road_tracking.field.boundary import rings_of
 from off_road_tracking.field.footprint import coordinates, runs
 from off_road_tracking.job import wording
 from off_road_tracking.job.ground import places_of
+from off_road_tracking.job.learnt import BANDS, grip_in_squares
 from off_road_tracking.job.record import Record, iso_time
 from off_road_tracking.job.skips import skip_length
 from off_road_tracking.job.track import TRANSIT
@@ -21,6 +22,7 @@ from off_road_tracking.maths import Array
 _LISTED = 12  # gaps, and stops; more would not fit the page
 _SIZE = (900, 520)  # of the map, in its own units
 _MARGIN = 30
+_AROUND = 5.0  # m of ground beyond the job's, in the map of grip
 _KINDS = {"stop": "Stopped", "pause": "Paused", "disengage": "Disengaged", "cut": "Cut off"}
 
 
@@ -44,6 +46,7 @@ def report_page(record: Record) -> str:
         about=escape(" · ".join(filter(None, about))),
         tiles="".join(f"<div><b>{escape(text)}</b>{name}</div>" for name, text in _tiles(record).items()),
         map=_map(record),
+        memory=_grip(record) + _visits(record),
         gaps=_table(("Where" if figures["passes"] else "Along the path", "Length"), gaps),
         stops=_table(("", "UTC", "", "Reason"), stops),
     )
@@ -112,6 +115,51 @@ def _map(record: Record) -> str:
         f'<text x="10" y="{_SIZE[1] - 14}">{ruler:g} m</text>',
     ]
     return f'<svg viewBox="0 0 {_SIZE[0]} {_SIZE[1]}" role="img" aria-label="Map">{"".join(parts)}</svg>'
+
+
+def _grip(record: Record) -> str:
+    """Only around this job's ground, since a memory may hold other fields."""
+    ground, boundary = record.ground, record.progress.boundary
+    outline = boundary.in_frame(ground.frame).rings if boundary else []
+    known = np.vstack([coordinates(ground.places), *outline])
+    if not len(known := known[np.isfinite(known).all(axis=1)]):
+        return ""
+    corners = np.array([known.min(axis=0) - _AROUND, known.max(axis=0) + _AROUND])
+    size, squares = grip_in_squares(record.memory, ground.frame, corners)
+    if not len(squares):
+        return ""
+    (west, south), (east, north) = corners.tolist()
+    side = max(size, (east - west) / 400, (north - south) / 200)
+    parts = [
+        f'<path stroke="{colour}" stroke-width="{side:.1f}" d="'
+        + "".join(f"M{x - side / 2:.1f},{-y:.1f}h{side:.1f}" for x, y, _ in squares[squares[:, 2] == band])
+        + '"/>'
+        for band, (_, colour) in reversed(list(enumerate(BANDS)))
+    ]
+    rings = ("M" + " ".join(f"{x:.1f},{-y:.1f}" for x, y in ring.tolist()) for ring in outline)
+    keys = (f'<span style="border-color: {colour}">{escape(words)}</span>' for words, colour in BANDS)
+    box = f"{west:.1f} {-north:.1f} {east - west:.1f} {north - south:.1f}"
+    return (
+        f'<section><h2>Grip</h2><svg class="grip" viewBox="{box}" role="img" aria-label="Grip">'
+        f'{"".join(parts)}<path class="boundary" d="{"".join(rings)}"/></svg>'
+        f'<p class="keys">Friction {"".join(keys)}</p></section>'
+    )
+
+
+def _visits(record: Record) -> str:
+    rows = [
+        (
+            str(each["visit"]),
+            f"{each['distance']:,.0f} m",
+            *(f"{100 * each[name]:.1f} cm" for name in ("mean_error", "max_error")),
+        )
+        for each in record.figures["visits"]
+    ]
+    if not rows:
+        return ""
+    table = _table(("Visit", "Driven", "Mean", "Largest"), [*rows[:-1][: _LISTED - 1], rows[-1]])
+    note = "Of all that the memory of the ground holds now, with earlier runs and jobs."
+    return f"<section><h2>Error by visit</h2>{table}<p>{note}</p></section>"
 
 
 def _table(heads: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

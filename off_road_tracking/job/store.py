@@ -12,7 +12,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.errors import InputError
 from off_road_tracking.file_names import checked, numbered
 from off_road_tracking.formats.writing import DRAFT, sync_folder, write_whole
-from off_road_tracking.job.folder import MANIFEST, Job
+from off_road_tracking.job.folder import MANIFEST, MEMORY, Job
 
 MOST_JOBS = 500
 ASIDE = "calibration"  # a path in a folder of this name is driven between jobs, and is no part of one
@@ -133,6 +133,9 @@ class JobStore:
 
     def _unused(self, name: object) -> Path:
         folder = self.place / checked(checked(name, "job").strip(), "job")
+        with suppress(OSError):  # a controller that was late to hear of a removal may have left this
+            if not folder.is_symlink() and os.listdir(folder) == [MEMORY]:
+                shutil.rmtree(folder)
         if os.path.lexists(folder):
             raise InputError(f"there is a job called {folder.name} already")
         return folder

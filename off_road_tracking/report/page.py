@@ -9,11 +9,12 @@ from string import Template
 
 import numpy as np
 
-from off_road_tracking.bags.trace import Trace
+from off_road_tracking.bags.trace import MOST_VISITS, Trace
 from off_road_tracking.maths import Array
 from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.report.charts import drawn_columns, page_data
 
+_SHORTEST_VISIT = 5.0  # m; less says nothing
 _ENDINGS = {
     "finished": "Finished",
     "stopped": "Stopped",
@@ -27,6 +28,14 @@ _CAPTIONS = {
     "mean_error": ("mean error", 100, "{:.1f} cm"),
     "p95_error": ("95 % within", 100, "{:.1f} cm"),
     "max_error": ("largest error", 100, "{:.1f} cm"),
+    **{
+        f"visit_{visit}_mean_error": (
+            f"mean error, visit {visit}" + " and later" * (visit == MOST_VISITS),
+            100,
+            "{:.1f} cm",
+        )
+        for visit in range(1, MOST_VISITS + 1)
+    },
     "true_mean_error": ("true mean error (simulated)", 100, "{:.1f} cm"),
     "true_max_error": ("true largest error (simulated)", 100, "{:.1f} cm"),
     "heading_to_course": ("heading from the track, median", 180 / np.pi, "{:.1f}°"),
@@ -44,6 +53,9 @@ def figures(trace: Trace) -> dict[str, float]:
         found.update(mean_error=errors.mean, p95_error=errors.bound(0.95), max_error=errors.largest)
     elif np.isfinite(table["course"]).any():
         found["heading_to_course"] = float(np.nanmedian(np.abs(table["course"] - table["heading"])))
+    visits = {visit: each for visit, each in trace.visit_errors.items() if each.distance >= _SHORTEST_VISIT}
+    if len(visits) > 1:
+        found |= {f"visit_{visit}_mean_error": visits[visit].mean for visit in sorted(visits)}
     if true_errors.distance:
         found.update(true_mean_error=true_errors.mean, true_max_error=true_errors.largest)
     angles = ("beta_front", "beta_rear") if vehicle_model(trace.config).has_steered_axle else ("beta_rear",)

@@ -3,6 +3,7 @@ import json
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -17,6 +18,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.messages import Command, Fix, Status
 from off_road_tracking.report import write_report
 from off_road_tracking.report.charts import page_data
+from off_road_tracking.report.page import captioned
 from off_road_tracking.resources import share_directory
 
 MARKUP = "</script><img src=x onerror=\"document.title='changed'\"> & $title"
@@ -132,6 +134,15 @@ def test_errors_count_from_the_joining_and_from_the_offset_line(steps, largest):
     config = Config().updated({"steering.lateral_offset": 1.0})
     trace = traced("", config, (status(step, error=1.02 + max(0.5 - step / 100, 0)) for step in range(steps)))
     assert trace.errors.largest == pytest.approx(largest)
+
+
+def test_the_mean_error_is_given_by_visit_where_there_are_several():
+    laps = [
+        replace(status(step, error=0.04 / (1 + step // 100)), visit=1 + step // 100) for step in range(200)
+    ]
+    assert "mean error, visit 1" not in captioned(traced("", Config(), laps[:100]))
+    shown = captioned(traced("", Config(), laps))
+    assert [shown[f"mean error, visit {visit}"] for visit in (1, 2)] == ["4.0 cm", "2.0 cm"]
 
 
 def test_an_actuator_that_waits_for_its_first_command_is_no_stop():

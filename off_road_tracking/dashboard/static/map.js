@@ -10,6 +10,8 @@ const canvas = $("map"), pen = canvas.getContext("2d");
 
 /** By name: `{ version, rows }`, each row starting with x and y. */
 export const layers = {};
+/** The names of those that are not fetched for now. */
+export const unwanted = new Set();
 /** Each is called with the view and the frame, before the path is drawn or after. */
 export const underlays = [], overlays = [];
 
@@ -187,7 +189,7 @@ on("lost", () => layers.driven && (layers.driven.version = null));
 on("frame", (latest) => {
   frame = latest;
   for (const [name, version] of Object.entries(frame.layers)) {
-    if (layers[name]?.version !== version) fetchLayer(name, version);
+    if (layers[name]?.version !== version && !unwanted.has(name)) fetchLayer(name, version);
   }
   extendDriven(frame);
   redraw();

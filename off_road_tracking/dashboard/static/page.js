@@ -9,6 +9,7 @@ import { putHandAway } from "./hand.js";
 import { openNextStep } from "./job.js";
 import { on, order } from "./link.js";
 import { showWhole } from "./map.js";
+import "./memory.js";
 import "./obstacles.js";
 import "./passes.js";
 import "./paths.js";

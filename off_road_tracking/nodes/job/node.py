@@ -77,7 +77,7 @@ class JobNode(StackNode):
             self._send_path({})
         elif afresh and (before.file, before.laps) == (after.path.file, after.path.laps):
             self._await(self._calls.trigger(topics.RELOAD_PATH))
-        files = ("path.file", "path.laps", "field.boundary", "field.shadows")
+        files = settings.keys() & {"path.file", "path.laps", "field.boundary", "field.shadows"}
         self._until(
             lambda: (
                 all(self.config[name] == after[name] for name in files)
