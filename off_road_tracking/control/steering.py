@@ -180,7 +180,7 @@ class SteeringControl:
         if not math.isfinite(front + rear):
             return Reason("non_finite", f"non-finite value from the {name} law")
         if memory and mpc:
-            memory.feel(config, dt, pose, match, slip, mpc.error)
+            memory.feel(dt, pose, match, slip, mpc.error)
         # After a change of settings the steering may gather speed only gradually.
         since = pose.t - self._changed
         if since < 3.0:

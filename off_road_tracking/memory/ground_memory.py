@@ -60,7 +60,7 @@ class GroundMemory:
         self._recalled: Recalled | None = None
         self._t = self._travel = self._step = self._settled = self._due = self._peak = 0.0
         self._foot: complex | None = None
-        self._way = 1 + 0j
+        self._way, self._rigs = 1 + 0j, (0, 0)
         self._lean = 0.0  # the roll of late
 
     @property
@@ -86,14 +86,15 @@ class GroundMemory:
             pace = max(speed, 2 * _SLOWEST)
             self._due = self._travel + _REFRESH * pace
             self._learning.write()
-            ahead = line_ahead(config, match, self._travel, foot, way, (_HORIZON + _REFRESH) * pace)
+            self._rigs = rigs(config, match.direction)
+            ahead = line_ahead(self._rigs, match, self._travel, foot, way, (_HORIZON + _REFRESH) * pace)
             self._recalled = recalled = recall(self.ground, ahead, pace)
             self._peak = float(np.abs(recalled.error).max()) if recalled else 0.0
         most = max(min(config.memory.max_shift, _ROOM_SHARE * room), 0.0) / (self._peak + 1e-9)
         self.trust.advance(dt, 0.0 if pose.doubt or pose.fix_problem else most)
         return self._recalled and Shift(self._recalled, self._travel, self.trust.share)
 
-    def feel(self, config: Config, dt: float, pose: Pose, match: Match, slip: Slip, error: float) -> None:
+    def feel(self, dt: float, pose: Pose, match: Match, slip: Slip, error: float) -> None:
         """`error` is from where the axle should be."""
         if pose.doubt or "position_step" in [warning.code for warning in pose.warnings]:
             self.unlearn()
@@ -115,10 +116,7 @@ class GroundMemory:
             row[:] = metres + self._step, total + abs(error) * self._step, max(largest, abs(error))
         if trust.withdrawn * self._peak > _SWERVE:  # the error is then the memory's own doing
             felt = remembered * trust.of_the_day
-        foot, rig = (
-            self._foot or 0j,
-            rigs(config, match.direction)[match.work is None or bisect(match.work, 0.0) % 2],
-        )
+        foot, rig = self._foot or 0j, self._rigs[match.work is None or bisect(match.work, 0.0) % 2]
         place = (foot.real, foot.imag, cmath.phase(self._way), match.direction * match.curvature, rig)
         grip = slip.grip * math.exp(min(slip.patch_front, slip.patch_rear) / 2) if slip.grip else math.nan
         self._learning.add(

@@ -3,7 +3,6 @@
 import cmath
 import math
 import zlib
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +36,6 @@ class Recalled(NamedTuple):
         return error, rocking, self.visits.item(round(place))
 
 
-@lru_cache(maxsize=8)
 def rigs(config: Config, direction: int) -> tuple[int, int]:
     """With the tool up and down. What one machine has learnt is of no use to another."""
     vehicle, tool = config.vehicle, config.tool
@@ -47,7 +45,7 @@ def rigs(config: Config, direction: int) -> tuple[int, int]:
 
 
 def line_ahead(
-    config: Config, match: Match, travel: float, foot: complex, way: complex, reach: float
+    up_and_down: tuple[int, int], match: Match, travel: float, foot: complex, way: complex, reach: float
 ) -> Line:
     """From `foot` on the line that is held, where it runs along `way`."""
     preview = match.preview
@@ -58,7 +56,7 @@ def line_ahead(
     steps = SPACING * np.exp(1j * course)
     places = steps.cumsum() - steps / 2
     down = np.searchsorted((-math.inf,) if match.work is None else match.work, distance, "right") % 2
-    rig = np.array(rigs(config, match.direction), np.uint16)[down]
+    rig = np.array(up_and_down, np.uint16)[down]
     return Line(travel + distance, foot + places - places[_BEHIND], course, curvature, rig)
 
 

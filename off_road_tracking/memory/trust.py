@@ -6,7 +6,7 @@ from off_road_tracking.maths import clip
 
 _NONE, _FULL = 0.15, 0.65  # the agreement at which there is no trust, and full trust
 _NEAR, _FAR = 10.0, 100.0  # m over which the evidence fades: of this place, and of the day
-_ERROR_CHANCE, _ROLL_CHANCE = 0.003, 3e-5  # m³ and rad²·m, of Σm² that weighs as much as the belief before it
+_ERROR_CHANCE, _ROLL_CHANCE = 0.02, 3e-5  # m³ and rad²·m, of Σm² that weighs as much as the belief before it
 _WITHOUT_BUMPS = 0.5  # the agreement that is believed where there are none to tell by
 _RISE, _FALL = 1.0, 0.2  # s
 _ANSWER, _RETURN = 0.5, 1.0  # s by which the vehicle follows a change; and in which it has come back

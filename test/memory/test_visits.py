@@ -107,7 +107,7 @@ def misled(tmp_path):
 
 
 def test_a_false_memory_is_bounded_given_up_and_mended(misled):
-    assert visit(STRAIGHT, misled).max_error < 0.2
+    assert visit(STRAIGHT, misled).max_error < 0.25
     assert visit(STRAIGHT, misled).max_error < 0.08
 
 

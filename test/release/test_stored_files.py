@@ -24,6 +24,8 @@ from off_road_tracking.field.boundary_files import read_boundary
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.job.record import Record
 from off_road_tracking.messages import Status
+from off_road_tracking.sim.scenarios.library import load_scenario
+from off_road_tracking.sim.trials.trial import Trial
 from off_road_tracking.wire import topics
 
 FIRST, SECOND = (File(__file__).parent / release for release in ("16a9888", "f9aada1"))
@@ -173,3 +175,11 @@ def test_a_job_and_a_calibration_of_version_1_open_whole(tmp_path, capsys):
     given = nodes[0].parameters
     assert (given["vehicle.steer_gain"], given["tool.width"], given["speed.cruise"]) == (0.9, 3, 3)
     assert Path.load(given["path.file"]).length == pytest.approx(703.2, abs=0.3) and given["field.boundary"]
+
+
+def test_a_memory_of_the_ground_of_version_1_is_used(tmp_path):
+    file = shutil.copy(File(__file__).parent / "memory_version_1.npz", tmp_path)
+    trial = Trial(load_scenario("straight").telling({"memory.file": file}))
+    trial.run(10)
+    status = trial.tracker.status
+    assert (status.visit, status.warnings) == (3, ()) and status.memory_trust > 0.9
