@@ -53,7 +53,8 @@ def smoothed(values: Array, length: float) -> Array:
 class Found(NamedTuple):
     samples: Samples  # in the order of their travel
     travel: Array
-    others: Samples  # the rest of the tiles that were searched
+    searched: Samples  # the whole of the tiles
+    others: NDArray[np.bool_]  # which of those were not found
 
     def covers(self, travel: Array) -> NDArray[np.bool_]:
         """Whether each of these has a sample of its own."""
@@ -87,7 +88,7 @@ class GroundMap:
         )
         samples = joined([self.tiles[key] for key in keys if key in self.tiles])
         if not len(samples):
-            return Found(samples, np.empty(0), samples)
+            return Found(samples, np.empty(0), samples, np.empty(0, bool))
         at = samples["x"] + 1j * samples["y"].astype(float) - places[0]
         rows = np.column_stack([at.real, at.imag, np.ones(len(at))])
         stations = places - places[0]
@@ -97,7 +98,7 @@ class GroundMap:
         )
         seen = (at + places[0] - line.places[nearest]) * np.exp(-1j * line.course[nearest])
         near = np.flatnonzero(np.abs(seen) < reach)
-        chosen, travel = samples[near], line.travel[nearest[near]] + seen.real[near]
+        chosen, travel = samples.take(near), line.travel[nearest[near]] + seen.real[near]
         station = np.rint((travel - line.travel[0]) / SPACING).astype(np.intp).clip(0, len(line.travel) - 1)
         seen = (at[near] + places[0] - line.places[station]) * np.exp(-1j * line.course[station])
         on = (np.abs(seen.imag) < _BESIDE) & (np.abs(seen.real) < 0.7 * SPACING)
@@ -108,11 +109,11 @@ class GroundMap:
         travel = (line.travel[station] + seen.real)[on]
         order, rest = travel.argsort(), np.ones(len(samples), bool)
         rest[near[on]] = False
-        return Found(chosen[on][order], travel[order], samples[rest])
+        return Found(samples.take(near[on][order]), travel[order], samples, rest)
 
     def rewrite(self, found: Found, samples: Samples) -> dict[Key, Samples]:
         """Puts `samples` in the place of those that were found. Gives what to `put` to undo it."""
-        tiles = _tiled(joined([found.others, samples]))
+        tiles = _tiled(joined([found.searched.compress(found.others), samples]))
         before = {key: self.tiles.get(key, samples[:0]) for key in tiles}
         self.put(tiles)
         return before
@@ -142,4 +143,4 @@ def _tiled(samples: Samples) -> dict[Key, Samples]:
     bounds = [0, *(np.flatnonzero(np.diff(codes[order])) + 1).tolist(), len(order)]
     spans = sorted(zip(order[np.array(bounds[1:]) - 1].tolist(), bounds, bounds[1:], strict=False))
     ordered = samples.take(order)
-    return {(columns.item(last), rows.item(last)): ordered[start:end].copy() for last, start, end in spans}
+    return {(columns.item(last), rows.item(last)): joined([ordered[start:end]]) for last, start, end in spans}

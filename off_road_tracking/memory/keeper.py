@@ -42,6 +42,8 @@ class MemoryKeeper:
             self.memory = None
             if not driving:
                 self._wait()
+            # A job that makes itself does so under way, and then there is nothing to read.
+            if not (driving and (self._opened[0] or os.path.lexists(_path(wanted[0])))):
                 self._open(*wanted)
         elif not driving or abs(t - self._saved_at) > _SAVE_PERIOD:
             self._start_saving(t)
@@ -68,8 +70,9 @@ class MemoryKeeper:
         if not (name and frame):
             return
         try:
+            _path(name).parent.mkdir(parents=True, exist_ok=True)  # only now: a job's may later be removed
             stored = _read_or_set_aside(_path(name), self._warn)
-        except InputError as error:
+        except (InputError, OSError, ValueError) as error:
             self._warn(f"the ground is not remembered: {error}")
             return
         stored = stored and stored.in_frame(frame)

@@ -72,10 +72,6 @@ def read_memory(file: pathlib.Path) -> Stored | None:
 
 
 def write_memory(stored: Stored, file: pathlib.Path) -> None:
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{file}: {error.strerror}") from None
     with replacing(file, force=True) as draft, open(draft, "wb") as stream:
         frame = np.array(dataclasses.astuple(stored.frame))
         np.savez(stream, version=VERSION, frame=frame, samples=stored.samples, visits=stored.visits)

@@ -155,7 +155,7 @@ def test_save_says_when_it_could_not_and_writes_the_progress_too(tmp_path):
     }
     trial = Trial(STRAIGHT.telling(told))
     trial.run(8)
-    (tmp_path / "folder").write_text("in the way")
+    (tmp_path / "folder").rmdir()
     with pytest.raises(InputError, match=r"not kept: .*ground\.npz"):
         trial.tracker.save()
     assert f"{trial.tracker.status.s:.2f}".rstrip("0") in (tmp_path / "progress").read_text()

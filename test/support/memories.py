@@ -15,4 +15,5 @@ def write_rows(file, frame, count=1, length=60.0, north=0.0):
     samples["grip"] = 0.42 + 0.3 * np.cos(x * 12 / length).ravel() * np.cos(y * 9 / length).ravel()
     samples["grip"][:8] = np.nan
     visits[:3] = [(count * length, count * length * mean, 3 * mean) for mean in (0.08, 0.04, 0.02)]
+    file.parent.mkdir(exist_ok=True)
     write_memory(Stored(frame, samples, visits), file)
