@@ -105,8 +105,8 @@ def describe(
             raise InputError(f"{record}: exists already; name a new folder for the bag")
         names = [*names, "recorder"]
         arguments["recorder"] = [bag]
-    if simulated and config.memory.file:  # simulated ground must not be remembered as the real one
-        config = config.updated({"memory.file": simulated_name(config.memory.file)})
+    if simulated:
+        config = config.updated({"memory.file": config.memory.simulated_file})
     if simulated and not config.path.progress_file:
         config = config.updated({"path.progress_file": "off"})  # the real robot's is not to be touched
     files = {
@@ -132,11 +132,6 @@ def _shows_twist(config: Config) -> bool:
     """In a simulation. A ros2_control base has its own name for `cmd_vel`, but the others would obey it."""
     settings = config.actuator
     return settings.twist and settings.twist_stamped and vehicle_model(config).has_steered_axle
-
-
-def simulated_name(file: str) -> str:
-    stem, suffix = os.path.splitext(file)
-    return f"{stem}.simulated{suffix}"
 
 
 def _new_link(device: str) -> str:

@@ -84,6 +84,8 @@ def _drive(args: argparse.Namespace, scenario: Scenario, bag_folder: pathlib.Pat
         while not trial.over:
             trial.step()
             bar.update(max(0, min(total, int(trial.truth.distance)) - bar.n))
+    if scenario.config.memory.file:
+        trial.tracker.save()
     return trial.result()
 
 

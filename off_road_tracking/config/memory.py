@@ -1,8 +1,11 @@
 """Settings of the memory of the ground."""
 
+import os
 from dataclasses import dataclass
 
 from off_road_tracking.config.setting import setting
+
+_SIMULATED = ".simulated"
 
 
 @dataclass(frozen=True)
@@ -18,3 +21,9 @@ class MemorySettings:
         (0.0, 0.5),
         live=True,
     )
+
+    @property
+    def simulated_file(self) -> str:
+        """Simulated ground must not be remembered as the real one."""
+        stem, suffix = os.path.splitext(self.file)
+        return f"{stem}{_SIMULATED}{suffix}" if stem and not stem.endswith(_SIMULATED) else self.file

@@ -31,7 +31,8 @@ _JOINED, _SETTLING = 0.1, 1.5  # m and s on the line, before an error is the gro
 _LOST = 0.6  # m off it, from where it is not
 _ROOM_SHARE = 0.4  # that a shift may take; if it is wrong, the vehicle goes there and a little beyond
 _SWERVE = 0.04  # m
-_JUMP = 0.03  # m by which the line may move aside in a cycle, and still be the same
+_JUMP, _CORNER = 0.03, 0.5  # m and rad by which the line may change in a cycle, and still be the same
+_ANOTHER_DAY = 60.0  # s at rest, after which the trust is earned anew
 
 
 class Shift(NamedTuple):
@@ -76,7 +77,11 @@ class GroundMemory:
             complex(pose.x, pose.y) - 1j * (match.lateral_error - line) * forward,
             forward * match.direction,
         )
-        step = math.nan * 1j if self._foot is None else (foot - self._foot) / (way + self._way) * 2
+        if abs(pose.t - self._t) > _ANOTHER_DAY:
+            self.trust = Trust()
+        step = math.nan * 1j
+        if self._foot is not None and abs(way - self._way) < _CORNER:
+            step = 2 * (foot - self._foot) / (way + self._way)
         if not (abs(step.imag) < _JUMP and abs(step.real) < 1.5 * speed * abs(pose.t - self._t) + 0.1):
             self.rest()
             step = 0j

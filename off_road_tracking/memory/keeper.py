@@ -22,7 +22,7 @@ class MemoryKeeper:
         self.memory: GroundMemory | None = None
         self._opened: tuple[str, LocalFrame | None] = ("", None)
         self._problem, self._write_problem = NO_REASON, NO_REASON
-        self._writer = ThreadPoolExecutor(1)
+        self._writer: ThreadPoolExecutor | None = None
         self._writing: Future[None] | None = None
         self._saved_at, self._saved_changes = 0.0, 0
 
@@ -36,14 +36,11 @@ class MemoryKeeper:
         """Call in each cycle. Gives the memory to steer by."""
         wanted = (config.memory.file if config.memory.enabled else "", frame)
         if wanted != self._opened:
-            if self.memory:
-                self.memory.rest()
-            self._start_saving(t)
-            self.memory = None
+            self._close(t)
             if not driving:
                 self._wait()
             # A job that makes itself does so under way, and then there is nothing to read.
-            if not (driving and (self._opened[0] or os.path.lexists(_path(wanted[0])))):
+            if not driving or not (self._is_writing or os.path.lexists(_path(wanted[0]))):
                 self._open(*wanted)
         elif not driving or abs(t - self._saved_at) > _SAVE_PERIOD:
             self._start_saving(t)
@@ -64,6 +61,16 @@ class MemoryKeeper:
             raise InputError(self._problem or "there is no memory of the ground in use")
         self.memory = GroundMemory()
         self.save()
+
+    @property
+    def _is_writing(self) -> bool:
+        return bool(self._writing and not self._writing.done())
+
+    def _close(self, t: float) -> None:
+        if self.memory:
+            self.memory.rest()
+            self._start_saving(t)
+        self.memory, self._opened = None, ("", None)
 
     def _open(self, name: str, frame: LocalFrame | None) -> None:
         self._opened, self._problem, self._write_problem = (name, frame), NO_REASON, NO_REASON
@@ -103,6 +110,7 @@ class MemoryKeeper:
 
         if self._writing:
             self._writing.cancel()
+        self._writer = self._writer or ThreadPoolExecutor(1)
         self._writing = self._writer.submit(write)
 
     def _wait(self) -> None:

@@ -11,6 +11,7 @@ from off_road_tracking.config import Config
 from off_road_tracking.maths import Array, clip
 from off_road_tracking.memory.ground_map import SPACING, GroundMap, Line, smoothed
 from off_road_tracking.messages import Match
+from off_road_tracking.models.catalogue import vehicle_model
 
 _BEHIND = 8  # stations
 _NOISE, _NOISE_TIME = 0.005, 1.5  # m that one visit's error is chance; and s over which its size is judged
@@ -39,7 +40,14 @@ class Recalled(NamedTuple):
 def rigs(config: Config, direction: int) -> tuple[int, int]:
     """With the tool up and down. What one machine has learnt is of no use to another."""
     vehicle, tool = config.vehicle, config.tool
-    machine = (vehicle.kind, vehicle.wheelbase, vehicle.steers_rear, direction, tool.point, tool.width)
+    machine = (
+        vehicle_model(config).has_steered_axle,
+        vehicle.wheelbase,
+        vehicle.steers_rear,
+        direction,
+        tool.point,
+        tool.width,
+    )
     code = zlib.crc32(repr(machine).encode()) & 0xFFFE
     return code, code + 1
 

@@ -8,6 +8,7 @@ import pytest
 import shapely
 
 from off_road_tracking import InputError
+from off_road_tracking.cli.main import main
 from off_road_tracking.field.boundary import Boundary
 from off_road_tracking.memory.store import read_memory, write_memory
 from off_road_tracking.reasons import FAILURES
@@ -160,3 +161,28 @@ def test_save_says_when_it_could_not_and_writes_the_progress_too(tmp_path):
         trial.tracker.save()
     assert f"{trial.tracker.status.s:.2f}".rstrip("0") in (tmp_path / "progress").read_text()
     assert "memory_unusable" in trial.run(1).warning_codes
+
+
+@pytest.mark.parametrize("name", ["cusp", "skid_corners"])
+def test_it_drives_through_a_cusp_and_a_corner_as_well_as_without(name, tmp_path):
+    shunt = replace(STRAIGHT, course=Course.of([Piece(length=12.0), Piece(length=8.0, reverse=True)]))
+    scenario = shunt if name == "cusp" else load_scenario(name)
+    first, second = (visit(scenario, tmp_path / "ground.npz") for _ in range(2))
+    assert second.finished and second.mean_error < 1.1 * first.mean_error
+
+
+def test_turned_off_and_on_under_way_it_is_back_at_the_next_rest(file):
+    trial = Trial(CASE.telling({"memory.file": str(file)}))
+    for enabled in (True, False, True):
+        trial.tracker.reconfigure(trial.tracker.config.updated({"memory.enabled": enabled}))
+        trial.run(3)
+    assert trial.tracker.status.visit is None
+    trial.tracker.pause()
+    trial.run(6)
+    trial.run(0.5)
+    assert trial.tracker.engage() and trial.run(4) and trial.tracker.status.visit == 4
+
+
+def test_sim_leaves_the_real_file_alone(tmp_path):
+    assert main(["sim", "straight", f"--set=memory.file={tmp_path}/north.npz", f"--out={tmp_path}/out"]) == 0
+    assert [file.name for file in tmp_path.glob("*.npz")] == ["north.simulated.npz"]

@@ -62,6 +62,7 @@ def test_it_turns_a_corner_and_then_leaves_cmd_vel_to_others(tmp_path, stamped):
     specs = describe(config, ROBOT[1:], sim_time=True, record=str(bag) if stamped else "")
     with running_graph(composed(specs)) as probe:
         base = Base(probe, stamped)
+        probe.meet(*["recorder"] * stamped)
         base.engage()
         while probe.status.state not in ("finished", "stopped"):
             assert base.t < 60, probe.status

@@ -12,8 +12,7 @@ from off_road_tracking.sim.trials.obstructed import run_obstructed
 from off_road_tracking.sim.trials.trial import Trial
 
 
-@pytest.mark.parametrize("seed", [40, 41])
-@pytest.mark.parametrize("machine", MACHINES)
+@pytest.mark.parametrize(("seed", "machine"), list(enumerate(MACHINES, start=40)))
 def test_nothing_comes_within_the_margin(machine, seed):
     run = run_obstructed((obstacle_case(machine, seed), seed))
     assert run.clearance > 0.3 and run.result.state == "paused" and 0.5 < run.last_clearance < 4

@@ -27,6 +27,12 @@ def chosen_scenario(args: argparse.Namespace) -> Scenario:
 
     With no name, the vehicle is the one that the settings describe, on the path or the demo's course.
     """
+    scenario = _stated_scenario(args)
+    file = scenario.config.memory.simulated_file
+    return scenario.telling({"memory.file": file}) if file else scenario
+
+
+def _stated_scenario(args: argparse.Namespace) -> Scenario:
     _adopt_world(args)
     stated = stated_settings(args)
     if args.scenario:
