@@ -24,6 +24,7 @@ methods/tractor_u_turns/predictive+control_based: {mean: [4.8, 0.56], largest: [
 methods/tractor_u_turns/pure_pursuit+none: {mean: [18.22, 1.16], largest: [39.38, 6.51]}
 methods/tractor_u_turns/stanley+none: {mean: [14.95, 1.54], largest: [32.59, 3.26]}
 methods/two_axle_tight/two_axle+lyapunov_path: {mean: [1.54, 0.29], largest: [3.89, 0.62]}
+obstacles/person: {mean: [0.63, 0.26], largest: [1.34, 0.5]}
 papers/bends_2: {mean: [0.79, 0.13], largest: [3.03, 1.03]}
 papers/bends_3: {mean: [1.7, 0.16], largest: [6.72, 1.47]}
 papers/bends_4: {mean: [4.44, 0.7], largest: [14.74, 3.31]}

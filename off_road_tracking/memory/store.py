@@ -3,6 +3,7 @@
 import dataclasses
 import io
 import pathlib
+import stat
 import zipfile
 import zlib
 from typing import NamedTuple
@@ -20,6 +21,10 @@ VERSION = 1
 
 _MOST_BYTES = 2 * MOST_SAMPLES * SAMPLE.itemsize
 _LARGEST_ERROR = 2.0  # m
+_OF_DAMAGE = (
+    *(OSError, EOFError, ValueError, TypeError, KeyError, RuntimeError, MemoryError, OverflowError),
+    *(zipfile.BadZipFile, zlib.error),
+)
 
 
 class DamagedError(InputError):
@@ -44,31 +49,33 @@ class Stored(NamedTuple):
 def read_memory(file: pathlib.Path) -> Stored | None:
     """None for a file that does not exist, or is empty."""
     try:
-        if file.stat().st_size == 0 and file.is_file():
-            return None
-        if not file.is_file():
+        if not stat.S_ISREG(file.stat().st_mode):
             raise InputError(f"{file} is not a file")
-        with zipfile.ZipFile(file) as archive:
-            if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
-                raise ValueError
-            if (version := int(_array(archive, "version"))) > VERSION:
-                raise InputError(f"{file} has version {version}, of a later release")
-            frame, samples, visits = (_array(archive, name) for name in Stored._fields)
-        stored = Stored(LocalFrame(*frame.tolist()), samples, visits)
-        if not _is_sound(stored):
-            raise ValueError
-        return stored
+        with open(file, "rb") as stream:
+            content = stream.read(_MOST_BYTES)
     except FileNotFoundError:
         return None
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}") from None
+    try:
+        return _parsed(content, file) if content else None
     except InputError:
         raise
-    except (PermissionError, NotADirectoryError) as error:
-        raise InputError(f"{file}: {error.strerror}") from None
-    except (
-        *(OSError, EOFError, ValueError, TypeError, KeyError, RuntimeError, MemoryError, OverflowError),
-        *(zipfile.BadZipFile, zlib.error),
-    ):
+    except _OF_DAMAGE:
         raise DamagedError(f"{file} is damaged, or is no memory of the ground") from None
+
+
+def _parsed(content: bytes, file: pathlib.Path) -> Stored:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > _MOST_BYTES:
+            raise ValueError
+        if (version := int(_array(archive, "version"))) > VERSION:
+            raise InputError(f"{file} has version {version}, of a later release")
+        frame, samples, visits = (_array(archive, name) for name in Stored._fields)
+    stored = Stored(LocalFrame(*frame.tolist()), samples, visits)
+    if not _is_sound(stored):
+        raise ValueError
+    return stored
 
 
 def write_memory(stored: Stored, file: pathlib.Path) -> None:

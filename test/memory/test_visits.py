@@ -161,6 +161,28 @@ def test_save_says_when_it_could_not_and_writes_the_progress_too(tmp_path):
         trial.tracker.save()
     assert f"{trial.tracker.status.s:.2f}".rstrip("0") in (tmp_path / "progress").read_text()
     assert "memory_unusable" in trial.run(1).warning_codes
+    (tmp_path / "folder").mkdir()
+    trial.tracker.pause()
+    while "memory_unusable" in trial.tracker.status.warning_codes:
+        trial.step()
+        assert trial.t < 600
+    assert len(read_memory(tmp_path / "folder" / "ground.npz").samples)
+
+
+def test_a_file_that_is_put_in_place_later_is_used_and_not_overwritten(file, tmp_path):
+    trial = Trial(CASE.telling({"memory.file": str(tmp_path / "late.npz")}))
+    trial.run(0.5)
+    shutil.copy(file, tmp_path / "late.npz")
+    trial.tracker.save()
+    assert (tmp_path / "late.npz").read_bytes() == file.read_bytes()
+    assert trial.run(9) and trial.tracker.status.visit == 4
+
+
+def test_a_link_to_a_damaged_file_stays_a_link(file, tmp_path):
+    file.write_bytes(b"spoilt")
+    (link := tmp_path / "link.npz").symlink_to(file)
+    visit(CASE, link, duration=8)
+    assert link.is_symlink() and len(read_memory(file).samples)
 
 
 @pytest.mark.parametrize("name", ["cusp", "skid_corners"])

@@ -169,6 +169,7 @@ GROUPS: dict[str, Callable[[], Rows]] = {
     "papers": _papers,
     "faults": _faults,
     "skid_steer": _skid_steer,
+    "obstacles": lambda: {"person": load_scenario("person_in_the_way")},
 }
 
 

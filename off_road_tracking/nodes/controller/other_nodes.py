@@ -6,12 +6,10 @@ from functools import partial
 
 from off_road_tracking.config.wiring import listed
 from off_road_tracking.control.limits import Limits
-from off_road_tracking.errors import SettingError
-from off_road_tracking.ros.message_builder import message_class
 from off_road_tracking.ros.node.base import StackNode
 from off_road_tracking.wire import topics
 from off_road_tracking.wire.fields import Message
-from off_road_tracking.wire.topics import Topic
+from off_road_tracking.wire.nav2 import require_messages
 
 _MONITOR = "Nav2's collision monitor"
 
@@ -22,16 +20,15 @@ class OtherNodes:
         self._speed_limit: Message | None = None
         self._monitor: Message | None = None
         config = node.config
+        require_messages(config)
         for name in listed(config.topics.holds):
             node.listen_for_orders(replace(topics.HOLD, name=name), partial(self._take_hold, name))
         for name in listed(config.topics.max_speeds):
             node.listen_for_orders(replace(topics.MAX_SPEED, name=name), partial(self._take_speed, name))
         if config.nav2.speed_limit:
-            node.listen_for_orders(_installed(topics.NAV2_SPEED_LIMIT, "speed_limit"), self._take_speed_limit)
+            node.listen_for_orders(topics.NAV2_SPEED_LIMIT, self._take_speed_limit)
         if config.nav2.collision_monitor:
-            node.listen_for_orders(
-                _installed(topics.NAV2_COLLISION_MONITOR, "collision_monitor"), self._take_monitor
-            )
+            node.listen_for_orders(topics.NAV2_COLLISION_MONITOR, self._take_monitor)
 
     def refresh(self) -> None:
         """Nav2's limits depend on the settings."""
@@ -62,11 +59,3 @@ class OtherNodes:
 def _limit(speed: float) -> float | None:
     """What is not a number lifts nothing: its sender is in trouble, so the vehicle waits."""
     return 0.0 if math.isnan(speed) else None if speed < 0 else speed
-
-
-def _installed(topic: Topic, setting: str) -> Topic:
-    try:
-        message_class(topic.type)
-    except (ImportError, AttributeError):
-        raise SettingError(f"nav2.{setting}: it needs {topic.type}, which is not installed") from None
-    return topic
