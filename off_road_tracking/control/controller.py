@@ -1,6 +1,5 @@
-"""The controller stage: the states, and the order in which supervisor, speed and steering act."""
+"""The controller stage: its states, and who may start, slow and stop the vehicle."""
 
-import math
 from collections.abc import Callable
 
 from off_road_tracking.config import Config
@@ -8,11 +7,11 @@ from off_road_tracking.control import caution, tool
 from off_road_tracking.control.authority import Authority
 from off_road_tracking.control.fence import Fence, Verdict
 from off_road_tracking.control.lookout import Sighting
-from off_road_tracking.control.offset import HeldLine, OffsetProfile, first_offset
+from off_road_tracking.control.motion import AT_REST, Motion, Orders
+from off_road_tracking.control.offset import OffsetProfile, first_offset
 from off_road_tracking.control.pivot import Facing
 from off_road_tracking.control.restraints import Restraints, obstacle_refusal
 from off_road_tracking.control.resuming import Resumption, is_rtk_outage
-from off_road_tracking.control.speed import SpeedPlan
 from off_road_tracking.control.status import (
     estimates,
     pass_warnings,
@@ -20,9 +19,8 @@ from off_road_tracking.control.status import (
     restraint_fields,
     skip_warning,
 )
-from off_road_tracking.control.steering import SteeringControl
 from off_road_tracking.control.supervisor import Supervisor, is_finite
-from off_road_tracking.control.throttle import ARRIVED, Throttle
+from off_road_tracking.control.throttle import ARRIVED
 from off_road_tracking.maths import LATEST_TIME, Array, clip
 from off_road_tracking.memory.ground_memory import GroundMemory
 from off_road_tracking.messages import (
@@ -36,14 +34,11 @@ from off_road_tracking.messages import (
     State,
     Status,
 )
-from off_road_tracking.models.catalogue import max_decel, vehicle_model
+from off_road_tracking.models.catalogue import vehicle_model
 from off_road_tracking.reasons import ESTOP, MISLEADING, NO_REASON, OBSTACLES, Reason
 
-_CREEP = 0.5  # m/s, while aligning
-_AT_REST = 0.05  # m/s
 _FIRST_STEP = 5.0  # s, after which an engage has lapsed
 _LONGEST_STALL = 30.0  # s
-_PAUSE_BRAKING = 0.5  # of speed.max_decel
 _AT_THE_END = Reason("path_finished", "the vehicle is at the end of the path")
 
 
@@ -57,31 +52,22 @@ class Controller:
         self.restraints, self.authority = Restraints(), Authority()
         self._fence, self._verdict = fence or Fence(), Verdict()
         self._watched: Situation | None = None
-        self._switch, self._slow_servo = tool.ToolSwitch(), caution.SlowServo()
         self.work_switch = False  # the driver's, which counts on passes
         self.state: State = "idle"
         self._reason = NO_REASON
         self._fix_problem = NO_REASON  # when the supervisor last stopped the vehicle
-        self._supervisor, self._steering, self._throttle = (
-            Supervisor(),
-            SteeringControl(config, clock),
-            Throttle(),
-        )
+        self._supervisor, self._motion = Supervisor(), Motion(config, clock)
+        self._steering = self._motion.steering
         self._situation: Situation | None = None
         self._t = 0.0
         self._asked = 0.0  # the time of the last step or engage
-        self._pause_cap = 0.0  # m/s; while a pause brakes, the speed still allowed
         self._resumption: Resumption | None = None
         self._stepped = False  # since the last engage
         self._asked_again = False  # to engage, since the last run
         self._holding = False  # the steering where the wheels were found at the start
         self.in_charge = False  # of the vehicle's motion, which lasts until it is at rest
-        self._plan: SpeedPlan | None = None
-        self._cycle_time = self._cycle_fix = self._steer_at_rest_until = -math.inf
-        self._section = 0
         self._facing = Facing(self._fence)
         self._sent = Command(0.0, 0.0, 0.0, 0.0)  # with the model's controls for its angles
-        self._held = HeldLine(0.0)
 
     @property
     def driving(self) -> bool:
@@ -99,8 +85,8 @@ class Controller:
             warnings += (skip_warning(match.skipped, self.driving),)
         if self._situation and self.driving:
             warnings += pass_warnings(self._situation.match)
-        if self._slow_servo.warning:
-            warnings += (self._slow_servo.warning,)
+        if self._motion.slow_servo.warning:
+            warnings += (self._motion.slow_servo.warning,)
         if 0 <= self._t - fallback_time < 2.0:
             warnings += (fallback,)
         if self._resumption:
@@ -180,18 +166,12 @@ class Controller:
         self._facing.reset()
         if under_way:
             return True
-        self._held = HeldLine(first_offset(config, match))
-        self._throttle = Throttle(pose.speed if abs(pose.speed) > 0.15 else 0.0)
         self._fence.engaged(config, pose, match)
-        self._verdict, self._watched, self._switch = Verdict(), None, tool.ToolSwitch()
-        self._steering.take_over(config, t, self._throttle.command, *self._wheel_angles(t))
-        self._sent = Command(t, self._throttle.command, *self._steering.steering)
+        self._verdict, self._watched = Verdict(), None
+        self._motion.start(config, t, pose, match, self._wheel_angles(t))
+        self._sent = Command(t, self._motion.throttle.command, *self._steering.steering)
         self._supervisor.engaged(self._sent)
         self._t, self._stepped, self.in_charge, self._holding = t, False, True, True
-        self._section, self._plan, self._steer_at_rest_until = match.section, None, -math.inf
-        needed = vehicle_model(config).control_for(match.curvature, pose.speed)
-        if abs(needed - self._steering.steering.front) > 0.15:
-            self._steer_at_rest(t, pose)
         return True
 
     def pause(self, reason: Reason = NO_REASON) -> None:
@@ -200,7 +180,8 @@ class Controller:
         if reason.code != "goal_ended":
             self.authority.withdraw(f"it was paused ({reason})" if reason else "it was paused")
         if self.state in DRIVING_STATES:
-            self.state, self._reason, self._pause_cap = "paused", reason, abs(self._throttle.command)
+            self.state, self._reason = "paused", reason
+            self._motion.pause()
             self.in_charge = self.config.actuator.sets_speed
             self._facing.reset()
 
@@ -230,7 +211,7 @@ class Controller:
         ):
             self._drive(dt, situation.pose, match, situation.slip or Slip())
         else:
-            self._throttle.brake(config, dt)
+            self._motion.throttle.brake(config, dt)
         if self.memory and not self.in_charge:
             self.memory.rest()
         if not self._holding:
@@ -239,9 +220,9 @@ class Controller:
         self._stepped = True
         model, (front, rear), last = vehicle_model(config), self._steering.steering, self._sent
         speed, front = model.feasible(
-            (last.speed, last.steer_front), self._throttle.command, front, dt, bool(self._facing.pivot)
+            (last.speed, last.steer_front), self._motion.throttle.command, front, dt, bool(self._facing.pivot)
         )
-        self._throttle.command = speed
+        self._motion.throttle.command = speed
         if not config.actuator.sets_speed:
             speed = situation.pose.speed if situation and self.state in DRIVING_STATES else 0.0
         command = model.command(t, speed, front, rear, self.state)
@@ -254,7 +235,7 @@ class Controller:
 
     def _halt(self) -> None:
         """With no ramp."""
-        self._throttle.halt()
+        self._motion.throttle.halt()
         self._sent = Command(self._t, 0.0, 0.0, 0.0)
         self._facing.reset()
 
@@ -313,9 +294,9 @@ class Controller:
         return lookout.look(config, situation.pose, match, OffsetProfile.constant(start), 0.0, pivot)
 
     def _allowed_speed(self, pose: Pose, match: Match, resting: bool) -> float:
-        config, restraints, throttle = self.config, self.restraints, self._throttle
+        config, restraints, throttle = self.config, self.restraints, self._motion.throttle
         sighting = restraints.lookout.look(
-            config, pose, match, self._held.profile, throttle.command, self._facing.angle
+            config, pose, match, self._motion.held.profile, throttle.command, self._facing.angle
         )
         if (reason := restraints.update(config, self._t, sighting, resting)) and self.state in DRIVING_STATES:
             self.pause(reason)
@@ -328,7 +309,7 @@ class Controller:
 
     def _face_the_line(self, dt: float) -> None:
         if self.state in DRIVING_STATES and self._situation and (match := self._situation.match):
-            line = self._axle_line(self._held.here)
+            line = self._axle_line(self._motion.held.here)
             if reason := self._facing.update(
                 self.config, self._situation.pose, match, line, self._sent.yaw_rate, dt
             ):
@@ -347,8 +328,8 @@ class Controller:
                 self.config,
                 situation.pose,
                 situation.match,
-                self._held.profile,
-                self._throttle.command,
+                self._motion.held.profile,
+                self._motion.throttle.command,
                 self._facing.angle,
             )
         if self._verdict.reason and self.driving:
@@ -369,13 +350,13 @@ class Controller:
         """On passes the driver says so, but a stack that sets the speed lifts it in turns and stops."""
         match = self._situation and self._situation.match
         if not (match and match.on_pass):
-            return self._switch.on and self.driving
+            return self._motion.switch.on and self.driving
         if self.in_charge and self.config.actuator.sets_speed:
-            return self.work_switch and self.driving and self._switch.on
+            return self.work_switch and self.driving and self._motion.switch.on
         return self.work_switch and not (self.state == "paused" and self._reason.code in OBSTACLES)
 
     def _line(self) -> float:
-        return self._held.here if self.in_charge else self.config.steering.lateral_offset
+        return self._motion.held.here if self.in_charge else self.config.steering.lateral_offset
 
     def _line_error(self) -> float | None:
         match = self._situation and self._situation.match
@@ -397,7 +378,7 @@ class Controller:
     def _supervise(self, t: float) -> None:
         self._supervisor.base_overridden = self.restraints.limits.may_override_base
         reason = self._supervisor.objection(
-            self.config, t, self._situation, self._axle_line(self._held.here), driving=True
+            self.config, t, self._situation, self._axle_line(self._motion.held.here), driving=True
         ) or self.restraints.lookout.objection(self.config, t, driving=True)
         if reason or self._situation is None:
             # Where a person has taken the wheel, it is not taken back unasked.
@@ -417,102 +398,42 @@ class Controller:
 
     def _drive(self, dt: float, pose: Pose, match: Match, slip: Slip) -> None:
         config, t, driving = self.config, self._t, self.driving
-        halted = abs(pose.speed) < _AT_REST and self._throttle.command == 0
+        halted = abs(pose.speed) < AT_REST and self._motion.throttle.command == 0
         resting = halted and not (self._sent.yaw_rate and config.actuator.sets_speed)
-        if match.section != self._section:
-            self._section, self._plan = match.section, None
-            self._steer_at_rest(t, pose)
+        self._motion.enter_section(config, t, pose, match)
         if driving and _arrived(config, match, resting):
             self.state, self._reason, driving = "finished", NO_REASON, False
         allowed = self._allowed_speed(pose, match, resting)
         pausing = self.state == "paused"
         if (pausing or not driving) and (resting or not config.actuator.sets_speed):
-            self.in_charge, self._throttle.command = False, 0.0
+            self.in_charge, self._motion.throttle.command = False, 0.0
             return
         if pivot := self._facing.pivot:
-            self._throttle.brake(config, dt)
-            self._switch.on = False
-            held, servo = (
-                bool(match.wait) or not (config.speed.cruise and allowed),
-                self._steering.servo(config),
-            )
-            self._steering.pivot(0.0 if held else pivot.control(config, pose, slip, servo, halted))
+            held, servo = match.wait or not (config.speed.cruise and allowed), self._steering.servo(config)
+            self._motion.pivot(config, dt, 0.0 if held else pivot.control(config, pose, slip, servo, halted))
             return
-        self._held.advance(config, abs(pose.speed), dt, self._steering.servo(config))
-
-        # A cycle follows each fix; without fixes, or with slow ones, it comes about every 0.1 s.
-        elapsed = t - self._cycle_time
-        due = elapsed + dt / 2 >= 0.12 or abs(pose.fix_time - self._cycle_fix) >= 0.03
-        if self._plan is None or due:
-            servo = self._slow_servo.planned(self._steering.servo(config), self._steering.identifier.stated)
-            self._plan = SpeedPlan(
-                config,
-                pose,
-                match,
-                servo,
-                self._held.here,
-                self.memory.grip_ahead if self.memory else math.inf,
-            )
-            self._cycle_time, self._cycle_fix, due = t, pose.fix_time, True
-        cap = 0.0 if not driving else math.inf if pose.heading_known else _CREEP
-        if pausing:
-            # As a cap, so that a bend, a leader or the path's end can still ask for harder braking.
-            self._pause_cap -= _PAUSE_BRAKING * max_decel(config) * dt
-            cap = self._pause_cap = clip(self._pause_cap, 0.0, abs(self._throttle.command))
-        cap = min(cap, self._verdict.cap, allowed)
-        shortfall = self._supervisor.shortfall(config, t)
-        self._slow_servo.update(t, self._steering.servo(config), self._steering.identifier.stated, shortfall)
-        if pose.doubt:
-            cap = min(cap, caution.speed_cap(config))
-        waiting = t < self._steer_at_rest_until
-        lowering = abs(pose.speed) < 3 * _AT_REST and self._switch.is_lowering(config, t)
-        if driving:
-            self._throttle.drive(config, dt, pose, match, self._plan, 0.0 if waiting or lowering else cap)
-        elif caution.may_brake_hard(config, self._reason, pose) and (
-            self._verdict.adrift
-            or caution.would_stray(config, self._reason, pose, match, self._line_error() or 0.0)
-        ):
+        if not driving and self._must_brake_hard(pose, match):
             self._halt()
-            self._throttle.wanted = 0.0
-        else:
-            self._throttle.brake(config, dt)
-        about_to_move = self._throttle.wanted > 0 and not pausing and config.actuator.sets_speed
-        stands_by = not allowed and abs(pose.speed) < _AT_REST
-        moving = (about_to_move and not stands_by) or abs(pose.speed) > 2 * _AT_REST
-        self._switch.update(
-            config, t, match, abs(pose.speed), moving and not (waiting and resting), self.work_switch
+        orders = Orders(
+            driving=driving,
+            pausing=pausing,
+            allowed=allowed,
+            fenced=self._verdict.cap,
+            room=min(self._verdict.room, self.restraints.sighting.room),
+            escaping=bool(self._verdict.escape),
+            resting=resting,
+            work_switch=self.work_switch,
+            shortfall=self._supervisor.shortfall(config, t),
         )
-        if pose.steering_crossed and not driving:  # steering for the line would take it away
-            self._steering.hold(config, 0.0, 0.0, 0.0)
-            return
-        if not (due and moving):
-            return
-        if pose.heading_known:
-            speeds = self._throttle.forecast(config, pose, match, self._plan, cap)
-            offset = OffsetProfile() if self._verdict.escape else self._held.profile
-            if failure := self._steering.steer(
-                config,
-                clip(elapsed, 0.02, 0.2),
-                pose,
-                match,
-                slip,
-                offset,
-                speeds,
-                min(self._verdict.room, self.restraints.sighting.room),
-            ):
-                self._stop(failure)
-        elif driving:
-            speed = self._throttle.command
-            self._steering.hold(config, speed, vehicle_model(config).control_for(match.curvature, speed), 0.0)
-        if waiting and self._steering.settled():
-            self._steer_at_rest_until = -math.inf
+        if failure := self._motion.follow(config, t, dt, pose, match, slip, orders):
+            self._stop(failure)
 
-    def _steer_at_rest(self, t: float, pose: Pose) -> None:
-        """Keeps the vehicle at rest until the wheels point the right way, or have had time to."""
-        lock_to_lock = 2 * vehicle_model(self.config).control_range(0.0)[0]
-        if lock_to_lock and abs(pose.speed) < 3 * _AT_REST:
-            servo = self._steering.servo(self.config)
-            self._steer_at_rest_until = t + lock_to_lock / servo.max_rate + 3 * servo.lag
+    def _must_brake_hard(self, pose: Pose, match: Match) -> bool:
+        config, reason = self.config, self._reason
+        return caution.may_brake_hard(config, reason, pose) and (
+            self._verdict.adrift
+            or caution.would_stray(config, reason, pose, match, self._line_error() or 0.0)
+        )
 
     def _wheel_angles(self, t: float) -> tuple[float, float]:
         front, rear = (
