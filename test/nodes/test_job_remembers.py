@@ -29,7 +29,8 @@ def test_the_drive_after_a_restart_is_a_second_visit(tmp_path):
         probe.engage()
         probe.wait_for_state("finished")
         probe.wait_for(lambda: abs(probe.truth.speed) < 0.01, "rest")
-        return [status.visit for status in probe.statuses if status.visit]
+        # Nothing is learnt while it joins the line, or comes to rest.
+        return [status.visit for status in probe.statuses if status.visit and 9 < status.s < 14]
 
     with switched_on() as probe:
         order(probe, topics.NEW_JOB, name="may", **{"path.file": config.path.file})
@@ -39,6 +40,7 @@ def test_the_drive_after_a_restart_is_a_second_visit(tmp_path):
         order(probe, topics.RUN_JOB_AGAIN)
     with switched_on() as probe:
         assert probe.trigger(topics.PUT_BACK).success
+        probe.drive_on(6)  # No fixes come while it is carried, and the status shows that late.
         probe.wait_for(lambda: probe.status and probe.status.ready and probe.status.s < 1, "the start")
         visits = visits_of_a_drive(probe)
         assert visits.count(2) > 0.7 * len(visits)
