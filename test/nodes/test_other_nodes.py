@@ -108,7 +108,7 @@ def test_a_ros2_control_base_with_u_bloxs_driver_on_gnss_time(tmp_path):
             probe.node.count_publishers(name) for name in ("/odom", "/joint_states", "/tracking/odom")
         ]
         assert publishers == [0, 0, 1]
-        probe.publisher(topics.ESTOP)({"data": True})
+        probe.estop_button()({"data": True})
         robot.run_until(lambda: robot.world.truth().speed < 0.1, 10)
         assert robot.world.actuators.front.angle > 0.08
     drive = Drive(tmp_path / "bag")

@@ -28,8 +28,7 @@ def test_the_vehicle_stops_and_stays_when_a_node_fails(probe, node, number):
 
 @pytest.mark.parametrize("profile", [qos.reliable(), qos.best_effort()], ids=["reliable", "best effort"])
 def test_estop_stops_and_blocks_engage(probe, profile):
-    press = probe.publisher(topics.ESTOP, profile, listeners=2)
-    probe.meet("controller", "actuator")
+    press = probe.estop_button(profile)
     probe.engage()
     probe.drive_on(1.0)
     press({"data": True})

@@ -78,7 +78,7 @@ def test_it_turns_a_corner_and_then_leaves_cmd_vel_to_others(tmp_path, stamped):
         base.drive(0.3, 0.0)  # a joystick
         base.run(0.8)
         assert len(base.twists) == heard and base.world.truth().speed > 0.2
-        probe.publisher(topics.ESTOP)({"data": True})
+        probe.estop_button()({"data": True})
         base.run_until(lambda: base.world.truth().speed < 0.02, 5)
     if stamped:
         assert_replays(bag, probe.statuses)

@@ -86,6 +86,12 @@ class Probe(GraphClient):
         self.wait_for(lambda: publisher.get_subscription_count() >= listeners, f"a listener on {topic.name}")
         return lambda fields: publisher.publish(build(topic.type, fields))
 
+    def estop_button(self, profile=None):
+        """Both nodes that obey it hear its first message."""
+        press = self.publisher(topics.ESTOP, profile, listeners=2)
+        self.meet("controller", "actuator")
+        return press
+
     def set(self, node, name, value):
         """The node's `SetParametersResult`."""
         request = SetParameters.Request(parameters=[Parameter(name, value=value).to_parameter_msg()])
