@@ -56,11 +56,9 @@ class Found(NamedTuple):
     searched: Samples  # the whole of the tiles
     others: NDArray[np.bool_]  # which of those were not found
 
-    def covers(self, travel: Array) -> NDArray[np.bool_]:
-        """Whether each of these has a sample of its own."""
-        return self.travel.searchsorted(travel + 0.8 * SPACING) > self.travel.searchsorted(
-            travel - 0.8 * SPACING
-        )
+    def covers(self, travel: Array, reach: float = 0.8 * SPACING) -> NDArray[np.bool_]:
+        """Whether each of these has a sample within `reach`: by default, one of its own."""
+        return self.travel.searchsorted(travel + reach) > self.travel.searchsorted(travel - reach)
 
 
 class GroundMap:

@@ -15,6 +15,7 @@ from off_road_tracking.models.catalogue import vehicle_model
 
 _BEHIND = 8  # stations
 _NOISE, _NOISE_TIME = 0.005, 1.5  # m that one visit's error is chance; and s over which its size is judged
+_BRIDGED = 0.5  # m each way; the tool never switches at quite the same place, and a hole would be a kink
 _EDGE = 0.15  # m, over which the end of what is known is rounded
 
 
@@ -72,7 +73,7 @@ def recall(ground: GroundMap, line: Line, speed: float) -> Recalled | None:
     found = ground.along(line)
     if not len(found.travel):
         return None
-    samples, known = found.samples, found.covers(line.travel)
+    samples, known = found.samples, found.covers(line.travel, _BRIDGED)
     error, weight, rocking, visits = (
         np.interp(line.travel, found.travel, samples[name].astype(float))
         for name in ("error", "weight", "rocking", "visits")

@@ -28,7 +28,7 @@ _OF_DAMAGE = (
 
 
 class DamagedError(InputError):
-    """The file is no memory, or no longer one."""
+    """The file was a memory, and can no longer be read."""
 
 
 class Stored(NamedTuple):
@@ -62,7 +62,16 @@ def read_memory(file: pathlib.Path) -> Stored | None:
     except InputError:
         raise
     except _OF_DAMAGE:
-        raise DamagedError(f"{file} is damaged, or is no memory of the ground") from None
+        if _was_a_memory(content, file):
+            raise DamagedError(f"{file} is damaged") from None
+        raise InputError(f"{file} is not a memory of the ground") from None
+
+
+def _was_a_memory(content: bytes, file: pathlib.Path) -> bool:
+    """A damaged memory is set aside, but a mistyped name must not move another file."""
+    return b"samples.npy" in content or (
+        file.suffix == ".npz" and not zipfile.is_zipfile(io.BytesIO(content))
+    )
 
 
 def _parsed(content: bytes, file: pathlib.Path) -> Stored:

@@ -11,6 +11,7 @@ from off_road_tracking import InputError
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.memory import ground_map
 from off_road_tracking.memory.ground_map import SAMPLE, SPACING, GroundMap, Line
+from off_road_tracking.memory.recall import recall
 from off_road_tracking.memory.store import DamagedError, Stored, read_memory, write_memory
 
 FRAME = LocalFrame(45.76, 3.11, 400.0)
@@ -97,3 +98,21 @@ def test_a_later_version_is_not_taken_for_damage(file):
     with pytest.raises(InputError, match="version 2, of a later release") as refusal:
         read_memory(file)
     assert not isinstance(refusal.value, DamagedError)
+
+
+def test_a_tool_that_switches_a_little_earlier_or_later_leaves_no_hole():
+    driven = line()
+    samples = samples_on(driven)
+    samples["error"], samples["visits"], samples["rig"] = 0.1, 1, driven.travel > 10
+    for switch in (9.4, 10.6):
+        recalled = recall(GroundMap(samples), driven._replace(rig=driven.travel > switch), 2.0)
+        assert recalled.visits.min() == 1 and recalled.error == pytest.approx(0.1, abs=0.002)
+
+
+def test_another_kind_of_file_is_not_taken_for_damage(tmp_path):
+    (tmp_path / "field.csv").write_text("x,y\n0,0\n")
+    np.savez(tmp_path / "yields.npz", tonnes=[7.5])
+    for file in tmp_path.iterdir():
+        with pytest.raises(InputError, match="is not a memory of the ground") as refusal:
+            read_memory(file)
+        assert not isinstance(refusal.value, DamagedError)

@@ -42,8 +42,7 @@ def test_the_drive_after_a_restart_is_a_second_visit(tmp_path):
         assert probe.trigger(topics.PUT_BACK).success
         probe.drive_on(6)  # No fixes come while it is carried, and the status shows that late.
         probe.wait_for(lambda: probe.status and probe.status.ready and probe.status.s < 1, "the start")
-        visits = visits_of_a_drive(probe)
-        assert visits.count(2) > 0.7 * len(visits)
+        assert set(visits_of_a_drive(probe)) == {2}
         probe.wait_for(lambda: len(json.loads(order(probe, topics.SHOW_JOB))["visits"]) == 2, "the figures")
         order(probe, topics.REMOVE_JOB, name="june")
         probe.drive_on(1)
