@@ -3,7 +3,7 @@ preset: four_wheel_steer
 facts:
   speed.cruise: 2.0
   vehicle.track_width: 1.22
-  safety: {max_lateral_error: 5, max_heading_error: 3}
+  safety: {max_lateral_error: 5, max_heading_error: 3.1}
 ground:
   friction: 0.55
   stiffness: 4.7

@@ -16,6 +16,7 @@ from off_road_tracking.bags.reader import Bag
 from off_road_tracking.bags.roles import find_roles
 from off_road_tracking.config import SETTINGS, Config
 from off_road_tracking.config.class_names import CLASS_SETTINGS, names_class, new_classes
+from off_road_tracking.config.files import parse_settings
 from off_road_tracking.errors import InputError
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.localization.receiver_clock import offset_for
@@ -218,10 +219,7 @@ class Drive:
     def _settings(self, message: Message) -> dict[str, object]:
         """Names that this release does not know are passed over, so other releases' bags stay readable."""
         try:
-            groups = yaml.safe_load(message.data)["/**"]["ros__parameters"]
-            values = {
-                f"{group}.{key}": value for group, keys in groups.items() for key, value in keys.items()
-            }
+            values = parse_settings(message.data)
         except (yaml.YAMLError, AttributeError, KeyError, TypeError):
             return {}
         return {name: value for name, value in values.items() if name in SETTINGS}

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-import yaml
-
 from off_road_tracking.bringup.graph import checked_namespace
 from off_road_tracking.bringup.processes import Processes, require_ros
 from off_road_tracking.cli.shared.options import show
 from off_road_tracking.config import Config
+from off_road_tracking.config.files import parse_settings
 from off_road_tracking.errors import InputError
 from off_road_tracking.wire import topics
 
@@ -53,10 +52,7 @@ def running_config(client: "GraphClient", args: argparse.Namespace) -> Config:
     client.watch(topics.SETTINGS, lambda message: dumps.append(message.data))
     if not client.spin(args.timeout, lambda: dumps and (client.status.t or client.status.reason)):
         raise not_found(args)
-    groups = yaml.safe_load(dumps[-1])["/**"]["ros__parameters"]
-    return Config().updated(
-        {f"{group}.{key}": groups[group][key] for group in groups for key in groups[group]}
-    )
+    return Config().updated(parse_settings(dumps[-1]))
 
 
 def run(args: argparse.Namespace) -> int:

@@ -32,6 +32,8 @@ _OUR_NODES = (
     "recorder",
     "dashboard",
     "job",
+    "obstacles",
+    "nav2",
 )
 # A node that is given any of these is taken for one of ours, so that a misspelt name drops no settings.
 _OUR_GROUPS = (
@@ -122,6 +124,12 @@ def format_settings(values: Mapping[str, Value]) -> str:
         group, _, key = name.partition(".")
         groups.setdefault(group, {})[key] = list(value) if isinstance(value, tuple) else value
     return yaml.safe_dump({"/**": {"ros__parameters": groups}}, sort_keys=False, allow_unicode=True)
+
+
+def parse_settings(text: str) -> dict[str, Any]:
+    """The inverse of `format_settings`, for what a node has published."""
+    groups = yaml.safe_load(text)["/**"]["ros__parameters"]
+    return {f"{group}.{key}": value for group, keys in groups.items() for key, value in keys.items()}
 
 
 def leaves(tree: Mapping[Any, object], prefix: str = "") -> Iterator[tuple[str, object]]:

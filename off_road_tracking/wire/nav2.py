@@ -55,6 +55,7 @@ _CODES: dict[Error, tuple[Code, ...]] = {
         *("no_fix", "fix_lost", "fix_float", "fix_no_accuracy", "fix_slow", "corrections_old"),
         *("position_jump", "position_step", "position_frozen", "position_failed", "base_changed"),
         *("external_pose_lost", "external_pose_unusable", "alignment_jump", "heading_lost"),
+        "shadow_too_long",
     ),
     Error.INVALID_PATH: ("far_from_path", "wrong_way", "path_leaves_field", "path_finished", BAD_PATH),
     Error.PATIENCE_EXCEEDED: ("obstacle", "obstacle_unseen"),

@@ -50,8 +50,7 @@ def test_a_simulation_shows_the_users_settings_with_each_nodes_own_first(probe):
 
 
 def test_the_commands_call_the_services_and_say_why_not(probe):
-    press = probe.publisher(topics.ESTOP, listeners=2)
-    probe.meet("controller", "actuator")
+    press = probe.estop_button()
     press({"data": True})
     probe.wait_for(lambda: not probe.status.ready, "the estop")
     refused = command(probe, "engage")
@@ -111,3 +110,18 @@ def test_nudges_add_up_on_every_node_and_a_bad_file_changes_nothing(probe):
     assert probe.trigger(topics.RESET_NUDGE).success and probe.get("path", "path.nudge_east") == 0
     assert "absent.csv" in probe.set("path", "path.file", "absent.csv").reason
     assert probe.trigger(topics.RELOAD_PATH).message.endswith("lap.csv")
+
+
+def test_path_record_takes_the_graphs_settings_and_poses(probe, tmp_path):
+    taught = tmp_path / "taught.csv"
+    line = [sys.executable, "-m", "off_road_tracking", "path", "record", taught]
+    environment = {**os.environ, **probe.processes.network}
+    with subprocess.Popen(line, stderr=subprocess.PIPE, text=True, env=environment) as recorder:
+        try:
+            assert recorder.stderr.readline().startswith("Recording to")  # and not that it found no settings
+            probe.engage()
+            probe.wait_for(lambda: len(taught.read_text().splitlines()) > 20, "some metres")
+        finally:
+            recorder.terminate()
+        assert recorder.wait(60) == 0
+    assert Path.load(taught).length > 2

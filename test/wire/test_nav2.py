@@ -14,6 +14,7 @@ from off_road_tracking.wire import nav2
     [
         ("estop", True, 100),
         ("fix_lost", True, 102),
+        ("shadow_too_long", True, 102),
         ("lateral_error", False, 103),
         ("path_leaves_field", False, 103),
         ("obstacle", True, 104),

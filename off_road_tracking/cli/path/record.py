@@ -29,12 +29,17 @@ _DAY = 86_400.0
 
 
 def record(args: argparse.Namespace, config: Config) -> tuple[str, Config]:
-    """The teacher's summary, and the settings used: a bag's own, unless `--config` is given."""
+    """The teacher's summary, and the settings used: a graph's or a bag's own, unless `--config` is given."""
     source, live = args.source, False
     if source is None:
-        from off_road_tracking.ros.client.pose_listener import poses as graph_poses  # needs ROS
+        from off_road_tracking.ros.client import pose_listener  # needs ROS
 
-        poses, live = graph_poses(args.namespace), True
+        if not args.config:
+            if running := pose_listener.settings(args.namespace):
+                config = running.updated(overrides(args))
+            else:
+                print("No controller told its settings; give --config if there is a tool.", file=sys.stderr)
+        poses, live = pose_listener.poses(args.namespace), True
     elif is_port(source):
         poses, live = _located(config, _from_port(config.updated({"gnss.port": source}))), True
     elif is_bag(source):

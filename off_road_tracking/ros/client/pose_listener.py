@@ -1,10 +1,12 @@
-"""The poses of a running graph, for a command that records them."""
+"""The settings and poses of a running graph, for a command that records them."""
 
 import sys
 from collections.abc import Generator
 
 from off_road_tracking.bringup.graph import checked_namespace
 from off_road_tracking.bringup.processes import Processes, require_ros
+from off_road_tracking.config import Config
+from off_road_tracking.config.files import parse_settings
 from off_road_tracking.geodesy import LocalFrame
 from off_road_tracking.messages import Pose
 from off_road_tracking.wire import topics
@@ -12,6 +14,18 @@ from off_road_tracking.wire.chain import decode_situation
 from off_road_tracking.wire.fields import Message
 
 _SILENCE = 5.0  # s
+
+
+def settings(namespace: str) -> Config | None:
+    """The controller's, unless none is running."""
+    require_ros()
+    from off_road_tracking.ros.client.graph_client import GraphClient
+
+    arrived: list[Message] = []
+    with GraphClient(Processes([]), checked_namespace(namespace)) as client:
+        client.watch(topics.SETTINGS, arrived.append)
+        client.spin(_SILENCE, lambda: arrived)
+    return Config().updated(parse_settings(arrived[-1].data)) if arrived else None
 
 
 def poses(namespace: str) -> Generator[tuple[Pose, LocalFrame] | bool, None, None]:
