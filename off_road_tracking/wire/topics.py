@@ -136,7 +136,7 @@ STIFFNESS = Topic("stiffness", _VECTOR, "Front and rear cornering stiffness, fro
 STATUS = Topic("status", _DIAGNOSTICS, "State, reason and every field of `tracker.status`, each cycle.")
 SETTINGS = Topic("settings", _STRING, "The settings in force, as the text of a parameter file.", latched=True)
 DIAGNOSTICS = Topic("/diagnostics", _DIAGNOSTICS, "Each node's health, rates and ages, once a second.")
-PREDICTED_TRACK = Topic("predicted_track", _PATH, "Where the law expects the vehicle to go.")
+PREDICTED_TRACK = Topic("predicted_track", _PATH, "Where `mpc` expects the vehicle to go.")
 MARKERS = Topic(
     "markers", "visualization_msgs/msg/MarkerArray", "The state and the lateral error, as a label."
 )

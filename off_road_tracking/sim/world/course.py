@@ -21,7 +21,7 @@ class Piece:
     """A straight (`length`), a bend (`radius` and `turn_deg`) or a corner (`turn_deg` alone)."""
 
     length: float = setting(0.0, "Of a straight.", "m", (0.0, 10_000.0))
-    radius: float = setting(0.0, "Of a bend; 0 is a corner.", "m", (0.0, 10_000.0))
+    radius: float = setting(0.0, "Of a bend; 0 is a skid-steered vehicle's corner.", "m", (0.0, 10_000.0))
     turn_deg: float = setting(0.0, "Of a bend; the travel turns left when positive.", "°", (-3600.0, 3600.0))
     reverse: bool = setting(False, "Drive it backwards.")
 
