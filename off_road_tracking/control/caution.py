@@ -96,9 +96,9 @@ class SlowServo:
         """A rate limit that is never reached is learnt by chance, so the wheels must be seen to lag."""
         if shortfall > _SHORTFALL:
             self._fell_short = t
-        if learnt.max_rate > _SLOW_RATE * stated.max_rate and learnt.lag < _SLOW_LAG * stated.lag:
+        # A dead time that was stated too short adds to the lag, but does not make the steering slow.
+        slowness = min(learnt.lag / stated.lag, learnt.settling_time / stated.settling_time)
+        if learnt.max_rate > _SLOW_RATE * stated.max_rate and slowness < _SLOW_LAG:
             self._quick, self.warning = t, NO_REASON
-        elif t - self._quick > _SLOW_FOR and (
-            t - self._fell_short < _SLOW_FOR or learnt.lag > _VERY_SLOW_LAG * stated.lag
-        ):
+        elif t - self._quick > _SLOW_FOR and (t - self._fell_short < _SLOW_FOR or slowness > _VERY_SLOW_LAG):
             self.warning = Reason("steering_slow", "the steering has about half its stated speed, or less")

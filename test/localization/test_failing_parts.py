@@ -9,6 +9,7 @@ from support.plain_vehicle import Loop
 
 from off_road_tracking import InputError
 from off_road_tracking.bench.parts.claims import EXPERIMENTS
+from off_road_tracking.bench.parts.defaults import mistold
 from off_road_tracking.bench.parts.faults import CODES, drive, recovery
 from off_road_tracking.cli.calibration import learnt_settings
 from off_road_tracking.localization.inputs import Readings
@@ -173,6 +174,12 @@ def test_steering_that_has_lost_half_its_speed_is_learnt_and_the_next_bend_is_sl
     entering = (trace.distance > 54) & (trace.distance < 58)
     assert result.finished and set(result.warning_codes) == {"steering_slow"}
     assert trace.speed[entering].min() < 1.6 and np.abs(trace.lateral_error[trace.distance > 52]).max() < 0.15
+
+
+@pytest.mark.parametrize("name", ["tractor_u_turns", "circle_wet"])
+def test_a_dead_time_that_is_stated_too_short_is_no_slow_steering(name):
+    result = Trial(mistold(load_scenario(name)), SEED).run()
+    assert result.finished and not result.warnings
 
 
 @pytest.mark.parametrize("step", [5.0, 1.8e9])
