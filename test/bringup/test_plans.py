@@ -83,10 +83,10 @@ def test_a_replay_has_the_bags_settings_and_can_command_no_vehicle(bag):
 @pytest.mark.parametrize(
     ("name", "given", "count"),
     [
-        ("car_like", {}, 7),
-        ("four_wheel_steer", {"sim": "true"}, 8),
-        ("leader_follower", {"sim": "true"}, 16),
-        ("leader_follower", {"role": "follower"}, 7),
+        ("car_like", {}, 8),
+        ("four_wheel_steer", {"sim": "true"}, 9),
+        ("leader_follower", {"sim": "true"}, 18),
+        ("leader_follower", {"role": "follower"}, 8),
         ("replay", {}, 4),
     ],
 )

@@ -221,7 +221,7 @@ def _declared_in(node, file, seen):
     match node:
         case ast.Name():
             yield from _declared(file, node.id, seen)
-        case ast.DictComp(generators=[ast.comprehension(iter=ast.Tuple(elts=picked))]):
+        case ast.DictComp(value=ast.Subscript(), generators=[ast.comprehension(iter=ast.Tuple(elts=picked))]):
             yield from (each.value for each in picked)
         case ast.Dict():
             for key, value in zip(node.keys, node.values, strict=True):
