@@ -38,7 +38,9 @@ class VehicleSettings:
     track_width: float = setting(
         0.0, "Between the middles of the left and right wheels or tracks; 0 derives it.", "m", (0.0, 10.0)
     )
-    wheel_radius: float = setting(0.0, "For the robot model and the default overhangs; 0 derives it.", "m", (0.0, 2.0))
+    wheel_radius: float = setting(
+        0.0, "For the robot model and the default overhangs; 0 derives it.", "m", (0.0, 2.0)
+    )
     width: float = setting(0.0, "Over all, to keep inside a boundary; 0 takes the wheels'.", "m", (0.0, 20.0))
     front_overhang: float = setting(
         0.0, "From the front axle to the nose; 0 takes a wheel's radius.", "m", (0.0, 20.0)
