@@ -145,10 +145,13 @@ def _sample(scope: Scope, compose: bool, clock: bool = False, checkout: Path | N
 
 @contextmanager
 def started(
-    scope: Scope, compose: bool, clock: bool = False, checkout: Path | None = None, radius: float = 8.0
+    scope: Scope, compose: bool, clock: bool = False, checkout: Path | None = None, straight: bool = False
 ) -> Iterator[_Vehicle]:
+    """`straight` also starts on the line, for a replayed scan, which would swing with any turn."""
+    radius = 2000.0 if straight else 8.0
     bends = [Piece(radius=radius, turn_deg=side * 720.0 / radius) for side in (1, -1) * 6]
     scenario = Scenario(course=Course.of([Piece(length=10.0), *bends])).with_sensors(imu_rate=100)
+    scenario = scenario.with_run(offset=0.0) if straight else scenario
     with tempfile.TemporaryDirectory() as folder, closing(Terminal(f"{folder}/gnss")) as port:
         settings = {"gnss.port": f"{folder}/gnss", "path.file": course_file(Path(folder), scenario)}
         settings["path.progress_file"] = f"{folder}/progress.json"  # and not the user's

@@ -101,7 +101,7 @@ def measure_cloud(scope: Scope) -> Findings:
 def _sample(scope: Scope, scanning: bool) -> tuple[np.ndarray, float, float]:
     """The delays from fix to command, the node's share of a core, and the rate of its results."""
     settings = {**scope.settings, **(_LIDAR if scanning else {})}
-    with graph.started(dataclasses.replace(scope, settings=settings), compose=True, radius=2000.0) as vehicle:
+    with graph.started(dataclasses.replace(scope, settings=settings), compose=True, straight=True) as vehicle:
         if not scanning:
             return graph.timed(vehicle).delays, 0.0, 0.0
         processes, results = vehicle.client.processes, list[float]()
