@@ -1,11 +1,13 @@
 """Small helpers; numpy's own are many times slower on single numbers and small arrays."""
 
+import inspect
 import math
+from collections.abc import Callable
 from functools import cache
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 Places: TypeAlias = NDArray[np.complexfloating]  # x + iy
@@ -42,6 +44,12 @@ def rotate(x: float, y: float, angle: float) -> tuple[float, float]:
 def soft_dead_zone(value: float, threshold: float) -> float:
     """`value`, but nothing where it is well under `threshold`."""
     return value**5 / (value**4 + threshold**4)
+
+
+# As np.interp for real values, without its checks. It stands by, should numpy drop its bare routine.
+interp: Callable[[ArrayLike, Array, Array], Array] = inspect.unwrap(np.interp).__globals__.get(
+    "compiled_interp", np.interp
+)
 
 
 def interpolated(place: float, places: Array, values: Array) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from off_road_tracking.maths import clip
+from off_road_tracking.maths import clip, solve
 from off_road_tracking.models.linkage import Backlash
 from off_road_tracking.models.servo import ModelledAxle, Servo
 
@@ -58,6 +58,6 @@ class DeadBand:
     def _fit(self) -> None:
         readings, self._readings = np.array(self._readings), []
         weighted = readings[:, :4].T / (1 + (readings[:, 1] / _SLOW) ** 2)
-        self._sums = (1 - _BATCH / _MEMORY) * self._sums + weighted @ readings
-        self._seen = clip(np.linalg.solve(self._sums[:, :4] + _DOUBT, self._sums[:, 4]).item(0), 0.0, _WIDEST)
+        self._sums = (1 - _BATCH / _MEMORY) * self._sums + weighted.dot(readings)
+        self._seen = clip(solve(self._sums[:, :4] + _DOUBT, self._sums[:, 4:]).item(0), 0.0, _WIDEST)
         self.width = max(self._seen - _NEGLIGIBLE, 0.0)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from off_road_tracking.maths import Array
 from off_road_tracking.models.series import Series
 from off_road_tracking.models.servo import SETTLING_PHASE, Servo
 
@@ -15,6 +16,38 @@ _RATE_SIGMA = 0.5  # of ln rate, about the stated one
 _WASHOUT = _STEP / 1.5  # takes an encoder's offset out of the comparison
 _EXCITED = 0.006  # rad; smaller moves show backlash and noise more than the servo
 _MEMORY = 50  # excited scores; hydraulics change their pace from a row to a turn
+
+
+class _Bank:
+    """Many servos on one command. The arrays are flat, since broadcasting costs more than the sums."""
+
+    def __init__(self, servos: list[Servo]) -> None:
+        a, b, c, d = np.array([servo.transition(_STEP).ravel() for servo in servos]).T
+        rates, count = np.array([servo.max_rate for servo in servos]), len(servos)
+        # In halves: for the angle's move, and for the next rate.
+        self._own, self._other, self._most = np.r_[a - 1, d], np.r_[b, c], np.r_[_STEP * rates, rates]
+        self._least, self._change = -self._most, np.zeros(2 * count)
+        # The errors, the rates and the errors again, so that both orders are views.
+        state = np.zeros(3 * count)
+        self._state, self._swapped = state[: 2 * count], state[count:]
+        self._errors, self._rates, self._errors_again = state.reshape(3, count)
+        self._moves, self._next_rates = self._change.reshape(2, count)
+        self._angles, self._washed = np.zeros((2, count))
+
+    def start(self, angle: float) -> None:
+        self._angles[:], self._rates[:], self._washed[:] = angle, 0.0, 0.0
+
+    def step(self, command: float) -> Array:
+        """Gives the angles, less their slow means."""
+        self._errors_again[:] = np.subtract(self._angles, command, self._errors)
+        change = np.multiply(self._own, self._state, self._change)
+        change += self._other * self._swapped
+        np.minimum(np.maximum(change, self._least, out=change), self._most, out=change)
+        self._rates[:] = self._next_rates
+        self._angles += self._moves
+        self._washed += self._moves
+        self._washed *= 1 - _WASHOUT
+        return self._washed
 
 
 class ServoIdentifier:
@@ -32,11 +65,7 @@ class ServoIdentifier:
             for damping in SETTLING_PHASE
             for rate in _RATE_RATIOS
         ]
-        # Rows of two: what moves the angle, and what makes the next rate.
-        a, b, c, d = np.array([servo.transition(_STEP).ravel() for servo in self._candidates]).T
-        self._by_error, self._by_rate = np.array((a - 1, c)), np.array((b, d))
-        self._most = np.outer((_STEP, 1.0), [servo.max_rate for servo in self._candidates])
-        self._least = -self._most
+        self._bank = _Bank(self._candidates)
         self._delays = np.arange(math.ceil(max(0.6, 2 * stated.delay + 0.2) / _STEP))
         prior_cost = [
             (math.log(servo.settling_time / stated.settling_time) / 0.35) ** 2
@@ -51,7 +80,6 @@ class ServoIdentifier:
         self._encoder = Series()
         self._responses = np.zeros_like(self._prior)  # a ring, in which the next row is one step older
         self._scratch = np.zeros_like(self._prior)
-        self._angles, self._rates, self._washed = np.zeros((3, len(self._candidates)))
         self._chosen: tuple[int, int] | None = None
         self._encoder_mean = 0.0
         self._commands = Series()
@@ -88,29 +116,18 @@ class ServoIdentifier:
 
     def _start(self, t: float) -> None:
         self._t, self._due, self._steps = t, [], 0
-        self._angles[:] = self._encoder_mean = self._encoder.at(t)[0]
-        self._rates[:] = self._washed[:] = self._responses[:] = 0.0
+        self._encoder_mean, self._responses[:] = self._encoder.at(t)[0], 0.0
+        self._bank.start(self._encoder_mean)
 
     def _catch_up(self) -> None:
         sent = self._commands.at(self._due[0] - _STEP)[0]
         for t in self._due:
             before, sent, measured = sent, self._commands.at(t)[0], self._encoder.at(t)[0]
-            self._step((sent - before) / _STEP)
+            self._steps += 1
+            self._responses[-self._steps % len(self._delays)] = self._bank.step((sent - before) / _STEP)
             self._encoder_mean += _WASHOUT * (measured - self._encoder_mean)
         self._due = []
         self._score(measured - self._encoder_mean)
-
-    def _step(self, command: float) -> None:
-        error = self._angles - command
-        change = self._by_error * error
-        change += self._by_rate * self._rates
-        np.minimum(np.maximum(change, self._least, out=change), self._most, out=change)
-        move, self._rates = change[0], change[1]
-        self._angles += move
-        self._washed += move
-        self._washed *= 1 - _WASHOUT
-        self._steps += 1
-        self._responses[-self._steps % len(self._delays)] = self._washed
 
     def _score(self, measured: float) -> None:
         responses, scratch = self._responses, self._scratch

@@ -189,7 +189,7 @@ class SteeringControl:
                 for new, old, rate in zip((front, rear), self._wanted, self._rates, strict=True)
             )
         self._calibration = pose.calibration
-        self._aim(config, float(np.abs(speeds).max()), front, rear)
+        self._aim(config, max(map(abs, speeds.tolist())), front, rear)
         self._rates = (
             abs(self._wanted.front - cycle.last.front) / dt,
             abs(self._wanted.rear - cycle.last.rear) / dt,

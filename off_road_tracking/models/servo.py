@@ -2,8 +2,8 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from off_road_tracking.models import oscillator
 SETTLING_PHASE = {0.7: 2.900, 0.85: 3.683, 1.0: 4.744, 1.5: 8.256, 3.0: 17.635}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Servo:
     """δ̈ = ω²·(u(t − delay) − δ) − 2ζω·δ̇, with |δ̇| ≤ max_rate."""
 
@@ -22,15 +22,12 @@ class Servo:
     settling_time: float
     max_rate: float
     damping: float = 1.0
+    frequency: float = field(init=False, repr=False, compare=False)
+    lag: float = field(init=False, repr=False, compare=False)  # by which it trails a ramp, dead time included
 
-    @cached_property
-    def frequency(self) -> float:
-        return SETTLING_PHASE[self.damping] / self.settling_time
-
-    @cached_property
-    def lag(self) -> float:
-        """How long the angle trails a ramp, dead time included."""
-        return self.delay + 2 * self.damping / self.frequency
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "frequency", SETTLING_PHASE[self.damping] / self.settling_time)
+        object.__setattr__(self, "lag", self.delay + 2 * self.damping / self.frequency)
 
     def transition(self, dt: float) -> Array:
         """The matrix that carries (δ − u, δ̇) over `dt` while u holds and the rate is not limited."""
@@ -52,9 +49,11 @@ class Servo:
     def advance(self, angle: float, rate: float, target: float, dt: float) -> tuple[float, float]:
         """Angle and rate after `dt` towards a `target` that has already passed the dead time."""
         a, b, c, d = _transition(self.frequency, self.damping, dt)
-        error = angle - target
-        step = limit((a - 1.0) * error + b * rate, self.max_rate * dt)
-        return angle + step, limit(c * error + d * rate, self.max_rate)
+        error, fastest = angle - target, self.max_rate
+        step, rate = (a - 1.0) * error + b * rate, c * error + d * rate
+        if -fastest < rate < fastest and -fastest * dt < step < fastest * dt:
+            return angle + step, rate
+        return angle + limit(step, fastest * dt), limit(rate, fastest)
 
 
 _transition = lru_cache(maxsize=256)(oscillator.transition)
@@ -79,7 +78,8 @@ class ModelledAxle:
             sent, target = self.pending.popleft()
             self._run_to(sent + servo.delay, servo)
             self.target = target
-        self._run_to(t, servo)
+        if t > self.t:
+            self._run_to(t, servo)
 
     def copy(self) -> "ModelledAxle":
         twin = ModelledAxle(self.t, self.angle)

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from off_road_tracking.config import Config
-from off_road_tracking.maths import Array, clip, interpolated, wrap
+from off_road_tracking.maths import Array, clip, interp, interpolated, wrap
 from off_road_tracking.messages import LeaderGap, Match, Pose, Preview
 from off_road_tracking.models.catalogue import max_decel, vehicle_model
 from off_road_tracking.models.tool import axle_offset, holds_implement, reach_along
@@ -99,12 +99,12 @@ def _preview(config: Config, curve: Curve, s: float, speed: float) -> Preview:
     step = _PREVIEW_STEP * math.ceil((margin + ahead) / (_PREVIEW_STEP * _MAX_PREVIEW_SAMPLES))
     distance = _distances(step, math.ceil(margin / step), math.ceil(ahead / step))
     along = s + distance
-    curvature = np.interp(along, curve.s, curve.curvature)
+    curvature = interp(along, curve.s, curve.curvature)
     if curve.direction < 0:
         curvature = -curvature
     if curve.speed is None:
         return Preview(distance, curvature, _level(len(distance), config.speed.cruise))
-    return Preview(distance, curvature, np.interp(along, curve.s, curve.speed))
+    return Preview(distance, curvature, interp(along, curve.s, curve.speed))
 
 
 @lru_cache(maxsize=8)

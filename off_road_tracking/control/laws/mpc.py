@@ -22,7 +22,7 @@ from off_road_tracking.control.laws.mpc_cost import plan_cost
 from off_road_tracking.control.laws.mpc_grid import grid_for
 from off_road_tracking.control.laws.mpc_integral import SteadyError
 from off_road_tracking.control.laws.mpc_plan import Prediction, Predictor
-from off_road_tracking.maths import Array, clip, limit
+from off_road_tracking.maths import Array, clip, interp, limit
 from off_road_tracking.models.catalogue import dynamic_model
 from off_road_tracking.models.linkage import Linkage
 from off_road_tracking.models.vehicle import Tyres, VehicleModel
@@ -100,7 +100,7 @@ class MpcLaw:
         if self._plan is None:
             plan = np.repeat(np.array(cycle.last[:axles])[:, None], len(starts), axis=1)
         else:
-            plan = np.array([np.interp(starts, self._plan[0], self._plan[1][axle]) for axle in range(axles)])
+            plan = np.array([interp(starts, self._plan[0], self._plan[1][axle]) for axle in range(axles)])
         self._plan = None
         prediction = predictor.run(plan)
 

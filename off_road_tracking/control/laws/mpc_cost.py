@@ -7,7 +7,7 @@ import numpy as np
 from off_road_tracking.control.laws.base import Cycle
 from off_road_tracking.control.laws.mpc_grid import Grid
 from off_road_tracking.control.laws.mpc_plan import Prediction, Predictor
-from off_road_tracking.maths import GRAVITY, Array
+from off_road_tracking.maths import GRAVITY, Array, interp
 
 _LEAD = 2.2  # T, times the bandwidth
 _SWING_RATE, _SWING_ACCELERATION = 0.9, 0.5
@@ -99,7 +99,7 @@ def _chord_angle(cycle: Cycle, travel: Array) -> Array:
     """The heading error that puts the front axle on the path when the rear one is."""
     preview, direction, length = cycle.match.preview, cycle.match.direction, cycle.config.vehicle.wheelbase
     samples = travel[:, None] + direction * length * _CHORD
-    curvature = np.interp(samples, preview.distance, preview.curvature)
+    curvature = interp(samples, preview.distance, preview.curvature)
     if offset := cycle.offset.here()[0]:
         curvature /= np.maximum(1 - curvature * offset, 0.2)
     return np.arcsin(np.minimum(np.maximum(length * curvature.dot(_CHORD_WEIGHTS), -0.9), 0.9))

@@ -1,5 +1,6 @@
 """The integral action of the `mpc` law, for whatever its model gets wrong."""
 
+import math
 from collections import deque
 
 from off_road_tracking.maths import limit
@@ -37,9 +38,9 @@ class SteadyError:
         elif self.shift and not saturated:
             lasting = limit(error, abs(self.shift))
         elif errors[0][0] <= since:
-            lasting = min((each for _, each in errors), key=abs)
-            peak = max(abs(each) for _, each in errors)
-            lasting *= max(abs(lasting), _SHRUNK * peak) < abs(error)
+            sizes = [abs(each) for _, each in errors]  # all are of one sign
+            least = min(sizes)
+            lasting = math.copysign(least, error) * (max(least, _SHRUNK * max(sizes)) < abs(error))
         else:
             return
         self.shift = limit(self.shift - share * lasting, _FARTHEST)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from off_road_tracking.control.laws.base import SPEED_STEP, Cycle
 from off_road_tracking.control.laws.mpc_grid import Grid
 from off_road_tracking.control.laws.mpc_line import AxleLine
-from off_road_tracking.maths import GRAVITY, Array, clip, identity, solve
+from off_road_tracking.maths import GRAVITY, Array, clip, identity, interp, solve
 from off_road_tracking.messages import GRAVITY_LAG
 from off_road_tracking.models.body import foreshortening
 from off_road_tracking.models.vehicle import VehicleModel
@@ -43,7 +43,7 @@ class Predictor:
         """`lasting_errors` are how far each axle stays from its model."""
         self.cycle, self.model, self.grid = cycle, model, grid
         preview, direction = cycle.match.preview, cycle.match.direction
-        planned = np.interp(grid.times, _speed_times(len(cycle.speeds)), cycle.speeds).tolist()
+        planned = interp(grid.times, _speed_times(len(cycle.speeds)), cycle.speeds).tolist()
         self._speeds = [
             direction * model.crawl if speed * direction < model.crawl else speed for speed in planned
         ]
@@ -89,7 +89,7 @@ class Predictor:
         """
         pose, preview = self.cycle.pose, self.cycle.match.preview
         travel = list(accumulate(map(abs, map(mul, self._speeds, self.grid.durations))))
-        bends = np.interp(travel, preview.distance, preview.curvature).tolist()
+        bends = interp(travel, preview.distance, preview.curvature).tolist()
         turning = max([abs(speed * speed * bend) for speed, bend in zip(self._speeds, bends, strict=True)])
         needed = (turning + math.hypot(pose.gravity_x, pose.gravity_y)) / GRAVITY
         uncertainty = max(pose.spreads.grip - _KNOWN_GRIP, 0.0) if pose.spreads else 0.0
@@ -118,13 +118,13 @@ class Predictor:
         axles = [(grid.response.dot(plan[axle]) + free).tolist() for axle, free in enumerate(self._free)]
         axles += [[0.0] * len(grid.times)] * (len(self.model.CONTROLS) - len(axles))
         direction, first, spacing = float(match.direction), match.preview.distance.item(0), self._spacing
-        turned = self._turned.tolist()
-        end = len(turned) - 2.0
+        turned, end = self._turned.item, len(self._turned) - 2.0
 
         def path_heading(travel: float) -> float:
             place = (travel - first) / spacing
             index = math.floor(0.0 if place < 0.0 else end if place > end else place)
-            return turned[index] + (place - index) * (turned[index + 1] - turned[index])
+            before = turned(index)
+            return before + (place - index) * (turned(index + 1) - before)
 
         step, cos, sin = self.model.stepper(pose, cycle.slip, self.grip, match.direction), math.cos, math.sin
         y, error, heading, turning = match.lateral_error, match.heading_error, pose.heading, pose.yaw_rate

@@ -18,14 +18,15 @@ from typing import NamedTuple
 import numpy as np
 
 from off_road_tracking.config.hardware import ImuSettings
-from off_road_tracking.maths import GRAVITY, Array, clip, limit
+from off_road_tracking.maths import GRAVITY, Array, clip, identity, limit, solve
 
 EAST, NORTH, HEIGHT, ROLL_ZERO, PITCH_ZERO, RATE, LEAN = range(7)
 _FIRST_SIGMAS = (0.3, 0.3, 1e4, 0.015, 0.03, 0.15, 0.07)
-_DRIFTS = (0.0, 0.0, 0.006, 3e-5, 3e-5, 2e-4, 0.0)  # per √m
+_DRIFTS = (0.006, 3e-5, 3e-5, 2e-4, 0.0)  # per √m, from the height on
 _UNDULATION = (0.0015, 0.004, 0.03)  # of the gradient per √m: the least, the first and the most
 _RECENT, _HINDSIGHT = 8, 1.5  # so many stretches are taken again when the undulation has grown so many times
 _BUMPS, _HEIGHT_SIGMA = 0.008, 0.025  # rad and m, over a stretch
+_NOISES = np.diag(np.square((_BUMPS, _BUMPS, _HEIGHT_SIGMA)))
 _SIGNIFICANT = 3.5  # standard deviations; a smaller correction is not applied
 _LIKELY = 1.5  # the same for the lean, which most machines have, and whose correction is small
 _SLOWEST_RATE = 0.04  # 1/s
@@ -94,7 +95,7 @@ class Levelling:
         return twin
 
     def sigma(self, index: int) -> float:
-        return math.sqrt(max(self._covariance[index, index], 0.0))
+        return math.sqrt(max(self._covariance.item(index, index), 0.0))
 
     def corner(self, dt: float, acceleration: float) -> tuple[float, float, float, float]:
         """Takes the sideways acceleration. Gives the false roll, and a `Stretch`'s last three fields."""
@@ -135,45 +136,51 @@ class Levelling:
         """One prediction and update. Gives the mean squared score of roll and pitch."""
         self._recent.append(_Step(stretch, move, undulation, self.state, self._covariance))
         transition = np.eye(len(self.state))
-        transition[HEIGHT, [EAST, NORTH]] = move
-        noise = np.square(_DRIFTS)
-        noise[[EAST, NORTH]] = undulation**2
-        drift = math.hypot(*move) * np.diag(noise)
-        self.state = transition @ self.state
-        self._covariance = transition @ (self._covariance + drift) @ transition.T
+        transition[HEIGHT, :HEIGHT] = move
+        drift = identity(len(self.state)) * np.square((undulation, undulation, *_DRIFTS))
+        self.state = transition.dot(self.state)
+        self._covariance = transition.dot(self._covariance + math.hypot(*move) * drift).dot(transition.T)
 
         *_, cos, sin, roll, pitch, false_roll, by_rate, cornering = stretch
-        pitch -= self.state[PITCH_ZERO]
-        roll -= self.state[ROLL_ZERO] + false_roll + by_rate * self.state[RATE]
-        side_force = cornering + self.state[NORTH] * cos - self.state[EAST] * sin  # over the weight
-        lean = self.state[LEAN]
-        roll -= lean * side_force
+        east, north, height, roll_zero, pitch_zero, rate, lean = self.state.tolist()
+        across = north * cos - east * sin
+        side_force = cornering + across  # over the weight
+        pitch = limit(pitch - pitch_zero, 1.0)
+        roll = limit(roll - roll_zero - false_roll - by_rate * rate - lean * side_force, 1.0)
         rows = np.array(
-            ((-sin, cos, 0, 1, 0, by_rate, side_force), (cos, sin, 0, 0, -1, 0, 0), (0, 0, 1, 0, 0, 0, 0))
+            (
+                (-sin * (1 + lean), cos * (1 + lean), 0.0, 1.0, 0.0, by_rate, side_force),
+                (cos, sin, 0.0, 0.0, -1.0, 0.0, 0.0),
+                (0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0),
+            )
         )
-        measured = (math.tan(limit(roll, 1.0)) / math.cos(limit(pitch, 1.0)), -math.tan(limit(pitch, 1.0)))
-        innovation = np.array((*measured, stretch.height)) - rows[:, :ROLL_ZERO] @ self.state[:ROLL_ZERO]
-        rows[0, :HEIGHT] *= 1 + lean
-        noises = np.diag(np.square((_BUMPS, _BUMPS, _HEIGHT_SIGMA)))
-        scores = innovation**2 / (rows @ self._covariance @ rows.T + noises).diagonal()
-        if scores[:2].max() > 9:
+        innovation = np.array(
+            (
+                math.tan(roll) / math.cos(pitch) - across,
+                -math.tan(pitch) - east * cos - north * sin,
+                stretch.height - height,
+            )
+        )
+        scores = (innovation**2 / (rows.dot(self._covariance).dot(rows.T) + _NOISES).diagonal()).tolist()
+        if max(scores[:2]) > 9:
             self._covariance[[EAST, NORTH], [EAST, NORTH]] += innovation[:2] @ innovation[:2]
         if scores[2] > 16:
             self._covariance[HEIGHT, HEIGHT] += innovation[2] ** 2
-        shared = rows @ self._covariance
-        gain = np.linalg.solve(shared @ rows.T + noises, shared).T
-        self.state += gain @ innovation
-        covariance = self._covariance - gain @ shared
+        shared = rows.dot(self._covariance)
+        gain = solve(shared.dot(rows.T) + _NOISES, shared).T
+        self.state += gain.dot(innovation)
+        covariance = self._covariance - gain.dot(shared)
         self._covariance = (covariance + covariance.T) / 2
-        return float(scores[:2].mean())
+        return float(scores[0] + scores[1]) / 2
 
     def _apply(self, metres: float) -> None:
         def significant(
             index: int, largest: float, least: float = 1e-4, sigmas: float = _SIGNIFICANT
         ) -> float:
-            change, threshold = self.state[index] - self._stated[index], sigmas * self.sigma(index)
+            stated = self._stated.item(index)
+            change, threshold = self.state.item(index) - stated, sigmas * self.sigma(index)
             share = clip(4 * (abs(change) / max(threshold, least) - 0.75), 0.0, 1.0)
-            return float(self._stated[index] + limit(share * change, largest))
+            return float(stated + limit(share * change, largest))
 
         step = _CORRECTION_RATE * min(metres, 5.0)
         self.roll_zero += limit(significant(ROLL_ZERO, _LARGEST_CORRECTION) - self.roll_zero, step)

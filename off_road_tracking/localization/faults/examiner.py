@@ -70,12 +70,13 @@ class Examiner:
 
     def add_odometry(self, odometry: Odometry, smoothed_front: float | None) -> None:
         t, stops = odometry.t, vehicle_model(self.config).control_range(math.inf)
+        moving = self.is_moving(t)
         if odometry.speed is not None:
-            self.samples["wheel_speed"].add(t, odometry.speed, self.is_moving(t))
+            self.samples["wheel_speed"].add(t, odometry.speed, moving)
         angles = (odometry.steer_front, odometry.steer_rear)
         for index, samples in enumerate(self._encoders):
             if (angle := angles[index]) is not None:
-                samples.add(t, angle, self.is_moving(t), abs(angle) > _END_STOP * stops[index])
+                samples.add(t, angle, moving, abs(angle) > _END_STOP * stops[index])
                 self._angles[index] = (t, angle if index or smoothed_front is None else smoothed_front)
 
     def add_command(self, command: Command, in_charge: bool) -> None:

@@ -3,6 +3,8 @@
 import math
 from typing import Literal
 
+from off_road_tracking.maths import limit
+
 Symptom = Literal["", "frozen", "noisy"]
 
 _SPACING = 0.035  # s between the samples that are looked at, so that a sensor's rate does not set the cost
@@ -86,4 +88,4 @@ class Samples:
         elif self._rough < _QUIET_SHARE:
             self.symptom, self._quiet = "", self.t
             self._count += self._count < _LONG_MEMORY
-            self._usual += (min(bend, self._limit + _NOISIER * self._usual) - self._usual) / self._count
+            self._usual += (limit(bend, self._limit + _NOISIER * self._usual) - self._usual) / self._count
