@@ -34,11 +34,8 @@ class Throttle:
         self._usual += (speed - self._usual) * min(dt / _TREND_TIME, 1.0)
         self.wanted = plan.target(0.0, speed, _room(match))
         if match.leader is None:
-            # Wheels that turn at a crawl and move nothing dig into soft soil, and slide down a slope. So a
-            # vehicle that has all but arrived gets no second push, and little time.
+            # On soft soil the wheels may turn at a crawl and move nothing, which digs the vehicle in.
             self._closing = self._closing + dt if match.last_section and match.remaining < ARRIVED else 0.0
-            if self._closing and self.wanted > abs(self.command):
-                self._closing = _CLOSING_TIME
             self.wanted = self.wanted if self._closing < _CLOSING_TIME else 0.0
             self._slew(config, dt, match.direction * min(self.wanted, cap))
             return

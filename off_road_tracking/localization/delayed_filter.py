@@ -21,7 +21,7 @@ from off_road_tracking.localization.sources import gyro, wheels
 from off_road_tracking.localization.sources.position import Antenna
 from off_road_tracking.localization.sources.velocity import Lean
 from off_road_tracking.localization.states import ATTITUDE_LAG, LATENCY, state_table
-from off_road_tracking.maths import GRAVITY, Array, limit
+from off_road_tracking.maths import Array, limit
 from off_road_tracking.messages import Imu, Innovation
 from off_road_tracking.models import body
 from off_road_tracking.models.body import HEADING, LATERAL_SPEED, SPEED, SPEED_SCALE, YAW_RATE, X, Y
@@ -30,7 +30,7 @@ from off_road_tracking.models.states import Kind
 from off_road_tracking.models.vehicle import Steer
 
 # Off the usual grid of stamps, so that their rounding in a bag cannot change the number of steps.
-_LONGEST_STEP = 0.115  # s
+_LONGEST_STEP, _LONGEST_PREDICTION = 0.055, 0.115  # s
 _STALE = 0.3  # s; an older reading says nothing of now
 _SLIGHT_LAG = 0.02  # s
 _STILL_SPEED = 2 * STILL  # m/s, where nothing tells how it is steered
@@ -191,7 +191,7 @@ class DelayedFilter:
     def advance(self, t: float) -> None:
         """Moves the horizon on to `t`."""
         kalman, config = self.kalman, self.config
-        for end, dt in _steps(self.horizon.t, t):
+        for end, dt in _steps(self.horizon.t, t, _LONGEST_STEP):
             if not self.horizon.steer and abs(self.speed) < _STILL_SPEED and not self.has_wheels():
                 # The speed's noise would pass for travel, and the fixes would then seem to show the heading.
                 kalman.reset(SPEED, 0.0, max(kalman.sigma(SPEED), STILL))
@@ -211,7 +211,9 @@ class DelayedFilter:
                 sensors,
             )
             after, jacobian, by_noise = self.model.transition(before, given, sensed, dt)
-            drift, white = self._process.over(dt, travel, load, now, self.noise, config.ekf.adaptation)
+            last, steer = self.horizon.steer, moment.steer
+            demand = (load, (steer.front - last.front) / dt if last and steer else 0.0)
+            drift, white = self._process.over(dt, travel, demand, now, self.noise, config.ekf.adaptation)
             if not moment.steer:
                 add_coasting(drift, dt, speed)
             if travel > abs(speed):
@@ -231,7 +233,7 @@ class DelayedFilter:
     def predicted(self, t: float) -> tuple[list[float], Moment]:
         """The state at `t`, corrected on the way with the filter's last gains. It changes nothing."""
         state, moment, moving = self.kalman.state, self.horizon, self.model.moving
-        for end, dt in _steps(moment.t, t):
+        for end, dt in _steps(moment.t, t, _LONGEST_PREDICTION):
             moment, given, sensed = self._inputs(moment, state, end)
             yaw_rate, state = state[YAW_RATE], self.model.advance(state, given, sensed, dt)
             turning = (state[YAW_RATE] - yaw_rate) / dt
@@ -240,10 +242,8 @@ class DelayedFilter:
                 if last := self._corrections.get(source):
                     variance = last.variance + variance * self.noise.reading_factor(source)
                     step = limit(innovation, GATE * math.sqrt(variance)) / variance
-                    shared = last.covariance[:moving].tolist()
-                    if source == gyro.NAME:  # what a turn says of the speed changes with the steering
-                        shared[SPEED] = 0.0
-                    state[:moving] = [value + step * each for value, each in zip(state, shared, strict=False)]
+                    for index, shared in enumerate(last.covariance[:moving].tolist()):
+                        state[index] += step * shared
         return state, moment
 
     def _doubt_the_lean(self) -> None:
@@ -284,12 +284,11 @@ class DelayedFilter:
             acceleration = self.wheels.trend(t - dt / 2)
         else:
             commanded = self.controls.commanded_speed(t, config)
-        mean_roll, mean_pitch = limit((roll + old_roll) / 2, 1.0), limit((pitch + old_pitch) / 2, 1.0)
         given = body.Inputs(
-            mean_roll,
-            mean_pitch,
+            limit((roll + old_roll) / 2, 1.0),
+            limit((pitch + old_pitch) / 2, 1.0),
             (pitch - old_pitch) / dt,
-            -GRAVITY * math.sin(mean_roll) * math.cos(mean_pitch),
+            slope.lateral_gravity,
             acceleration,
             commanded or 0.0,
             0.0 if commanded is None else 1 / max(vehicle_model(config).drive_lag, _QUICKEST_DRIVE),
@@ -326,9 +325,9 @@ class DelayedFilter:
         return Moment(t, steer, slope, attitude, gyro_used, wheels_used, yaw_acceleration), observations
 
 
-def _steps(start: float, end: float) -> Iterator[tuple[float, float]]:
+def _steps(start: float, end: float, longest: float) -> Iterator[tuple[float, float]]:
     """The end and the length of each."""
-    count = math.ceil((end - start) / _LONGEST_STEP) if end - start > 1e-3 else 0
+    count = math.ceil((end - start) / longest) if end - start > 1e-3 else 0
     for remaining in reversed(range(count)):
         dt = (end - start) / count
         yield end - remaining * dt, dt

@@ -38,6 +38,10 @@ class KalmanFilter:
         self._low, self._high = np.array([row.bounds for row in table]).T.copy()
         self._caps = np.square([row.cap for row in table])
         self._transition = np.eye(len(table))
+        names = [row.name for row in table]
+        for index, row in enumerate(table):
+            if row.tied:
+                self.reset(index, row.first, row.sigma, {names.index(row.tied[0]): row.tied[1]})
 
     def saved(self) -> tuple[list[float], Array]:
         return list(self.state), self._covariance.copy()

@@ -17,9 +17,10 @@ STILL, MOVING = 0.03, 0.2  # m/s
 _ROLLING, _ROLLING_SHARE = (0.1, 0.7), 0.6  # m/s; and within those, of the cruise speed
 _TIMING_SPEED = 2.0  # m/s, above which turns show a latency even without wheels
 _TURNING = 0.012  # rad/s
-_LOADED = 0.0045 * GRAVITY  # m/s²
-_UNNOTICED_TURN = 0.016  # rad/s
-_UNNOTICED_SLOPE = 0.012 * GRAVITY  # m/s²; where nothing measures the roll, a lesser load may be none
+_LOADED = 0.006 * GRAVITY  # m/s²
+_UNWATCHED = 0.2  # of the balance's drift, where no gyro shows how rough the ground is
+_UNNOTICED_TURN = 0.017  # rad/s
+_UNNOTICED_SLOPE = 0.02 * GRAVITY  # m/s²; where nothing measures the roll, a lesser load may be none
 
 
 class Sensors(NamedTuple):
@@ -57,7 +58,7 @@ class Conditions(NamedTuple):
         )
 
 
-Rule = Callable[[Conditions], bool]
+Rule = Callable[[Conditions], float]  # a share, mostly all or none
 
 # A kind that is not listed is always learnt, or always drifts.
 LEARNT: dict[Kind, Rule] = {
@@ -80,6 +81,7 @@ LEARNT: dict[Kind, Rule] = {
 }
 DRIFTS: dict[Kind, Rule] = {
     Kind.CRAB: lambda now: now.has.gyro or now.has.heading,  # nothing else tells it from a turn
+    Kind.BALANCE: lambda now: 1.0 if now.has.gyro else _UNWATCHED,
     Kind.UNMEASURED_ROLL: lambda now: not now.has.roll,
     Kind.REAR_OFFSET: lambda now: now.has.heading,  # with one antenna it looks like a heading
     Kind.WHEELSPIN: lambda now: now.has.wheel_speed,

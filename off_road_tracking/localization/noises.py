@@ -33,45 +33,46 @@ NOISES = {
     # Bumps, ruts and a loose linkage.
     "roughness": LearntNoise(
         (gyro.NAME,),
-        0.49,
-        0.054,
+        0.44,
+        0.06,
         1.0,
-        (-7.0, 7.0),
-        {Kind.BUMP: 1.0, Kind.CRAB: 1.0, Kind.OFFSET: 0.9, Kind.BALANCE: 0.44, Kind.POSITION: 0.3},
+        (-6.5, 7.0),
+        {Kind.BUMP: 1.0, Kind.CRAB: 1.0, Kind.OFFSET: 0.9, Kind.BALANCE: 0.6},
     ),
     "speed": LearntNoise(
-        (wheels.NAME, velocity.NAME), 0.0, 0.05, 1.0, (-7.0, 4.0), {Kind.ACCELERATION: 1.4}, True
+        (wheels.NAME, velocity.NAME), 0.0, 0.05, 1.0, (-7.0, 4.0), {Kind.ACCELERATION: 1.35}, True
     ),
     "along": LearntNoise((position.ALONG,), 0.0, 0.03, 1.0, (-3.0, 6.0), {}, True),  # a stamp's jitter
     "across": LearntNoise((position.ACROSS,), 0.0, 0.03, 1.0, (-1.5, 4.0), {}, True),
     # Fixes that fall on one side for a moment: it is sliding, or being shoved aside.
     "slide": LearntNoise(
-        (position.ACROSS,), 0.52, 0.3, 3.9, (0.0, 5.7), {Kind.POSITION: 0.8, Kind.CRAB: 0.9}
+        (position.ACROSS,), 0.59, 0.28, 3.6, (0.0, 6.0), {Kind.POSITION: 1.0, Kind.CRAB: 1.0}
     ),
     "wheelspin": LearntNoise(
-        (position.ALONG,), 0.72, 0.38, 2.9, (0.0, 5.5), {Kind.WHEELSPIN: 1.0, Kind.LATENCY: 1.2}
+        (position.ALONG,), 0.67, 0.35, 3.0, (0.0, 5.5), {Kind.WHEELSPIN: 1.0, Kind.LATENCY: 1.5}
     ),
     # If they stay there, something that was taken to be constant has changed.
     "change": LearntNoise(
         (position.ACROSS,),
         0.9,
-        0.11,
-        3.7,
-        (0.0, 3.5),
+        0.1,
+        3.3,
+        (0.0, 4.0),
         {
-            Kind.GYRO_BIAS: 2.3,
-            Kind.GYRO_SCALE: 3.3,
+            Kind.GYRO_BIAS: 2.15,
+            Kind.GYRO_SCALE: 2.9,
             Kind.CRAB: 1.0,
-            Kind.OFFSET: 2.5,
-            Kind.STEERING_RATIO: 3.0,
-            Kind.REAR_OFFSET: 2.0,
-            Kind.LATENCY: 1.8,
+            Kind.OFFSET: 2.3,
+            Kind.STEERING_RATIO: 2.2,
+            Kind.REAR_OFFSET: 1.7,
+            Kind.BALANCE: 0.8,
+            Kind.LATENCY: 1.5,
         },
     ),
 }
-_UNTRIED = -1.7  # the roughness that is taken to last until a gyro shows otherwise
+_UNTRIED = -0.4  # the roughness that is taken to last until a gyro shows otherwise
 _SURPRISING = 1.0  # of the slide
-_ROUGH, _LASTING = -0.4, 150  # the level from which roughness counts; and over how many readings it must last
+_ROUGH, _LASTING = -0.1, 150  # the level from which roughness counts; and over how many readings it must last
 
 
 class NoiseLevels:

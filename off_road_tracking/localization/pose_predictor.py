@@ -17,14 +17,14 @@ from off_road_tracking.localization.receiver_updates import ReceiverUpdates
 from off_road_tracking.localization.states import ATTITUDE_LAG, GYRO_BIAS, LATENCY
 from off_road_tracking.maths import clip, limit, rotate, soft_dead_zone, wrap
 from off_road_tracking.messages import Pose, Spreads
-from off_road_tracking.models.body import HEADING, SPEED_SCALE, YAW_RATE
+from off_road_tracking.models.body import HEADING, SPEED_SCALE, UNMEASURED_GRAVITY, YAW_RATE
 from off_road_tracking.reasons import NO_REASON, Reason
 
 _FARTHEST = 0.5  # s past the last input, to which the state is predicted
 _HEADING_AGE = 1.5  # s, within which two antennas still count
 _HANDOVER = 0.02  # of the trust in the learnt linkage, at each fix
 # rad; a heading less sure than this, as when it has just been found, is steered by more calmly.
-_UNSURE = 0.015
+_UNSURE = 0.02
 _NOISIEST = 3.0  # beyond this, calmer steering would only leave the line
 _SLIGHT_LATENCY = 0.04  # s; a smaller one is as likely a lag of the wheel sensor
 
@@ -63,7 +63,7 @@ class PosePredictor:
         easing, slope, tilt = receiver.steps.easing(t), moment.slope, fusion.tilt
         x, y = (x + east + easing[0], y + north + easing[1]) if receiver.aligned else receiver.antenna
         roll, pitch = tilt.smoothed(t + state[ATTITUDE_LAG]) if tilt.known(t) else slope.angles
-        gravity = rotate(slope.forward_gravity, slope.lateral_gravity, heading)
+        gravity = rotate(slope.forward_gravity, slope.lateral_gravity + state[UNMEASURED_GRAVITY], heading)
         trend, angles, slip = rotate(*slope.trend, heading), (0.0, 0.0), None
         if steer := moment.steer or fusion.steer_now(t):
             angles = estimates.axle_angles(fusion, steer, self._calibration)

@@ -28,31 +28,38 @@ class ProcessNoise:
         self._powers = np.array(
             [[noise.powers.get(kind, 0.0) for noise in NOISES.values()] for kind in self._kinds]
         )
-        # By the metre, by the metre times `ekf.adaptation`, by the second; and over the second: by itself,
-        # and by the squared load.
-        self._variances = np.zeros((len(self._kinds), 5))
+        # By the metre, by the metre times `ekf.adaptation`, by the second, and by one over the second.
+        self._variances = np.zeros((len(self._kinds), 4))
         for index, row in enumerate(table):
             self._variances[index, 2 if row.timed else int(row.length == math.inf)] = row.drift**2
-        self._variances[self._size :, 3:] = np.square(
-            [(n.density, n.density_per_g / GRAVITY) for n in noises]
+        self._variances[self._size :, 3] = [noise.density**2 for noise in noises]
+        self._by_demand = np.square(
+            [(each.density_per_g / GRAVITY, each.density_per_rate, each.floor) for each in noises]
         )
-        self._floors = np.square([noise.floor for noise in noises])
         self._masked: dict[Conditions, tuple[Array, Array]] = {}
 
     def learning(self, now: Conditions) -> Array:
         return self._under(now)[0]
 
     def over(
-        self, dt: float, speed: float, load: float, now: Conditions, noise: NoiseLevels, adaptation: float
+        self,
+        dt: float,
+        speed: float,
+        demand: tuple[float, float],
+        now: Conditions,
+        noise: NoiseLevels,
+        adaptation: float,
     ) -> tuple[Array, Array]:
         """The variance that each state gains, and the standard deviation of each white noise's mean.
 
-        `load` is the lateral acceleration that the tyres bear.
+        `demand` is the lateral acceleration that the tyres bear, and the steering's rate.
         """
         metres = abs(speed) * dt
-        variances = self._under(now)[1].dot((metres, metres * adaptation, dt, 1 / dt, load * load / dt))
+        variances = self._under(now)[1].dot((metres, metres * adaptation, dt, 1 / dt))
         variances *= np.exp(self._powers.dot(list(noise.levels.values())))
-        return variances[: self._size], np.sqrt(variances[self._size :] + self._floors / dt)
+        return variances[: self._size], np.sqrt(
+            variances[self._size :] + self._by_demand.dot([each * each / dt for each in (*demand, 1.0)])
+        )
 
     def _under(self, now: Conditions) -> tuple[Array, Array]:
         if (masked := self._masked.get(now)) is None:

@@ -32,7 +32,7 @@ _LOST = 0.6  # rad, of the heading's deviation
 _SHUNT, _LONGEST_REVERSE = 5.0, 30.0
 _FOUND_HEADING = 0.02  # rad
 _DISAGREEING = 1.0  # s
-_SLIDING = 0.9  # of the slope's angle
+_SLIDING = 0.6  # of the slope's angle
 _OVERRUN = 2.0  # times safety.max_shadow_error, which covers the stop that follows that limit
 _DOPPLER_LIMIT = 10.0  # m; with a worse fix the receiver's velocity is not believed either
 
@@ -296,8 +296,5 @@ class ReceiverUpdates:
         reversing = fusion.speed < 0 and not commanded_back
         self._reversed = self._reversed + abs(fusion.speed) * dt if reversing else 0.0
         self._advanced += max(fusion.speed, 0.0) * dt
-        # After a turn at a standstill that nothing measured, the track fits a reverse as well as forward.
-        if not command and abs(fusion.speed) < MOVING and fusion.kalman.sigma(HEADING) > _LOST / 2:
-            return True
         by_hand = math.inf if command else 2 * self._advanced + _SHUNT
         return self._progress.backwards > 0.9 or self._reversed > min(by_hand, _LONGEST_REVERSE)

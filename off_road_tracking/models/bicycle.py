@@ -32,9 +32,10 @@ from off_road_tracking.models.states import Kind, State, WhiteNoise
 from off_road_tracking.models.vehicle import SigmaOf, Steer, Tyres, VehicleModel
 
 ln = math.log
+_SOFT_IS_SLIPPERY = ("stiffness", 0.3)
 _FIRMNESS = 2.0  # from mud to asphalt, stiffness rises about as this power of the grip
 _HOPE = 3.0  # standard deviations of ln stiffness, by which a plan may count on firmer ground
-_PATCH_SIGMA = 0.23  # of ln stiffness
+_PATCH_SIGMA = 0.26  # of ln stiffness
 
 _STATES = (
     *body.STATES,
@@ -43,33 +44,35 @@ _STATES = (
     # A softer or firmer patch adds to ln stiffness, first under the leading axle and then the trailing one.
     State("patch_leading", Kind.PATCH, _PATCH_SIGMA, bounds=(-1.0, 1.0)),
     State("patch_trailing", Kind.PATCH, _PATCH_SIGMA, bounds=(-1.0, 1.0)),
-    State("patch_slope", Kind.PATCH, 0.14, 0.15, (-1.0, 1.0)),
+    State("patch_slope", Kind.PATCH, 0.17, 0.36, (-1.0, 1.0)),
     # Angles: bump steer and ruts turn the front axle, and a lasting side force turns both.
-    State("bump", Kind.BUMP, 0.003, 0.033, (-0.3, 0.3), length=0.61),
-    State("crab", Kind.CRAB, 0.002, 0.00059, (-0.3, 0.3), length=15.0),
+    State("bump", Kind.BUMP, 0.003, 0.022, (-0.3, 0.3), length=0.5),
+    State("crab", Kind.CRAB, 0.002, 0.0007, (-0.3, 0.3), length=15.0),
     # Logarithms. Stiffness is the rear axle's, and balance the front one's over it: most vehicles understeer,
     # and on rough soil one axle may plough alone.
-    State("stiffness", Kind.STIFFNESS, 0.65, 0.036, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
-    State("balance", Kind.BALANCE, 0.15, 0.025, (-2.5, 1.5), cap=0.33, first=-0.1),
-    State("grip", Kind.TYRE, 0.27, 0.008, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.73)),
-    State("relaxation", Kind.TYRE, 0.4, 0.01, (ln(0.02), ln(0.3)), cap=0.45, first=ln(0.15)),  # over L
-    State("inverse_inertia", Kind.TYRE, 0.28, 0.004, (-1.2, 1.2), cap=0.3),  # the stated k² over the true one
+    State("stiffness", Kind.STIFFNESS, 0.8, 0.04, (ln(0.8), ln(50.0)), cap=1.0, first=ln(7.3)),
+    State("balance", Kind.BALANCE, 0.2, 0.07, (-2.5, 1.5), cap=0.6, first=-0.12),
+    State(
+        "grip", Kind.TYRE, 0.33, 0.012, (ln(0.12), ln(1.2)), cap=0.5, first=ln(0.73), tied=_SOFT_IS_SLIPPERY
+    ),
+    State("relaxation", Kind.TYRE, 0.45, 0.01, (ln(0.02), ln(0.3)), cap=0.45, first=ln(0.15)),  # over L
+    State("inverse_inertia", Kind.TYRE, 0.21, 0.004, (-1.2, 1.2), cap=0.3),  # the stated k² over the true one
     # The linkage. Play may go a little below zero, so that noise does not bias one that has none.
-    State("offset_front", Kind.OFFSET, 0.02, 0.00025, (-0.2, 0.2)),
+    State("offset_front", Kind.OFFSET, 0.0225, 0.00045, (-0.2, 0.2)),
     State("offset_rear", Kind.REAR_OFFSET, 0.001, 0.0007, (-0.2, 0.2)),
     State("gain", Kind.STEERING_RATIO, 0.03, 0.0005, (0.5, 1.6), cap=0.03),
-    State("sensor_side", Kind.STEERING_RATIO, 0.1, 0.001, (-0.6, 0.6), cap=0.3),
-    State("play_front", Kind.PLAY, 0.0065, 0.00013, (-0.003, 0.15), cap=0.02),
-    State("play_rear", Kind.PLAY, 0.014, 5e-05, (-0.003, 0.15), cap=0.02),
+    State("sensor_side", Kind.STEERING_RATIO, 0.09, 0.001, (-0.6, 0.6), cap=0.3),
+    State("play_front", Kind.PLAY, 0.006, 0.00012, (-0.003, 0.15), cap=0.02),
+    State("play_rear", Kind.PLAY, 0.007, 0.00005, (-0.003, 0.15), cap=0.02),
 )
 
-_PATCH_WAVENUMBER, _PATCH_DAMPING = 0.66, 1.0  # 1/m: under the leading axle it is a damped oscillator
+_PATCH_WAVENUMBER, _PATCH_DAMPING = 0.75, 1.0  # 1/m: under the leading axle it is a damped oscillator
 _PADE = 0.35  # of the delay between the axles; ½ is right to second order, but jumps backwards at an edge
-_GRIP_SHARE = 0.4  # of a patch, by which ln grip follows it
+_GRIP_SHARE = 0.5  # of a patch, by which ln grip follows it
 _DAMPER, _DAMPED_BELOW = 1.0, 0.6  # s/m and m/s; any faster, rolling damps the tyre
 _CROSSWISE = 0.07  # the least cos δ that is divided by
 _MOST_GRIP_USED = 0.9  # nearer to the limit, the slip that a force needs is no longer known
-_SIGNIFICANT = 2.0  # standard deviations; steering against a play that is not there would make it chatter
+_SIGNIFICANT = 3.0  # standard deviations; steering against a play that is not there would make it chatter
 _SLIGHTEST_PLAY = 0.002  # rad
 _NO_SLIP = {"stiffness": ln(60.0), "grip": ln(10.0), "relaxation": ln(0.01)}
 
@@ -79,8 +82,9 @@ class Bicycle(VehicleModel):
     STATES: ClassVar[tuple[State, ...]] = _STATES
     NOISES = (
         *body.NOISES,
-        WhiteNoise("force_front", Kind.BUMP, 0.0034, 0.02),  # of the axle's load
-        WhiteNoise("force_rear", Kind.BUMP, 0.0021, 0.02),
+        WhiteNoise("force_front", Kind.BUMP, 0.002, 0.01, floor=0.0025),  # of the axle's load
+        WhiteNoise("angle_front", Kind.BUMP, 0.0, density_per_rate=0.007),
+        WhiteNoise("force_rear", Kind.BUMP, 0.002, 0.01, floor=0.0025),
     )
     GEOMETRY: ClassVar[tuple[str, ...]] = ("length", "rear_arm", "yaw_gain")
     # `contact` is the side of its play that a linkage last touched, and `slack` how far it has moved since.
@@ -125,7 +129,7 @@ class Bicycle(VehicleModel):
         front, slip_front = axle(
             x.slip_front,
             x.lateral_speed + length * x.yaw_rate,
-            controls.front + x.offset_front + x.bump + x.crab,
+            controls.front + x.offset_front + x.bump + x.crab + noise.angle_front,
             x.stiffness + x.balance,
             x.patch_trailing + ahead,
         )

@@ -17,20 +17,21 @@ from off_road_tracking.models.states import Kind, State, WhiteNoise
 # Every model's table begins with these.
 STATES = (
     # Fixes wander, at rest too.
-    State("x", Kind.POSITION, 0.0, 0.0037, timed=True),
-    State("y", Kind.POSITION, 0.0, 0.0037, timed=True),
+    State("x", Kind.POSITION, 0.0, 0.0018, timed=True),
+    State("y", Kind.POSITION, 0.0, 0.0018, timed=True),
     State("heading", Kind.MOTION, 0.0, 0.0002),
     State("speed", Kind.MOTION, 2.0, bounds=(-30.0, 30.0)),
     State("lateral_speed", Kind.MOTION, 0.1, bounds=(-15.0, 15.0)),
     State("yaw_rate", Kind.MOTION, 0.3, bounds=(-8.0, 8.0)),
     State("speed_scale", Kind.WHEELSPIN, 0.04, bounds=(0.6, 1.8)),  # the wheels' speed over the true one
-    # By how much bumps rock the mast, where nothing measures the roll.
-    State("rocking", Kind.UNMEASURED_ROLL, 0.0, 0.0089, (-0.1, 0.1), length=2.6),
+    # Where nothing measures the roll: by how much bumps rock the mast, and the slope's lateral gravity.
+    State("rocking", Kind.UNMEASURED_ROLL, 0.0, 0.0075, (-0.1, 0.1), length=2.1),
+    State("unmeasured_gravity", Kind.UNMEASURED_ROLL, 0.05, 0.033, (-5.0, 5.0), length=13.0),
 )
-X, Y, HEADING, SPEED, LATERAL_SPEED, YAW_RATE, SPEED_SCALE, ROCKING = range(len(STATES))
+X, Y, HEADING, SPEED, LATERAL_SPEED, YAW_RATE, SPEED_SCALE, ROCKING, UNMEASURED_GRAVITY = range(len(STATES))
 NOISES = (
-    WhiteNoise("acceleration", Kind.ACCELERATION, 0.4),
-    WhiteNoise("wheelspin", Kind.WHEELSPIN, 0.0014),
+    WhiteNoise("acceleration", Kind.ACCELERATION, 0.5),
+    WhiteNoise("wheelspin", Kind.WHEELSPIN, 0.002),
 )
 
 _SLIGHT_SPIN = 0.02
@@ -76,6 +77,8 @@ def rates(x: Any, given: Any, noise: Any, m: Any) -> dict[str, Any]:
         "heading": heading_rate(x.yaw_rate, given.roll, given.pitch, given.pitch_rate, m),
         "speed": given.acceleration + drive + noise.acceleration - spin * x.speed / x.speed_scale,
         "speed_scale": spin,
+        # A slope stays where it is as the vehicle turns.
+        "unmeasured_gravity": -magnitude(x.yaw_rate, m) * x.unmeasured_gravity,
     }
 
 

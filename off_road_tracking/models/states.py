@@ -42,11 +42,16 @@ class State(NamedTuple):
     first: float = 0.0  # the value before any measurement, unless a setting states it
     length: float = math.inf  # m, over which it fades to zero
     timed: bool = False
+    tied: tuple[str, float] | None = (
+        None  # its first error has this share of another state's, besides its own
+    )
 
 
 class WhiteNoise(NamedTuple):
     name: str
     kind: Kind
     density: float  # its unit times √s
-    density_per_g: float = 0.0  # the model is only so good, so there is more of it with the tyres' load
+    # The model is only so good, so there is more of it with the tyres' load and with the steering's rate.
+    density_per_g: float = 0.0
+    density_per_rate: float = 0.0
     floor: float = 0.0  # a density that no learnt noise scales

@@ -27,15 +27,13 @@ from off_road_tracking.models.trailer import USUAL_COMPLIANCE
 _HITCH_ANGLE = State("hitch_angle", Kind.MOTION, 0.1, 0.003, (-1.5, 1.5))
 # It changes within metres: the implement is lifted, and its weight pulls uphill and pushes downhill.
 _DRAFT = State("draft", Kind.DRAFT, 0.1, 0.04, (-0.2, 0.6), cap=0.15, first=0.05)
-# The weight on the hitch loads and unloads the axles, and their stiffness changes with it.
-_VEHICLE = [row._replace(drift=0.28) if row.name == "patch_slope" else row for row in Bicycle.STATES]
-_FIRST_PARAMETER = [row.name for row in _VEHICLE].index("stiffness")
+_FIRST_PARAMETER = [state.name for state in Bicycle.STATES].index("stiffness")
 _HALF_DRAFT = 0.3  # m/s, at which the soil pulls with half of it
 
 
 class TowingBicycle(Bicycle):
     DERIVED: ClassVar[ModuleType] = derived
-    STATES = (*_VEHICLE[:_FIRST_PARAMETER], _HITCH_ANGLE, *_VEHICLE[_FIRST_PARAMETER:], _DRAFT)
+    STATES = (*Bicycle.STATES[:_FIRST_PARAMETER], _HITCH_ANGLE, *Bicycle.STATES[_FIRST_PARAMETER:], _DRAFT)
     GEOMETRY = (*Bicycle.GEOMETRY, "hitch", "drawbar", "hitch_gain")
 
     def __init__(self, settings: VehicleSettings, actuator: ActuatorSettings, tool: ToolSettings) -> None:

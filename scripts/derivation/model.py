@@ -71,6 +71,7 @@ class _Derivation:
         """The filter's: the body's too, on the sensed controls, or coasting where there are none."""
         x, given = self.x, self.given
         known = dict(zip(_all(self.controls), self.model.actuated(x, self.sensed, sp), strict=True))
+        known[given.lateral_gravity] = given.lateral_gravity + x.unmeasured_gravity
         rates = {state: rate.xreplace(known) for state, rate in self.own.items()}
         for state in self.motion:
             coasting = 0 if state == x.yaw_rate else -state / COASTING_TIME

@@ -101,8 +101,7 @@ def test_a_jammed_axle_is_named_before_the_vehicle_is_far_off():
 
 @pytest.mark.parametrize(("setting", "value"), [("max_lateral_error", 0.15), ("max_heading_error", 0.1)])
 def test_too_much_error_stops(setting, value):
-    # Early in the run: later the same swerve is also a failure of the steering, which may stop it first.
-    loop = Loop({f"safety.{setting}": value}).started(6)
+    loop = Loop({f"safety.{setting}": value}).started()
     loop.vehicle.beta = (0.4, 0.0)
     loop.run(4, until="stopped")
     assert setting in loop.tracker.status.reason

@@ -45,7 +45,8 @@ def stated_rates(model, state, given, sensed, noise=None):
     x = _named(model.index, state)
     noise = _named([each.name for each in model.NOISES], noise or [0.0] * len(model.NOISES))
     controls = _named(model.CONTROLS, model.actuated(x, _named(model.SENSED, sensed), math))
-    rates = body.rates(x, given, noise, math) | model.rates(x, controls, given, model, noise, math)
+    sloping = given._replace(lateral_gravity=given.lateral_gravity + x.unmeasured_gravity)
+    rates = body.rates(x, given, noise, math) | model.rates(x, controls, sloping, model, noise, math)
     if not given.controlled:
         rates |= {name: -getattr(x, name) / COASTING_TIME for name in model.motion} | {"yaw_rate": 0.0}
     rolling = body.magnitude(x.speed, math)

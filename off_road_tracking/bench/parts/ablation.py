@@ -22,6 +22,7 @@ STATES: dict[tuple[str, ...], str] = {
     ("bump",): "flawed/soft_soil",
     ("crab",): "flawed/flawed_fast_robot",
     ("rocking",): "sensors/tractor_u_turns/gyro",
+    ("unmeasured_gravity",): "sensors/slope_half_turn/gyro",
     ("stiffness",): "plain/sound",
     ("balance",): "flawed/soft_soil",
     ("grip",): "targets/circle_tight",
@@ -82,7 +83,7 @@ def run_without(case: tuple[Job, tuple[str, ...]]) -> Result:
     job, names = case
     with ExitStack() as stack:
         for owner, table in ((Bicycle, "STATES"), (states, "SENSORS")):
-            held = {"sigma": 0.0, "drift": 0.0}
+            held = {"sigma": 0.0, "drift": 0.0, "tied": None}
             rows = tuple(row._replace(**held) if row.name in names else row for row in getattr(owner, table))
             stack.enter_context(_replaced(owner, table, rows))
         white = tuple(row._replace(density=0.0) if row.name in names else row for row in Bicycle.NOISES)

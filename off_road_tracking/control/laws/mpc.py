@@ -27,11 +27,11 @@ from off_road_tracking.models.catalogue import dynamic_model
 from off_road_tracking.models.linkage import Linkage
 from off_road_tracking.models.vehicle import Tyres, VehicleModel
 
-_STEPS = 8  # commands in a plan; more hold the line no better
-_FAST, _STEPS_FAST = 5.0, 12  # m/s; faster, a slide can grow by more than a long step can describe
+_NEAR_STEPS, _FAR_STEPS = 3, 7
+_FAST, _FAR_STEPS_FAST = 5.0, 12  # m/s; faster, a slide can grow by more than a long step can describe
 _MAX_ITERATIONS = 300
 _HORIZON = 4.5  # times the bandwidth
-_STEP_PENALTY = 9.0  # 1/s, on the step from the last plan: near the grip limit a long one is not linear
+_STEP_PENALTY = 8.0  # 1/s, on the step from the last plan: near the grip limit a long one is not linear
 _MOST_STEP_PENALTY = 30.0  # times that, after steps that had to be shortened
 _LINEAR = 0.2  # the share of the grip that a step may call on, and still be taken unchecked
 _SHARES = (1.0, 0.4, 0.1)  # of a step, in the order tried
@@ -84,7 +84,7 @@ class MpcLaw:
             old + share * (new - old) for old, new in zip(self._lasting_errors, errors, strict=True)
         ]
         misfit = errors[0] - self._lasting_errors[0]
-        bandwidth = self._bandwidth.update(cycle, model, speed, misfit)
+        bandwidth = self._bandwidth.update(cycle, model, speed, misfit, self.error)
         times = _command_times(_HORIZON / bandwidth + cycle.servo.lag - cycle.servo.delay, speed)
         grid = grid_for(cycle.servo, times)
         predictor, (low, high) = (
@@ -180,14 +180,15 @@ def _differences(axles: int, steps: int) -> Array:
 
 def _command_times(horizon: float, speed: float) -> tuple[float, ...]:
     """A cycle apart at first, then ever wider, to end at the horizon."""
+    far = _FAR_STEPS_FAST if speed > _FAST else _FAR_STEPS
     # Rounded, so that the grid of one cycle mostly serves the next.
-    return _widening(round(10 * clip(horizon, 2.2, 9.0)) / 10, _STEPS_FAST if speed > _FAST else _STEPS)
-
-
-@cache
-def _widening(horizon: float, steps: int) -> tuple[float, ...]:
-    widening = (horizon - 0.1 * steps) / math.comb(steps, 2)
-    return tuple(0.1 * step + widening * math.comb(step, 2) for step in range(steps + 1))
+    widening = (round(clip(horizon, 2.2, 9.0), 1) - 0.1 * (_NEAR_STEPS + far)) / math.comb(far + 1, 2)
+    return tuple(
+        [
+            0.1 * step + widening * math.comb(max(step - _NEAR_STEPS + 1, 0), 2)
+            for step in range(_NEAR_STEPS + far + 1)
+        ]
+    )
 
 
 def _solve(squares: Array, penalty: Array, rows: Array, bounds: Array) -> Array:

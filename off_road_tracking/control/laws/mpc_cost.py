@@ -13,6 +13,7 @@ _LEAD = 2.2  # T, times the bandwidth
 _SWING_RATE, _SWING_ACCELERATION = 0.9, 0.5
 _RATE_SHARE = 0.5  # of the servo's, that an approach counts on: hydraulics slow down with the engine
 _GENTLE_TURN, _GENTLE_SLOPE = 0.5, 0.6  # m/s² and rad, in joining a pass
+_NUDGE = 1e-4  # m, for the slope of sat
 _CHORD = (np.arange(8) + 0.5) / 8  # shares of the wheelbase, at which the path's bend is taken
 _CHORD_WEIGHTS = (1 - _CHORD) / len(_CHORD)
 
@@ -63,25 +64,19 @@ def _tracking_cost(
         turning, steepest = min(turning, _GENTLE_TURN), _GENTLE_SLOPE * speed
     jerk = _RATE_SHARE * speed**2 * cycle.servo.max_rate * model.curvature_per_control(speed, cycle.slip)
 
-    def saturated(offset: float) -> tuple[float, float]:
-        """With its slope. No faster towards the line than end stops, grip and servo can recover from."""
+    def saturated(offset: float) -> float:
+        """No faster towards the line than the end stops, grip and servo can straighten out from."""
         size = abs(offset) + 0.05
-        fastest, power = (jerk * size * size) ** (1 / 3), 2 / 3
-        if turning * size < fastest * fastest:
-            fastest, power = math.sqrt(turning * size), 1 / 2
-        if steepest < fastest:
-            fastest, power = steepest, 0.0
-        squared = (offset / (lead * fastest)) ** 2
-        share = (1.0 + squared) ** -0.5
-        return share * offset, share**3 * (1.0 + squared * power * (size - 0.05) / size)
+        fastest = min(math.sqrt(turning * size), (jerk * size * size) ** (1 / 3), steepest)
+        return offset / math.hypot(1.0, offset / (lead * fastest))
 
     lines, holds = predictor.line.at(prediction.travel), predictor.grid.holds
     # Each residual, and its slopes by y, θ̃ and V. For so few steps, floats are quicker than arrays.
     terms: list[float] = []
     for step, (y, error, lateral) in enumerate(states[:, :, 0].tolist()):
         (line, slope), along, weight = lines[step], predictor.speeds[step], math.sqrt(holds[step])
-        approach, by_y = saturated(y - line - shift)
-        by_y *= weight
+        approach = saturated(y - line - shift)
+        by_y = weight * (saturated(y - line - shift + _NUDGE) - approach) / _NUDGE
         # The course as an angle, not its sine, so that a crosswise vehicle still sees which way to turn.
         crab = lateral / along
         drift = along * (error + math.atan(crab)) - slope * abs(along)

@@ -21,14 +21,14 @@ from off_road_tracking.config.hardware import ImuSettings
 from off_road_tracking.maths import GRAVITY, Array, clip, identity, limit, solve
 
 EAST, NORTH, HEIGHT, ROLL_ZERO, PITCH_ZERO, RATE, LEAN = range(7)
-_FIRST_SIGMAS = (0.3, 0.3, 1e4, 0.015, 0.03, 0.15, 0.088)
+_FIRST_SIGMAS = (0.3, 0.3, 1e4, 0.015, 0.03, 0.15, 0.07)
 _DRIFTS = (0.006, 3e-5, 3e-5, 2e-4, 0.0)  # per √m, from the height on
 _UNDULATION = (0.0015, 0.004, 0.03)  # of the gradient per √m: the least, the first and the most
 _RECENT, _HINDSIGHT = 8, 1.5  # so many stretches are taken again when the undulation has grown so many times
-_BUMPS, _HEIGHT_SIGMA = 0.0097, 0.025  # rad and m, over a stretch
+_BUMPS, _HEIGHT_SIGMA = 0.008, 0.025  # rad and m, over a stretch
 _NOISES = np.diag(np.square((_BUMPS, _BUMPS, _HEIGHT_SIGMA)))
-_SIGNIFICANT = 3.2  # standard deviations; a smaller correction is not applied
-_LIKELY = 1.3  # the same for the lean, which most machines have, and whose correction is small
+_SIGNIFICANT = 3.5  # standard deviations; a smaller correction is not applied
+_LIKELY = 1.5  # the same for the lean, which most machines have, and whose correction is small
 _SLOWEST_RATE = 0.04  # 1/s
 _LARGEST_CORRECTION = 0.15  # rad
 _PIVOT = 0.3  # of the antenna's height: a body or a cab leans about an axis well above the ground

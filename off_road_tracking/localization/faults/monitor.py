@@ -24,7 +24,6 @@ _HOPELESS, _HOPELESS_TIME = (
 )  # a conflict that convicts nobody stops the vehicle from this ratio, and s
 _SUDDEN = 2.5  # s from agreement to conviction
 _SLIGHT_STEP = (0.006, 0.03)  # rad/s
-_TURNING_IN = 1.5 * BEND  # rad/s; a gross error shows while the wheels are still turning into a bend
 _TURN = ("gyro", "heading", "steering")
 
 
@@ -101,7 +100,7 @@ class Monitor:
             if not (at_once or (looks + 1 >= _FEWEST_LOOKS and t - first > _SECOND_LOOK)):
                 continue
             probation = self._probation
-            in_bend = probation.in_bend or abs(seen.steered_turn) > _TURNING_IN * seen.dt
+            in_bend = probation.in_bend or abs(seen.steered_turn) > 2 * BEND * seen.dt
             passed = probation.has_passed(part, in_bend and part in _TURN)
             if not (at_once or passed):
                 if part in MISCALIBRATED:
