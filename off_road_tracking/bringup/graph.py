@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import secrets
 import sys
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
@@ -134,8 +135,7 @@ def _shows_twist(config: Config) -> bool:
 
 
 def _new_link(device: str) -> str:
-    token = os.urandom(4).hex()  # `secrets` would load OpenSSL, 3.5 MB, into every node
-    return os.path.join(tempfile.gettempdir(), f"off_road_tracking_{device}_{token}")
+    return os.path.join(tempfile.gettempdir(), f"off_road_tracking_{device}_{secrets.token_hex(4)}")
 
 
 def is_simulation(names: Iterable[str]) -> bool:
